@@ -1,0 +1,1 @@
+"""A spam sorter for your own IMAP accounts."""

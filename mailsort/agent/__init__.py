@@ -1,0 +1,1 @@
+"""Observe the folders, plan, and carry the plan out."""

@@ -1,0 +1,1 @@
+"""Keyring, OAuth, provider presets, service files and notices."""

@@ -1,0 +1,1 @@
+"""The connection, sign-in, folder roles, the safe move and IDLE."""

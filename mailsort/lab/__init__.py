@@ -1,0 +1,1 @@
+"""Replay, measures, tuning and significance."""

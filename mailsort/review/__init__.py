@@ -1,0 +1,1 @@
+"""What a person reads and corrects: evidence, the review queue and corrections."""

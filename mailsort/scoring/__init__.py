@@ -1,0 +1,1 @@
+"""Pure arithmetic: token probabilities, combiners and the verdict."""

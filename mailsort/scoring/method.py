@@ -1,0 +1,86 @@
+"""The interface that every scoring method has."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple, Protocol
+
+from mailsort.mail.message import Message
+from mailsort.settings.scoring import Scoring
+from mailsort.terms import Label, Reason, Verdict
+
+Tally = tuple[int, int]
+"""A count in spam and a count in ham."""
+
+
+class Counts(Protocol):
+    """What has been learned."""
+
+    def totals(self) -> Tally:
+        """How many messages are in the counts."""
+
+    def lookup(self, tokens: Iterable[str]) -> Mapping[str, Tally]:
+        """The tallies of those tokens that are known. The mapping may hold other tokens too."""
+
+
+@dataclass(frozen=True, slots=True)
+class Judgement:
+    verdict: Verdict
+    reason: Reason
+    score: float
+    """From 0 for ham to 1 for spam."""
+    log_odds: float
+    """The score as natural log-odds, which do not saturate."""
+    log_h: float | None = None
+    log_s: float | None = None
+
+
+class Clue(NamedTuple):
+    """What one token says."""
+
+    token: str
+    spam: int
+    ham: int
+    probability: float
+    used: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Lesson:
+    """What one message adds to its label's counts. Subtracting it unlearns the message exactly."""
+
+    tokens: Mapping[str, int]
+    messages: int = 1
+
+
+class Method(ABC):
+    name: ClassVar[str]
+    replays_to_unlearn: ClassVar[bool] = False
+
+    def __init__(self, settings: Scoring) -> None:
+        self.settings = settings
+
+    @property
+    @abstractmethod
+    def edition(self) -> str:
+        """Names all that the counts depend on. When it changes, they are rebuilt from the ledger."""
+
+    @property
+    @abstractmethod
+    def parameters(self) -> dict[str, float]:
+        """The values that a verdict rests on, beside its clues."""
+
+    @abstractmethod
+    def tokens(self, message: Message) -> Sequence[str]:
+        """The message's features. None holds a control character."""
+
+    @abstractmethod
+    def judge(self, tokens: Sequence[str], counts: Counts) -> Judgement: ...
+
+    @abstractmethod
+    def clues(self, tokens: Sequence[str], counts: Counts) -> list[Clue]:
+        """A clue for each distinct token."""
+
+    @abstractmethod
+    def lesson(self, tokens: Sequence[str], label: Label, counts: Counts, *, quiet: bool) -> Lesson | None:
+        """What a labelled message should add to the counts, if anything."""

@@ -1,0 +1,60 @@
+"""The words that every layer shares. Their values are stored in the database and printed as JSON."""
+
+from enum import StrEnum
+
+
+class Label(StrEnum):
+    """What mailsort believes that the person thinks of a message."""
+
+    HAM = "ham"
+    SPAM = "spam"
+
+
+class Verdict(StrEnum):
+    """What the model makes of a message."""
+
+    HAM = "ham"
+    UNSURE = "unsure"
+    SPAM = "spam"
+
+
+class Reason(StrEnum):
+    """The rule that gave a verdict."""
+
+    HAM_CUTOFF = "ham-cutoff"
+    SPAM_CUTOFF = "spam-cutoff"
+    BETWEEN_CUTOFFS = "between-cutoffs"
+    BOTH_BELOW_Q = "both-below-q"
+    NO_EVIDENCE = "no-evidence"
+    CORRESPONDENT = "correspondent"
+    ALLOW_LIST = "allow-list"
+    BLOCK_LIST = "block-list"
+
+
+class Source(StrEnum):
+    """Where a label came from."""
+
+    DRAGGED = "dragged"
+    MARKED = "marked"
+    TRAINED = "trained"
+    FIRST_RUN = "first-run"
+    FOUND_IN_SPAM = "found-in-spam"
+    SETTLED = "settled"
+    FILED = "filed"
+    ANSWERED = "answered"
+
+    @property
+    def quiet(self) -> bool:
+        """Whether the label is inferred, and so may be wrong, rather than stated by the person."""
+        return self not in (Source.DRAGGED, Source.MARKED, Source.TRAINED)
+
+
+class Role(StrEnum):
+    """What a folder is for."""
+
+    INBOX = "inbox"
+    UNSURE = "unsure"
+    SPAM = "spam"
+    ORDINARY = "ordinary"
+    SENT = "sent"
+    IGNORED = "ignored"
