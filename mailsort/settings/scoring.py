@@ -1,17 +1,57 @@
 """The `[scoring]` table: the method and its parameters."""
 
 from dataclasses import dataclass
+from typing import Literal, get_args
+
+from mailsort.settings.checks import require
+
+MethodName = Literal[
+    "fisher",
+    "spambayes",
+    "geometric",
+    "graham",
+    "burton",
+    "graham-burton",
+    "markovian",
+    "osb",
+    "osb-unique",
+    "osbf",
+    "winnow",
+]
 
 
 @dataclass(frozen=True)
 class Scoring:
-    method: str = "fisher"
+    method: MethodName = "fisher"
     strength: float = 1.0
+    """Robinson's s: how many messages the prior is worth."""
     prior: float = 0.5
+    """Robinson's x: the probability of a token that was never seen."""
     radius: float = 0.2
+    """A token whose probability is nearer than this to 0.5 is not used."""
     ham_esf: float = 0.75
+    """The effective size factor of H: the share of the tokens that count as independent."""
     spam_esf: float = 1.0
+    """The effective size factor of S."""
     q: float = 0.001
+    """A message is unsure when H and S are both below this. 0 turns the test off."""
     ham_cutoff: float = 0.2
+    """A score at or below this is ham."""
     spam_cutoff: float = 0.99
+    """A score at or above this is spam."""
     thick_threshold: float = 8.0
+    """A labelled message is not counted if ln(H/S) is already this far on the right side."""
+
+    def __post_init__(self) -> None:
+        names = get_args(MethodName)
+        require(self.method in names, "method", f"must be one of {', '.join(names)}")
+        require(1e-6 <= self.strength <= 1e6, "strength", "must be from 0.000001 to 1000000")
+        require(0.001 <= self.prior <= 0.999, "prior", "must be from 0.001 to 0.999")
+        require(0 <= self.radius < 0.5, "radius", "must be at least 0 and below 0.5")
+        require(1e-6 <= self.ham_esf <= 1, "ham_esf", "must be from 0.000001 to 1")
+        require(1e-6 <= self.spam_esf <= 1, "spam_esf", "must be from 0.000001 to 1")
+        require(0 <= self.q < 1, "q", "must be at least 0 and below 1")
+        require(0 < self.ham_cutoff < 1, "ham_cutoff", "must be above 0 and below 1")
+        require(0 < self.spam_cutoff < 1, "spam_cutoff", "must be above 0 and below 1")
+        require(self.ham_cutoff <= self.spam_cutoff, "ham_cutoff", "must not be above spam_cutoff")
+        require(self.thick_threshold >= 0, "thick_threshold", "must be at least 0")
