@@ -1,16 +1,43 @@
 """The tables of the config file. A field's name is its key."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
+from mailsort.settings.addresses import is_address, is_host, is_loopback, is_private_url, sender_entry
+from mailsort.settings.checks import require
 from mailsort.settings.scoring import Scoring
+
+Security = Literal["tls", "starttls", "none"]
+OAuthProvider = Literal["google", "microsoft"]
+
+DEFAULT_PORTS: dict[Security, int] = {"tls": 993, "starttls": 143, "none": 143}
+_MAX_DAYS = 36_500
+_DAYS = f"must be from 0 to {_MAX_DAYS}"
+_SOME_DAYS = f"must be above 0 and at most {_MAX_DAYS}"
+
+
+def _is_line(text: str) -> bool:
+    return bool(text.strip()) and not re.search("[\x00-\x1f\x7f]", text)
 
 
 @dataclass(frozen=True)
 class OAuth:
-    provider: Literal["google", "microsoft"]
+    provider: OAuthProvider
     client_id: str
+    tenant: str = "common"
+    authorize_url: str | None = None
+    token_url: str | None = None
+    device_url: str | None = None
+    revoke_url: str | None = None
+
+    def __post_init__(self) -> None:
+        require(_is_line(self.client_id), "client_id", "must be the id of your OAuth client")
+        require(is_host(self.tenant), "tenant", 'must be "common", or the id or domain of a directory')
+        for key in ("authorize_url", "token_url", "device_url", "revoke_url"):
+            url = getattr(self, key)
+            require(url is None or is_private_url(url), key, "must start with https:// (http:// on loopback)")
 
 
 @dataclass(frozen=True)
@@ -19,7 +46,7 @@ class Account:
     host: str
     port: int
     username: str
-    security: Literal["tls", "starttls", "none"] = "tls"
+    security: Security = "tls"
     password_command: tuple[str, ...] = ()
     oauth: OAuth | None = None
     ca_file: Path | None = None
@@ -31,6 +58,44 @@ class Account:
     sent_folder: str | None = None
     ignored_folders: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "host", self.host.strip().lower())
+        object.__setattr__(self, "addresses", tuple(entry.strip().lower() for entry in self.addresses))
+        require(_is_line(self.name), "name", "must be one line of text")
+        require(is_host(self.host), "host", 'must be a bare name or address, such as "imap.example.org"')
+        require(1 <= self.port <= 65535, "port", "must be from 1 to 65535")
+        require(_is_line(self.username), "username", "must be one line of text")
+        require(
+            self.security != "none" or is_loopback(self.host),
+            "security",
+            'may be "none" only for a loopback host, as it sends the password in the clear; use "tls"',
+        )
+        require(0 < self.poll_seconds <= 86_400, "poll_seconds", "must be above 0 and at most 86400")
+        for address in self.addresses:
+            require(is_address(address), "addresses", f'holds "{address}", which is not a mail address')
+        self._check_secret_source()
+        self._check_folders()
+
+    def _check_secret_source(self) -> None:
+        command = self.password_command
+        if command:
+            runnable = _is_line(command[0]) and "\0" not in "".join(command)
+            require(runnable, "password_command", "must name a program and then its arguments")
+            require(self.oauth is None, "password_command", "cannot be used with oauth; remove one of them")
+
+    def _check_folders(self) -> None:
+        taken = {"INBOX": "the Inbox"}
+        for key in ("spam_folder", "unsure_folder", "archive_folder", "sent_folder"):
+            if (folder := getattr(self, key)) is not None:
+                require(_is_line(folder), key, "must be the name of a folder")
+                folder = "INBOX" if folder.upper() == "INBOX" else folder
+                require(folder not in taken, key, f"must differ from {taken.get(folder)}")
+                taken[folder] = key
+        for folder in self.ignored_folders:
+            require(_is_line(folder), "ignored_folders", "must hold the names of folders")
+            owner = taken.get("INBOX" if folder.upper() == "INBOX" else folder)
+            require(owner is None, "ignored_folders", f"must not hold {owner}")
+
 
 @dataclass(frozen=True)
 class Learning:
@@ -39,6 +104,12 @@ class Learning:
     settle_days: float = 3
     tune_days: float = 0
 
+    def __post_init__(self) -> None:
+        require(self.first_run_messages >= 0, "first_run_messages", "must be 0 or more")
+        require(self.min_labels >= 0, "min_labels", "must be 0 or more")
+        require(0 <= self.settle_days <= _MAX_DAYS, "settle_days", _DAYS)
+        require(0 <= self.tune_days <= _MAX_DAYS, "tune_days", f"{_DAYS}, where 0 means never")
+
 
 @dataclass(frozen=True)
 class Retention:
@@ -46,11 +117,25 @@ class Retention:
     rare_token_days: float = 365
     max_labels: int = 10_000
 
+    def __post_init__(self) -> None:
+        require(0 < self.decision_days <= _MAX_DAYS, "decision_days", _SOME_DAYS)
+        require(0 < self.rare_token_days <= _MAX_DAYS, "rare_token_days", _SOME_DAYS)
+        require(self.max_labels >= 1, "max_labels", "must be 1 or more")
+
 
 @dataclass(frozen=True)
 class Senders:
+    """Addresses and domains, in lower case and without a leading "@"."""
+
     allow: tuple[str, ...] = ()
     block: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for key in ("allow", "block"):
+            entries = tuple(sender_entry(key, entry) for entry in getattr(self, key))
+            object.__setattr__(self, key, entries)
+        both = min(set(self.allow) & set(self.block), default=None)
+        require(both is None, "block", f'holds "{both}", and so does allow; remove one of them')
 
 
 @dataclass(frozen=True)

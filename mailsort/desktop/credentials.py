@@ -1,0 +1,68 @@
+"""The secret that signs an account in: from a password command, the keyring or OAuth."""
+
+import codecs
+import os
+import shlex
+import subprocess
+from dataclasses import dataclass, field
+
+from mailsort.desktop.programs import MAX_LINE_BYTES, first_line
+from mailsort.desktop.vault import read_secret
+from mailsort.errors import SecretUnavailableError
+from mailsort.settings.schema import Account
+
+# Long enough to type a passphrase when the command asks for one.
+COMMAND_TIME_LIMIT = 60.0
+
+
+@dataclass(frozen=True)
+class Credentials:
+    secret: str = field(repr=False)
+    is_token: bool = False
+    expires_at: float | None = None
+
+
+def credentials_for(account: Account) -> Credentials:
+    """Raises SecretUnavailableError; with OAuth, also SignInError for a revoked grant, or ServerError."""
+    if account.password_command:
+        return Credentials(_run_password_command(account.password_command))
+    password = read_secret(account, "password")
+    if not password:
+        raise SecretUnavailableError(
+            f"the keyring holds no password for {account.username}; "
+            f"run `mailsort login {shlex.quote(account.name)}`, or set password_command in the config"
+        )
+    return Credentials(password)
+
+
+def password_from(line: bytes) -> str:
+    """The first line of some output as a password. Spaces are kept, since a password may end in one."""
+    line = line.removeprefix(codecs.BOM_UTF8).rstrip(b"\r\n")
+    try:
+        return line.decode("utf-8")
+    except UnicodeDecodeError:
+        return line.decode("cp1252", "replace")
+
+
+def _run_password_command(command: tuple[str, ...]) -> str:
+    # Only the program is named, since its arguments may hold the secret.
+    subject = f'password_command ("{command[0].split()[0]}")'
+    try:
+        line = first_line([_expand_home(word) for word in command], COMMAND_TIME_LIMIT)
+    except OSError as error:
+        advice = "give its full path, and each argument as an entry of its own"
+        raise SecretUnavailableError(f"{subject} cannot be started ({error.strerror}); {advice}") from None
+    except subprocess.TimeoutExpired:
+        problem = f"gave no password in {COMMAND_TIME_LIMIT:g} seconds"
+    except subprocess.CalledProcessError as error:
+        problem = f"failed with status {error.returncode}"
+    else:
+        password = password_from(line)
+        if password and len(line) <= MAX_LINE_BYTES and "\0" not in password:
+            return password
+        problem = "printed no password on its first line"
+    raise SecretUnavailableError(f"{subject} {problem}; run it yourself to see why")
+
+
+def _expand_home(word: str) -> str:
+    return os.path.expanduser(word) if word.startswith(("~/", "~\\")) else word

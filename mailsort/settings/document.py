@@ -1,0 +1,117 @@
+"""From the bytes of a config file to TOML, and from a key back to its line."""
+
+import codecs
+import re
+import tomllib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from mailsort.errors import ConfigError
+from mailsort.text import printable
+
+MAX_BYTES = 1_000_000
+
+_POSITION = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)$")
+_CAPITAL_BOOLEAN = re.compile(r"^([ \t]*[\w.-]+[ \t]*=[ \t]*)(true|false)(?=[ \t]*(#|$))", re.I | re.M)
+_MAY_END_A_VALUE = re.compile(r"\]|\"\"\"|'''")
+
+
+def config_error(path: Path, line: int | None, problem: str) -> ConfigError:
+    return ConfigError(printable(f"{path}{f', line {line}' if line else ''}: {problem}"))
+
+
+def read_text(path: Path) -> str | None:
+    """The file with plain line ends, however an editor saved it, or None if there is no such file."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_BYTES + 1)
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        problem = f"cannot be read ({error.strerror}); check the path and its permissions"
+        raise config_error(path, None, problem) from error
+    if len(raw) > MAX_BYTES:
+        raise config_error(path, None, f"is over {MAX_BYTES:,} bytes; check that it is the config file")
+    try:
+        text = _decode(raw)
+    except UnicodeDecodeError as error:
+        raise config_error(path, None, "is not text; save it as UTF-8") from error
+    text = re.sub("\r\n?", "\n", text.lstrip("\ufeff").removesuffix("\x1a"))
+    # Text pasted from a web page is often indented with no-break spaces.
+    text = re.sub("^[ \t\xa0]+", lambda found: found[0].replace("\xa0", " "), text, flags=re.M)
+    return _CAPITAL_BOOLEAN.sub(lambda found: found[1] + found[2].lower(), text)
+
+
+def _decode(raw: bytes) -> str:
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return raw.decode("utf-32")
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return raw.decode("utf-16")
+    if b"\0" in raw[:2]:
+        return raw.decode("utf-16-be" if raw[0] == 0 else "utf-16-le")
+    raw = raw.removeprefix(codecs.BOM_UTF8)
+    try:
+        return raw.decode("utf-8")
+    except UnicodeDecodeError:
+        return raw.decode("cp1252")
+
+
+def parse(text: str, path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise _syntax_error(str(error), text, path) from None
+    except (RecursionError, ValueError):
+        raise config_error(path, None, "holds a value that is too long or too deep; remove it") from None
+
+
+def _syntax_error(message: str, text: str, path: Path) -> ConfigError:
+    # The line itself is never shown: it may hold a password.
+    lines = text.rstrip("\n").split("\n")
+    position = _POSITION.search(message)
+    number = min(int(position[1]), len(lines)) if position and position[1] else len(lines)
+    line, problem = lines[number - 1], _POSITION.sub("", message)
+    if re.search("[“”„‘’]", line):
+        advice = 'use straight quotes (") in place of curly ones'
+    elif "\\" in line:
+        advice = "put a value that holds a backslash in single quotes"
+    elif problem.startswith(("Cannot overwrite", "Cannot declare")):
+        problem, advice = "this was already set above", "remove one of the two"
+    elif problem.startswith("Unclosed array"):
+        advice = "put commas between the entries and end the list with ]"
+    elif line.lstrip().startswith("["):
+        advice = 'write a table as [accounts.home] or [accounts."any name"]'
+    else:
+        advice = 'write key = "value", with text in quotes'
+    return config_error(path, number, f"{problem[0].lower()}{problem[1:]}; {advice}")
+
+
+def line_of(text: str, keys: tuple[str, ...]) -> int | None:
+    """The first line that sets this key or, failing that, the nearest table around it."""
+    depth, best = 0, None
+    for number, values in _statements(text):
+        reached, inner = 0, values
+        while reached < len(keys) and isinstance(inner, dict) and keys[reached] in inner:
+            reached, inner = reached + 1, inner[keys[reached]]
+        if reached > depth:
+            depth, best = reached, number
+    return best
+
+
+def _statements(text: str) -> Iterator[tuple[int, Any]]:
+    """Each statement of a valid file with its first line, parsed alone under its table's header."""
+    header = ""
+    pending: list[str] = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if not pending and line.lstrip().startswith("["):
+            header, line = line, ""
+        pending.append(line)
+        if len(pending) > 1 and not _MAY_END_A_VALUE.search(line):
+            continue
+        try:
+            values = tomllib.loads("\n".join([header, *pending]))
+        except tomllib.TOMLDecodeError:
+            continue
+        yield number - len(pending) + 1, values
+        pending = []

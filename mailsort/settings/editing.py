@@ -1,0 +1,75 @@
+"""Change the config file and keep the person's comments and layout."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Mapping, MutableMapping
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+
+from mailsort.settings.document import config_error, parse, read_text
+from mailsort.settings.reading import settings_from_text
+
+
+def written_values(path: Path, table: tuple[str, ...]) -> dict[str, Any]:
+    """What the file itself says in a table, with no defaults. A missing file or table says nothing."""
+    values = parse(read_text(path) or "", path)
+    for key in table:
+        values = values.get(key, {})
+        if not isinstance(values, dict):
+            return {}
+    return values
+
+
+def update_config(path: Path, table: tuple[str, ...], values: Mapping[str, Any]) -> None:
+    """Set keys in a table: None removes a key and a dict updates a table within.
+
+    The file is created if need be, and is left as it was unless the result is a valid config.
+    """
+    before = read_text(path) or ""
+    parse(before, path)
+    document = tomlkit.parse(before)
+    for key in reversed(table):
+        values = {key: values}
+    _merge(document, values)
+    text = tomlkit.dumps(document)
+    settings_from_text(text, path)
+    try:
+        _replace(path.resolve(), text)
+    except OSError as error:
+        problem = f"cannot be written ({error.strerror}); check its permissions and the free space"
+        raise config_error(path, None, problem) from error
+
+
+def _merge(table: MutableMapping[str, Any], values: Mapping[str, Any]) -> None:
+    for key, value in values.items():
+        if value is None:
+            table.pop(key, None)
+        elif not isinstance(value, Mapping):
+            value = str(value) if isinstance(value, Path) else list(value) if type(value) is tuple else value
+            if table.get(key) != value:
+                table[key] = value
+        elif isinstance(table.get(key), MutableMapping):
+            _merge(table[key], value)
+        else:
+            fresh: dict[str, Any] = {}
+            _merge(fresh, value)
+            if fresh:
+                table[key] = fresh
+
+
+def _replace(target: Path, text: str) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    descriptor, name = tempfile.mkstemp(dir=target.parent, prefix=f".{target.name}.")
+    try:
+        with open(descriptor, "w", encoding="utf-8") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, name)
+        os.replace(name, target)
+    finally:
+        Path(name).unlink(missing_ok=True)

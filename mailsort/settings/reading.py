@@ -1,0 +1,207 @@
+"""Read the config file into `Settings`, led by the types of the dataclasses' fields."""
+
+import dataclasses
+import difflib
+import math
+import os
+from collections.abc import Collection
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+
+from mailsort.settings.checks import BadValueError
+from mailsort.settings.document import config_error, line_of, parse, read_text
+from mailsort.settings.places import default_config_path, default_database_path
+from mailsort.settings.schema import DEFAULT_PORTS, Account, OAuth, Settings
+
+Keys = tuple[str, ...]
+Table = TypeVar("Table")
+
+_SECRET_KEYS = {"password", "pass", "passwd", "app_password", "secret", "client_secret", "refresh_token"}
+_SYNONYMS = {
+    "server": "host",
+    "user": "username",
+    "login": "username",
+    "email": "username",
+    "ssl": "security",
+    "tls": "security",
+    "junk_folder": "spam_folder",
+    "whitelist": "allow",
+    "blacklist": "block",
+}
+_SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+# The reader fills these in; they are not keys.
+_NOT_KEYS: dict[type, str] = {Settings: "path", Account: "name"}
+
+
+class _FaultError(Exception):
+    def __init__(self, keys: Keys, problem: str) -> None:
+        self.keys = keys
+        self.problem = problem
+
+
+def load_settings(path: Path | None) -> Settings:
+    """Read `path`, or with None the platform's config file, which need not exist."""
+    file = Path(os.path.expanduser(path or default_config_path())).absolute()
+    text = read_text(file)
+    if text is None and path is not None:
+        raise config_error(file, None, "no such config file; check the path, or run `mailsort setup`")
+    return settings_from_text(text or "", file)
+
+
+def settings_from_text(text: str, path: Path) -> Settings:
+    """What `text` would mean as the content of the file at `path`."""
+    try:
+        return _Reader(path).table(Settings, parse(text, path), ())
+    except _FaultError as fault:
+        raise config_error(path, line_of(text, fault.keys), fault.problem) from None
+
+
+class _Reader:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    def table(self, kind: type[Table], written: Any, keys: Keys) -> Table:
+        types = _key_types(kind)
+        values = {}
+        for key, value in _as_table(written, keys).items():
+            if key not in types:
+                raise _FaultError((*keys, key), _unknown_key(key, types, keys))
+            values[key] = self.value(types[key], value, (*keys, key))
+        values = self.implied(kind, values, keys) | values
+        for field in dataclasses.fields(kind):  # type: ignore[arg-type]
+            if field.name not in values and field.default is field.default_factory is dataclasses.MISSING:
+                raise _FaultError(keys, f"[{'.'.join(keys)}] has no {field.name}; add that key")
+        try:
+            return kind(**values)
+        except BadValueError as error:
+            raise _bad_value((*keys, error.key), error.problem) from None
+
+    def implied(self, kind: type, values: dict[str, Any], keys: Keys) -> dict[str, Any]:
+        if kind is Settings:
+            return {"path": self.path, "database": default_database_path()}
+        if kind is Account:
+            return {"name": keys[-1], "port": DEFAULT_PORTS[values.get("security", Account.security)]}
+        return {}
+
+    def value(self, kind: Any, written: Any, keys: Keys) -> Any:
+        origin, arguments = get_origin(kind), get_args(kind)
+        if origin in (Union, UnionType):
+            return self.value(next(each for each in arguments if each is not NoneType), written, keys)
+        if origin is Literal:
+            return _choice(arguments, written, keys)
+        if origin is tuple:
+            return _text_list(written, keys)
+        if origin is dict:
+            return self.named_tables(arguments[1], written, keys)
+        if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+            return self.table(kind, written, keys)
+        if kind is Path:
+            return self.file(written, keys)
+        return {bool: _switch, int: _whole_number, float: _number, str: _text}[kind](written, keys)
+
+    def named_tables(self, kind: type[Table], written: Any, keys: Keys) -> dict[str, Table]:
+        advice = f"needs a name for each entry; write a header such as [{keys[-1]}.home]"
+        if not isinstance(written, dict) or not all(isinstance(each, dict) for each in written.values()):
+            raise _bad_value(keys, advice)
+        return {name: self.table(kind, table, (*keys, name)) for name, table in written.items()}
+
+    def file(self, written: Any, keys: Keys) -> Path:
+        text = _text(written, keys)
+        # "C:\temp\new" in double quotes arrives with a tab and a line break in it.
+        if not text.strip() or min(text) < " ":
+            raise _bad_value(keys, "must be a path, in single quotes if it holds a backslash")
+        return self.path.parent / os.path.expanduser(text)
+
+
+def _key_types(kind: type) -> dict[str, Any]:
+    hints = get_type_hints(kind)
+    names = [field.name for field in dataclasses.fields(kind) if field.init]
+    return {name: hints[name] for name in names if name != _NOT_KEYS.get(kind)}
+
+
+def _bad_value(keys: Keys, problem: str) -> _FaultError:
+    return _FaultError(keys, f"{'.'.join(keys)} {problem}")
+
+
+def _nearest(word: str, known: Collection[str]) -> str | None:
+    return next(iter(difflib.get_close_matches(word[:100].lower().replace("-", "_"), list(known), 1)), None)
+
+
+def _unknown_key(key: str, known: Collection[str], keys: Keys) -> str:
+    if key.lower() in _SECRET_KEYS:
+        return (
+            f"{key} does not belong in the config; remove the line and run `mailsort login`, "
+            "which keeps secrets in the keyring, or set password_command"
+        )
+    unknown = f'unknown key "{key[:100]}"' + (f" in [{'.'.join(keys)}]" if keys else "")
+    if home := _home_of(key):
+        return f"{unknown}; move it {home}"
+    synonym = _SYNONYMS.get(key.lower(), "")
+    if nearest := synonym if synonym in known else _nearest(key, known):
+        return f'{unknown}; did you mean "{nearest}"?'
+    return f"{unknown}; the keys here are {', '.join(known)}"
+
+
+def _home_of(key: str) -> str | None:
+    """Where a key that is spelt right belongs."""
+    top = _key_types(Settings)
+    tables = {name: kind for name, kind in top.items() if dataclasses.is_dataclass(kind)}
+    for name, kind in (tables | {"accounts.NAME": Account, "accounts.NAME.oauth": OAuth}).items():
+        if key in _key_types(kind):  # type: ignore[arg-type]
+            return f"under [{name}]"
+    return "to the top level, above the first table" if key in top else None
+
+
+def _as_table(written: Any, keys: Keys) -> dict[str, Any]:
+    if not isinstance(written, dict):
+        raise _bad_value(keys, f"must be a table; write [{'.'.join(keys)}] on a line of its own")
+    return written
+
+
+def _choice(choices: tuple[str, ...], written: Any, keys: Keys) -> str:
+    word = written.strip().lower() if isinstance(written, str) else ""
+    if word in choices:
+        return word
+    nearest = "tls" if word == "ssl" and "tls" in choices else _nearest(word, choices)
+    listed = ", ".join(f'"{choice}"' for choice in choices)
+    raise _bad_value(keys, f"must be one of {listed}" + (f'; did you mean "{nearest}"?' if nearest else ""))
+
+
+def _text(written: Any, keys: Keys) -> str:
+    if not isinstance(written, str):
+        raise _bad_value(keys, "must be text in quotes")
+    return written
+
+
+def _text_list(written: Any, keys: Keys) -> tuple[str, ...]:
+    if not isinstance(written, list) or not all(isinstance(each, str) for each in written):
+        example = '["pass", "mail"]' if keys[-1] == "password_command" else '["one", "another"]'
+        raise _bad_value(keys, f"must be a list of quoted words, such as {example}")
+    return tuple(written)
+
+
+def _switch(written: Any, keys: Keys) -> bool:
+    if (value := _SWITCHES.get(str(written).strip().lower())) is None:
+        raise _bad_value(keys, "must be true or false")
+    return value
+
+
+def _number(written: Any, keys: Keys) -> float:
+    try:
+        value = math.nan if isinstance(written, bool) else float(written)
+    except (TypeError, ValueError, OverflowError):
+        value = math.nan
+    if not math.isfinite(value):
+        raise _bad_value(keys, "must be a number, with a point for decimals and no unit")
+    return value
+
+
+def _whole_number(written: Any, keys: Keys) -> int:
+    try:
+        value = _number(written, keys)
+    except _FaultError:
+        value = math.nan
+    if not value.is_integer() or abs(value) >= 1e15:
+        raise _bad_value(keys, "is too large" if value.is_integer() else "must be a whole number")
+    return int(value)
