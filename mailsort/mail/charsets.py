@@ -1,0 +1,140 @@
+"""From bytes to clean text, whatever the charset label claims."""
+
+import codecs
+import re
+import unicodedata
+from encodings.aliases import aliases
+from functools import lru_cache
+
+WESTERN = "cp1252"
+
+# Senders name the old standard and write its superset.
+_SUPERSETS = {
+    **dict.fromkeys(("ascii", "latin_1", "iso8859_1"), WESTERN),
+    **dict.fromkeys(("gb2312", "gbk", "gb_2312_80"), "gb18030"),
+    **dict.fromkeys(("euc_kr", "ks_c_5601_1989"), "cp949"),
+    **dict.fromkeys(("tis_620", "iso8859_11"), "cp874"),
+    **dict.fromkeys(("shift_jis", "windows_31j"), "cp932"),
+    "big5": "cp950",
+    "iso8859_9": "cp1254",
+    "iso_8859_8_i": "iso8859_8",
+    "iso2022_jp": "iso2022_jp_ext",
+}
+# Python has codecs that are no charsets (zlib, punycode), and a sender must not be able to pick one.
+_CHARSET_CODECS = re.compile(
+    r"utf_(7|8|16|32)(_[bl]e)?|cp\d+|iso8859_\d+|iso2022_\w+|koi8_[rtu]|mac_\w+|euc_\w+|gb18030|big5hkscs|hz"
+)
+_LOOKS_LIKE_ASCII = ("utf_7", "iso2022", "hz")
+_GUESSES = ["gb18030", "cp950", "cp932", "euc_jp", "cp949", "cp1251", "koi8_r", "cp1253", "cp1255", "cp1256"]
+_SAMPLE_BYTES = 1024
+
+_HIGH_BYTES = bytes(range(0x80, 0x100))
+_HIGH_RUN = re.compile(rb"[\x80-\xff](?:[\x40-\x7e]?[\x80-\xff]){3,}")
+_NOT_ASCII = re.compile(rb"[\x80-\xff][^\n<]*")
+_ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
+_UNSEEN = re.compile(
+    "[\x00\xad\u034f\u061c\u180e\u200b-\u200f\u202a-\u202e\u2060-\u2069\ud800-\udfff\ufe00-\ufe0f\ufeff"
+    "\U000e0000-\U000e01ef]"
+)
+_PILE_OF_MARKS = re.compile(r"[^\w\s\x00-\x7f]{32}")
+
+
+def decode(data: bytes, label: str = "") -> str:
+    """The text that the sender most likely meant."""
+    codec = choose_codec(data, label)
+    if codec != "utf_8":
+        return data.decode(codec, "replace")
+    # A stray byte is most often a Western footer added on the way; half a character at the end is a cut.
+    text, used = codecs.utf_8_decode(data, "surrogateescape", False)
+    if len(text) == used and text.isascii():
+        return text
+    return _ESCAPED_BYTE.sub(lambda found: bytes([ord(found[0]) & 0xFF]).decode(WESTERN, "replace"), text)
+
+
+def choose_codec(data: bytes, label: str = "") -> str:
+    """The label's codec, unless the bytes themselves say otherwise."""
+    if marked := marked_codec(data):
+        return marked
+    codec = _codec_named(label[:40])
+    if codec.startswith(("utf_16", "utf_32")):
+        if b"\0" in data or not _is_utf8(data):
+            return codec if codec.endswith("e") else codec + ("_be" if data[:1] == b"\0" else "_le")
+        codec = ""
+    if data.isascii():
+        if codec.startswith(_LOOKS_LIKE_ASCII):
+            return codec
+        return "iso2022_jp_ext" if b"\x1b" in data and b"\x1b$B" in data else "utf_8"
+    if _is_utf8(data):
+        return "utf_8"
+    # These labels are what software writes when it does not know.
+    if codec not in ("", "utf_8", WESTERN) and _fits(data, codec):
+        return codec
+    return WESTERN if _looks_western(data) else _guess(data)
+
+
+def marked_codec(data: bytes) -> str:
+    """The codec that a byte-order mark names, or ""."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf_32"
+    return "utf_16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else ""
+
+
+def clean(text: str) -> str:
+    """Composed (NFC), and without NULs, surrogates or the unseen characters that split words."""
+    if text.isascii():
+        return text.replace("\0", "")
+    text = _UNSEEN.sub("", text)
+    if unicodedata.is_normalized("NFC", text):
+        return text
+    # Normalising sorts each run of combining marks in quadratic time, so long runs are broken up.
+    return unicodedata.normalize("NFC", _PILE_OF_MARKS.sub(r"\g<0> ", text))
+
+
+@lru_cache(maxsize=256)
+def _codec_named(label: str) -> str:
+    name = re.sub(r"[^a-z0-9]+", "_", label.lower()).strip("_").removeprefix("x_")
+    name = re.sub(r"^(?:windows|win|cp)_?(?=\d+$)", "cp", aliases.get(name, name))
+    name = aliases.get(name, name)
+    name = _SUPERSETS.get(name, name)
+    if not _CHARSET_CODECS.fullmatch(name):
+        return ""
+    try:
+        codecs.lookup(name)
+    except LookupError:
+        return ""
+    return name
+
+
+def _is_utf8(data: bytes) -> bool:
+    """Other charsets seldom form UTF-8 sequences by chance, so a clear majority of them decides."""
+    text, used = codecs.utf_8_decode(data, "replace", False)
+    bad = text.count("\ufffd") - data.count("\ufffd".encode())
+    good = len(text) - len(text.encode("ascii", "ignore")) - bad
+    return good > 2 * bad or (good == bad == 0 and used == len(data))
+
+
+def _fits(data: bytes, codec: str) -> bool:
+    high = len(data) - len(data.translate(None, _HIGH_BYTES))
+    return data.decode(codec, "replace").count("\ufffd") * 10 <= high
+
+
+def _looks_western(data: bytes) -> bool:
+    """Western text has an accent here and there; other scripts have whole words of high bytes."""
+    high = len(data) - len(data.translate(None, _HIGH_BYTES))
+    if high < 4:
+        return True
+    in_words = sum(len(run) for run in _HIGH_RUN.findall(data) if len(set(run)) > 3)
+    return in_words * 2 < high
+
+
+def _guess(data: bytes) -> str:
+    from charset_normalizer import from_bytes  # slow to import, and seldom needed
+
+    sample = b""
+    for found in _NOT_ASCII.finditer(data):
+        sample += found[0] + b"\n"
+        if len(sample) > _SAMPLE_BYTES:
+            break
+    fitting = [codec for codec in _GUESSES if _fits(sample, codec)]
+    best = from_bytes(sample, cp_isolation=[*fitting, WESTERN], preemptive_behaviour=False).best()
+    return best.encoding if best else WESTERN

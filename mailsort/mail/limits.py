@@ -1,0 +1,10 @@
+"""How much of a message is read. Past a limit, what was read is scored and `Message.cuts` says so."""
+
+FIRST_BYTES = 32 * 1024
+"""Read of every message; more is read only if `parse.wants_more` says so."""
+MAX_BYTES = 256 * 1024
+MAX_HEADER_BYTES = 128 * 1024
+MAX_DEPTH = 20
+MAX_PARTS = 500
+MAX_TEXT_CHARS = 100_000
+MAX_LINKS = 1_000
