@@ -42,12 +42,10 @@ _PILE_OF_MARKS = re.compile(r"[^\w\s\x00-\x7f]{32}")
 def decode(data: bytes, label: str = "") -> str:
     """The text that the sender most likely meant."""
     codec = choose_codec(data, label)
-    if codec != "utf_8":
+    if codec != "utf_8" or data.isascii():
         return data.decode(codec, "replace")
     # A stray byte is most often a Western footer added on the way; half a character at the end is a cut.
-    text, used = codecs.utf_8_decode(data, "surrogateescape", False)
-    if len(text) == used and text.isascii():
-        return text
+    text, _ = codecs.utf_8_decode(data, "surrogateescape", False)
     return _ESCAPED_BYTE.sub(lambda found: bytes([ord(found[0]) & 0xFF]).decode(WESTERN, "replace"), text)
 
 
@@ -114,17 +112,17 @@ def _is_utf8(data: bytes) -> bool:
 
 
 def _fits(data: bytes, codec: str) -> bool:
-    high = len(data) - len(data.translate(None, _HIGH_BYTES))
-    return data.decode(codec, "replace").count("\ufffd") * 10 <= high
+    return data.decode(codec, "replace").count("\ufffd") * 10 <= _count_high(data)
+
+
+def _count_high(data: bytes) -> int:
+    return len(data) - len(data.translate(None, _HIGH_BYTES))
 
 
 def _looks_western(data: bytes) -> bool:
     """Western text has an accent here and there; other scripts have whole words of high bytes."""
-    high = len(data) - len(data.translate(None, _HIGH_BYTES))
-    if high < 4:
-        return True
-    in_words = sum(len(run) for run in _HIGH_RUN.findall(data) if len(set(run)) > 3)
-    return in_words * 2 < high
+    high = _count_high(data)
+    return high < 4 or 2 * sum(len(run) for run in _HIGH_RUN.findall(data) if len(set(run)) > 3) < high
 
 
 def _guess(data: bytes) -> str:

@@ -19,6 +19,7 @@ FIELD_START = rb"[A-Za-z0-9][!-9;-~]{0,99}[ \t]{0,9}:(?!//)"
 
 _FIELD_START = re.compile(FIELD_START)
 _FIELD = re.compile(r"\n([!-9;-~]+)[ \t]*:(?!//)[ \t]*(.*)")
+_PADDED = re.compile(r"\n(?<=[ \t]\n)")
 _FOLD = re.compile(r"\n[ \t]+")
 _THROUGH_LAST_FIELD = re.compile(rb"(?s:.*\n)?" + FIELD_START + rb".*(?:\n[ \t].*)*")
 _ENVELOPE = re.compile(rb">?From (?![ \t]*:).*\n(?=" + FIELD_START + rb")")
@@ -52,13 +53,20 @@ def split_header(data: bytes) -> tuple[bytes, bytes]:
 
 def read_fields(header: bytes) -> Fields:
     """Names as written and unfolded values, not yet decoded."""
-    return _FIELD.findall(_FOLD.sub(" ", "\n" + header[:MAX_HEADER_BYTES].decode("latin-1")))
+    unfolded = _FOLD.sub(" ", f"\n{header[:MAX_HEADER_BYTES].decode('latin-1')}\n")
+    fields = _FIELD.findall(unfolded)
+    return [(name, value.rstrip(" \t")) for name, value in fields] if _PADDED.search(unfolded) else fields
+
+
+def is_plain(value: str) -> bool:
+    """Whether there is nothing to decode."""
+    return value.isascii() and "=?" not in value and "\0" not in value and "\x1b" not in value
 
 
 def decode_value(value: str, charset: str = "") -> str:
     """Readable text. `charset` is the best guess for raw 8-bit bytes."""
-    if "=?" not in value:
-        return clean(decode(value.encode("latin-1"), charset)).strip()
+    if is_plain(value):
+        return value
     pieces = ENCODED_WORD.split(value)
     runs = [(charset, pieces[0].encode("latin-1"))]
     for at in range(1, len(pieces), 4):

@@ -1,9 +1,10 @@
 """From bytes to a Message. Any bytes will do: what cannot be read is left out."""
 
 import re
+from itertools import starmap
 
 from mailsort.mail.charsets import choose_codec, clean, decode
-from mailsort.mail.headers import Fields, decode_value
+from mailsort.mail.headers import Fields, decode_value, is_plain
 from mailsort.mail.limits import FIRST_BYTES, MAX_BYTES, MAX_LINKS, MAX_TEXT_CHARS
 from mailsort.mail.markup import Page, read_html
 from mailsort.mail.message import Attachment, Link, Message
@@ -41,7 +42,7 @@ def parse(raw: bytes) -> Message:
         headers=tuple(_decode_fields(top.fields, top)),
         text=page.text[:MAX_TEXT_CHARS],
         hidden_text=page.hidden_text[:MAX_TEXT_CHARS],
-        links=links[:MAX_LINKS],
+        links=tuple(starmap(Link, links[:MAX_LINKS])),
         attachments=tuple(Attachment(part.content_type, part.filename) for part in parts if _is_file(part)),
         part_types=tuple(part.content_type for part in parts),
         html_tags=frozenset(page.tags),
@@ -67,17 +68,16 @@ def _show(part: Part) -> Page:
         return _join([_caption(part.children[0]), _show(part.children[0])])
     if part.content_type != "multipart/alternative":
         return _join([_show(child) for child in part.children])
-    # HTML that is all pictures still gives its links.
-    pages = []
-    for child in sorted(reversed(part.children), key=_lacks_html):
-        pages.append(_show(child))
-        if pages[-1].text:
-            break
+    # Clients show the last that has HTML. If that is all pictures it still gives its links.
+    choices = sorted(part.children, key=_has_html)
+    pages = [_show(choices.pop())]
+    while choices and not pages[-1].text:
+        pages.append(_show(choices.pop()))
     return _join(pages)
 
 
-def _lacks_html(part: Part) -> bool:
-    return all(inner.content_type != "text/html" for inner in part.walk())
+def _has_html(part: Part) -> bool:
+    return any(inner.content_type == "text/html" for inner in part.walk())
 
 
 def _caption(message: Part) -> Page:
@@ -95,8 +95,8 @@ def _read(part: Part) -> Page:
         if part.parameters.get("delsp", "").lower() == "yes":
             text = text.replace(" \n", "")
         page = Page(clean(text).strip())
-    linked = {link.url for link in page.links}
-    page.links += [Link(url) for url in _bare_urls(page.text) if url not in linked]
+    linked = dict(page.links)
+    page.links += [(url, "") for url in _bare_urls(page.text) if url not in linked]
     return page
 
 
@@ -115,6 +115,8 @@ def _bare_urls(text: str) -> list[str]:
 
 
 def _join(pages: list[Page]) -> Page:
+    if len(pages) == 1:
+        return pages[0]
     return Page(
         "\n\n".join(page.text for page in pages if page.text),
         "\n\n".join(page.hidden_text for page in pages if page.hidden_text),
@@ -125,8 +127,8 @@ def _join(pages: list[Page]) -> Page:
 
 def _decode_fields(fields: Fields, message: Part) -> Fields:
     values = "".join([value for _, value in fields])
-    if values.isascii() and "=?" not in values and "\0" not in values and "\x1b" not in values:
-        return [(name, value.strip()) for name, value in fields]
+    if is_plain(values):
+        return fields
     charset = "" if values.isascii() else _body_charset(message)
     return [(name, decode_value(value, charset)) for name, value in fields]
 
