@@ -2,7 +2,6 @@
 
 from importlib import import_module
 
-from mailsort.errors import ConfigError
 from mailsort.scoring.method import Method
 from mailsort.settings.scoring import Scoring
 
@@ -22,8 +21,6 @@ _CLASSES = {
 
 
 def make_method(settings: Scoring) -> Method:
-    if settings.method not in _CLASSES:
-        raise ConfigError(f"There is no method {settings.method!r}. Choose from {', '.join(_CLASSES)}.")
     module, name = _CLASSES[settings.method].split(".")
     method: type[Method] = getattr(import_module(f"mailsort.scoring.{module}"), name)
     return method(settings)
