@@ -26,6 +26,11 @@ def credentials_for(account: Account) -> Credentials:
     """Raises SecretUnavailableError; with OAuth, also SignInError for a revoked grant, or ServerError."""
     if account.password_command:
         return Credentials(_run_password_command(account.password_command))
+    if account.oauth:
+        from mailsort.desktop.oauth import refresh  # Only OAuth accounts pay for authlib and requests.
+
+        access = refresh(account)
+        return Credentials(access.token, is_token=True, expires_at=access.expires_at)
     password = read_secret(account, "password")
     if not password:
         raise SecretUnavailableError(

@@ -42,7 +42,7 @@ class _PrivateFile(RotatingFileHandler):
 
 def start_logging(log_file: Path | None, verbose: bool) -> None:
     """Send the "mailsort" logger to `log_file`, or else to standard error. A new call replaces the last."""
-    handler = _file_handler(log_file) if log_file else logging.StreamHandler()
+    handler = _file_handler(log_file.expanduser()) if log_file else logging.StreamHandler()
     handler.setFormatter(_JournalLines() if log_file is None and _stderr_is_journal() else _Lines())
     logger = logging.getLogger("mailsort")
     for old in logger.handlers[:]:

@@ -21,6 +21,10 @@ TIME_LIMIT = 30.0
 class NoKeyringError(SecretUnavailableError):
     """The keyring itself is missing, locked or broken."""
 
+    def __init__(self, problem: str, alternative: str) -> None:
+        super().__init__(f"{problem}, or {alternative}")
+        self.problem = problem
+
 
 def read_secret(account: Account, kind: Kind) -> str | None:
     return _ask("read", account, kind)
@@ -36,16 +40,19 @@ def remove_secret(account: Account, kind: Kind) -> None:
 
 def _ask(action: str, account: Account, kind: Kind, secret: str = "") -> str | None:
     # The host is part of the name, so that a changed host is never sent another server's secret.
-    entry = f"{kind}:{account.username}@{account.host}"
+    reply = _exchange(action, f"{kind}:{account.username}@{account.host}", secret)
+    if "problem" in reply:
+        other = "replace oauth with password_command" if kind == "oauth" else "set password_command"
+        raise NoKeyringError(reply["problem"], f"{other} under [accounts.{account.name}]")
+    return reply.get("secret")
+
+
+def _exchange(action: str, entry: str, secret: str) -> dict[str, str]:
     request = {"action": action, "entry": entry, "secret": secret, "seconds": TIME_LIMIT + 5}
     command = [sys.executable, "-P", "-m", "mailsort.desktop.vault_process"]
     try:
-        reply: dict[str, str] = json.loads(first_line(command, TIME_LIMIT, json.dumps(request).encode()))
+        return dict(json.loads(first_line(command, TIME_LIMIT, json.dumps(request).encode())))
     except subprocess.TimeoutExpired:
-        reply = {"problem": f"the keyring did not answer in {TIME_LIMIT:g} seconds; unlock it"}
+        return {"problem": f"the keyring did not answer in {TIME_LIMIT:g} seconds; unlock it"}
     except (OSError, subprocess.CalledProcessError, ValueError):
-        reply = {"problem": "the keyring library failed; see what `keyring diagnose` says"}
-    if "problem" in reply:
-        other = "sign in with a password_command" if kind == "oauth" else "set password_command"
-        raise NoKeyringError(f"{reply['problem']}, or {other} under [accounts.{account.name}]")
-    return reply.get("secret")
+        return {"problem": "the keyring library failed; see what `keyring diagnose` says"}

@@ -89,21 +89,32 @@ def _syntax_error(message: str, text: str, path: Path) -> ConfigError:
 
 def line_of(text: str, keys: tuple[str, ...]) -> int | None:
     """The first line that sets this key or, failing that, the nearest table around it."""
-    depth, best = 0, None
-    for number, values in _statements(text):
-        reached, inner = 0, values
-        while reached < len(keys) and isinstance(inner, dict) and keys[reached] in inner:
-            reached, inner = reached + 1, inner[keys[reached]]
-        if reached > depth:
-            depth, best = reached, number
-    return best
+    depths = {first: _depth(values, keys) for first, _, values in _statements(text)}
+    line = max(depths, key=depths.__getitem__, default=None)
+    return line if line and depths[line] else None
 
 
-def _statements(text: str) -> Iterator[tuple[int, Any]]:
-    """Each statement of a valid file with its first line, parsed alone under its table's header."""
+def last_line_of(text: str, table: tuple[str, ...]) -> int:
+    """The line on which the table's last key ends, or 0 if there is no such table."""
+    ends = (last for _, last, values in _statements(text) if _depth(values, table) == len(table))
+    return max(ends, default=0)
+
+
+def _depth(values: Any, keys: tuple[str, ...]) -> int:
+    for depth, key in enumerate(keys):
+        if not isinstance(values, dict) or key not in values:
+            return depth
+        values = values[key]
+    return len(keys)
+
+
+def _statements(text: str) -> Iterator[tuple[int, int, Any]]:
+    """Each statement of a valid file: its first and last line, and what it sets under its table's header."""
     header = ""
     pending: list[str] = []
     for number, line in enumerate(text.split("\n"), 1):
+        if not pending and line.lstrip()[:1] in ("", "#"):
+            continue
         if not pending and line.lstrip().startswith("["):
             header, line = line, ""
         pending.append(line)
@@ -113,5 +124,5 @@ def _statements(text: str) -> Iterator[tuple[int, Any]]:
             values = tomllib.loads("\n".join([header, *pending]))
         except tomllib.TOMLDecodeError:
             continue
-        yield number - len(pending) + 1, values
+        yield number - len(pending) + 1, number, values
         pending = []

@@ -3,13 +3,16 @@
 import os
 import shutil
 import tempfile
+import tomllib
 from collections.abc import Mapping, MutableMapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import tomlkit
+from tomlkit.exceptions import TOMLKitError
 
-from mailsort.settings.document import config_error, parse, read_text
+from mailsort.settings.document import config_error, last_line_of, parse, read_text
 from mailsort.settings.reading import settings_from_text
 
 
@@ -28,19 +31,52 @@ def update_config(path: Path, table: tuple[str, ...], values: Mapping[str, Any])
 
     The file is created if need be, and is left as it was unless the result is a valid config.
     """
-    before = read_text(path) or ""
-    parse(before, path)
-    document = tomlkit.parse(before)
-    for key in reversed(table):
-        values = {key: values}
-    _merge(document, values)
-    text = tomlkit.dumps(document)
+    text = edited_text(path, table, values)
     settings_from_text(text, path)
     try:
         _replace(path.resolve(), text)
     except OSError as error:
         problem = f"cannot be written ({error.strerror}); check its permissions and the free space"
         raise config_error(path, None, problem) from error
+
+
+def edited_text(path: Path, table: tuple[str, ...], values: Mapping[str, Any]) -> str:
+    """The text that `update_config` would write, unchecked."""
+    before = read_text(path) or ""
+    for key in reversed(table):
+        values = {key: values}
+    wanted = parse(before, path)
+    _merge(wanted, values)
+    # tomlkit counts the comment above a table as part of the one before, and adds keys below it. So it is
+    # given only the text up to the table's last key, or none for a new table, and all of it if that fails.
+    lines = before.split("\n")
+    end = last_line_of(before, table)
+    drafts = (
+        _edit("\n".join(lines[:end]) + "\n", values) + "\n".join(lines[end:])
+        if end
+        else "\n\n".join(filter(None, [before.rstrip(), _edit("", values)])),
+        _edit(before, values),
+    )
+    for text in drafts:
+        with suppress(tomllib.TOMLDecodeError):
+            if _leaves(tomllib.loads(text)) == _leaves(wanted):
+                return text.rstrip("\n") + "\n"
+    raise config_error(path, None, f"cannot be edited safely; give [{'.'.join(table)}] a header of its own")
+
+
+def _edit(text: str, values: Mapping[str, Any]) -> str:
+    try:
+        document = tomlkit.parse(text)
+        _merge(document, values)
+    except (TOMLKitError, ValueError):
+        return text
+    return tomlkit.dumps(document)
+
+
+def _leaves(table: dict[str, Any]) -> dict[str, Any]:
+    """The table without its empty tables, which mean nothing."""
+    inner = {key: _leaves(value) if isinstance(value, dict) else value for key, value in table.items()}
+    return {key: value for key, value in inner.items() if value != {}}
 
 
 def _merge(table: MutableMapping[str, Any], values: Mapping[str, Any]) -> None:

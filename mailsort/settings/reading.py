@@ -129,7 +129,7 @@ def _nearest(word: str, known: Collection[str]) -> str | None:
 
 
 def _unknown_key(key: str, known: Collection[str], keys: Keys) -> str:
-    if key.lower() in _SECRET_KEYS:
+    if key.lower() in _SECRET_KEYS or _nearest(key, [*known, "password"]) == "password":
         return (
             f"{key} does not belong in the config; remove the line and run `mailsort login`, "
             "which keeps secrets in the keyring, or set password_command"

@@ -1,0 +1,190 @@
+"""OAuth 2 tokens for XOAUTH2: keeping a grant, refreshing it and revoking it."""
+
+import json
+import logging
+import shlex
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
+
+from authlib.common.errors import AuthlibBaseError
+from authlib.integrations.requests_client import OAuth2Session
+from requests import RequestException
+
+from mailsort.desktop.vault import NoKeyringError, read_secret, store_secret
+from mailsort.errors import SecretUnavailableError, ServerError, SignInError
+from mailsort.settings.schema import Account, OAuth
+from mailsort.text import printable
+
+TIME_LIMIT = 30
+_REFUSALS = {
+    "access_denied",
+    "authorization_declined",
+    "consent_required",
+    "expired_token",
+    "interaction_required",
+    "invalid_grant",
+}
+_CLIENT_FAULTS = {"invalid_client", "unauthorized_client", "invalid_request", "invalid_scope"}
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Endpoints:
+    scope: str
+    redirect_host: str
+    authorize_url: str
+    token_url: str
+    device_url: str | None
+    revoke_url: str | None
+
+
+@dataclass(frozen=True)
+class Grant:
+    """What the keyring holds for an account."""
+
+    refresh_token: str = field(repr=False)
+    client_secret: str | None = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Access:
+    token: str = field(repr=False)
+    expires_at: float | None
+
+
+# For each account, the grant in the keyring and its successor, when the keyring failed to take that.
+_unsaved: dict[str, tuple[Grant, Grant]] = {}
+
+
+def endpoints_of(oauth: OAuth) -> Endpoints:
+    if oauth.provider == "google":
+        # Google's device flow refuses the mail scope.
+        return Endpoints(
+            scope="https://mail.google.com/",
+            redirect_host="127.0.0.1",
+            authorize_url=oauth.authorize_url or "https://accounts.google.com/o/oauth2/v2/auth",
+            token_url=oauth.token_url or "https://oauth2.googleapis.com/token",
+            device_url=oauth.device_url,
+            revoke_url=oauth.revoke_url or "https://oauth2.googleapis.com/revoke",
+        )
+    # Microsoft has no endpoint for revoking, and registers plain-http redirects only as "localhost".
+    base = f"https://login.microsoftonline.com/{oauth.tenant}/oauth2/v2.0"
+    return Endpoints(
+        scope="https://outlook.office.com/IMAP.AccessAsUser.All offline_access",
+        redirect_host="localhost",
+        authorize_url=oauth.authorize_url or f"{base}/authorize",
+        token_url=oauth.token_url or f"{base}/token",
+        device_url=oauth.device_url or f"{base}/devicecode",
+        revoke_url=oauth.revoke_url,
+    )
+
+
+def oauth_of(account: Account) -> OAuth:
+    assert account.oauth, "only an account with an oauth table gets here"
+    return account.oauth
+
+
+@contextmanager
+def sign_in_service(account: Account, client_secret: str | None) -> Iterator[OAuth2Session]:
+    """A client for the account's sign-in service, with its failures turned into advice."""
+    oauth = oauth_of(account)
+    method = "client_secret_post" if client_secret else "none"
+    client = OAuth2Session(
+        oauth.client_id,
+        client_secret,
+        token_endpoint_auth_method=method,
+        revocation_endpoint_auth_method=method,
+        scope=endpoints_of(oauth).scope,
+        code_challenge_method="S256",
+        default_timeout=TIME_LIMIT,
+    )
+    # A redirect would carry the secrets in the form to wherever it points.
+    client.max_redirects = 0
+    try:
+        with client:
+            yield client
+    except AuthlibBaseError as error:
+        raise refusal(account, error.error, error.description) from None
+    except (ValueError, TypeError, KeyError):
+        raise ServerError("the sign-in service gave an answer that makes no sense; try again later") from None
+    except RequestException as error:
+        problem = f"the sign-in service failed or cannot be reached ({type(error).__name__})"
+        raise ServerError(f"{problem}; check the network and try again") from None
+
+
+def refusal(account: Account, code: object, description: object) -> ServerError:
+    code, login = str(code), f"run `mailsort login {shlex.quote(account.name)}`"
+    said = printable(": ".join([code, *str(description or "").splitlines()[:1]]))[:200]
+    if code in _REFUSALS:
+        return SignInError(f"access was refused, revoked or has expired ({said}); {login}")
+    if code in _CLIENT_FAULTS:
+        return SignInError(f"the OAuth client was refused ({said}); check its id and secret, then {login}")
+    return ServerError(f"the sign-in service failed ({said}); try again later")
+
+
+def access_in(token: Mapping[str, Any]) -> Access:
+    lifetime = token.get("expires_in")
+    return Access(str(token["access_token"]), time.time() + float(lifetime) if lifetime else None)
+
+
+def stored_grant(account: Account) -> Grant | None:
+    try:
+        return Grant(**json.loads(read_secret(account, "oauth") or ""))
+    except (ValueError, TypeError):
+        return None
+
+
+def store_grant(account: Account, grant: Grant) -> None:
+    store_secret(account, "oauth", json.dumps(asdict(grant)))
+
+
+def refresh(account: Account) -> Access:
+    """A new access token. A refresh token that comes with it replaces the stored one."""
+    stored = stored_grant(account)
+    if stored is None:
+        login = f"mailsort login {shlex.quote(account.name)}"
+        raise SecretUnavailableError(
+            f"the keyring holds no OAuth grant for {account.username}; run `{login}`"
+        )
+    try:
+        return _refresh(account, stored)
+    except SignInError:
+        # Another mailsort process may have rotated the token since it was read.
+        newer = stored_grant(account)
+        if newer is None or newer == stored:
+            raise
+        return _refresh(account, newer)
+
+
+def _refresh(account: Account, stored: Grant) -> Access:
+    predecessor, successor = _unsaved.get(account.name, (None, stored))
+    grant = successor if predecessor == stored else stored
+    with sign_in_service(account, grant.client_secret) as client:
+        token = client.refresh_token(endpoints_of(oauth_of(account)).token_url, grant.refresh_token)
+        access = access_in(token)
+    grant = replace(grant, refresh_token=token.get("refresh_token") or grant.refresh_token)
+    if grant != stored:
+        _unsaved[account.name] = (stored, grant)
+        try:
+            store_grant(account, grant)
+            del _unsaved[account.name]
+        except NoKeyringError as error:
+            log.warning("%s: the new refresh token is only in memory for now: %s", account.name, error)
+    return access
+
+
+def revoke(account: Account, grant: Grant) -> bool:
+    """Ask the provider to end the grant. False if it offers no way to ask."""
+    url = endpoints_of(oauth_of(account)).revoke_url
+    if url is None:
+        return False
+    with sign_in_service(account, grant.client_secret) as client:
+        response = client.revoke_token(url, grant.refresh_token, token_type_hint="refresh_token")
+        # Google answers so for a grant that has already ended.
+        if not (response.status_code == 400 and response.json().get("error") == "invalid_token"):
+            response.raise_for_status()
+    return True

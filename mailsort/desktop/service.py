@@ -1,0 +1,232 @@
+"""Install, remove and look at the background service of this user."""
+
+import getpass
+import os
+import re
+import subprocess
+import sys
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import suppress
+from enum import StrEnum
+from pathlib import Path
+
+from platformdirs import user_config_path
+
+from mailsort.desktop.service_files import LAUNCHD_LABEL, launchd_agent, systemd_unit, windows_task
+from mailsort.errors import MailsortError, UsageError
+from mailsort.settings.places import default_config_path, default_log_path
+from mailsort.text import printable
+
+TIME_LIMIT = 30
+
+# A service does not get the shell's environment, and these decide which programs and files the agent finds.
+_CARRIED_OVER = (
+    "PATH",
+    "XDG_CONFIG_HOME",
+    "XDG_DATA_HOME",
+    "PYTHON_KEYRING_BACKEND",
+    "GNUPGHOME",
+    "PASSWORD_STORE_DIR",
+    "SSL_CERT_FILE",
+)
+
+
+class ManagerError(MailsortError):
+    """The service manager is missing, or refused a request."""
+
+
+class State(StrEnum):
+    NOT_INSTALLED = "not-installed"
+    RUNNING = "running"
+    STOPPED = "stopped"
+    UNKNOWN = "unknown"
+
+
+class Service(ABC):
+    manager: str
+    file: Path
+    log: str
+    """Where the agent's log is: a file, or a command that shows it."""
+    encoding = "utf-8"
+
+    @abstractmethod
+    def definition(self, config: Path) -> str: ...
+
+    @abstractmethod
+    def _start(self) -> None:
+        """Start the agent afresh now, and at each login."""
+
+    @abstractmethod
+    def _stop(self) -> None:
+        """Stop the agent, and start it no more."""
+
+    @abstractmethod
+    def _is_running(self) -> bool: ...
+
+    def install(self, config: Path) -> None:
+        text = self.definition(config)
+        try:
+            self.file.parent.mkdir(parents=True, exist_ok=True)
+            self.file.write_text(text, encoding=self.encoding)
+        except OSError as error:
+            raise MailsortError(f"cannot write {self.file} ({error.strerror}); check its folder") from error
+        try:
+            self._start()
+        except ManagerError as error:
+            advice = "try again from a desktop or SSH login, or keep `mailsort run` going in another way"
+            raise ManagerError(f"wrote {self.file}, but {error}; {advice}") from None
+
+    def uninstall(self) -> bool:
+        """Whether there was anything to remove."""
+        if not self.file.exists():
+            return False
+        try:
+            self._stop()
+        except ManagerError as error:
+            if self.state() is State.RUNNING:
+                raise ManagerError(f"{error}; the service is still installed, so try again") from None
+        self.file.unlink()
+        return True
+
+    def state(self) -> State:
+        if not self.file.exists():
+            return State.NOT_INSTALLED
+        try:
+            return State.RUNNING if self._is_running() else State.STOPPED
+        except ManagerError:
+            return State.UNKNOWN
+
+
+class Systemd(Service):
+    manager = "systemd"
+    log = "journalctl --user -u mailsort"
+
+    def __init__(self) -> None:
+        self.file = user_config_path() / "systemd" / "user" / "mailsort.service"
+
+    def definition(self, config: Path) -> str:
+        return systemd_unit(_agent_command(sys.executable, config), _environment())
+
+    def _start(self) -> None:
+        _call("systemctl", "--user", "daemon-reload")
+        _call("systemctl", "--user", "enable", self.file.name)
+        _call("systemctl", "--user", "restart", self.file.name)
+
+    def _stop(self) -> None:
+        _call("systemctl", "--user", "disable", "--now", self.file.name)
+
+    def _is_running(self) -> bool:
+        return "ActiveState=active" in _call("systemctl", "--user", "show", "-pActiveState", self.file.name)
+
+
+class Launchd(Service):
+    manager = "launchd"
+
+    def __init__(self, user_id: int) -> None:
+        self.file = Path.home() / "Library" / "LaunchAgents" / f"{LAUNCHD_LABEL}.plist"
+        self.log = str(default_log_path())
+        self._domain = f"gui/{user_id}"
+        self._target = f"{self._domain}/{LAUNCHD_LABEL}"
+
+    def definition(self, config: Path) -> str:
+        return launchd_agent(_agent_command(sys.executable, config, "--log-file", self.log), _environment())
+
+    def _start(self) -> None:
+        with suppress(ManagerError):
+            self._stop()
+        _call("launchctl", "enable", self._target)
+        _call("launchctl", "bootstrap", self._domain, str(self.file))
+
+    def _stop(self) -> None:
+        _call("launchctl", "bootout", self._target)
+        _wait_while(lambda: bool(self._description()))
+
+    def _is_running(self) -> bool:
+        return "state = running" in self._description()
+
+    def _description(self) -> str:
+        with suppress(ManagerError):
+            return _call("launchctl", "print", self._target)
+        return ""
+
+
+class TaskScheduler(Service):
+    manager = "task-scheduler"
+    encoding = "utf-16"
+
+    def __init__(self) -> None:
+        self.file = default_config_path().with_name("mailsort-task.xml")
+        self.log = str(default_log_path())
+
+    def definition(self, config: Path) -> str:
+        windowless = Path(sys.executable).with_name("pythonw.exe")
+        python = str(windowless) if windowless.exists() else sys.executable
+        user = "\\".join(filter(None, [os.environ.get("USERDOMAIN"), getpass.getuser()]))
+        return windows_task(_agent_command(python, config, "--log-file", self.log), user)
+
+    def _start(self) -> None:
+        self._end()
+        _call("schtasks", "/Create", "/TN", "mailsort", "/XML", str(self.file), "/F")
+        _call("schtasks", "/Run", "/TN", "mailsort")
+
+    def _stop(self) -> None:
+        self._end()
+        _call("schtasks", "/Delete", "/TN", "mailsort", "/F")
+
+    def _end(self) -> None:
+        with suppress(ManagerError):
+            _call("schtasks", "/End", "/TN", "mailsort")
+            _wait_while(self._is_running)
+
+    def _is_running(self) -> bool:
+        # schtasks would answer in the language of the system.
+        return "Running" in _call(
+            "powershell", "-NoProfile", "-Command", "(Get-ScheduledTask mailsort).State"
+        )
+
+
+def user_service() -> Service:
+    if sys.platform == "win32":
+        return TaskScheduler()
+    return Launchd(os.getuid()) if sys.platform == "darwin" else Systemd()
+
+
+def _agent_command(python: str, config: Path, *options: str) -> list[str]:
+    command = [python, "-P", "-m", "mailsort", "--config", str(config), "run", *options]
+    for word in command:
+        if not _fits_a_line(word):
+            raise UsageError(f"a service file cannot hold the path {printable(word)}; rename it")
+    return command
+
+
+def _environment() -> dict[str, str]:
+    values = {name: os.environ.get(name, "") for name in _CARRIED_OVER}
+    return {name: value for name, value in values.items() if value and _fits_a_line(value)}
+
+
+def _fits_a_line(text: str) -> bool:
+    return not re.search("[\x00-\x1f\x7f\ud800-\udfff]", text)
+
+
+def _wait_while(busy: Callable[[], bool]) -> None:
+    """launchd and Task Scheduler answer before the job has ended, and refuse a new start until it has."""
+    deadline = time.monotonic() + TIME_LIMIT
+    while busy() and time.monotonic() < deadline:
+        time.sleep(0.2)
+
+
+def _call(*command: str) -> str:
+    try:
+        done = subprocess.run(
+            command, stdin=subprocess.DEVNULL, capture_output=True, errors="replace", timeout=TIME_LIMIT
+        )
+    except OSError as error:
+        raise ManagerError(f"{command[0]} cannot be run ({error.strerror})") from None
+    except subprocess.TimeoutExpired:
+        raise ManagerError(f"{command[0]} did not answer in {TIME_LIMIT} seconds") from None
+    if done.returncode:
+        said = printable(done.stderr.strip().partition("\n")[0]) or f"status {done.returncode}"
+        raise ManagerError(f"{command[0]} failed ({said})")
+    return str(done.stdout)

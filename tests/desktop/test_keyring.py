@@ -1,0 +1,58 @@
+"""Against a real Secret Service: GNOME Keyring on a private bus."""
+
+import signal
+from dataclasses import replace
+
+import pytest
+
+from mailsort.desktop import vault
+from mailsort.desktop.credentials import credentials_for
+from mailsort.errors import SecretUnavailableError
+from mailsort.settings.schema import Account
+from tests.support.secret_service import SecretService
+
+ACCOUNT = Account("home", "imap.example.org", 993, "me@example.org")
+
+
+@pytest.fixture
+def service(monkeypatch):
+    with SecretService(monkeypatch) as service:
+        yield service
+
+
+def test_a_late_keyring_is_found_and_a_locked_one_is_named(service):
+    with pytest.raises(SecretUnavailableError, match=r"no keyring is running.*password_command"):
+        credentials_for(ACCOUNT)
+    service.start()
+    vault.store_secret(ACCOUNT, "password", "pässword ")
+    assert service.secrets() == ["pässword "]
+    assert credentials_for(ACCOUNT).secret == "pässword "
+    with pytest.raises(SecretUnavailableError, match="mailsort login home"):
+        credentials_for(replace(ACCOUNT, host="other.example.org"))
+    service.lock()
+    with pytest.raises(SecretUnavailableError, match=r"locked.*password_command"):
+        credentials_for(ACCOUNT)
+
+
+def test_a_keyring_that_never_answers_is_given_up(service, monkeypatch):
+    service.start()
+    service.daemon.send_signal(signal.SIGSTOP)
+    monkeypatch.setattr(vault, "TIME_LIMIT", 1)
+    with pytest.raises(SecretUnavailableError, match=r"did not answer.*password_command"):
+        credentials_for(ACCOUNT)
+
+
+def test_a_long_secret_is_stored_in_pieces_that_windows_could_hold(service):
+    service.start()
+    vault.store_secret(ACCOUNT, "oauth", "a" * 3500)
+    vault.store_secret(ACCOUNT, "oauth", "b" * 1500 + "c")
+    assert vault.read_secret(ACCOUNT, "oauth") == "b" * 1500 + "c"
+    assert len(service.secrets()) == 3 and max(map(len, service.secrets())) <= 1280
+    vault.remove_secret(ACCOUNT, "oauth")
+    assert service.secrets() == []
+
+
+def test_a_keyring_that_keeps_nothing_is_noticed(monkeypatch):
+    monkeypatch.setenv("PYTHON_KEYRING_BACKEND", "keyring.backends.null.Keyring")
+    with pytest.raises(SecretUnavailableError, match="keeps nothing"):
+        vault.store_secret(ACCOUNT, "password", "secret")

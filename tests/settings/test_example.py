@@ -1,0 +1,40 @@
+"""The example config and the reference page stay true to the schema."""
+
+import re
+import tomllib
+from dataclasses import fields
+from pathlib import Path
+
+import pytest
+
+from mailsort.settings.reading import load_settings, settings_from_text
+from mailsort.settings.schema import Account, Learning, OAuth, Retention, Senders, Settings
+from mailsort.settings.scoring import Scoring
+
+ROOT = Path(__file__).parents[2]
+EXAMPLE = ROOT / "config" / "config.toml"
+TABLES = (Settings, Account, OAuth, Senders, Learning, Retention, Scoring)
+KEYS = {field.name for table in TABLES for field in fields(table)} - {"name", "path"}
+SETTING = re.compile(r"^# (\w+ = .*|\[.*\])$", re.M)
+
+
+def keys_in(table):
+    return set(table).union(*(keys_in(value) for value in table.values() if isinstance(value, dict)))
+
+
+def test_the_example_holds_every_key_with_a_valid_value():
+    text = SETTING.sub(r"\1", EXAMPLE.read_text())
+    assert keys_in(tomllib.loads(text)) - {"home", "work"} == KEYS
+    assert settings_from_text(text, EXAMPLE).accounts["work"].oauth.tenant == OAuth.tenant
+
+
+def test_the_defaults_that_the_example_shows_are_the_defaults():
+    def default(found):
+        return "" if re.search(r"# example|^\[|^tenant", found[1]) else found[1]
+
+    assert settings_from_text(SETTING.sub(default, EXAMPLE.read_text()), EXAMPLE) == load_settings(EXAMPLE)
+
+
+@pytest.mark.parametrize("key", sorted(KEYS))
+def test_the_reference_page_has_the_key(key):
+    assert re.search(rf"`{key}`|\[[\w.]*{key}[\w.]*\]", (ROOT / "docs" / "config.md").read_text())
