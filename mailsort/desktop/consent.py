@@ -19,7 +19,7 @@ from mailsort.settings.schema import Account
 
 TIME_LIMIT = 600.0
 _DEVICE_GRANT = "urn:ietf:params:oauth:grant-type:device_code"
-_TOO_LATE = "the sign-in was not finished in time; run the command again"
+_TOO_LATE = "The sign-in was not finished in time; run the command again."
 
 
 def consent_in_browser(
@@ -53,7 +53,7 @@ def consent_by_code(
     oauth = oauth_of(account)
     endpoints = endpoints_of(oauth)
     if endpoints.device_url is None:
-        raise UsageError("Google does not allow the device flow for mail; leave out --device")
+        raise UsageError("Google does not allow the device flow for mail; leave out --device.")
     with sign_in_service(account, client_secret) as client:
         form = {"client_id": oauth.client_id, "scope": endpoints.scope}
         offer = client.post(endpoints.device_url, data=form, withhold_token=True).json()
@@ -79,7 +79,7 @@ def consent_by_code(
 
 def _granted(token: Mapping[str, Any], client_secret: str | None) -> tuple[Grant, Access]:
     if not token.get("refresh_token"):
-        raise SignInError("the sign-in service gave no refresh token; let the client have offline access")
+        raise SignInError("The sign-in service gave no refresh token; let the client have offline access.")
     return Grant(token["refresh_token"], client_secret), access_in(token)
 
 

@@ -34,8 +34,8 @@ def credentials_for(account: Account) -> Credentials:
     password = read_secret(account, "password")
     if not password:
         raise SecretUnavailableError(
-            f"the keyring holds no password for {account.username}; "
-            f"run `mailsort login {shlex.quote(account.name)}`, or set password_command in the config"
+            f"The keyring holds no password for {account.username}; "
+            f"run `mailsort login {shlex.quote(account.name)}`, or set password_command in the config."
         )
     return Credentials(password)
 
@@ -51,12 +51,12 @@ def password_from(line: bytes) -> str:
 
 def _run_password_command(command: tuple[str, ...]) -> str:
     # Only the program is named, since its arguments may hold the secret.
-    subject = f'password_command ("{command[0].split()[0]}")'
+    subject = f'The password_command ("{command[0].split()[0]}")'
     try:
         line = first_line([_expand_home(word) for word in command], COMMAND_TIME_LIMIT)
     except OSError as error:
         advice = "give its full path, and each argument as an entry of its own"
-        raise SecretUnavailableError(f"{subject} cannot be started ({error.strerror}); {advice}") from None
+        raise SecretUnavailableError(f"{subject} cannot be started ({error.strerror}); {advice}.") from None
     except subprocess.TimeoutExpired:
         problem = f"gave no password in {COMMAND_TIME_LIMIT:g} seconds"
     except subprocess.CalledProcessError as error:
@@ -66,7 +66,7 @@ def _run_password_command(command: tuple[str, ...]) -> str:
         if password and len(line) <= MAX_LINE_BYTES and "\0" not in password:
             return password
         problem = "printed no password on its first line"
-    raise SecretUnavailableError(f"{subject} {problem}; run it yourself to see why")
+    raise SecretUnavailableError(f"{subject} {problem}; run it yourself to see why.")
 
 
 def _expand_home(word: str) -> str:

@@ -59,7 +59,7 @@ def _file_handler(path: Path) -> logging.Handler:
         path.parent.mkdir(parents=True, exist_ok=True)
         return _PrivateFile(path, maxBytes=MAX_BYTES, backupCount=OLD_FILES)
     except OSError as error:
-        raise UsageError(f"cannot write the log {path} ({error.strerror}); choose another file") from error
+        raise UsageError(f"Cannot write the log {path} ({error.strerror}); choose another file.") from error
 
 
 def _stderr_is_journal() -> bool:

@@ -39,7 +39,7 @@ def notify(title: str, body: str) -> None:
             creationflags=NO_WINDOW,
         )
     except (OSError, ValueError) as error:
-        log.warning("cannot show a desktop notice (%s); install %s or turn notify off", error, command[0])
+        log.warning("Cannot show a desktop notice (%s); install %s or turn notify off.", error, command[0])
         return
     threading.Thread(target=_reap, args=[process], daemon=True).start()
 

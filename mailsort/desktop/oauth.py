@@ -110,20 +110,22 @@ def sign_in_service(account: Account, client_secret: str | None) -> Iterator[OAu
     except AuthlibBaseError as error:
         raise refusal(account, error.error, error.description) from None
     except (ValueError, TypeError, KeyError):
-        raise ServerError("the sign-in service gave an answer that makes no sense; try again later") from None
+        raise ServerError(
+            "The sign-in service gave an answer that makes no sense; try again later."
+        ) from None
     except RequestException as error:
-        problem = f"the sign-in service failed or cannot be reached ({type(error).__name__})"
-        raise ServerError(f"{problem}; check the network and try again") from None
+        problem = f"The sign-in service failed or cannot be reached ({type(error).__name__})"
+        raise ServerError(f"{problem}; check the network and try again.") from None
 
 
 def refusal(account: Account, code: object, description: object) -> ServerError:
     code, login = str(code), f"run `mailsort login {shlex.quote(account.name)}`"
     said = printable(": ".join([code, *str(description or "").splitlines()[:1]]))[:200]
     if code in _REFUSALS:
-        return SignInError(f"access was refused, revoked or has expired ({said}); {login}")
+        return SignInError(f"Access was refused, revoked or has expired ({said}); {login}.")
     if code in _CLIENT_FAULTS:
-        return SignInError(f"the OAuth client was refused ({said}); check its id and secret, then {login}")
-    return ServerError(f"the sign-in service failed ({said}); try again later")
+        return SignInError(f"The OAuth client was refused ({said}); check its id and secret, then {login}.")
+    return ServerError(f"The sign-in service failed ({said}); try again later.")
 
 
 def access_in(token: Mapping[str, Any]) -> Access:
@@ -148,7 +150,7 @@ def refresh(account: Account) -> Access:
     if stored is None:
         login = f"mailsort login {shlex.quote(account.name)}"
         raise SecretUnavailableError(
-            f"the keyring holds no OAuth grant for {account.username}; run `{login}`"
+            f"The keyring holds no OAuth grant for {account.username}; run `{login}`."
         )
     try:
         return _refresh(account, stored)
@@ -173,7 +175,7 @@ def _refresh(account: Account, stored: Grant) -> Access:
             store_grant(account, grant)
             del _unsaved[account.name]
         except NoKeyringError as error:
-            log.warning("%s: the new refresh token is only in memory for now: %s", account.name, error)
+            log.warning("%s: the new refresh token is only in memory for now. %s", account.name, error)
     return access
 
 

@@ -71,12 +71,12 @@ class Service(ABC):
             self.file.parent.mkdir(parents=True, exist_ok=True)
             self.file.write_text(text, encoding=self.encoding)
         except OSError as error:
-            raise MailsortError(f"cannot write {self.file} ({error.strerror}); check its folder") from error
+            raise MailsortError(f"Cannot write {self.file} ({error.strerror}); check its folder.") from error
         try:
             self._start()
         except ManagerError as error:
             advice = "try again from a desktop or SSH login, or keep `mailsort run` going in another way"
-            raise ManagerError(f"wrote {self.file}, but {error}; {advice}") from None
+            raise ManagerError(f"Wrote {self.file}, but {error}; {advice}.") from None
 
     def uninstall(self) -> bool:
         """Whether there was anything to remove."""
@@ -86,7 +86,7 @@ class Service(ABC):
             self._stop()
         except ManagerError as error:
             if self.state() is State.RUNNING:
-                raise ManagerError(f"{error}; the service is still installed, so try again") from None
+                raise ManagerError(f"The service is still running, since {error}; try again.") from None
         self.file.unlink()
         return True
 
@@ -97,6 +97,21 @@ class Service(ABC):
             return State.RUNNING if self._is_running() else State.STOPPED
         except ManagerError:
             return State.UNKNOWN
+
+    def describe(self, state: State) -> tuple[str, str | None]:
+        """The state in words, and what to do about it."""
+        return {
+            State.RUNNING: ("The service is running.", None),
+            State.NOT_INSTALLED: ("The service is not installed.", "Run `mailsort service install`."),
+            State.STOPPED: (
+                "The service is installed but not running.",
+                f"Read its log ({self.log}), then run `mailsort service install` to start it.",
+            ),
+            State.UNKNOWN: (
+                f"The service file is in place, but {self.manager} does not answer.",
+                "Ask again from a desktop or SSH login, or keep `mailsort run` going in another way.",
+            ),
+        }[state]
 
 
 class Systemd(Service):
@@ -197,7 +212,7 @@ def _agent_command(python: str, config: Path, *options: str) -> list[str]:
     command = [python, "-P", "-m", "mailsort", "--config", str(config), "run", *options]
     for word in command:
         if not _fits_a_line(word):
-            raise UsageError(f"a service file cannot hold the path {printable(word)}; rename it")
+            raise UsageError(f"A service file cannot hold the path {printable(word)}; rename it.")
     return command
 
 

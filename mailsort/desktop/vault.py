@@ -22,7 +22,7 @@ class NoKeyringError(SecretUnavailableError):
     """The keyring itself is missing, locked or broken."""
 
     def __init__(self, problem: str, alternative: str) -> None:
-        super().__init__(f"{problem}, or {alternative}")
+        super().__init__(f"{problem}, or {alternative}.")
         self.problem = problem
 
 
@@ -53,6 +53,6 @@ def _exchange(action: str, entry: str, secret: str) -> dict[str, str]:
     try:
         return dict(json.loads(first_line(command, TIME_LIMIT, json.dumps(request).encode())))
     except subprocess.TimeoutExpired:
-        return {"problem": f"the keyring did not answer in {TIME_LIMIT:g} seconds; unlock it"}
+        return {"problem": f"The keyring did not answer in {TIME_LIMIT:g} seconds; unlock it"}
     except (OSError, subprocess.CalledProcessError, ValueError):
-        return {"problem": "the keyring library failed; see what `keyring diagnose` says"}
+        return {"problem": "The keyring library failed; see what `keyring diagnose` says"}

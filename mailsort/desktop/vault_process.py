@@ -61,13 +61,13 @@ def _answer(action: str, entry: str, secret: str) -> dict[str, str | None]:
             return {}
         store(entry, secret)
         # The library's null backend accepts everything and keeps nothing.
-        return {} if read(entry) == secret else {"problem": "the keyring keeps nothing; turn it on"}
+        return {} if read(entry) == secret else {"problem": "The keyring keeps nothing; turn it on"}
     except NoKeyringError:
-        return {"problem": "no keyring is running; start one (such as GNOME Keyring or KWallet)"}
+        return {"problem": "No keyring is running; start one (such as GNOME Keyring or KWallet)"}
     except (KeyringLocked, InitError):
-        return {"problem": "the keyring is locked; unlock it"}
+        return {"problem": "The keyring is locked; unlock it"}
     except Exception as error:  # Each backend has its own errors, and their text may quote the secret.
-        return {"problem": f"the keyring failed ({type(error).__name__}); check that it is unlocked"}
+        return {"problem": f"The keyring failed ({type(error).__name__}); check that it is unlocked"}
 
 
 def main() -> None:

@@ -18,7 +18,8 @@ _MAY_END_A_VALUE = re.compile(r"\]|\"\"\"|'''")
 
 
 def config_error(path: Path, line: int | None, problem: str) -> ConfigError:
-    return ConfigError(printable(f"{path}{f', line {line}' if line else ''}: {problem}"))
+    place = f"{path}, line {line}" if line else path
+    return ConfigError(printable(f"{place}: {problem}{'' if problem.endswith('?') else '.'}"))
 
 
 def read_text(path: Path) -> str | None:
@@ -38,8 +39,8 @@ def read_text(path: Path) -> str | None:
     except UnicodeDecodeError as error:
         raise config_error(path, None, "is not text; save it as UTF-8") from error
     text = re.sub("\r\n?", "\n", text.lstrip("\ufeff").removesuffix("\x1a"))
-    # Text pasted from a web page is often indented with no-break spaces.
-    text = re.sub("^[ \t\xa0]+", lambda found: found[0].replace("\xa0", " "), text, flags=re.M)
+    # Text pasted from a web page often has no-break spaces around its keys.
+    text = re.sub(r"""^[^"'\n]+""", lambda found: found[0].replace("\xa0", " "), text, flags=re.M)
     return _CAPITAL_BOOLEAN.sub(lambda found: found[1] + found[2].lower(), text)
 
 
@@ -50,11 +51,9 @@ def _decode(raw: bytes) -> str:
         return raw.decode("utf-16")
     if b"\0" in raw[:2]:
         return raw.decode("utf-16-be" if raw[0] == 0 else "utf-16-le")
-    raw = raw.removeprefix(codecs.BOM_UTF8)
-    try:
-        return raw.decode("utf-8")
-    except UnicodeDecodeError:
-        return raw.decode("cp1252")
+    # Byte by byte, so that one line added in an old editor does not garble the UTF-8 around it.
+    text = raw.decode("utf-8", "surrogateescape")
+    return re.sub("[\udc80-\udcff]", lambda found: bytes([ord(found[0]) & 0xFF]).decode("cp1252"), text)
 
 
 def parse(text: str, path: Path) -> dict[str, Any]:

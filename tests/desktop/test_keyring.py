@@ -21,7 +21,7 @@ def service(monkeypatch):
 
 
 def test_a_late_keyring_is_found_and_a_locked_one_is_named(service):
-    with pytest.raises(SecretUnavailableError, match=r"no keyring is running.*password_command"):
+    with pytest.raises(SecretUnavailableError, match=r"No keyring is running.*password_command"):
         credentials_for(ACCOUNT)
     service.start()
     vault.store_secret(ACCOUNT, "password", "pässword ")

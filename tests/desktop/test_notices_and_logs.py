@@ -48,7 +48,7 @@ def test_text_never_enters_the_script_on_macos_or_windows():
 def test_a_desktop_without_notices_costs_one_warning(tmp_path, monkeypatch, caplog):
     monkeypatch.setenv("PATH", str(tmp_path))
     notify("title", "body")
-    assert "cannot show a desktop notice" in caplog.text
+    assert "Cannot show a desktop notice" in caplog.text
 
 
 def test_a_record_is_one_line_and_imapclient_says_nothing(log, capsys, caplog):
@@ -79,5 +79,5 @@ def test_a_log_file_is_private_and_rotates(log, tmp_path, monkeypatch):
         log.info("line %d", number)
     assert [file.stat().st_mode & 0o777 for file in path.parent.iterdir()] == [0o600] * 4
     assert path.read_text().endswith("line 99\n")
-    with pytest.raises(UsageError, match="cannot write the log"):
+    with pytest.raises(UsageError, match="Cannot write the log"):
         start_logging(path / "inside-a-file", verbose=False)

@@ -113,7 +113,7 @@ def test_install_twice_then_uninstall(home, make, at_login):
 def test_without_a_manager_the_file_is_written_and_the_rest_is_said(home):
     (home / "systemctl").write_text("#!/bin/sh\necho Failed to connect to bus >&2; exit 1")
     service = Systemd()
-    with pytest.raises(ManagerError, match=r"wrote .*Failed to connect to bus.*mailsort run"):
+    with pytest.raises(ManagerError, match=r"Wrote .*Failed to connect to bus.*mailsort run"):
         service.install(home / "config.toml")
     assert service.state() is State.UNKNOWN
     assert service.uninstall() and not service.file.exists()

@@ -103,7 +103,7 @@ class MemoryKeyring:
 
     def _exchange(self, action, entry, secret):
         if action in self.failing:
-            return {"problem": "no keyring is running; start one"}
+            return {"problem": "No keyring is running; start one"}
         if action == "store":
             self.entries[entry] = secret
         if action == "remove":
