@@ -1,0 +1,120 @@
+"""`mailsort evaluate`: replay labelled mail and measure the result."""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from mailsort.cli.context import Context
+from mailsort.cli.lab_options import METHOD, chosen_feedback, chosen_mail, replay_options
+from mailsort.cli.lab_tables import print_figures, say
+from mailsort.cli.output import emit_json, json_option, progress
+from mailsort.errors import UsageError
+from mailsort.settings.scoring import MethodName
+
+if TYPE_CHECKING:
+    from mailsort.lab.measures import Ranking, Sorting
+
+
+@click.command()
+@click.option("--method", type=METHOD, metavar="NAME", help="A scoring method other than the configured one.")
+@replay_options
+@click.option(
+    "--scores",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write `truth score verdict` for each message; the score is in log-odds.",
+)
+@json_option
+@click.pass_obj
+def evaluate(
+    context: Context,
+    index: Path | None,
+    method: MethodName | None,
+    mode: str,
+    delay: int | None,
+    wrong_share: float | None,
+    shuffle: bool,
+    seed: int,
+    scores: Path | None,
+    as_json: bool,
+) -> None:
+    """Measure accuracy by replaying labelled mail.
+
+    Starting from an empty model, each message of the TREC index is judged and then labelled. With no INDEX,
+    your own labelled mail is replayed. Your database is left as it is.
+
+    \b
+    Examples:
+      mailsort evaluate
+      mailsort evaluate corpus/index --method osbf --feedback drags
+    """
+    from mailsort.lab import measures
+    from mailsort.lab.replay import replay
+
+    settings = context.settings
+    scoring = replace(settings.scoring, method=method or settings.scoring.method)
+    feedback = chosen_feedback(mode, delay, wrong_share, seed)
+    mail = chosen_mail(context, index, shuffle, seed)
+    if scores:
+        _check_writable(scores, [index, settings.database, settings.path])
+    outcomes = replay(mail, scoring, feedback, progress)
+    if scores:
+        scores.write_text("".join(f"{truth} {j.log_odds!r} {j.verdict}\n" for truth, j in outcomes))
+
+    ranking, sorting = measures.ranking(outcomes), measures.sorting(outcomes)
+    roc_curve, learning_curve = measures.roc_curve(outcomes), measures.learning_curve(outcomes)
+    if as_json:
+        curves = {
+            "roc_curve": [point._asdict() for point in roc_curve],
+            "learning_curve": [{"messages": seen, "cost_per_100": cost} for seen, cost in learning_curve],
+        }
+        emit_json({"method": scoring.method, "feedback": mode} | asdict(ranking) | asdict(sorting) | curves)
+        return
+    from mailsort.cli.lab_plots import print_learning_curve, print_roc_curve
+
+    say(f"{scoring.method} with {mode} feedback, on {sorting.ham:,} ham and {sorting.spam:,} spam\n")
+    _print_measures(ranking, sorting)
+    print_roc_curve(roc_curve)
+    print_learning_curve(learning_curve)
+
+
+def _check_writable(scores: Path, inputs: list[Path | None]) -> None:
+    """Fail before the replay and not after it. Scores already there stay until the new ones are ready."""
+    if any(path and path.resolve() == scores.resolve() for path in inputs):
+        raise UsageError(f"--scores would overwrite {scores}, which is needed. Name another file.")
+    try:
+        scores.open("a").close()
+    except OSError as error:
+        raise UsageError(
+            f"Cannot write {scores}: {error.strerror}. Name another file for --scores."
+        ) from error
+
+
+def _print_measures(ranking: "Ranking", sorting: "Sorting") -> None:
+    low, high = ranking.roca_interval
+    reasons = ", ".join(f"{count:,} {reason}" for reason, count in sorting.unsure_by_reason.items())
+    print_figures(
+        [
+            ("1-ROCA%", f"{ranking.roca_percent:.3f}", f"95% interval {low:.3f} to {high:.3f}"),
+            ("LAM%", f"{sorting.lam_percent:.2f}", "unsure counts as not spam"),
+            (
+                "Spam missed",
+                f"{ranking.spam_missed_at_1_percent_ham:.2f}%",
+                "at a cutoff that loses 1% of ham",
+            ),
+            ("Ham lost", f"{ranking.ham_lost_at_1_percent_spam:.2f}%", "at a cutoff that misses 1% of spam"),
+            (
+                "Ham sent to Spam",
+                f"{sorting.ham_to_spam:,}",
+                f"{sorting.ham_to_spam / sorting.ham:.2%} of ham",
+            ),
+            (
+                "Spam left in Inbox",
+                f"{sorting.spam_to_inbox:,}",
+                f"{sorting.spam_to_inbox / sorting.spam:.2%} of spam",
+            ),
+            ("Unsure", f"{sorting.unsure:,}", reasons),
+            ("Cost", f"{sorting.cost:,.1f}", "10 a ham in Spam, 1 a spam in Inbox, 0.2 an unsure"),
+        ]
+    )
