@@ -21,6 +21,10 @@ class StoreError(MailsortError):
     """The database cannot be read or written."""
 
 
+class DamagedStoreError(StoreError):
+    """The database file is corrupt."""
+
+
 class ServerError(MailsortError):
     """A server cannot be reached or has failed. Trying again soon may work."""
 

@@ -1,6 +1,9 @@
 """The words that every layer shares. Their values are stored in the database and printed as JSON."""
 
-from enum import StrEnum
+from enum import IntFlag, StrEnum
+
+DAY = 86_400
+"""In seconds."""
 
 
 class Label(StrEnum):
@@ -58,3 +61,14 @@ class Role(StrEnum):
     ORDINARY = "ordinary"
     SENT = "sent"
     IGNORED = "ignored"
+
+
+class Marks(IntFlag):
+    """The IMAP flags that matter here."""
+
+    NONE = 0
+    SEEN = 1
+    ANSWERED = 2
+    KEPT = 4
+    """Flagged, or marked as not junk."""
+    DELETED = 8

@@ -1,0 +1,37 @@
+"""What every command is handed."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from mailsort.filter import Filter
+    from mailsort.settings.schema import Settings
+    from mailsort.store.store import Store
+
+
+@dataclass
+class Context:
+    config_path: Path | None
+    """As given with --config."""
+
+    @cached_property
+    def settings(self) -> "Settings":
+        from mailsort.settings.reading import load_settings
+
+        return load_settings(self.config_path)
+
+    def open_store(self) -> "Store":
+        from mailsort.store.store import Store
+
+        return Store.open(self.settings.database)
+
+    @contextmanager
+    def open_filter(self) -> Iterator["Filter"]:
+        with self.open_store() as store:
+            from mailsort.filter import Filter
+
+            yield Filter(store, self.settings)

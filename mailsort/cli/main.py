@@ -1,0 +1,83 @@
+"""The `mailsort` command: finds the subcommand, and turns any failure into one line and an exit code."""
+
+import importlib
+import io
+import os
+import sys
+from pathlib import Path
+
+import click
+
+from mailsort.cli.context import Context
+from mailsort.errors import MailsortError
+from mailsort.text import printable
+
+# Each command lives in the module of its name.
+COMMANDS = {
+    "Start": ("demo", "setup", "login", "run", "service"),
+    "Look": ("tui", "status", "log", "explain", "classify"),
+    "Steer": ("train", "undo", "pause", "resume", "forget"),
+    "Maintain": ("doctor", "check", "backup", "restore", "completion"),
+    "Measure": ("evaluate", "compare", "tune", "experiment"),
+}
+
+
+class LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [name for names in COMMANDS.values() for name in names]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = getattr(importlib.import_module(f"mailsort.cli.{cmd_name}"), cmd_name)
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for heading, names in COMMANDS.items():
+            commands = {name.ljust(10): self.get_command(ctx, name) for name in names}
+            with formatter.section(heading):
+                formatter.write_dl([(name, c.get_short_help_str(64)) for name, c in commands.items() if c])
+
+
+@click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.option(
+    "--config",
+    "config_path",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="The config file, if it is not in the usual place.",
+)
+@click.version_option(package_name="mailsort", message="%(prog)s %(version)s")
+@click.pass_context
+def mailsort(ctx: click.Context, config_path: Path | None) -> None:
+    """Sort your IMAP mail into Inbox, Unsure and Spam, and learn from what you drag.
+
+    New here? Try `mailsort demo`, then `mailsort setup`.
+    """
+    ctx.obj = Context(config_path)
+
+
+def main() -> None:
+    # Nothing here multiplies matrices, and starting OpenBLAS's threads slows every start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a subject may hold what the terminal's encoding cannot
+    sys.exit(_run())
+
+
+def _run() -> int:
+    try:
+        return int(mailsort.main(prog_name="mailsort", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except (click.Abort, KeyboardInterrupt):
+        return 130
+    except MailsortError as error:
+        return _fail(str(error), error.exit_code)
+    except OSError as error:
+        return _fail(f"{error.filename or 'A system call failed'}: {error.strerror or error}.", 1)
+
+
+def _fail(message: str, exit_code: int) -> int:
+    click.echo(f"mailsort: {printable(message)}", err=True)
+    return exit_code

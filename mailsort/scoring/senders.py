@@ -1,0 +1,31 @@
+"""Rules about the sender, which overrule the score."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from mailsort.scoring.method import Judgement
+from mailsort.settings.schema import Senders
+from mailsort.terms import Reason, Verdict
+
+
+def overrule(
+    judgement: Judgement, address: str, senders: Senders, written_to: Callable[[str], bool]
+) -> Judgement:
+    entry = listed(address, senders)
+    if entry in senders.allow:
+        return replace(judgement, verdict=Verdict.HAM, reason=Reason.ALLOW_LIST)
+    if entry is not None:
+        judgement = replace(judgement, verdict=Verdict.SPAM, reason=Reason.BLOCK_LIST)
+    # Blocking this very address is more particular than having written to it; blocking its domain is not.
+    if judgement.verdict is Verdict.SPAM and entry != address and written_to(address):
+        return replace(judgement, verdict=Verdict.UNSURE, reason=Reason.CORRESPONDENT)
+    return judgement
+
+
+def listed(address: str, senders: Senders) -> str | None:
+    """The most particular entry of either list that covers the address: itself, its domain, or one above."""
+    if "@" not in address or not (senders.allow or senders.block):
+        return None
+    parts = address.rpartition("@")[2].split(".")[-127:]  # the most that DNS allows
+    entries = [address, *(".".join(parts[start:]) for start in range(len(parts)))]
+    return next((entry for entry in entries if entry in senders.allow or entry in senders.block), None)

@@ -1,0 +1,52 @@
+"""Backing up and restoring, both safe while the agent runs."""
+
+import time
+from contextlib import closing
+from pathlib import Path
+
+from mailsort.errors import DamagedStoreError, StoreError, UsageError
+from mailsort.store.sql import Sql
+from mailsort.store.store import Store
+
+
+def back_up(database: Path, backup: Path) -> None:
+    """The backup is one private file, which appears only once it is whole."""
+    if not database.exists():
+        raise UsageError(f"There is no database at {database} to back up; run `mailsort setup` first.")
+    if backup.exists():
+        raise UsageError(f"{backup} already exists; name a new file.")
+    partial = backup.with_name(f"{backup.name}.partial")
+    try:
+        with Store.open(database) as store, closing(Sql(partial)) as copy:
+            store.upkeep.require_intact()
+            store.sql.copy_to(copy)
+            copy.run("PRAGMA journal_mode = DELETE")
+        partial.replace(backup)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def restore(backup: Path, database: Path) -> Path | None:
+    """Returns where the database that was replaced has been kept."""
+    if not backup.is_file() or not backup.stat().st_size:
+        raise UsageError(f"{backup} is not a backup; name a file that `mailsort backup` wrote.")
+    with Store.scratch(backup) as restored:
+        if faults := restored.upkeep.faults():
+            raise StoreError(f"The backup {backup} is not sound, so nothing was changed. {faults[0]}")
+        restored.upkeep.distrust_folders(time.time())
+        kept = _keep_aside(database) if database.exists() else None
+        with Store.open(database) as store:
+            restored.sql.copy_to(store.sql)
+    return kept
+
+
+def _keep_aside(database: Path) -> Path:
+    names = (database.with_name(f"{database.name}.replaced-{number}") for number in range(1, 10**6))
+    kept = next(name for name in names if not name.exists())
+    try:
+        back_up(database, kept)
+    except DamagedStoreError:
+        for suffix in ("", "-wal", "-shm"):
+            if (part := Path(f"{database}{suffix}")).exists():
+                part.rename(f"{kept}{suffix}")
+    return kept

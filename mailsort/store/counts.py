@@ -1,0 +1,62 @@
+"""The counts, which are the sum of the ledger's lessons."""
+
+from collections.abc import Iterable
+
+from mailsort.scoring.method import Lesson, Tally
+from mailsort.store.sql import Sql, as_json
+from mailsort.terms import Label
+
+
+class StoredCounts:
+    def __init__(self, sql: Sql) -> None:
+        self._sql = sql
+
+    def totals(self) -> Tally:
+        totals: Tally = self._sql.rows("SELECT spam, ham FROM model")[0]
+        return totals
+
+    def version(self) -> tuple[str, int]:
+        """The edition that made the counts, and a stamp that differs after every change."""
+        version: tuple[str, int] = self._sql.rows("SELECT edition, stamp FROM model")[0]
+        return version
+
+    def size(self) -> int:
+        return int(self._sql.value("SELECT count(*) FROM counts"))
+
+    def lookup(self, tokens: Iterable[str]) -> dict[str, Tally]:
+        query = "SELECT token, spam, ham FROM json_each(?) CROSS JOIN counts ON token = value"
+        return {token: (spam, ham) for token, spam, ham in self._sql.rows(query, as_json(list(tokens)))}
+
+    def everything(self) -> dict[str, Tally]:
+        return {
+            token: (spam, ham) for token, spam, ham in self._sql.each("SELECT token, spam, ham FROM counts")
+        }
+
+    def add(self, lesson: Lesson, label: Label) -> None:
+        self._change(lesson, label, 1)
+
+    def subtract(self, lesson: Lesson, label: Label) -> None:
+        self._change(lesson, label, -1)
+        self._sql.run(
+            "DELETE FROM counts WHERE spam = 0 AND ham = 0 AND token IN (SELECT value FROM json_each(?))",
+            as_json(list(lesson.tokens)),
+        )
+
+    def _change(self, lesson: Lesson, label: Label, sign: int) -> None:
+        spam, ham = (sign, 0) if label is Label.SPAM else (0, sign)
+        self._sql.run(
+            """INSERT INTO counts SELECT key, value * ?, value * ? FROM json_each(?) WHERE value
+            ON CONFLICT DO UPDATE SET spam = spam + excluded.spam, ham = ham + excluded.ham""",
+            spam,
+            ham,
+            as_json(dict(lesson.tokens)),
+        )
+        self._sql.run(
+            "UPDATE model SET stamp = random(), spam = spam + ?, ham = ham + ?",
+            spam * lesson.messages,
+            ham * lesson.messages,
+        )
+
+    def reset(self, edition: str) -> None:
+        self._sql.run("DELETE FROM counts")
+        self._sql.run("UPDATE model SET edition = ?, stamp = random(), spam = 0, ham = 0", edition)

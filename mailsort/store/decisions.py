@@ -1,0 +1,49 @@
+"""Decisions, with their evidence as it was."""
+
+import json
+import time
+
+from mailsort.scoring.explanation import Explanation
+from mailsort.scoring.method import Clue, Judgement
+from mailsort.store.sql import Sql, as_json, deflate
+from mailsort.terms import Reason, Verdict
+
+
+class Decisions:
+    def __init__(self, sql: Sql) -> None:
+        self._sql = sql
+
+    def record(self, message: int, account: str, explanation: Explanation) -> None:
+        judged = explanation.judgement
+        self._sql.run(
+            "REPLACE INTO decisions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            *(message, account, time.time(), explanation.method),
+            *(judged.verdict, judged.reason, judged.score, judged.log_odds, judged.log_h, judged.log_s),
+        )
+        grounds = {
+            "parameters": explanation.parameters,
+            "totals": explanation.totals,
+            "cuts": explanation.cuts,
+            "clues": [(c.token, c.spam, c.ham, c.probability) for c in explanation.clues if c.used],
+        }
+        self._sql.run("REPLACE INTO evidence VALUES (?, ?)", message, deflate(as_json(grounds).encode()))
+
+    def explanation(self, message: int) -> Explanation | None:
+        """Its clues are those that were used."""
+        rows = self._sql.rows(
+            """SELECT method, grounds, verdict, reason, score, log_odds, log_h, log_s
+            FROM decisions JOIN evidence USING (message) WHERE message = ?""",
+            message,
+        )
+        if not rows:
+            return None
+        method, blob, verdict, reason, *scores = rows[0]
+        grounds = json.loads(self._sql.inflate(blob))
+        return Explanation(
+            judgement=Judgement(Verdict(verdict), Reason(reason), *scores),
+            method=method,
+            parameters=grounds["parameters"],
+            totals=tuple(grounds["totals"]),
+            clues=[Clue(token, spam, ham, f, used=True) for token, spam, ham, f in grounds["clues"]],
+            cuts=tuple(grounds["cuts"]),
+        )

@@ -1,0 +1,90 @@
+"""The folders being watched, how far each has been read, and what the first run has still to read."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from mailsort.store.sql import Sql
+from mailsort.terms import Label, Role
+
+
+@dataclass(slots=True)
+class Folder:
+    id: int
+    name: str
+    role: Role
+    uidvalidity: int
+    last_uid: int
+    refind_until: int
+    size: int
+    status: str
+
+
+class Queued(NamedTuple):
+    """A message that the first run will read."""
+
+    folder: int
+    uid: int
+    received_at: float
+    label: Label | None
+
+
+class Folders:
+    def __init__(self, sql: Sql) -> None:
+        self._sql = sql
+
+    def of(self, account: str) -> list[Folder]:
+        rows = self._sql.rows(
+            """SELECT id, name, role, uidvalidity, last_uid, refind_until, size, status
+            FROM folders WHERE account = ?""",
+            account,
+        )
+        return [Folder(id, name, Role(role), *progress) for id, name, role, *progress in rows]
+
+    def match(self, account: str, roles: Mapping[str, Role]) -> list[Folder]:
+        """Watch just these folders. One whose role has changed counts as new."""
+        known = {folder.name: folder.role for folder in self.of(account)}
+        if known != roles:
+            with self._sql.transaction():
+                self._sql.run_each(
+                    "DELETE FROM folders WHERE account = ? AND name = ?",
+                    [(account, name) for name, role in known.items() if roles.get(name) != role],
+                )
+                self._sql.run_each(
+                    "INSERT OR IGNORE INTO folders (account, name, role) VALUES (?, ?, ?)",
+                    [(account, name, role) for name, role in roles.items()],
+                )
+        return self.of(account)
+
+    def save(self, folder: Folder) -> None:
+        with self._sql.transaction():
+            self._sql.run(
+                "UPDATE folders SET uidvalidity = ?, last_uid = ?, refind_until = ?, size = ?, status = ? WHERE id = ?",
+                *(folder.uidvalidity, folder.last_uid, folder.refind_until, folder.size, folder.status),
+                folder.id,
+            )
+
+    def drop_uids(self, folder: int) -> None:
+        for table in ("copies", "first_run"):
+            self._sql.run(f"DELETE FROM {table} WHERE folder = ?", folder)
+
+    def enqueue(self, messages: Iterable[Queued]) -> None:
+        self._sql.run_each(
+            "INSERT INTO first_run (folder, uid, received_at, label) VALUES (?, ?, ?, ?)", messages
+        )
+
+    def queue_size(self, account: str) -> int:
+        query = "SELECT count(*) FROM first_run JOIN folders f ON f.id = folder WHERE account = ?"
+        return int(self._sql.value(query, account))
+
+    def queue_head(self, account: str, limit: int) -> list[Queued]:
+        rows = self._sql.rows(
+            """SELECT folder, uid, received_at, label FROM first_run CROSS JOIN folders f ON f.id = folder
+            WHERE account = ? ORDER BY position LIMIT ?""",
+            account,
+            limit,
+        )
+        return [Queued(folder, uid, at, label and Label(label)) for folder, uid, at, label in rows]
+
+    def dequeue(self, messages: Iterable[Queued]) -> None:
+        self._sql.run_each("DELETE FROM first_run WHERE folder = ? AND uid = ?", [m[:2] for m in messages])

@@ -1,0 +1,107 @@
+"""Known messages, their stored text, and what has happened to each."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from mailsort.mail.identity import identify
+from mailsort.mail.message import Message
+from mailsort.store.sql import Sql, deflate
+from mailsort.terms import Label, Reason, Source, Verdict
+
+# Enough for any screen; a hostile header must not bloat every listing.
+_SHOWN_CHARACTERS = 500
+
+KNOWN_COLUMNS = """m.id, m.message_id, m.sender, m.subject, coalesce(d.decided_at, m.known_at),
+    d.account, d.verdict, d.reason, d.score, l.label, l.source"""
+_KNOWN = f"""SELECT {KNOWN_COLUMNS} FROM messages m
+    LEFT JOIN decisions d ON d.message = m.id LEFT JOIN ledger l ON l.message = m.id"""
+
+
+@dataclass(frozen=True, slots=True)
+class KnownMessage:
+    """A line of the log."""
+
+    id: int
+    message_id: str | None
+    sender: str
+    subject: str
+    at: float
+    account: str | None
+    verdict: Verdict | None
+    reason: Reason | None
+    score: float | None
+    label: Label | None
+    source: Source | None
+
+    @classmethod
+    def from_row(cls, row: Any) -> "KnownMessage":
+        """From KNOWN_COLUMNS."""
+        id, message_id, sender, subject, at, account, verdict, reason, score, label, source = row
+        verdict, reason = verdict and Verdict(verdict), reason and Reason(reason)
+        label, source = label and Label(label), source and Source(source)
+        return cls(id, message_id, sender, subject, at, account, verdict, reason, score, label, source)
+
+
+class Messages:
+    def __init__(self, sql: Sql) -> None:
+        self._sql = sql
+
+    def find(self, identity: str) -> int | None:
+        found: int | None = self._sql.value("SELECT id FROM messages WHERE identity = ?", identity)
+        return found
+
+    def remember(self, message: Message) -> int:
+        """The message's id. Its text is not kept."""
+        identity = identify(message.raw)
+        shown = (message.message_id, message.sender, message.sender_address, message.subject)
+        return self.find(identity) or int(
+            self._sql.value(
+                """INSERT INTO messages (identity, known_at, message_id, sender, sender_address, subject)
+                VALUES (?, ?, ?, ?, ?, ?) RETURNING id""",
+                identity,
+                time.time(),
+                *(text and text[:_SHOWN_CHARACTERS] for text in shown),
+            )
+        )
+
+    def keep_text(self, id: int, raw: bytes) -> None:
+        if self.lacks_text(id):
+            self._sql.run("INSERT INTO texts VALUES (?, ?)", id, deflate(raw))
+
+    def lacks_text(self, id: int) -> bool:
+        """Whether its text is both missing and wanted."""
+        query = "SELECT NOT forgotten AND id NOT IN (SELECT message FROM texts) FROM messages WHERE id = ?"
+        return bool(self._sql.value(query, id))
+
+    def text(self, id: int) -> bytes | None:
+        blob = self._sql.value("SELECT raw FROM texts WHERE message = ?", id)
+        return None if blob is None else self._sql.inflate(blob)
+
+    def get(self, id: int) -> KnownMessage | None:
+        rows = self._sql.rows(f"{_KNOWN} WHERE m.id = ?", id) if id < 2**63 else []
+        return KnownMessage.from_row(rows[0]) if rows else None
+
+    def newest(self, limit: int | None) -> Iterator[KnownMessage]:
+        rows = self._sql.each(f"{_KNOWN} ORDER BY m.id DESC LIMIT ?", -1 if limit is None else limit)
+        return map(KnownMessage.from_row, rows)
+
+    def mark_placed(self, id: int) -> None:
+        self._sql.run("UPDATE messages SET placed = 1 WHERE id = ?", id)
+
+    def add_event(self, id: int, what: str) -> None:
+        self._sql.run("INSERT INTO events (message, at, what) VALUES (?, ?, ?)", id, time.time(), what)
+
+    def events(self, id: int) -> list[tuple[float, str]]:
+        return self._sql.rows("SELECT at, what FROM events WHERE message = ? ORDER BY id", id)
+
+    def forget(self, id: int) -> None:
+        """Drop all but its identity, which keeps it from being sorted or stored again. Unlearn it first."""
+        for table in ("texts", "decisions", "events"):
+            self._sql.run(f"DELETE FROM {table} WHERE message = ?", id)
+        self._sql.run(
+            """UPDATE messages SET forgotten = 1, placed = 1, message_id = NULL,
+            sender = '', sender_address = '', subject = '' WHERE id = ?""",
+            id,
+        )

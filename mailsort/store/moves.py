@@ -1,0 +1,128 @@
+"""Moves, each written down before it is sent."""
+
+import time
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+from mailsort.store.sql import Sql
+from mailsort.terms import Role
+
+_OPEN = "state NOT IN ('done', 'cancelled')"
+
+
+class Purpose(StrEnum):
+    SORT = "sort"
+    CORRECTION = "correction"
+    UNDO = "undo"
+
+
+class MoveState(StrEnum):
+    WAITING = "waiting"
+    """The server has certainly not acted on it."""
+    SENT = "sent"
+    """The server may have acted on it."""
+    REFUSED = "refused"
+    """The server said no, perhaps halfway through."""
+    ACCEPTED = "accepted"
+    """The server said yes; the result has not been seen yet."""
+    COPIED = "copied"
+    """The new copy has been seen, and the original is still to go."""
+    DONE = "done"
+    CANCELLED = "cancelled"
+
+
+@dataclass(frozen=True, slots=True)
+class Move:
+    id: int
+    message: int
+    purpose: Purpose
+    state: MoveState
+    target: Role
+    target_folder: str | None = None
+    source: Role | None = None
+    sent_at: float | None = None
+    retry_at: float = 0
+
+    @classmethod
+    def from_row(cls, row: Any) -> "Move":
+        id, message, purpose, state, target, target_folder, source, sent_at, retry_at = row
+        kinds = Purpose(purpose), MoveState(state), Role(target)
+        return cls(id, message, *kinds, target_folder, source and Role(source), sent_at, retry_at)
+
+
+_MOVES = "SELECT id, message, purpose, state, target, target_folder, source, sent_at, retry_at FROM moves"
+
+
+class Moves:
+    def __init__(self, sql: Sql) -> None:
+        self._sql = sql
+
+    def ask(
+        self, account: str, message: int, purpose: Purpose, target: Role, folder: str | None = None
+    ) -> None:
+        """Replaces any move of this message that has not been sent. `folder` names an ordinary target."""
+        self.cancel_waiting(message)
+        self._sql.run(
+            """INSERT INTO moves (message, account, purpose, target, target_folder, state, asked_at)
+            VALUES (?, ?, ?, ?, ?, 'waiting', ?)""",
+            *(message, account, purpose, target, folder, time.time()),
+        )
+
+    def cancel_waiting(self, message: int) -> None:
+        self._sql.run("UPDATE moves SET state = 'cancelled' WHERE message = ? AND state = 'waiting'", message)
+
+    def current(self, account: str, message: int) -> Move | None:
+        """The oldest open move. A later one waits until it has been settled."""
+        query = (
+            f"{_MOVES} INDEXED BY moves_by_message WHERE message = ? AND account = ? AND {_OPEN} ORDER BY id"
+        )
+        rows = self._sql.rows(query, message, account)
+        return Move.from_row(rows[0]) if rows else None
+
+    def due(self, account: str, *, sorting: bool) -> list[Move]:
+        """The open moves that need attention now, one for each message."""
+        rows = self._sql.rows(f"{_MOVES} WHERE account = ? AND {_OPEN} ORDER BY id DESC", account)
+        oldest = {move.message: move for move in map(Move.from_row, rows)}
+        now = time.time()
+        return [
+            move
+            for move in reversed(oldest.values())
+            if move.state is not MoveState.WAITING
+            or (move.retry_at <= now and (sorting or move.purpose is not Purpose.SORT))
+        ]
+
+    def newest_id(self) -> int:
+        return int(self._sql.value("SELECT coalesce(max(id), 0) FROM moves"))
+
+    def open_count(self, account: str) -> int:
+        return int(self._sql.value(f"SELECT count(*) FROM moves WHERE account = ? AND {_OPEN}", account))
+
+    def last_refusal(self, account: str) -> str | None:
+        query = (
+            f"SELECT error FROM moves WHERE account = ? AND {_OPEN} AND error IS NOT NULL ORDER BY id DESC"
+        )
+        error: str | None = self._sql.value(query, account)
+        return error
+
+    def retry_now(self, account: str) -> None:
+        self._sql.run(f"UPDATE moves SET retry_at = 0 WHERE account = ? AND {_OPEN}", account)
+
+    def set_state(self, move: Move, state: MoveState) -> None:
+        self._sql.run("UPDATE moves SET state = ? WHERE id = ?", state, move.id)
+
+    def mark_sent(self, move: Move, source: Role) -> bool:
+        """False if it was cancelled meanwhile."""
+        query = f"UPDATE moves SET state = 'sent', source = ?, sent_at = ? WHERE id = ? AND {_OPEN}"
+        return bool(self._sql.run(query, source, time.time(), move.id))
+
+    def postpone(self, move: Move, error: str, retry_at: float) -> None:
+        self._sql.run("UPDATE moves SET error = ?, retry_at = ? WHERE id = ?", error, retry_at, move.id)
+
+    def sorted_since(self, since: float) -> list[int]:
+        """Messages that the agent has set out to sort since then, and that nobody has asked to move again."""
+        return self._sql.column(
+            """SELECT message FROM moves m WHERE purpose = 'sort' AND state != 'cancelled' AND asked_at >= ?
+            AND id = (SELECT max(id) FROM moves WHERE message = m.message) ORDER BY id""",
+            since,
+        )

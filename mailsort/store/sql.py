@@ -1,0 +1,183 @@
+"""One connection: opening it safely, transactions, and SQLite's errors in plain words."""
+
+import json
+import os
+import sqlite3
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from sqlite_utils import Database
+
+from mailsort.errors import DamagedStoreError, StoreError
+from mailsort.store.schema import APPLICATION_ID, FORMAT, migrations
+
+LOCK_WAIT_SECONDS = 10
+
+_ADVICE = {
+    sqlite3.SQLITE_BUSY: "is locked by another program; close that program and try again",
+    sqlite3.SQLITE_FULL: "cannot grow because the disk is full; free some space",
+    sqlite3.SQLITE_IOERR: "cannot be read or written; check the disk and its free space",
+    sqlite3.SQLITE_READONLY: "is read-only; check its permissions",
+    sqlite3.SQLITE_CANTOPEN: "cannot be opened; check the path and its permissions",
+}
+
+
+class Sql:
+    def __init__(self, path: Path | None) -> None:
+        """With no path, the database is private and ends with the connection."""
+        self.path = path
+        with self._explained():
+            if path is not None:
+                _create_private(path)
+            self._connection = sqlite3.connect(path or "", timeout=LOCK_WAIT_SECONDS, isolation_level=None)
+        self._db = Database(self._connection, execute_plugins=False)
+        self._schema_version: int | None = None
+
+    def prepare(self) -> None:
+        """Refuse a file that is not ours to change, and bring ours up to date."""
+        version = self.format()
+        self.run("PRAGMA journal_mode = WAL")
+        # A move's record must outlast a power cut, and forgotten text must not linger in free pages.
+        for pragma in ("synchronous = FULL", "foreign_keys = ON", "secure_delete = ON"):
+            self.run(f"PRAGMA {pragma}")
+        if version < FORMAT:
+            with self.transaction():  # migrations take no lock of their own
+                migrations.apply(self._db)
+        self._schema_version = self.value("PRAGMA schema_version")
+
+    def format(self) -> int:
+        """The format of the file, 0 if it is empty. Refuses a file that this version cannot use."""
+        [(application, version, tables)] = self.rows(
+            "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version"
+        )
+        if not tables:
+            return 0
+        if application != APPLICATION_ID:
+            raise self.error("belongs to another program; name another file")
+        known = {migration.name for migration in migrations.pending(Database(memory=True))}
+        if version > FORMAT or not known.issuperset(self.column("SELECT name FROM _sqlite_migrations")):
+            raise self.error("was written by a newer mailsort; upgrade mailsort to use it")
+        return int(version)
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def error(self, advice: str) -> StoreError:
+        return StoreError(f"The database {self.path or 'in the temporary folder'} {advice}.")
+
+    def damaged(self) -> DamagedStoreError:
+        advice = "bring back a backup with `mailsort restore`, or move the file away to start afresh"
+        return DamagedStoreError(f"The database {self.path} is damaged; {advice}.")
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.Error as error:
+            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+                raise self.damaged() from error
+            raise self.error(_ADVICE.get(code, f"failed ({error}); run `mailsort check`")) from error
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """All or nothing. Inside another transaction, it joins that one."""
+        if self._connection.in_transaction:
+            yield
+            return
+        # A deferred BEGIN would fail at once, with no wait, had another process written first.
+        with self._begun("IMMEDIATE"):
+            self._refuse_if_replaced()
+            yield
+
+    @contextmanager
+    def snapshot(self) -> Iterator[None]:
+        """Several reads that see one state, and block no writer."""
+        if self._connection.in_transaction:
+            yield
+            return
+        with self._begun("DEFERRED"):
+            yield
+
+    @contextmanager
+    def _begun(self, mode: str) -> Iterator[None]:
+        with self._explained():
+            self._connection.execute(f"BEGIN {mode}")
+            try:
+                yield
+                self._connection.execute("COMMIT")
+            finally:
+                self._connection.rollback()
+
+    def _refuse_if_replaced(self) -> None:
+        # After a restore, the ids that a running program holds name other rows.
+        current = self.value("PRAGMA schema_version")
+        if self._schema_version not in (None, current):
+            self.format()
+            self._schema_version = current
+            raise self.error("was replaced a moment ago; try again")
+
+    def run(self, sql: str, *values: object) -> int:
+        """Returns how many rows changed."""
+        with self._explained():
+            return self._db.execute(sql, values).rowcount
+
+    def run_each(self, sql: str, rows: Iterable[Sequence[object]]) -> None:
+        with self.transaction():
+            self._connection.executemany(sql, rows)
+
+    def rows(self, sql: str, *values: object) -> list[Any]:
+        with self._explained():
+            return self._db.execute(sql, values).fetchall()
+
+    def each(self, sql: str, *values: object) -> Iterator[Any]:
+        """Rows one at a time, for results too big to hold."""
+        with self._explained():
+            yield from self._db.execute(sql, values)
+
+    def column(self, sql: str, *values: object) -> list[Any]:
+        return [row[0] for row in self.rows(sql, *values)]
+
+    def value(self, sql: str, *values: object) -> Any:
+        """The first value of the first row, or None."""
+        rows = self.rows(sql, *values)
+        return rows[0][0] if rows else None
+
+    def copy_to(self, other: "Sql") -> None:
+        """Replace all of `other` by a consistent copy of this database."""
+
+        def stop_if_locked(status: int, _remaining: int, _total: int) -> None:
+            # Left alone, the sqlite3 module would wait for ever.
+            if status == sqlite3.SQLITE_BUSY:
+                raise other.error(_ADVICE[status])
+
+        with other._explained():
+            self._connection.backup(other._connection, progress=stop_if_locked)
+
+    def inflate(self, blob: bytes) -> bytes:
+        try:
+            return zlib.decompress(blob)
+        except (zlib.error, TypeError) as error:
+            raise self.damaged() from error
+
+
+def as_json(value: object) -> str:
+    """Compact JSON. With `json_each`, one statement takes any number of values."""
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+
+
+def deflate(data: bytes) -> bytes:
+    return zlib.compress(data, 3)
+
+
+def _create_private(path: Path) -> None:
+    try:
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        # Only ever a new file: closing one that SQLite has open would drop this process's locks on it.
+        os.close(os.open(path, os.O_CREAT | os.O_EXCL | os.O_WRONLY, 0o600))
+    except OSError as error:
+        if not path.exists():
+            raise StoreError(f"The database {path} cannot be created: {error.strerror}.") from error

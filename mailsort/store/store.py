@@ -1,0 +1,69 @@
+"""One open database, with a part for each subject. Use it from the thread that opened it."""
+
+from pathlib import Path
+from typing import Self
+
+from mailsort.store.accounts import Accounts
+from mailsort.store.copies import Copies
+from mailsort.store.correspondents import Correspondents
+from mailsort.store.counts import StoredCounts
+from mailsort.store.decisions import Decisions
+from mailsort.store.folders import Folders
+from mailsort.store.ledger import Ledger
+from mailsort.store.messages import Messages
+from mailsort.store.moves import Moves
+from mailsort.store.placements import Placements
+from mailsort.store.sql import Sql
+from mailsort.store.state import State
+from mailsort.store.upkeep import Upkeep
+
+
+class Store:
+    def __init__(self, sql: Sql) -> None:
+        try:
+            sql.prepare()
+        except BaseException:
+            sql.close()
+            raise
+        self.sql = sql
+        self.transaction = sql.transaction
+        self.snapshot = sql.snapshot
+        self.state = State(sql)
+        self.messages = Messages(sql)
+        self.ledger = Ledger(sql)
+        self.counts = StoredCounts(sql)
+        self.decisions = Decisions(sql)
+        self.correspondents = Correspondents(sql)
+        self.accounts = Accounts(sql)
+        self.folders = Folders(sql)
+        self.copies = Copies(sql)
+        self.placements = Placements(sql)
+        self.moves = Moves(sql)
+        self.upkeep = Upkeep(sql)
+
+    @classmethod
+    def open(cls, path: Path) -> Self:
+        """Creates the database if there is none."""
+        return cls(Sql(path))
+
+    @classmethod
+    def scratch(cls, like: Path | None = None) -> Self:
+        """A throw-away database: empty, or a copy of `like` if that exists."""
+        sql = Sql(None)
+        if like is not None and like.exists():
+            original = Sql(like)
+            try:
+                original.format()
+                original.copy_to(sql)
+            finally:
+                original.close()
+        return cls(sql)
+
+    def close(self) -> None:
+        self.sql.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

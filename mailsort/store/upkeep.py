@@ -1,0 +1,73 @@
+"""Checking the database, and dropping what has aged out of it."""
+
+from mailsort.scoring.counts import MemoryCounts
+from mailsort.store.counts import StoredCounts
+from mailsort.store.ledger import Ledger
+from mailsort.store.sql import Sql
+from mailsort.text import counted
+
+
+class Upkeep:
+    def __init__(self, sql: Sql) -> None:
+        self._sql = sql
+
+    def require_intact(self) -> None:
+        if self._sql.value("PRAGMA quick_check(1)") != "ok":
+            raise self._sql.damaged()
+
+    def faults(self) -> list[str]:
+        """Everything that is wrong with the database, in words."""
+        with self._sql.snapshot():
+            faults = [line for line in self._sql.column("PRAGMA integrity_check(10)") if line != "ok"]
+            tables = set(self._sql.column("PRAGMA foreign_key_check"))
+            faults += [f"Rows of {table} refer to rows that are missing." for table in sorted(tables)]
+            return faults or self._count_faults()
+
+    def _count_faults(self) -> list[str]:
+        ledger, counts, recount = Ledger(self._sql), StoredCounts(self._sql), MemoryCounts()
+        for _ in ledger.labelled():  # reading a damaged text raises
+            pass
+        tokens: set[str] = set()
+        for _, label, lesson in ledger.lessons():
+            recount.add(lesson, label)
+            tokens.update(lesson.tokens)
+        stored, expected = counts.everything(), recount.lookup(tokens)
+        wrong = sum(
+            stored.get(token, (0, 0)) != expected.get(token, (0, 0)) for token in tokens | stored.keys()
+        )
+        faults = [f"The counts differ from the ledger for {counted(wrong, 'token')}."] if wrong else []
+        if counts.totals() != recount.totals():
+            faults.append("The totals of learned messages differ from the ledger.")
+        return faults
+
+    def prune(self, decided_before: float, known_before: float) -> None:
+        """Drop old decisions, then the messages that nothing needs any more."""
+        run = self._sql.run
+        with self._sql.transaction():
+            run("DELETE FROM decisions WHERE decided_at < ?", decided_before)
+            run("DELETE FROM events WHERE at < ?", decided_before)
+            run("DELETE FROM moves WHERE asked_at < ? AND state IN ('done', 'cancelled')", decided_before)
+            run("UPDATE placements SET settling_since = NULL WHERE settling_since < ?", known_before)
+            run("""DELETE FROM texts WHERE message NOT IN (
+                SELECT message FROM ledger UNION SELECT message FROM decisions
+                UNION SELECT message FROM copies JOIN folders f ON f.id = folder
+                    WHERE arrival IS NOT NULL OR role = 'unsure'
+                UNION SELECT message FROM placements JOIN copies USING (message) WHERE settling_since IS NOT NULL)""")
+            run(
+                """DELETE FROM messages WHERE known_at < ? AND NOT forgotten AND id NOT IN (
+                SELECT message FROM texts UNION SELECT message FROM moves UNION SELECT message FROM events
+                UNION SELECT message FROM copies JOIN folders f ON f.id = folder WHERE role != 'ordinary')""",
+                known_before,
+            )
+
+    def scrub(self) -> bool:
+        """Empty the write-ahead log of deleted text. False if a reader kept that from finishing."""
+        return not self._sql.value("PRAGMA wal_checkpoint(TRUNCATE)")
+
+    def distrust_folders(self, now: float) -> None:
+        """Have every folder found again, as if renumbered, so that nothing done since is redone or learned."""
+        with self._sql.transaction():
+            self._sql.run("DELETE FROM folders")
+            self._sql.run("UPDATE placements SET left_at = NULL")
+            self._sql.run("UPDATE moves SET state = 'cancelled' WHERE state != 'done'")
+            self._sql.run("UPDATE accounts SET looked_at = ?", now)
