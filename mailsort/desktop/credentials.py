@@ -41,7 +41,9 @@ def credentials_for(account: Account) -> Credentials:
 
 
 def password_from(line: bytes) -> str:
-    """The first line of some output as a password. Spaces are kept, since a password may end in one."""
+    """The first line of some output as a password, or "" if it cannot be one. Spaces are part of it."""
+    if len(line) > MAX_LINE_BYTES or b"\0" in line:
+        return ""
     line = line.removeprefix(codecs.BOM_UTF8).rstrip(b"\r\n")
     try:
         return line.decode("utf-8")
@@ -62,8 +64,7 @@ def _run_password_command(command: tuple[str, ...]) -> str:
     except subprocess.CalledProcessError as error:
         problem = f"failed with status {error.returncode}"
     else:
-        password = password_from(line)
-        if password and len(line) <= MAX_LINE_BYTES and "\0" not in password:
+        if password := password_from(line):
             return password
         problem = "printed no password on its first line"
     raise SecretUnavailableError(f"{subject} {problem}; run it yourself to see why.")

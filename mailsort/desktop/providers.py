@@ -17,7 +17,6 @@ class Provider:
     security: Security = "tls"
     oauth: OAuthProvider | None = None
     takes_password: bool = True
-    unsure_folder: str | None = None
 
 
 _GMX = "Turn on IMAP in GMX webmail first (Settings, POP3 & IMAP). With two-factor, use an app password."
@@ -93,7 +92,6 @@ PROVIDERS = (
         "export that in its advanced settings, and give cert.pem as the CA file.",
         port=1143,
         security="starttls",
-        unsure_folder="Folders/Unsure",
     ),
     Provider("163", "NetEase 163", "imap.163.com", "163.com", _NETEASE),
     Provider("126", "NetEase 126", "imap.126.com", "126.com", _NETEASE),

@@ -17,9 +17,10 @@ _CAPITAL_BOOLEAN = re.compile(r"^([ \t]*[\w.-]+[ \t]*=[ \t]*)(true|false)(?=[ \t
 _MAY_END_A_VALUE = re.compile(r"\]|\"\"\"|'''")
 
 
-def config_error(path: Path, line: int | None, problem: str) -> ConfigError:
-    place = f"{path}, line {line}" if line else path
-    return ConfigError(printable(f"{place}: {problem}{'' if problem.endswith('?') else '.'}"))
+class ConfigFileError(ConfigError):
+    def __init__(self, path: Path, line: int | None, problem: str) -> None:
+        self.problem = printable(problem if problem.endswith("?") else f"{problem}.")
+        super().__init__(f"{printable(str(path))}{f', line {line}' if line else ''}: {self.problem}")
 
 
 def read_text(path: Path) -> str | None:
@@ -31,13 +32,13 @@ def read_text(path: Path) -> str | None:
         return None
     except OSError as error:
         problem = f"cannot be read ({error.strerror}); check the path and its permissions"
-        raise config_error(path, None, problem) from error
+        raise ConfigFileError(path, None, problem) from error
     if len(raw) > MAX_BYTES:
-        raise config_error(path, None, f"is over {MAX_BYTES:,} bytes; check that it is the config file")
+        raise ConfigFileError(path, None, f"is over {MAX_BYTES:,} bytes; check that it is the config file")
     try:
         text = _decode(raw)
     except UnicodeDecodeError as error:
-        raise config_error(path, None, "is not text; save it as UTF-8") from error
+        raise ConfigFileError(path, None, "is not text; save it as UTF-8") from error
     text = re.sub("\r\n?", "\n", text.lstrip("\ufeff").removesuffix("\x1a"))
     # Text pasted from a web page often has no-break spaces around its keys.
     text = re.sub(r"""^[^"'\n]+""", lambda found: found[0].replace("\xa0", " "), text, flags=re.M)
@@ -62,7 +63,7 @@ def parse(text: str, path: Path) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         raise _syntax_error(str(error), text, path) from None
     except (RecursionError, ValueError):
-        raise config_error(path, None, "holds a value that is too long or too deep; remove it") from None
+        raise ConfigFileError(path, None, "holds a value that is too long or too deep; remove it") from None
 
 
 def _syntax_error(message: str, text: str, path: Path) -> ConfigError:
@@ -83,7 +84,7 @@ def _syntax_error(message: str, text: str, path: Path) -> ConfigError:
         advice = 'write a table as [accounts.home] or [accounts."any name"]'
     else:
         advice = 'write key = "value", with text in quotes'
-    return config_error(path, number, f"{problem[0].lower()}{problem[1:]}; {advice}")
+    return ConfigFileError(path, number, f"{problem[0].lower()}{problem[1:]}; {advice}")
 
 
 def line_of(text: str, keys: tuple[str, ...]) -> int | None:

@@ -12,8 +12,10 @@ from typing import Any
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from mailsort.settings.document import config_error, last_line_of, parse, read_text
+from mailsort.errors import ConfigError
+from mailsort.settings.document import ConfigFileError, last_line_of, parse, read_text
 from mailsort.settings.reading import settings_from_text
+from mailsort.settings.schema import Settings
 
 
 def written_values(path: Path, table: tuple[str, ...]) -> dict[str, Any]:
@@ -31,17 +33,31 @@ def update_config(path: Path, table: tuple[str, ...], values: Mapping[str, Any])
 
     The file is created if need be, and is left as it was unless the result is a valid config.
     """
-    text = edited_text(path, table, values)
-    settings_from_text(text, path)
+    text = _edited_text(path, table, values)
+    _checked(text, path)
+    if text == read_text(path):
+        return
     try:
         _replace(path.resolve(), text)
     except OSError as error:
         problem = f"cannot be written ({error.strerror}); check its permissions and the free space"
-        raise config_error(path, None, problem) from error
+        raise ConfigFileError(path, None, problem) from error
 
 
-def edited_text(path: Path, table: tuple[str, ...], values: Mapping[str, Any]) -> str:
-    """The text that `update_config` would write, unchecked."""
+def settings_after(path: Path, table: tuple[str, ...], values: Mapping[str, Any]) -> Settings:
+    """What `update_config` would lead to, with nothing written."""
+    return _checked(_edited_text(path, table, values), path)
+
+
+def _checked(text: str, path: Path) -> Settings:
+    try:
+        return settings_from_text(text, path)
+    except ConfigFileError as error:
+        # Its line number is in a text that the person never sees.
+        raise ConfigError(f"The config is unchanged: {error.problem}") from None
+
+
+def _edited_text(path: Path, table: tuple[str, ...], values: Mapping[str, Any]) -> str:
     before = read_text(path) or ""
     for key in reversed(table):
         values = {key: values}
@@ -61,7 +77,9 @@ def edited_text(path: Path, table: tuple[str, ...], values: Mapping[str, Any]) -
         with suppress(tomllib.TOMLDecodeError):
             if _leaves(tomllib.loads(text)) == _leaves(wanted):
                 return text.rstrip("\n") + "\n"
-    raise config_error(path, None, f"cannot be edited safely; give [{'.'.join(table)}] a header of its own")
+    raise ConfigFileError(
+        path, None, f"cannot be edited safely; give [{'.'.join(table)}] a header of its own"
+    )
 
 
 def _edit(text: str, values: Mapping[str, Any]) -> str:

@@ -10,7 +10,7 @@ from types import NoneType, UnionType
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from mailsort.settings.checks import BadValueError
-from mailsort.settings.document import config_error, line_of, parse, read_text
+from mailsort.settings.document import ConfigFileError, line_of, parse, read_text
 from mailsort.settings.places import default_config_path, default_database_path
 from mailsort.settings.schema import DEFAULT_PORTS, Account, OAuth, Settings
 
@@ -40,12 +40,12 @@ class _FaultError(Exception):
         self.problem = problem
 
 
-def load_settings(path: Path | None) -> Settings:
+def load_settings(path: Path | None, *, may_be_missing: bool = False) -> Settings:
     """Read `path`, or with None the platform's config file, which need not exist."""
     file = Path(os.path.expanduser(path or default_config_path())).absolute()
     text = read_text(file)
-    if text is None and path is not None:
-        raise config_error(file, None, "no such config file; check the path, or run `mailsort setup`")
+    if text is None and path is not None and not may_be_missing:
+        raise ConfigFileError(file, None, "no such config file; check the path, or run `mailsort setup`")
     return settings_from_text(text or "", file)
 
 
@@ -54,7 +54,7 @@ def settings_from_text(text: str, path: Path) -> Settings:
     try:
         return _Reader(path).table(Settings, parse(text, path), ())
     except _FaultError as fault:
-        raise config_error(path, line_of(text, fault.keys), fault.problem) from None
+        raise ConfigFileError(path, line_of(text, fault.keys), fault.problem) from None
 
 
 class _Reader:
