@@ -15,12 +15,11 @@ from mailsort.errors import UsageError
 from mailsort.mail.charsets import marked_codec
 from mailsort.mail.headers import split_header, unwrap
 from mailsort.mail.limits import FIRST_BYTES, MAX_BYTES
-from mailsort.mail.mbox import read_mbox
+from mailsort.mail.mbox import after_envelope, read_mbox
 from mailsort.terms import Label
 from mailsort.text import printable
 
 _MAILDIR_FOLDERS = ("cur", "new")
-_ENVELOPE = re.compile(rb"[\r\n]*From (?![ \t]*:)[^\r\n]*\r*\n?")
 _MAIL_FIELD = re.compile(rb"^(?:received|from|to|subject|message-id|mime-version) ?:", re.I | re.MULTILINE)
 _CONTAINERS = {
     b"PK\x03\x04": "a zip archive; unpack it first",
@@ -49,7 +48,7 @@ def list_files(path: Path) -> list[Path]:
     """The files that `read_mail` opens, in order. Reading each in turn gives the same messages."""
     with _explained(path):
         if stat.S_ISDIR(path.stat().st_mode):
-            return list(_search(path))
+            return list(_search(path, (path.resolve(),)))
     return [] if path.name.endswith(".msf") else [path]
 
 
@@ -88,7 +87,7 @@ def _explained(path: Path) -> Iterator[None]:
         raise UsageError(f"{printable(problem)} Check the path and its permissions.") from error
 
 
-def _search(folder: Path) -> Iterator[Path]:
+def _search(folder: Path, trail: tuple[Path, ...]) -> Iterator[Path]:
     with os.scandir(folder) as listing:
         entries = sorted((entry for entry in listing if entry.name[0] != "."), key=lambda entry: entry.name)
     # A Maildir's other folders are other mailboxes, Junk perhaps among them.
@@ -97,9 +96,11 @@ def _search(folder: Path) -> Iterator[Path]:
     all_mail = _holds_maildir_messages(folder)
     for entry in entries:
         path = folder / entry.name
-        if entry.is_dir(follow_symlinks=False):
-            yield from _search(path)
-        elif entry.is_file() and (all_mail or entry.name.lower().endswith(".eml") or _looks_like_mail(path)):
+        if entry.is_dir():
+            # A link may lead back up.
+            if not any(above.is_relative_to(path.resolve()) for above in trail):
+                yield from _search(path, (*trail, path.resolve()))
+        elif all_mail or entry.name.lower().endswith(".eml") or (entry.is_file() and _looks_like_mail(path)):
             yield path
 
 
@@ -138,12 +139,12 @@ def _messages(path: Path, chunks: Iterator[bytes]) -> Iterator[MailFile]:
     for magic, advice in _CONTAINERS.items():
         if raw.startswith(magic):
             raise UsageError(f"{printable(str(path))} is {advice}.")
-    envelope = _ENVELOPE.match(raw)
-    if envelope and path.suffix.lower() != ".eml" and not _holds_maildir_messages(path.parent):
-        for number, message in enumerate(read_mbox(chain([raw[envelope.end() :]], chunks)), 1):
+    rest = after_envelope(raw)
+    if rest is not None and path.suffix.lower() != ".eml" and not _holds_maildir_messages(path.parent):
+        for number, message in enumerate(read_mbox(chain([rest], chunks)), 1):
             yield MailFile(f"{path}:{number}", message)
     elif raw or not _is_named_as_mbox(path):
-        raw = raw[envelope.end() :] if envelope and split_header(unwrap(raw))[0] else raw
+        raw = raw if rest is None else rest
         while len(raw) < MAX_BYTES and (chunk := next(chunks, b"")):
             raw += chunk
         yield MailFile(str(path), raw[:MAX_BYTES])

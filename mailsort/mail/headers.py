@@ -23,8 +23,8 @@ _PADDED = re.compile(r"\n(?<=[ \t]\n)")
 _FOLD = re.compile(r"\n[ \t]+")
 _THROUGH_LAST_FIELD = re.compile(rb"(?s:.*\n)?" + FIELD_START + rb".*(?:\n[ \t].*)*")
 _ENVELOPE = re.compile(rb">?From (?![ \t]*:).*\n(?=" + FIELD_START + rb")")
-_PARAMETER = re.compile(r"""[;\s]([\w*-]+)\s*=\s*(?:"([^"\\]*(?:\\.[^"\\]*)*)"?|([^;]*))""")
-_NEXT_PARAMETER = re.compile(r"\s[\w*-]+=")
+_PARAMETER = re.compile(r"""[;\s]([\w*-]+)\s*=\s*(?:"([^"\\]*(?:\\.[^"\\]*)*)"?|([^;]*))""", re.ASCII)
+_NEXT_PARAMETER = re.compile(r"\s[\w*-]+=", re.ASCII)
 _PERCENT = re.compile("%([0-9A-Fa-f]{2})")
 
 
@@ -95,7 +95,7 @@ def read_parameters(value: str) -> dict[str, str]:
             continue
         # Semicolons get left out, and names with spaces go unquoted.
         bare, *others = _NEXT_PARAMETER.split(bare)
-        parameters.setdefault(name.lower(), bare.strip())
+        parameters.setdefault(name.lower(), bare.strip(" \t"))
         for other, text in zip(_NEXT_PARAMETER.findall(found[3]), others, strict=True):
             parameters.setdefault(other[1:-1].lower(), text.strip(' \t"'))
     return parameters

@@ -6,5 +6,7 @@ MAX_BYTES = 256 * 1024
 MAX_HEADER_BYTES = 128 * 1024
 MAX_DEPTH = 20
 MAX_PARTS = 500
+MAX_GUESSED_PARTS = 20
+"""Guessing a charset takes milliseconds, so later parts with no usable label are read as Western."""
 MAX_TEXT_CHARS = 100_000
 MAX_LINKS = 1_000

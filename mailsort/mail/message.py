@@ -80,6 +80,9 @@ class Message:
         return _moment(self.header("Date")) if stamped is None else stamped
 
     def _undecoded(self, *names: str) -> list[str]:
+        values = [value for name, value in self.headers if name.lower() in names]
+        if b"=?" not in self.raw and all(map(str.isascii, values)):
+            return values
         header, _ = split_header(unwrap(self.raw))
         return [value for name, value in read_fields(header) if name.lower() in names]
 

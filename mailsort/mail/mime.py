@@ -26,6 +26,7 @@ _STARTS_AS_HTML = re.compile(rb"\s*<(?:!doctype html|html|body)", re.IGNORECASE)
 
 @dataclass(slots=True)
 class Part:
+    number: int
     fields: Fields
     content_type: str
     parameters: dict[str, str]
@@ -44,7 +45,8 @@ class Part:
 
     @property
     def is_attachment(self) -> bool:
-        return not self.children and (self.attached or not self.readable)
+        container = self.children or self.content_type.startswith("multipart/")
+        return not container and (self.attached or not self.readable)
 
     def walk(self) -> Iterator["Part"]:
         yield self
@@ -68,7 +70,7 @@ class _Splitter:
         header, body = split_header(data)
         if len(header) > MAX_HEADER_BYTES:
             self.cuts.append(f"only the first {MAX_HEADER_BYTES // 1024} KiB of the header were read")
-        part = _describe(read_fields(header), body, open_ended, default_type)
+        part = _describe(self.parts, read_fields(header), body, open_ended, default_type)
         nested = part.content_type in NESTED_TYPES
         if not body or not (nested or part.content_type.startswith("multipart/")):
             return part
@@ -81,7 +83,7 @@ class _Splitter:
         return part
 
     def _split(self, part: Part, depth: int) -> None:
-        pieces, closed = _between(part.body, part.parameters.get("boundary", "").rstrip().encode("latin-1"))
+        pieces, closed = _between(part.body, part.parameters.get("boundary", "").encode("latin-1").rstrip())
         if not pieces and (likely := _LIKELY_BOUNDARY.search(part.body)):
             pieces, closed = _between(part.body, likely[1])
         # With no boundary to be found, the body is shown as it stands.
@@ -98,7 +100,7 @@ class _Splitter:
             )
 
 
-def _describe(fields: Fields, body: bytes, open_ended: bool, default_type: str) -> Part:
+def _describe(number: int, fields: Fields, body: bytes, open_ended: bool, default_type: str) -> Part:
     content = {name.lower(): value for name, value in reversed(fields) if name[0] in "Cc"}
     stated = content.get("content-type", "")
     if found := _TYPE.match(stated.lower()):
@@ -111,17 +113,9 @@ def _describe(fields: Fields, body: bytes, open_ended: bool, default_type: str) 
     if not filename and "name" in stated.lower():
         filename = decode_parameter(parameters, "name")
     encoding = _WORD.search(content.get("content-transfer-encoding", "").lower())
+    transfer = encoding[0] if encoding else ""
     attached = disposition.lower().startswith("attachment")
-    return Part(
-        fields,
-        content_type,
-        parameters,
-        encoding[0] if encoding else "",
-        filename,
-        attached,
-        body,
-        open_ended,
-    )
+    return Part(number, fields, content_type, parameters, transfer, filename, attached, body, open_ended)
 
 
 def _between(body: bytes, boundary: bytes) -> tuple[list[bytes], bool]:

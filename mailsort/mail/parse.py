@@ -5,14 +5,14 @@ from itertools import starmap
 
 from mailsort.mail.charsets import choose_codec, clean, decode
 from mailsort.mail.headers import Fields, decode_value, is_plain
-from mailsort.mail.limits import FIRST_BYTES, MAX_BYTES, MAX_LINKS, MAX_TEXT_CHARS
+from mailsort.mail.limits import FIRST_BYTES, MAX_BYTES, MAX_GUESSED_PARTS, MAX_LINKS, MAX_TEXT_CHARS
 from mailsort.mail.markup import Page, read_html
 from mailsort.mail.message import Attachment, Link, Message
 from mailsort.mail.mime import NESTED_TYPES, Part, read_tree
 from mailsort.mail.transfer import decode_transfer
 
 _META_CHARSET = re.compile(rb"""charset\s*=["'\s]*([\w-]+)""", re.IGNORECASE)
-_URL_TAIL = r"""[^\s<>"]*[^\s<>"'.,;:!?)\]*]"""
+_URL_TAIL = r"""[^\s<>"，。、（）「」]*[^\s<>"，。、（）「」'.,;:!?)\]*]"""
 # Starting at the punctuation lets the search skip ordinary text quickly.
 _BARE_URL = re.compile(rf"://(?i:(?<=(http)://)|(?<=(https)://)|(?<=(ftp)://))({_URL_TAIL})")
 _BARE_HOST = re.compile(rf"\.(?<=[wW]{{3}}\.)(?<![\w/.@=-]....)(?=\w){_URL_TAIL}")
@@ -26,7 +26,8 @@ def parse(raw: bytes) -> Message:
     parts = list(top.walk())
     page = _show(top)
     if not page.text:
-        page = _join([page, *(_read(part) for part in parts if part.readable and part.attached)])
+        files = [part for part in parts if part.is_attachment and part.content_type.startswith("text/")]
+        page = _join([page, *map(_read, files)])
     links = tuple(dict.fromkeys(page.links))
 
     if not whole:
@@ -43,7 +44,9 @@ def parse(raw: bytes) -> Message:
         text=page.text[:MAX_TEXT_CHARS],
         hidden_text=page.hidden_text[:MAX_TEXT_CHARS],
         links=tuple(starmap(Link, links[:MAX_LINKS])),
-        attachments=tuple(Attachment(part.content_type, part.filename) for part in parts if _is_file(part)),
+        attachments=tuple(
+            Attachment(part.content_type, part.filename) for part in parts if part.is_attachment
+        ),
         part_types=tuple(part.content_type for part in parts),
         html_tags=frozenset(page.tags),
         cuts=tuple(dict.fromkeys(cuts)),
@@ -54,16 +57,12 @@ def wants_more(prefix: bytes) -> bool:
     """Whether to read on. Not if there is text to score and the bytes that follow are an attachment's."""
     top, _ = read_tree(prefix)
     *_, last = top.walk()
-    return not (last.open_ended and last.body and _is_file(last) and _show(top).text)
-
-
-def _is_file(part: Part) -> bool:
-    return part.is_attachment and not part.content_type.startswith("multipart/")
+    return not (last.open_ended and last.body and last.is_attachment and _show(top).text)
 
 
 def _show(part: Part) -> Page:
     if not part.children:
-        return Page() if part.is_attachment else _read(part)
+        return _read(part) if part.readable and not part.attached else Page()
     if part.content_type in NESTED_TYPES:
         return _join([_caption(part.children[0]), _show(part.children[0])])
     if part.content_type != "multipart/alternative":
@@ -86,7 +85,7 @@ def _caption(message: Part) -> Page:
 
 
 def _read(part: Part) -> Page:
-    text = decode(*_content(part))
+    text = decode(*_content(part), guess=part.number <= MAX_GUESSED_PARTS)
     if part.content_type == "text/html":
         page = read_html(text)
     else:
@@ -129,14 +128,17 @@ def _decode_fields(fields: Fields, message: Part) -> Fields:
     values = "".join([value for _, value in fields])
     if is_plain(values):
         return fields
-    charset = "" if values.isascii() else _body_charset(message)
+    charset = "" if values.isascii() else _header_charset(values.encode("latin-1"), message)
     return [(name, decode_value(value, charset)) for name, value in fields]
 
 
-def _body_charset(message: Part) -> str:
-    """Raw 8-bit fields are too short to guess from, and mostly share the body's charset."""
-    for part in message.walk():
-        if part.readable:
-            data, label = _content(part)
-            return label if data.isascii() else choose_codec(data, label)
-    return ""
+def _header_charset(values: bytes, message: Part) -> str:
+    """Raw 8-bit fields are short to guess from, and mostly share the body's charset."""
+    guess = message.number <= MAX_GUESSED_PARTS
+    body = next((part for part in message.walk() if part.readable), None)
+    data, label = _content(body) if body else (b"", "")
+    if not data.isascii():
+        label = choose_codec(data, label, guess)
+    # Fields in UTF-8 are told apart one by one later, and may stand beside others that are not.
+    codec = choose_codec(values, label, guess)
+    return label if codec == "utf_8" else codec

@@ -42,8 +42,8 @@ class Style(NamedTuple):
 
 
 def read_style(tag: str, attributes: dict[str, str]) -> Style:
-    """`attributes` are in lower case."""
-    css = _declarations(attributes["style"]) if "style" in attributes else {}
+    """The names of `attributes` are in lower case."""
+    css = _declarations(attributes["style"].lower()) if "style" in attributes else {}
     colour = css.get("color") or attributes.get(_COLOUR_ATTRIBUTES.get(tag, ""))
     background = css.get("background-color") or css.get("background") or attributes.get("bgcolor")
     if attributes.get("background") or "background-image" in css:
@@ -83,7 +83,8 @@ def _is_tiny(css: dict[str, str]) -> bool | None:
     return None if size.endswith(_RELATIVE) and not size.endswith("rem") else False
 
 
-def _colour(colour: str) -> str:
+def _colour(stated: str) -> str:
+    colour = stated.strip().lower()
     if colour.startswith("#"):
         return "".join(digit * 2 for digit in colour[1:]) if len(colour) == 4 else colour[1:]
     if rgb := _RGB.fullmatch(colour):

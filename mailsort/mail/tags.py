@@ -13,11 +13,7 @@ _ATTRIBUTE = re.compile(r"""([^\s/=]+)(?:\s*=\s*(?:"([^"]*)"?|'([^']*)'?|(\S*)))
 _LONG_NUMBER = re.compile(r"&#0*(\d{1,8})\d*", re.ASCII)
 # In a URL, "&copy=1" is a parameter and no copyright sign.
 _WHOLE_ENTITY = re.compile(r"&(?:#\w+;?|\w+;)")
-_TARGETS = {
-    tag: re.compile(rf"""[\s/"']{attribute}\s*=\s*(?:"([^"]*)|'([^']*)|(\S*))""", re.ASCII | re.IGNORECASE)
-    for attribute, tags in (("href", ("a", "area")), ("src", ("img", "iframe")), ("action", ("form",)))
-    for tag in tags
-}
+_TARGETS = {"a": "href", "area": "href", "img": "src", "iframe": "src", "form": "action"}
 _LONGEST_REMEMBERED = 400
 
 
@@ -47,32 +43,24 @@ def _read(source: str) -> Tag:
     name = found[2].lower()
     if found[1] or name in ("script", "style", "title"):
         return Tag(name, closes=True)
-    rest = source[found.end() :]
-    lowered = rest.lower()
-    style = None
-    if (
-        "color" in lowered
-        or "style" in lowered
-        or "hidden" in lowered
-        or "background" in lowered
-        or name == "body"
-    ):
-        attributes = {key: a or b or c for key, a, b, c in reversed(_ATTRIBUTE.findall(lowered))}
-        if "&" in attributes.get("style", ""):
-            attributes["style"] = decode_entities(attributes["style"])
-        style = read_style(name, attributes)
-    return Tag(name, False, _url(_TARGETS[name], rest) if name in _TARGETS else "", style)
+    lowered = source.lower()
+    styled = name == "body" or any(map(lowered.__contains__, ("color", "style", "hidden", "background")))
+    if not styled and name not in _TARGETS:
+        return Tag(name)
+    attributes = {
+        key.lower(): a or b or c for key, a, b, c in reversed(_ATTRIBUTE.findall(source, found.end()))
+    }
+    if "&" in attributes.get("style", ""):
+        attributes["style"] = decode_entities(attributes["style"])
+    url = _url(attributes.get(_TARGETS[name], "")) if name in _TARGETS else ""
+    return Tag(name, False, url, read_style(name, attributes) if styled else None)
 
 
 # Mail repeats its tags, within a message and from one to the next.
 _remembered = lru_cache(maxsize=4096)(_read)
 
 
-def _url(target: re.Pattern[str], attributes: str) -> str:
-    found = target.search(attributes)
-    if not found:
-        return ""
-    url = found[1] or found[2] or found[3] or ""
+def _url(url: str) -> str:
     if "&" in url:
         url = _WHOLE_ENTITY.sub(lambda entity: decode_entities(entity[0]), url)
     if not (url.isascii() and url.isprintable()):
