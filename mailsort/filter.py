@@ -70,7 +70,7 @@ class Filter:
     def relabel(self, id: int, label: Label | None, source: Source, message: Message | None = None) -> bool:
         """`learn` for a stored message. Pass `message` if it is at hand, to save parsing it again."""
         with self.store.transaction():
-            self._refresh()
+            self.refresh()
             self.store.placements.stop_settling(id)
             old = self.store.ledger.label(id)
             if not _replaces(old, label, source) or (raw := self.store.messages.text(id)) is None:
@@ -88,7 +88,7 @@ class Filter:
     def forget(self, id: int) -> None:
         """Unlearn the message and drop its text."""
         with self.store.transaction():
-            self._refresh()
+            self.refresh()
             self._unlearn(id)
             self.store.placements.stop_settling(id)
             self.store.messages.forget(id)
@@ -160,11 +160,12 @@ class Filter:
 
     @contextmanager
     def _reading(self) -> Iterator[Counts]:
-        self._refresh()
+        self.refresh()
         with self.store.snapshot():
             yield self._counts()
 
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
+        """Rebuild the counts if another method or tokenizer made them."""
         edition, _ = self.store.counts.version()
         if edition != self.method.edition:
             self.rebuild()

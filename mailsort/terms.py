@@ -63,6 +63,14 @@ class Role(StrEnum):
     IGNORED = "ignored"
 
 
+FOLDER_WORDS = {
+    Role.INBOX: "the Inbox",
+    Role.UNSURE: "Unsure",
+    Role.SPAM: "Spam",
+    Role.ORDINARY: "another folder",
+}
+
+
 class Marks(IntFlag):
     """The IMAP flags that matter here."""
 

@@ -67,9 +67,14 @@ def main() -> None:
 def _run() -> int:
     try:
         return int(mailsort.main(prog_name="mailsort", standalone_mode=False) or 0)
-    except click.ClickException as error:
+    except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         return error.exit_code
+    except click.UsageError as error:
+        hint = f" See `{error.ctx.command_path} --help`." if error.ctx else ""
+        return _fail(" ".join(error.format_message().split()) + hint, error.exit_code)
+    except click.ClickException as error:
+        return _fail(error.format_message(), error.exit_code)
     except (click.Abort, KeyboardInterrupt):
         return 130
     except MailsortError as error:

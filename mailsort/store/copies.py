@@ -98,7 +98,7 @@ class Copies:
                 *(time.time(), folder, uid),
             )
         if is_live and not was_live:  # undeleting is how some clients take a drag back
-            query = f"UPDATE copies SET arrival = ?, found_at = ? WHERE {this}"
+            query = f"UPDATE copies SET arrival = ?, found_at = ?, leaving = 0 WHERE {this}"
             self._sql.run(query, Arrival.NEW, time.time(), folder, uid)
         if new is None:
             self._sql.run(f"DELETE FROM copies WHERE {this}", folder, uid)
@@ -109,7 +109,7 @@ class Copies:
         query = "UPDATE copies SET arrival = NULL WHERE folder = ? AND uid = ?"
         self._sql.run_each(query, [(copy.folder, copy.uid) for copy in copies])
 
-    def mark_leaving(self, copies: Iterable[Copy], leaving: bool) -> None:
+    def mark_leaving(self, copies: Iterable[Copy], leaving: bool = True) -> None:
         query = "UPDATE copies SET leaving = ? WHERE folder = ? AND uid = ?"
         self._sql.run_each(query, [(leaving, copy.folder, copy.uid) for copy in copies])
 

@@ -23,6 +23,10 @@ class Correspondents:
             [(address, written_at) for address in recipients if address],
         )
 
+    def is_own(self, address: str) -> bool:
+        """Whether the person has sent mail from this address."""
+        return bool(self._sql.value("SELECT ? IN own_addresses", address))
+
     def includes(self, address: str) -> bool:
         return bool(
             self._sql.value(

@@ -83,6 +83,9 @@ class Messages:
         rows = self._sql.rows(f"{_KNOWN} WHERE m.id = ?", id) if id < 2**63 else []
         return KnownMessage.from_row(rows[0]) if rows else None
 
+    def sender_address(self, id: int) -> str:
+        return str(self._sql.value("SELECT sender_address FROM messages WHERE id = ?", id))
+
     def newest(self, limit: int | None) -> Iterator[KnownMessage]:
         rows = self._sql.each(f"{_KNOWN} ORDER BY m.id DESC LIMIT ?", -1 if limit is None else limit)
         return map(KnownMessage.from_row, rows)

@@ -92,7 +92,8 @@ class Moves:
             or (move.retry_at <= now and (sorting or move.purpose is not Purpose.SORT))
         ]
 
-    def newest_id(self) -> int:
+    def newest_request(self) -> int:
+        """A number that grows whenever a move is asked for."""
         return int(self._sql.value("SELECT coalesce(max(id), 0) FROM moves"))
 
     def open_count(self, account: str) -> int:
@@ -119,10 +120,11 @@ class Moves:
     def postpone(self, move: Move, error: str, retry_at: float) -> None:
         self._sql.run("UPDATE moves SET error = ?, retry_at = ? WHERE id = ?", error, retry_at, move.id)
 
+    def last(self, message: int) -> Move | None:
+        rows = self._sql.rows(f"{_MOVES} WHERE message = ? ORDER BY id DESC LIMIT 1", message)
+        return Move.from_row(rows[0]) if rows else None
+
     def sorted_since(self, since: float) -> list[int]:
-        """Messages that the agent has set out to sort since then, and that nobody has asked to move again."""
-        return self._sql.column(
-            """SELECT message FROM moves m WHERE purpose = 'sort' AND state != 'cancelled' AND asked_at >= ?
-            AND id = (SELECT max(id) FROM moves WHERE message = m.message) ORDER BY id""",
-            since,
-        )
+        """The messages that the agent has set out to sort since then, newest first."""
+        query = "SELECT message FROM moves WHERE purpose = 'sort' AND asked_at >= ? ORDER BY id DESC"
+        return self._sql.column(query, since)

@@ -1,0 +1,146 @@
+"""Learning from the mail that is already in the folders. It moves nothing, and resumes where it stopped."""
+
+import time
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+from mailsort.agent.batches import BATCH
+from mailsort.agent.intake import Download, download_as_needed, download_texts, note_recipients, remember
+from mailsort.filter import Filter
+from mailsort.imap.fetching import fetch_dates, search
+from mailsort.imap.folders import Layout
+from mailsort.imap.session import Session
+from mailsort.imap.wire import RefusedError
+from mailsort.store.folders import Folder, Queued
+from mailsort.terms import DAY, Label, Role, Source
+
+# However little is learned, this much of Sent, Unsure and the unread Inbox is noted.
+_NOTED = 2000
+
+
+class FirstRun:
+    def __init__(self, session: Session, filter: Filter, account: str, layout: Layout) -> None:
+        self._session = session
+        self._filter = filter
+        self._store = filter.store
+        self._account = account
+        self._layout = layout
+
+    def finish(self, on_progress: Callable[[int, int], None]) -> int:
+        """Do whatever is left of the first run. Returns how many messages it read."""
+        if self._store.accounts.get(self._account).sort_since is None:
+            self._begin()
+        total = self._store.folders.queue_size(self._account)
+        while batch := self._store.folders.queue_head(self._account, 2 * BATCH):
+            if not self._read(batch):
+                self._begin()
+            on_progress(max(total - self._store.folders.queue_size(self._account), 0), total)
+        return total
+
+    def _begin(self) -> None:
+        """Draw a line under every folder, and choose what to read from above it."""
+        began_at = time.time()
+        folders = self._store.folders.of(self._account)
+        statuses = self._session.statuses([folder.name for folder in folders])
+        found: list[tuple[Folder, Queued]] = []
+        for folder in folders:
+            try:
+                found += [(folder, queued) for queued in self._survey(folder)]
+            except RefusedError:
+                if folder.role is Role.INBOX:
+                    raise
+            else:
+                folder.status = statuses.get(folder.name, "")
+        noted = [
+            q for f, q in sorted(found, key=lambda pair: pair[0].role is not Role.SENT) if q.label is None
+        ]
+        ham, spam = (
+            self._newest([q for _, q in found if q.label is label]) for label in (Label.HAM, Label.SPAM)
+        )
+        with self._store.transaction():
+            for folder in folders:
+                self._store.folders.drop_uids(folder.id)
+                self._store.folders.save(folder)
+            self._store.folders.enqueue(noted + _mixed(ham, spam))
+            self._store.accounts.begin_first_run(self._account, began_at, sort_since=began_at - DAY)
+
+    def _survey(self, folder: Folder) -> list[Queued]:
+        opened = self._session.open(folder.name)
+        folder.uidvalidity, folder.size, folder.refind_until = opened.uidvalidity, opened.size, 0
+        folder.last_uid = (
+            opened.uidnext - 1 if opened.uidnext else max(search(self._session, "ALL"), default=0)
+        )
+        queue = []
+        for criteria, label in self._wanted(folder) if opened.size else ():
+            uids = [uid for uid in search(self._session, criteria) if uid <= folder.last_uid]
+            limit = self._filter.settings.learning.first_run_messages if label else _NOTED
+            dates = fetch_dates(self._session, uids[max(len(uids) - limit, 0) :])
+            queue += [Queued(folder.id, uid, date, label) for uid, date in sorted(dates.items())]
+        return queue
+
+    def _wanted(self, folder: Folder) -> list[tuple[str, Label | None]]:
+        if folder.role is Role.INBOX:
+            return [("UNDELETED SEEN", Label.HAM), ("UNDELETED UNSEEN", None)]
+        if folder.role is Role.SPAM:
+            return [("UNDELETED", Label.SPAM)]
+        if folder.name in self._layout.archives:
+            # Gmail's All Mail holds the unread Inbox too.
+            return [("UNDELETED" if folder.role is Role.ORDINARY else "UNDELETED SEEN", Label.HAM)]
+        return [("UNDELETED", None)] if folder.role in (Role.SENT, Role.UNSURE) else []
+
+    def _newest(self, queue: list[Queued]) -> list[Queued]:
+        surplus = len(queue) - self._filter.settings.learning.first_run_messages
+        return sorted(queue, key=lambda queued: queued.received_at)[max(surplus, 0) :]
+
+    def _read(self, batch: Sequence[Queued]) -> bool:
+        """False if a folder has been renumbered, which spoils the queue."""
+        folders = {folder.id: folder for folder in self._store.folders.of(self._account)}
+        groups: defaultdict[tuple[int, bool], list[int]] = defaultdict(list)
+        for queued in batch:
+            groups[queued.folder, queued.label is not None].append(queued.uid)
+        downloads: dict[tuple[int, int], Download] = {}
+        for (id, to_learn), uids in groups.items():
+            folder = folders[id]
+            if self._session.open(folder.name).uidvalidity != folder.uidvalidity:
+                return False
+            if to_learn:
+                got = download_texts(self._session, uids)
+            else:
+                got = download_as_needed(self._session, self._store, folder.role, uids)
+            downloads |= {(id, download.fetched.uid): download for download in got}
+        with self._store.transaction():
+            for queued in batch:
+                download = downloads.get((queued.folder, queued.uid))
+                if download and download.copy_in(folders[queued.folder]).live:
+                    self._take(folders[queued.folder], download, queued.label)
+                else:
+                    # It was dragged away unread, perhaps out of Spam. It must not pass for new mail.
+                    began_at = self._store.accounts.get(self._account).looked_at
+                    self._store.accounts.sort_only_since(self._account, began_at)
+            self._store.folders.dequeue(batch)
+        return True
+
+    def _take(self, folder: Folder, download: Download, label: Label | None) -> None:
+        store, sender = self._store, download.message.sender_address
+        if folder.role is Role.SENT:
+            note_recipients(store, download)
+            return
+        if folder.role is Role.IGNORED and store.correspondents.is_own(sender):
+            return
+        id = remember(store, download)
+        if folder.role is Role.IGNORED:
+            elsewhere = store.placements.get(self._account, id).place
+            label = label if elsewhere in (None, Role.INBOX) else None
+        else:
+            store.copies.add(id, download.copy_in(folder))
+            store.placements.put(self._account, id, folder.role)
+            if folder.role is not Role.INBOX:
+                store.messages.mark_placed(id)
+        if label and not (label is Label.SPAM and self._filter.trusts(sender)):
+            self._filter.relabel(id, label, Source.FIRST_RUN, download.message)
+
+
+def _mixed(*kinds: list[Queued]) -> list[Queued]:
+    """Each kind in its own order, spread evenly: a Spam folder holds a month, and an Archive years."""
+    spread = [((n + 0.5) / len(kind), queued) for kind in kinds for n, queued in enumerate(kind)]
+    return [queued for _, queued in sorted(spread, key=lambda pair: pair[0])]

@@ -1,0 +1,48 @@
+"""What the agent does now and then, for all accounts at once."""
+
+import logging
+import multiprocessing
+import time
+
+from mailsort.filter import Filter
+from mailsort.settings.schema import Settings
+from mailsort.store.store import Store
+from mailsort.terms import DAY
+
+log = logging.getLogger(__name__)
+
+_REMEMBERED_DAYS = 90
+
+
+def remembered_since(settings: Settings) -> float:
+    """Every message first seen since then is still known, however soon decisions are dropped."""
+    return time.time() - max(settings.retention.decision_days, _REMEMBERED_DAYS) * DAY
+
+
+def keep_house(settings: Settings) -> None:
+    """Prune and tune, where either is due."""
+    with Store.open(settings.database) as store:
+        if _is_due(store, "pruned_at", days=1):
+            Filter(store, settings).prune()
+            store.upkeep.prune(
+                time.time() - settings.retention.decision_days * DAY, remembered_since(settings)
+            )
+        if settings.learning.tune_days and _is_due(store, "tuned_at", settings.learning.tune_days):
+            # In a process of its own, so that the search's memory goes back to the system.
+            with multiprocessing.get_context("spawn").Pool(1) as pool:
+                log.info("%s", pool.apply(_retune, (settings,)))
+
+
+def _is_due(store: Store, key: str, days: float) -> bool:
+    """Also starts the next interval, so that a chore which fails is not tried without end."""
+    now = time.time()
+    if abs(now - (store.state.get(key) or 0)) < days * DAY:
+        return False
+    store.state.set(key, now)
+    return True
+
+
+def _retune(settings: Settings) -> str:
+    from mailsort.lab.tuning import retune
+
+    return retune(settings)

@@ -1,0 +1,157 @@
+"""The agent: a thread for each account, so that one account's trouble does not stall the others.
+
+The threads are daemons. Stopping at any instant is safe, so nothing waits for one that is stuck.
+"""
+
+import logging
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from threading import Event, Thread
+
+from mailsort.agent.housekeeping import keep_house
+from mailsort.agent.sorter import RunOptions
+from mailsort.agent.watcher import Watcher, unexpected
+from mailsort.errors import ConfigError, MailsortError, SignInError
+from mailsort.settings.reading import load_settings
+from mailsort.settings.schema import Settings
+from mailsort.store.backups import back_up
+from mailsort.store.lock import agent_lock
+from mailsort.store.store import Store
+
+log = logging.getLogger(__name__)
+
+_HOUSEKEEPING_SECONDS = 3600
+
+
+def run_once(settings: Settings, options: RunOptions) -> None:
+    """One whole cycle of every account. Raises the first failure once all have had their turn."""
+    with _prepared(settings, options) as settings:
+        failures: dict[str, MailsortError] = {}
+
+        def cycle(name: str) -> None:
+            try:
+                Watcher(settings, settings.accounts[name], options).run_once()
+            except Exception as error:
+                failures[name] = error if isinstance(error, MailsortError) else unexpected(error)
+
+        for thread in [_start(cycle, name) for name in settings.accounts]:
+            while thread.is_alive():
+                thread.join(0.2)  # on Windows an endless join would not see Ctrl-C
+        failed = [name for name in settings.accounts if name in failures]
+        for name in failed[1:]:
+            log.error("%s: %s", name, failures[name])
+        if failed:
+            raise failures[failed[0]]
+        keep_house(settings)
+
+
+def run(settings: Settings, options: RunOptions, stop: Event, *, stop_if_refused: bool = False) -> None:
+    """Until `stop` is set. A change to the config file takes effect by itself."""
+    with _prepared(settings, options) as settings:
+        crew = _Crew(options)
+        crew.start(settings)
+        changed_at, next_chores = _changed_at(settings.path), time.monotonic() + 10
+        try:
+            while not stop.wait(0.5):
+                if stop_if_refused and (refusal := crew.refusal()):
+                    raise refusal
+                if changed_at != (changed_at := _changed_at(settings.path)) and not options.dry_run:
+                    settings = _reloaded(settings, crew)
+                if time.monotonic() > next_chores:
+                    next_chores = time.monotonic() + _HOUSEKEEPING_SECONDS
+                    _start(_keep_house, settings)
+        finally:
+            crew.stop()
+
+
+class _Crew:
+    def __init__(self, options: RunOptions) -> None:
+        self._options = options
+        self._watchers: dict[str, Watcher] = {}
+        self._threads: dict[str, Thread] = {}
+
+    def start(self, settings: Settings) -> None:
+        """Replaces any watchers that are running."""
+        for watcher in self._watchers.values():
+            watcher.stop.set()
+        self._watchers = {name: Watcher(settings, a, self._options) for name, a in settings.accounts.items()}
+        self._options = replace(self._options, backlog=False)
+        for name, watcher in self._watchers.items():
+            self._threads[name] = _start(self._take_over, watcher, self._threads.get(name))
+
+    @staticmethod
+    def _take_over(watcher: Watcher, predecessor: Thread | None) -> None:
+        if predecessor:  # two must never move one account's mail at once
+            predecessor.join()
+        watcher.run()
+
+    def refusal(self) -> MailsortError | None:
+        """An error, if every account has been refused its sign-in."""
+        errors = [watcher.error for watcher in self._watchers.values()]
+        return errors[0] if errors and all(isinstance(error, SignInError) for error in errors) else None
+
+    def stop(self) -> None:
+        for watcher in self._watchers.values():
+            watcher.stop.set()
+        deadline = time.monotonic() + 0.7
+        for thread in self._threads.values():
+            thread.join(max(deadline - time.monotonic(), 0))
+
+
+@contextmanager
+def _prepared(settings: Settings, options: RunOptions) -> Iterator[Settings]:
+    if not settings.accounts:
+        raise ConfigError(f"There is no account in {settings.path}; run `mailsort setup`.")
+    if options.dry_run:
+        with tempfile.TemporaryDirectory(prefix="mailsort-", ignore_cleanup_errors=True) as folder:
+            copy = Path(folder, "dry-run.db")
+            if settings.database.exists():
+                back_up(settings.database, copy)
+            yield replace(
+                settings, database=copy, notify=False, learning=replace(settings.learning, tune_days=0)
+            )
+        return
+    with Store.open(settings.database) as store, agent_lock(settings.database):
+        store.upkeep.require_intact()
+        store.close()
+        yield settings
+
+
+def _reloaded(settings: Settings, crew: _Crew) -> Settings:
+    try:
+        new = load_settings(settings.path)
+    except ConfigError as error:
+        log.warning("The config has changed, but the old one stays in force. %s", error)
+        return settings
+    if new.database != settings.database:
+        log.warning("The new database will be used once the agent is started again.")
+    log.info("The config has changed; connecting again.")
+    new = replace(new, database=settings.database)
+    crew.start(new)
+    return new
+
+
+def _keep_house(settings: Settings) -> None:
+    try:
+        keep_house(settings)
+    except Exception as error:
+        log.warning(
+            "Housekeeping failed. %s", error if isinstance(error, MailsortError) else unexpected(error)
+        )
+
+
+def _changed_at(path: Path) -> int | None:
+    try:
+        return path.stat().st_mtime_ns
+    except OSError:
+        return None
+
+
+def _start(work: Callable[..., None], *arguments: object) -> Thread:
+    thread = Thread(target=work, args=arguments, daemon=True)
+    thread.start()
+    return thread

@@ -1,0 +1,28 @@
+import click
+
+from mailsort.cli.context import Context
+from mailsort.cli.output import notice
+from mailsort.cli.records import require_known
+from mailsort.text import counted
+
+
+@click.command()
+@click.argument("ids", metavar="ID...", nargs=-1, required=True, type=click.IntRange(1))
+@click.pass_obj
+def forget(context: Context, ids: tuple[int, ...]) -> None:
+    """Remove a message's stored text and what it taught.
+
+    The mail on the server is not touched, and is never stored or learned again.
+
+    \b
+    Example:
+      mailsort forget 412
+    """
+    with context.open_filter() as filter:
+        with filter.store.transaction():
+            for id in ids:
+                filter.forget(require_known(filter.store, id).id)
+        scrubbed = filter.store.upkeep.scrub()
+    notice(f"Forgot {counted(len(set(ids)), 'message')}. Backups made earlier still hold the text.")
+    if not scrubbed:
+        notice("Another program is reading the database, so traces remain in its -wal file; try again later.")

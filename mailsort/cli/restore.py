@@ -1,0 +1,24 @@
+from pathlib import Path
+
+import click
+
+from mailsort.cli.context import Context
+from mailsort.cli.output import notice
+
+
+@click.command()
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.pass_obj
+def restore(context: Context, file: Path) -> None:
+    """Bring back a backup, even while the agent runs.
+
+    Mail stays where it is now. The database that is replaced is kept beside the new one.
+
+    \b
+    Example:
+      mailsort restore mailsort-backup.db
+    """
+    from mailsort.store import backups
+
+    kept = backups.restore(file, context.settings.database)
+    notice(f"Restored from {file}." + (f" The database that it replaced is now {kept}." if kept else ""))

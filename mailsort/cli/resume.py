@@ -1,0 +1,18 @@
+import click
+
+from mailsort.cli.context import Context
+from mailsort.cli.output import notice
+
+
+@click.command()
+@click.pass_obj
+def resume(context: Context) -> None:
+    """Sort new mail again after a pause.
+
+    \b
+    Example:
+      mailsort resume
+    """
+    with context.open_store() as store:
+        store.state.paused = False
+    notice("Sorting new mail again. Mail that came during the pause stays, unless you use `run --backlog`.")

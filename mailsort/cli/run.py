@@ -1,0 +1,56 @@
+import signal
+import sys
+from pathlib import Path
+from threading import Event
+from typing import TYPE_CHECKING
+
+import click
+
+from mailsort.cli.context import Context
+from mailsort.cli.output import notice, progress
+from mailsort.cli.records import message_line
+from mailsort.terms import FOLDER_WORDS
+
+if TYPE_CHECKING:
+    from mailsort.agent.clerk import Decided
+
+
+@click.command()
+@click.option("--once", is_flag=True, help="Do one whole cycle, first-run learning included, and exit.")
+@click.option("--dry-run", is_flag=True, help="Say what would move; change nothing, here or on the server.")
+@click.option("--backlog", is_flag=True, help="Also sort the unread mail that is in the Inbox already.")
+@click.option(
+    "--log-file",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Log to this file, which rotates, instead of standard error.",
+)
+@click.pass_obj
+def run(context: Context, once: bool, dry_run: bool, backlog: bool, log_file: Path | None) -> None:
+    """Watch the accounts, sort new mail and learn from drags.
+
+    \b
+    Example:
+      mailsort run --once --backlog --dry-run
+    """
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(130 if once else 0))
+    settings = context.settings
+
+    from mailsort.agent import runner
+    from mailsort.agent.sorter import RunOptions
+    from mailsort.desktop.logs import start_logging
+
+    if dry_run:
+        notice("This is a dry run: nothing is moved, and nothing that is learned is kept.")
+    with progress("Reading mail") as on_progress:
+        start_logging(log_file, verbose=False)
+        options = RunOptions(dry_run, backlog, on_progress, _preview if dry_run else lambda decided: None)
+        if once:
+            runner.run_once(settings, options)
+        else:
+            # A service waits for the password to be mended; a person at a terminal wants to be told.
+            runner.run(settings, options, Event(), stop_if_refused=sys.stderr.isatty())
+
+
+def _preview(decided: "Decided") -> None:
+    fate = f"would move to {FOLDER_WORDS[decided.destination]}" if decided.destination else "would stay"
+    click.echo(f"{fate:20}  {decided.message.score:.3f}  {message_line(decided.message)}")

@@ -1,0 +1,68 @@
+import re
+import time
+from datetime import datetime
+
+import click
+
+from mailsort.cli.context import Context
+from mailsort.cli.output import emit_json, json_option, notice
+from mailsort.cli.records import message_fields, message_line, require_known
+from mailsort.errors import MailsortError
+from mailsort.terms import DAY
+
+_UNITS = {"m": 60, "h": 3600, "d": DAY}
+
+
+def _moment(ctx: click.Context, param: click.Parameter, text: str | None) -> float | None:
+    if text is None:
+        return None
+    if ago := re.fullmatch(r"(\d{1,9}) ?([mhd])", text.strip().lower()):
+        return time.time() - int(ago[1]) * _UNITS[ago[2]]
+    try:
+        return datetime.fromisoformat(text.strip()).timestamp()
+    except (ValueError, OverflowError, OSError):
+        raise click.BadParameter("write it as 30m, 2h, 1d, 2026-03-01 or 2026-03-01T14:00.") from None
+
+
+@click.command()
+@click.argument("id", type=click.IntRange(1), required=False)
+@click.option(
+    "--since", metavar="TIME", callback=_moment, help="All moves since then: 2h, 1d or a local date."
+)
+@json_option
+@click.pass_obj
+def undo(context: Context, id: int | None, since: float | None, as_json: bool) -> None:
+    """Put sorted mail back in the Inbox, and teach nothing.
+
+    With no ID and no --since, it takes the latest move. Mail that you have moved since stays put.
+
+    \b
+    Example:
+      mailsort undo --since 2h
+    """
+    if id is not None and since is not None:
+        raise click.UsageError("Give an ID or --since, not both.")
+
+    from mailsort.review.corrections import undo_sort
+    from mailsort.store.lock import agent_is_running
+
+    with context.open_filter() as filter, filter.store.transaction():
+        store = filter.store
+        candidates = [require_known(store, id).id] if id else store.moves.sorted_since(since or 0)
+        undone = []
+        for message in candidates:
+            if undo_sort(filter, message):
+                undone.append(require_known(store, message))
+                if since is None:
+                    break
+    if id and not undone:
+        raise MailsortError(f"Message {id} is not where mailsort put it, so there is no move to undo.")
+    for known in undone:
+        if as_json:
+            emit_json(message_fields(known))
+        else:
+            click.echo(f"Putting back {known.id}  {message_line(known)}")
+    if not undone:
+        notice("There is no move to undo.")
+    elif not agent_is_running(context.settings.database):
+        notice("The agent is not running. The mail goes back when it next does: `mailsort run --once`.")

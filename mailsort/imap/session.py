@@ -1,0 +1,156 @@
+"""A signed-in connection: its capabilities, its folders, and waiting for mail."""
+
+import time
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from dataclasses import dataclass
+from importlib.metadata import version
+from typing import Any, Self
+
+from imapclient import imap_utf7
+
+from mailsort.imap.wire import RefusedError, Wire, quoted
+
+INBOX = "INBOX"
+
+
+@dataclass(frozen=True, slots=True)
+class Listed:
+    name: str
+    delimiter: str = "/"
+    attributes: frozenset[str] = frozenset()
+    """In lower case, such as `\\junk`."""
+
+
+@dataclass(frozen=True, slots=True)
+class Namespaces:
+    own: str = ""
+    """The prefix of the person's own folders."""
+    others: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Opened:
+    uidvalidity: int
+    uidnext: int | None
+    size: int
+
+
+class Session:
+    def __init__(self, wire: Wire) -> None:
+        self.wire = wire
+        self._selected: str | None = None
+        wire.command("CAPABILITY")  # they differ after sign-in
+        self.capabilities = set(b" ".join(wire.raw_replies("CAPABILITY")).decode("latin-1").upper().split())
+        if self.can("ID"):  # NetEase and Yahoo insist
+            with suppress(RefusedError):
+                wire.command("ID", f'("name" "mailsort" "version" "{version("mailsort")}")')
+        self.namespaces = self._namespaces()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, failure: object, *_: object) -> None:
+        self.wire.close(politely=failure is None)
+
+    def can(self, capability: str) -> bool:
+        return capability in self.capabilities
+
+    @property
+    def has_labels(self) -> bool:
+        """Whether folders are Gmail's labels, so that putting mail in one need not take it from another."""
+        return self.can("X-GM-EXT-1")
+
+    def _namespaces(self) -> Namespaces:
+        if self.can("NAMESPACE"):
+            with suppress(RefusedError, ValueError):
+                self.wire.command("NAMESPACE")
+                own, *others = (
+                    [_decode(n[0]) or "" for n in kind or ()] for kind in self.wire.replies("NAMESPACE")
+                )
+                return Namespaces(own[0] if own else "", tuple(p for kind in others for p in kind if p))
+        return Namespaces()
+
+    def listing(self) -> list[Listed]:
+        self.wire.command("LIST", '""', '"*"')
+        parts = self.wire.replies("LIST")
+        return [
+            Listed(name, (delimiter or b"").decode(), frozenset(a.decode().lower() for a in attributes))
+            for attributes, delimiter, encoded in zip(parts[::3], parts[1::3], parts[2::3], strict=False)
+            if (name := _decode(encoded))
+        ]
+
+    def statuses(self, names: Collection[str]) -> dict[str, str]:
+        """For each folder, a text that changes when the folder does. Left out where the server cannot say."""
+        if self._selected not in (None, INBOX):
+            self.open(INBOX)  # the status of the open folder may be stale
+        items = f"(MESSAGES UIDNEXT UIDVALIDITY UNSEEN{' HIGHESTMODSEQ' if self.can('CONDSTORE') else ''})"
+        found: dict[str, str] = {}
+        if self.can("LIST-STATUS"):
+            found = self._ask_status("LIST", '""', '"*"', f"RETURN (STATUS {items})")
+        for name in names:
+            if name not in found:
+                found |= self._ask_status("STATUS", folder_argument(name), items)
+        # Without UIDNEXT, one message in and one out would look like no change.
+        return {name: found[name] for name in names if "UIDNEXT" in found.get(name, "")}
+
+    def _ask_status(self, *command: str) -> dict[str, str]:
+        try:
+            self.wire.command(*command)
+            parts = self.wire.replies("STATUS")
+        except RefusedError:
+            return {}
+        return {
+            _decode(name) or "": " ".join(
+                i.decode().upper() if isinstance(i, bytes) else str(i) for i in items
+            )
+            for name, items in zip(parts[::2], parts[1::2], strict=False)
+        }
+
+    def open(self, name: str, *, write: bool = False) -> Opened:
+        self._selected = None
+        self.wire.select(folder_argument(name), write=write)
+        self._selected = name
+        uidvalidity, uidnext, size = (
+            int(replies[-1]) if (replies := self.wire.raw_replies(item)) else None
+            for item in ("UIDVALIDITY", "UIDNEXT", "EXISTS")
+        )
+        if uidvalidity is None:
+            raise RefusedError(
+                self.wire.host, "SELECT", f"{name} has no UIDVALIDITY, so its mail cannot be told apart"
+            )
+        return Opened(uidvalidity, uidnext or None, size or 0)
+
+    def create(self, name: str) -> None:
+        self.wire.command("CREATE", folder_argument(name))
+
+    def subscribe(self, name: str) -> None:
+        with suppress(RefusedError):
+            self.wire.command("SUBSCRIBE", folder_argument(name))
+
+    def idle(self, seconds: float, wanted_elsewhere: Callable[[], bool], check_seconds: float) -> bool:
+        """One round of IDLE on the open folder. Returns whether the server told of new mail."""
+        deadline = time.monotonic() + seconds
+        heard = False
+        try:
+            with self.wire.idling():
+                while not heard and not wanted_elsewhere() and (left := deadline - time.monotonic()) > 0:
+                    heard = self.wire.new_mail(min(left, check_seconds))
+        except RefusedError:
+            self.capabilities.discard("IDLE")
+        return heard
+
+
+def folder_argument(name: str) -> str:
+    return quoted(imap_utf7.encode(name).decode("ascii"))
+
+
+def _decode(encoded: Any) -> str | None:
+    """None for a name so malformed that it could not be sent back."""
+    raw = encoded if isinstance(encoded, bytes) else str(encoded).encode()
+    try:
+        name: str = imap_utf7.decode(raw)
+        name.encode()
+    except ValueError:
+        return None
+    return INBOX if name.upper() == INBOX else name

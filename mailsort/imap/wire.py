@@ -1,0 +1,173 @@
+"""Commands and replies. All that reaches beneath imapclient's public methods is in this file.
+
+Its `fetch` takes no ranges and lets an unsolicited reply pose as a requested one, its `move` hides
+COPYUID, and its IDLE misses news that is already buffered.
+"""
+
+import imaplib
+import select
+import socket
+import ssl
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from imapclient import IMAPClient
+from imapclient.exceptions import ProtocolError
+from imapclient.response_parser import parse_response
+
+from mailsort.errors import ServerError
+
+# A list of UIDs for millions of messages fits; imaplib's own limit stops at about 143,000.
+_MAX_REPLY_BYTES = 64 * 2**20
+
+
+class RefusedError(ServerError):
+    """The server said NO or BAD. The connection is still good."""
+
+    def __init__(self, host: str, command: str, reply: str) -> None:
+        super().__init__(f"{host} refused {command}: {reply}")
+        self.reply = reply
+
+
+class _Reader:
+    """imaplib's read side, with a buffer that can be asked whether it holds anything."""
+
+    def __init__(self, sock: socket.socket) -> None:
+        self._sock = sock
+        self._buffer = bytearray()
+
+    def _fill(self) -> None:
+        data = self._sock.recv(65536)
+        if not data or len(self._buffer) > _MAX_REPLY_BYTES:
+            raise ConnectionResetError
+        self._buffer += data
+
+    def read(self, size: int) -> bytes:
+        while len(self._buffer) < size:
+            self._fill()
+        data = bytes(self._buffer[:size])
+        del self._buffer[:size]
+        return data
+
+    def readline(self) -> bytes:
+        searched = 0
+        while (end := self._buffer.find(b"\n", searched)) < 0:
+            searched = len(self._buffer)
+            self._fill()
+        return self.read(end + 1)
+
+    def ready(self, seconds: float) -> bool:
+        if self._buffer or (isinstance(self._sock, ssl.SSLSocket) and self._sock.pending()):
+            return True
+        return bool(select.select([self._sock], [], [], seconds)[0])
+
+
+class Wire:
+    def __init__(self, client: IMAPClient) -> None:
+        """Takes over a client whose TLS is in place."""
+        self.host: str = client.host
+        self._imap: Any = client._imap
+        self._imap.debug = 0
+        self._imap._encoding = "utf-8"
+        sock = client.socket()
+        # imaplib writes a command in pieces, and Nagle's algorithm would hold the last one back.
+        sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._reader = _Reader(sock)
+        self._imap.read, self._imap.readline = self._reader.read, self._reader.readline
+
+    @contextmanager
+    def _speaking(self, command: str) -> Iterator[None]:
+        # imaplib's own words are left out: they may quote a password or a line of mail.
+        try:
+            yield
+        except TimeoutError:
+            raise ServerError(f"{self.host} stopped answering; check the network.") from None
+        except (imaplib.IMAP4.abort, OSError):
+            farewell = self._imap.untagged_responses.get("BYE")
+            why = f" ({_text(farewell)})" if farewell else ""
+            raise ServerError(f"The connection to {self.host} was closed{why}; try again.") from None
+        except imaplib.IMAP4.error:
+            raise RefusedError(self.host, command, "it did not accept the command") from None
+
+    def _checked(self, command: str, outcome: tuple[str, list[Any]]) -> str:
+        status, reply = outcome
+        if status != "OK":
+            raise RefusedError(self.host, command, _text(reply))
+        return _text(reply)
+
+    def command(self, name: str, *arguments: str) -> str:
+        """Returns the text of the closing reply. `replies` then has the rest."""
+        label = arguments[0] if name == "UID" else name
+        self._imap.untagged_responses.clear()
+        with self._speaking(label):
+            return self._checked(label, self._imap._simple_command(name, *arguments))
+
+    def raw_replies(self, name: str) -> list[Any]:
+        """The last command's untagged replies or response codes of this name."""
+        return [reply for reply in self._imap.untagged_responses.get(name, ()) if reply]
+
+    def replies(self, name: str) -> tuple[Any, ...]:
+        try:
+            return tuple(parse_response(self.raw_replies(name)))
+        except (ProtocolError, ValueError):
+            raise RefusedError(self.host, name, "its reply could not be read") from None
+
+    def select(self, quoted_name: str, *, write: bool) -> None:
+        with self._speaking("SELECT"):
+            self._checked("SELECT", self._imap.select(quoted_name, readonly=not write))
+
+    def login(self, username: str, password: str) -> None:
+        if password.isascii() and password.isprintable():
+            self.command("LOGIN", quoted(username), quoted(password))
+        else:
+            self._imap.literal = password.encode()
+            self.command("LOGIN", quoted(username))
+        self._imap.state = "AUTH"
+
+    def authenticate(self, mechanism: str, response: str) -> None:
+        # A second challenge only reports an error, and wants an empty answer.
+        answers = iter([response])
+        self._imap.literal = imaplib._Authenticator(lambda _: next(answers, "")).process
+        self.command("AUTHENTICATE", mechanism)
+        self._imap.state = "AUTH"
+
+    @contextmanager
+    def idling(self) -> Iterator[None]:
+        """Call `new_mail` inside. Ending the round also proves that the server is still there."""
+        with self._speaking("IDLE"):
+            self._imap.untagged_responses.clear()
+            tag = self._imap._command("IDLE")
+            while self._imap._get_response() is not None:
+                if outcome := self._imap.tagged_commands[tag]:
+                    raise RefusedError(self.host, "IDLE", _text(outcome[1]))
+            yield
+            self._imap.send(b"DONE\r\n")
+            self._imap._command_complete("IDLE", tag)
+
+    def new_mail(self, seconds: float) -> bool:
+        """Wait at most this long to hear of new mail."""
+        if "EXISTS" not in self._imap.untagged_responses and self._reader.ready(seconds):
+            self._imap._get_response()
+            self._imap._check_bye()
+        return "EXISTS" in self._imap.untagged_responses
+
+    def close(self, *, politely: bool) -> None:
+        # Never CLOSE, which purges the folder.
+        with suppress(ServerError, OSError):
+            if politely:
+                self._imap.sock.settimeout(1)
+                self.command("LOGOUT")
+        with suppress(OSError):
+            self._imap.shutdown()
+
+
+def quoted(text: str) -> str:
+    if any(control in text for control in "\r\n\0"):
+        raise ServerError("A name that holds a line break cannot be sent to an IMAP server.")
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def _text(reply: list[Any]) -> str:
+    last = reply[-1]
+    return last.decode(errors="replace")[:300] if isinstance(last, bytes) else ""

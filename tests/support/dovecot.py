@@ -1,0 +1,161 @@
+"""A private Dovecot on loopback. Any user name signs in with PASSWORD, and gets a new mailbox."""
+
+import getpass
+import grp
+import os
+import shutil
+import socket
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import pytest
+import trustme
+
+PASSWORD = "secret"
+
+_CONFIG = """
+base_dir = {folder}/run
+state_dir = {folder}/state
+log_path = {folder}/log
+protocols = imap
+listen = 127.0.0.1
+disable_plaintext_auth = no
+auth_mechanisms = plain
+auth_username_chars =
+auth_failure_delay = 0
+mail_fsync = never
+mail_max_userip_connections = 100
+mail_location = maildir:{folder}/mail/%u
+first_valid_uid = 1
+{passdb}
+userdb {{
+  driver = static
+  args = uid={user} gid={group} home={folder}/mail/%u
+}}
+service anvil {{
+  chroot =
+  unix_listener anvil-auth-penalty {{
+    mode = 0
+  }}
+}}
+service imap-login {{
+  chroot =
+  service_count = 0
+  inet_listener imap {{
+    port = {port}
+  }}
+  inet_listener imaps {{
+    port = {tls_port}
+  }}
+}}
+namespace inbox {{
+  inbox = yes
+  prefix = {prefix}
+  separator = .
+{mailboxes}
+}}
+"""
+
+
+def require(found, what):
+    """Skip for want of something on a developer's machine, but never in CI."""
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+class Dovecot:
+    host = "127.0.0.1"
+
+    def __init__(
+        self,
+        *,
+        capability=None,
+        tls=False,
+        prefix="",
+        special_use=True,
+        password=PASSWORD,
+        passdb=None,
+        extra="",
+    ):
+        """`capability` makes it pose as a poorer server. With `tls`, `port` offers STARTTLS."""
+        self._program = shutil.which("dovecot", path=f"{os.environ['PATH']}:/usr/sbin")
+        require(self._program, "Dovecot")
+        self.password, self.prefix = password, prefix
+        self.port, self.tls_port = free_port(), free_port() if tls else 0
+        # Short, because it holds sockets; open to all, because Dovecot drops its privileges.
+        self.folder = Path(tempfile.mkdtemp(prefix="dovecot-", dir="/tmp"))
+        self.folder.chmod(0o755)
+        (self.folder / "mail").mkdir()
+        (self.folder / "mail").chmod(0o777)
+        as_root = os.geteuid() == 0
+        user, group = (
+            ("nobody", "nogroup") if as_root else (getpass.getuser(), grp.getgrgid(os.getgid()).gr_name)
+        )
+        mailboxes = [
+            f"  mailbox {name} {{\n    auto = subscribe\n    special_use = {use if special_use else ''}\n  }}"
+            for name, use in ((name, f"\\{name}") for name in ("Junk", "Trash", "Sent", "Archive"))
+        ]
+        config = _CONFIG.format(
+            passdb=passdb or f"passdb {{\n  driver = static\n  args = password={password}\n}}",
+            mailboxes="\n".join(mailboxes),
+            **{"folder": self.folder, "user": user, "group": group, "prefix": prefix},
+            **{"port": self.port, "tls_port": self.tls_port},
+        )
+        if not as_root:
+            config += f"default_internal_user = {user}\ndefault_login_user = {user}\n"
+            config += f"default_internal_group = {group}\n"
+        if capability:
+            config += f"imap_capability = {capability}\n"
+        config += self._certify() if tls else "ssl = no\n"
+        (self.folder / "dovecot.conf").write_text(config + extra + "\n", encoding="utf-8")
+        self.start()
+
+    def _certify(self):
+        authority = trustme.CA()
+        self.ca_file, certificate = self.folder / "ca.pem", self.folder / "server.pem"
+        authority.cert_pem.write_to_path(self.ca_file)
+        authority.issue_cert(self.host).private_key_and_cert_chain_pem.write_to_path(certificate)
+        return f"ssl = yes\nssl_cert = <{certificate}\nssl_key = <{certificate}\n"
+
+    def start(self):
+        command = [self._program, "-F", "-c", self.folder / "dovecot.conf"]
+        self._process = subprocess.Popen(command, start_new_session=True)
+        while self._process.poll() is None:
+            try:
+                socket.create_connection((self.host, self.port)).close()
+                return
+            except OSError:
+                time.sleep(0.02)
+        pytest.fail("Dovecot did not start")
+
+    def stop(self):
+        # Its children are in the process group that was made for it.
+        os.killpg(self._process.pid, 9)
+        self._process.wait()
+        (self.folder / "run" / "master.pid").unlink(missing_ok=True)
+
+    def maildir(self, user, folder="INBOX"):
+        name = folder.removeprefix(self.prefix)
+        return self.folder / "mail" / user / ("" if folder == "INBOX" else f".{name}")
+
+    def renumber(self, user, folder):
+        """Give the folder a new UIDVALIDITY and new UIDs, as losing its index does."""
+        for file in self.maildir(user, folder).glob("dovecot*"):
+            if file.name.startswith(("dovecot.index", "dovecot-uidlist")):
+                file.unlink()
+        for file in self.maildir(user).glob("dovecot.list.index*"):
+            file.unlink()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+        shutil.rmtree(self.folder, ignore_errors=True)

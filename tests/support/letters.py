@@ -1,0 +1,43 @@
+"""Small messages whose verdicts are never in doubt, once a few of each kind have been learned."""
+
+import itertools
+import random
+
+HAM_WORDS = "agenda minutes garden recipe rehearsal budget draft picnic library bicycle harvest choir".split()
+SPAM_WORDS = (
+    "jackpot lottery pills casino winner bitcoin unclaimed guaranteed rolex loan miracle prize".split()
+)
+
+_numbers = itertools.count(1)
+
+
+def letter(words, sender="someone@example.net", to="me@example.org", subject=None):
+    number = next(_numbers)
+    words = list(words)
+    random.Random(number).shuffle(words)
+    lines = [
+        f"Received: by mx.example.org id {number}",
+        f"From: {sender}",
+        f"To: {to}",
+        f"Subject: {subject or ' '.join(words[:2])}",
+        f"Message-ID: <{number}@example.net>",
+        "",
+        " ".join(words),
+        "",
+    ]
+    return "\r\n".join(lines).encode()
+
+
+def ham(**headers):
+    return letter(HAM_WORDS, **headers)
+
+
+def spam(**headers):
+    return letter(SPAM_WORDS, **headers)
+
+
+def strange(**headers):
+    """Shares no telling word with anything learned, so it is unsure."""
+    number = next(_numbers)
+    stem = "".join(chr(ord("a") + int(digit)) for digit in str(number))
+    return letter([f"zq{stem}{end}" for end in "abcdef"], **headers)
