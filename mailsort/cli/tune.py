@@ -60,7 +60,11 @@ def tune(context: Context, index: Path | None, apply: bool, undo: bool, as_json:
     if applied:
         say(f"They are now in {config}; `mailsort tune --undo` takes that back.")
     else:
-        say("Add --apply to adopt them." if result.wins else "That is no gain, so the current values stay.")
+        say(
+            "Add --apply to adopt them."
+            if result.wins
+            else "That is no clear gain, so the current values stay."
+        )
 
 
 def _print_trials(result: "Tuning") -> None:

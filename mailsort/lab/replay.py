@@ -48,7 +48,7 @@ def replay(
 def filter_on(store: Store, scoring: Scoring) -> Iterator[Filter]:
     """A filter with no sender rules, since it is the model that is measured."""
     filter = Filter(store, Settings(path=Path(), database=Path(), scoring=scoring))
-    with filter.bulk():
+    with store.transaction(), filter.bulk():
         yield filter
 
 

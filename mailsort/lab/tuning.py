@@ -10,7 +10,7 @@ import numpy as np
 from mailsort.errors import UsageError
 from mailsort.lab.corpus import Example, from_ledger, require_both_kinds
 from mailsort.lab.evidence import Evidence
-from mailsort.lab.measures import Outcome, Sorting, sorting
+from mailsort.lab.measures import Sorting, sorting
 from mailsort.lab.progress import Progress, silent, tracked
 from mailsort.lab.replay import filter_on, play
 from mailsort.lab.search import search
@@ -19,6 +19,7 @@ from mailsort.scoring.probability import smoothed_probability
 from mailsort.settings.editing import update_config, written_values
 from mailsort.settings.schema import Settings
 from mailsort.settings.scoring import Scoring
+from mailsort.store.sql import Sql
 from mailsort.store.store import Store
 
 TUNED = ("strength", "radius", "ham_esf", "spam_esf", "q", "ham_cutoff", "spam_cutoff", "thick_threshold")
@@ -27,6 +28,8 @@ TUNED = ("strength", "radius", "ham_esf", "spam_esf", "q", "ham_cutoff", "spam_c
 _SEARCH_FROM = 0.2
 _HOLD_OUT_FROM = 0.7
 _LEAST_OF_EACH = 20
+_LEAST_GAIN = 1.0
+_LEAST_GAIN_SHARE = 0.05
 _TABLE = ("scoring",)
 _UNDO = "values_before_tuning"
 
@@ -50,7 +53,9 @@ class Tuning:
 
     @property
     def wins(self) -> bool:
-        return self.best.held_out.cost < self.current.held_out.cost
+        """A message or two either way is luck, and no reason to change anything."""
+        cost = self.current.held_out.cost
+        return round(cost - self.best.held_out.cost, 1) >= max(_LEAST_GAIN, _LEAST_GAIN_SHARE * cost)
 
     @property
     def summary(self) -> str:
@@ -70,21 +75,40 @@ def tune(mail: Sequence[Example], current: Scoring, progress: Progress = silent)
     require_both_kinds(mail[start:end], _LEAST_OF_EACH, "the half that is searched")
     require_both_kinds(mail[end:], _LEAST_OF_EACH, "the last 30%, which tries the result,")
 
-    evidence = Evidence()
-    outcomes: list[Outcome] = []
-    with Store.scratch() as store, filter_on(store, current) as filter:
-        for message, outcome in play(filter, tracked(mail, "Replaying with the current values", progress)):
-            if start <= len(outcomes) < end:
-                seen = filter.explain(message)
-                known = [(c.spam, c.ham) for c in seen.clues if all(seen.totals) and (c.spam or c.ham)]
-                evidence.add(outcome.truth, known, seen.totals)
-            outcomes.append(outcome)
+    with Store.scratch() as store:
+        evidence, searched = _gather(store, mail[:end], start, current, progress)
+        peak = search(evidence, current, progress)
+        best = replace(peak.scoring, thick_threshold=_thick_threshold(evidence, current, peak.scoring))
+        # Both go on from the same counts, as after --apply. The values change what is learned from here on,
+        # so only a replay can tell which is better.
+        copy = Sql(None)
+        store.sql.copy_to(copy)
+        with Store(copy) as twin:
+            before = _try(store, mail[end:], current, "current", progress)
+            after = _try(twin, mail[end:], best, "best", progress)
+    trials = Trial(_values(current), searched.cost, before), Trial(_values(best), peak.cost, after)
+    return Tuning(peak.combinations, end - start, len(mail) - end, *trials)
 
-    peak = search(evidence, current, progress)
-    best = replace(peak.scoring, thick_threshold=_thick_threshold(evidence, current, peak.scoring))
-    before = Trial(_values(current), sorting(outcomes[start:end]).cost, sorting(outcomes[end:]))
-    after = Trial(_values(best), peak.cost, sorting(_switch(mail[:end], mail[end:], current, best, progress)))
-    return Tuning(peak.combinations, end - start, len(mail) - end, before, after)
+
+def _gather(
+    store: Store, earlier: Sequence[Example], start: int, scoring: Scoring, progress: Progress
+) -> tuple[Evidence, Sorting]:
+    """Replay the earlier mail, and keep the counts that each message from `start` on met."""
+    evidence, outcomes = Evidence(), []
+    with filter_on(store, scoring) as filter:
+        for number, (message, outcome) in enumerate(play(filter, tracked(earlier, "Learning", progress))):
+            if number >= start:
+                totals = store.counts.totals()
+                known = store.counts.lookup(filter.method.tokens(message)) if all(totals) else {}
+                evidence.add(outcome.truth, known.values(), totals)
+                outcomes.append(outcome)
+    return evidence, sorting(outcomes)
+
+
+def _try(store: Store, later: Sequence[Example], scoring: Scoring, name: str, progress: Progress) -> Sorting:
+    with filter_on(store, scoring) as filter:
+        arriving = tracked(later, f"Trying the {name} values", progress)
+        return sorting([outcome for _, outcome in play(filter, arriving)])
 
 
 def _thick_threshold(evidence: Evidence, current: Scoring, found: Scoring) -> float:
@@ -102,20 +126,6 @@ def _margins(evidence: Evidence, scoring: Scoring) -> Floats:
     return np.where(evidence.is_spam, 1.0, -1.0) * (
         sums.log_h(scoring.ham_esf) - sums.log_s(scoring.spam_esf)
     )
-
-
-def _switch(
-    earlier: Sequence[Example], later: Sequence[Example], current: Scoring, found: Scoring, progress: Progress
-) -> list[Outcome]:
-    """What adopting the values would have done. They change what is learned, so only a replay can tell."""
-    with Store.scratch() as store:
-        with filter_on(store, current) as filter:
-            for _ in play(filter, tracked(earlier, "Learning the earlier mail", progress)):
-                pass
-        with filter_on(store, found) as filter:
-            return [
-                outcome for _, outcome in play(filter, tracked(later, "Trying the best values", progress))
-            ]
 
 
 def _values(scoring: Scoring) -> dict[str, float]:

@@ -130,3 +130,11 @@ def test_retune_says_why_it_cannot_tune(tmp_path, text, mail, reason):
     outcome = tuning.retune(settings)
     assert outcome.startswith("Not tuned.") and reason in outcome and "\n" not in outcome
     assert settings.database.exists() == bool(mail)
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "wins"), [(10.2, 10.0, False), (10.2, 9.2, True), (100, 96, False), (100, 95, True)]
+)
+def test_a_win_takes_a_clear_gain(before, after, wins):
+    trials = (tuning.Trial({}, 0, replace(sorting([]), cost=cost)) for cost in (before, after))
+    assert tuning.Tuning(1, 1, 1, *trials).wins is wins
