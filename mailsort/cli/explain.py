@@ -1,0 +1,75 @@
+import re
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from mailsort.cli.context import Context
+from mailsort.cli.output import console, emit_json, json_option, notice
+from mailsort.cli.records import judgement_fields, require_known
+from mailsort.errors import UsageError
+
+if TYPE_CHECKING:
+    from mailsort.review.evidence import Evidence
+
+
+@click.command()
+@click.argument("target", metavar="PATH|ID", type=click.Path())
+@json_option
+@click.pass_obj
+def explain(context: Context, target: str, as_json: bool) -> None:
+    """Show why a message got its verdict, token by token.
+
+    An ID, from `mailsort log`, shows the decision as it was made. A PATH is a file with one message, which
+    is scored now. Write ./42 for a file whose name is a number.
+
+    \b
+    Examples:
+      mailsort explain 42
+      mailsort explain --json message.eml
+    """
+    from mailsort.review.evidence import evidence_for_file, evidence_for_known
+
+    subject: dict[str, object]
+    if re.fullmatch("[0-9]{1,30}", target):
+        with context.open_filter() as filter:
+            id = require_known(filter.store, int(target)).id
+            evidence, subject = evidence_for_known(filter, id), {"id": id}
+        if not evidence.as_decided:
+            notice(f"No decision is kept for message {id}, so it was scored now from its stored text.")
+    else:
+        raw = _only_message(Path(target))
+        with context.open_filter() as filter:
+            evidence, subject = evidence_for_file(filter, raw), {"path": target}
+    if as_json:
+        emit_json(subject | _fields(evidence))
+    else:
+        from mailsort.review.wording import why
+
+        console().print(f"{evidence.explanation.judgement.verdict.title()}: {why(evidence.explanation)}.")
+
+
+def _only_message(path: Path) -> bytes:
+    from mailsort.mail.files import read_mail
+
+    found = list(islice(read_mail(path), 2))
+    if not found:
+        raise UsageError(f"{path} holds no message; name an .eml file, or an id from `mailsort log`.")
+    if len(found) > 1:
+        raise UsageError(f"{path} holds several messages; save one as .eml, or use `mailsort classify`.")
+    return found[0].raw
+
+
+def _fields(evidence: "Evidence") -> dict[str, object]:
+    explanation = evidence.explanation
+    spam, ham = explanation.totals
+    return {
+        **judgement_fields(explanation.judgement),
+        "scored_now": not evidence.as_decided,
+        "method": explanation.method,
+        "parameters": explanation.parameters,
+        "totals": {"spam": spam, "ham": ham},
+        "cuts": explanation.cuts,
+        "tokens": [clue._asdict() for clue in explanation.clues],
+    }

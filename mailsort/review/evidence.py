@@ -1,0 +1,67 @@
+"""All that can be said about one message: why it got its verdict, and what has happened since."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from mailsort.errors import UsageError
+from mailsort.filter import Filter
+from mailsort.mail.message import Message
+from mailsort.mail.parse import parse
+from mailsort.review.tipping import Tipping, tipping
+from mailsort.scoring.explanation import Explanation
+from mailsort.scoring.method import Clue, Judgement
+from mailsort.store.messages import KnownMessage
+from mailsort.store.moves import Move, MoveState
+from mailsort.store.placements import Whereabouts
+
+
+@dataclass(frozen=True, slots=True)
+class Evidence:
+    explanation: Explanation
+    tipping: Tipping | None
+    message: Message | None
+    """None if its text is not stored."""
+    as_decided: bool = False
+    """Whether the explanation is a stored decision, and not a score made just now."""
+    now: Judgement | None = None
+    """What today's model says, beside a stored decision."""
+    known: KnownMessage | None = None
+    where: Whereabouts | None = None
+    open_move: Move | None = None
+    history: Sequence[tuple[float, str]] = ()
+
+    def clues(self, *, spammy: bool) -> list[Clue]:
+        """The clues used on one side, strongest first."""
+        side = (c for c in self.explanation.clues if c.used and (c.probability > 0.5) == spammy)
+        return sorted(side, key=lambda c: (-abs(c.probability - 0.5), -c.spam - c.ham, c.token))
+
+
+def evidence_for_file(filter: Filter, raw: bytes) -> Evidence:
+    message = parse(raw)
+    explanation = filter.explain(message)
+    return Evidence(explanation, tipping(explanation), message)
+
+
+def evidence_for_known(filter: Filter, id: int) -> Evidence:
+    """The decision as it was made. If none is kept, the stored text is scored now."""
+    store = filter.store
+    with store.snapshot():
+        known, decided, raw = store.messages.get(id), store.decisions.explanation(id), store.messages.text(id)
+        where, move, history = (
+            store.placements.whereabouts(id),
+            store.moves.last(id),
+            store.messages.events(id),
+        )
+    if move and move.state in (MoveState.DONE, MoveState.CANCELLED):
+        move = None
+    message = None if raw is None else parse(raw)
+    if decided:
+        now = message and filter.judge(message)
+        return Evidence(decided, tipping(decided), message, True, now, known, where, move, history)
+    if message is None:
+        raise UsageError(
+            f"Neither a decision nor the text of message {id} is stored; "
+            "save it from your mail client and give the file to `mailsort explain`."
+        )
+    explanation = filter.explain(message)
+    return Evidence(explanation, tipping(explanation), message, False, None, known, where, move, history)
