@@ -36,6 +36,7 @@ from mailsort.cli.output import emit_json, json_option
 @click.pass_obj
 def setup(
     context: Context,
+    /,
     client_secret_stdin: bool,
     device: bool,
     backlog: bool,

@@ -2,7 +2,6 @@ import logging
 import os
 import subprocess
 import sys
-import time
 
 import pytest
 
@@ -10,6 +9,7 @@ from mailsort.desktop import logs
 from mailsort.desktop.logs import start_logging
 from mailsort.desktop.notices import notice_command, notify
 from mailsort.errors import UsageError
+from tests.support.world import eventually
 
 ODD = '-u <b>"$(date)"</b> & \\n\x00'
 
@@ -30,9 +30,7 @@ def test_a_notice_reaches_notify_send_as_text(tmp_path, monkeypatch):
     program.chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
     notify("-title", ODD)
-    deadline = time.monotonic() + 20
-    while not seen.exists() and time.monotonic() < deadline:
-        time.sleep(0.01)
+    eventually(seen.exists)
     body = '-u &lt;b&gt;"$(date)"&lt;/b&gt; &amp; \\\\n\\\\x00'
     assert seen.read_text().splitlines()[-3:] == ["--", "-title", body]
 

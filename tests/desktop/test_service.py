@@ -15,6 +15,7 @@ import pytest
 from mailsort.desktop.service import Launchd, ManagerError, State, Systemd, TaskScheduler
 from mailsort.desktop.service_files import launchd_agent, systemd_unit, windows_task
 from mailsort.errors import UsageError
+from tests.support.dovecot import require
 
 ROOT = Path(__file__).parents[2]
 AWKWARD = ["plain", "my 100% %h mail", 'it\'s "$HOME" \\n; <é> & co']
@@ -43,8 +44,7 @@ def home(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", AWKWARD)
 def test_systemd_accepts_the_unit_and_reads_its_paths_back(home, monkeypatch, name):
-    if not shutil.which("systemd-analyze"):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("systemd-analyze is not installed")
+    require(shutil.which("systemd-analyze"), "systemd-analyze")
     python, config = home / name / "python", home / name / "config.toml"
     python.parent.mkdir()
     python.symlink_to(sys.executable)

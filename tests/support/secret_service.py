@@ -4,12 +4,11 @@ import os
 import shutil
 import subprocess
 import tempfile
-import time
 from pathlib import Path
 
-import pytest
-
 from mailsort.desktop import vault
+from tests.support.dovecot import require
+from tests.support.world import eventually
 
 # No service directory, so that nothing starts unless a test starts it.
 _BUS = """<busconfig>
@@ -25,8 +24,7 @@ class SecretService:
 
     def __init__(self, monkeypatch):
         for program in ("dbus-run-session", "dbus-send", "gnome-keyring-daemon"):
-            if not shutil.which(program):
-                (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
+            require(shutil.which(program), program)
         self._monkeypatch = monkeypatch
         self.daemon = None
 
@@ -65,10 +63,7 @@ class SecretService:
         )
         with self.daemon.stdin:
             self.daemon.stdin.write(b"keyring password")
-        deadline = time.monotonic() + 20
-        while _LOGIN not in self._send("ReadAlias", "string:default"):
-            assert time.monotonic() < deadline, "GNOME Keyring did not start"
-            time.sleep(0.02)
+        eventually(lambda: _LOGIN in self._send("ReadAlias", "string:default"))
 
     def lock(self):
         assert _LOGIN in self._send("Lock", f"array:objpath:{_LOGIN}")

@@ -1,0 +1,125 @@
+"""`login`, `doctor`, `service` and `completion`."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from mailsort.settings.editing import update_config
+from mailsort.settings.reading import load_settings
+from mailsort.store.lock import agent_lock
+from tests.support.dovecot import Dovecot
+
+HOME = ("accounts", "home")
+
+
+@pytest.fixture
+def configured(desk, tls_dovecot):
+    server = {"host": tls_dovecot.host, "port": tls_dovecot.tls_port, "ca_file": tls_dovecot.ca_file}
+    update_config(desk.config, HOME, {**server, "username": desk.user})
+    return desk
+
+
+def findings(desk, exit_code):
+    lines = desk.run("doctor", "--json", exit_code=exit_code).stdout.splitlines()
+    found = {finding["check"]: finding for finding in map(json.loads, lines)}
+    assert all(each["remedy"] for each in found.values() if each["status"] in ("warning", "failed"))
+    return found
+
+
+def test_login_keeps_only_a_password_that_is_not_refused(configured):
+    desk = configured
+    os.utime(desk.config, (0, 0))
+    desk.run("login", answers=["secret"])
+    assert desk.config.stat().st_mtime > 0, "a waiting agent is told"
+    desk.run("login", "home", "--password-stdin", stdin="wrong\n", exit_code=3)
+    assert list(desk.keyring.entries.values()) == ["secret"]
+    update_config(desk.config, HOME, {"port": 1})
+    assert "could not be tried" in desk.run("login", desk.user, "--password-stdin", stdin="new\n").said
+    assert list(desk.keyring.entries.values()) == ["new"]
+    desk.run("login", "--remove")
+    assert not desk.keyring.entries
+
+
+def test_login_needs_one_account_that_uses_the_keyring(configured):
+    work = {"host": "127.0.0.1", "username": "me", "password_command": ["true"]}
+    update_config(configured.config, ("accounts", "work"), work)
+    assert "home, work" in configured.run("login", exit_code=2).said
+    assert "password_command" in configured.run("login", "work", exit_code=2).said
+
+
+def test_doctor_passes_a_finished_setup(configured):
+    desk = configured
+    update_config(desk.config, ("learning",), {"min_labels": 0})
+    desk.run("setup", "--account", "home", "--password-stdin", "--service", stdin="secret")
+    assert findings(desk, 0)["service"]["status"] == "warning"
+    with agent_lock(load_settings(desk.config).database):
+        found = findings(desk, 0)
+        assert "ok       sign-in" in desk.run("doctor").stdout
+    checks = "config secret tls sign-in capabilities folders database learning service"
+    assert {name: each["status"] for name, each in found.items()} == dict.fromkeys(checks.split(), "ok")
+
+
+@pytest.mark.parametrize(
+    ("changes", "check", "remedy", "exit_code"),
+    [
+        ({"password_command": None}, "secret", "mailsort login home", 3),
+        ({"password_command": ["echo", "hunter2"]}, "sign-in", "password_command", 3),
+        ({"ca_file": None}, "tls", "ca_file", 3),
+        ({"port": 1}, "tls", "port", 3),
+        ({"sent_folder": "Nowhere"}, "folders", "mailsort setup", 2),
+    ],
+)
+def test_doctor_names_the_one_fault_and_changes_nothing(
+    configured, person, changes, check, remedy, exit_code
+):
+    update_config(configured.config, HOME, {"password_command": ["echo", "secret"]} | changes)
+    found = findings(configured, exit_code)
+    assert [name for name, each in found.items() if each["status"] == "failed"] == [check]
+    assert remedy in found[check]["remedy"] and found[check]["account"] == "home"
+    assert "hunter2" not in str(found) and "Unsure" not in person.folders()
+    assert not load_settings(configured.config).database.exists()
+
+
+def test_doctor_reports_a_bad_config_and_a_damaged_database(desk):
+    desk.write_config("notfy = true")
+    assert findings(desk, 2)["config"]["remedy"] == 'Did you mean "notify"?'
+    desk.write_config('database = "m.db"')
+    desk.config.with_name("m.db").write_bytes(b"not a database" * 99)
+    found = findings(desk, 2)
+    assert "mailsort setup" in found["config"]["remedy"] and "mailsort restore" in found["database"]["remedy"]
+
+
+def test_doctor_warns_of_a_poor_server_and_too_few_labels(desk):
+    with Dovecot(capability="IMAP4rev1") as server:
+        flags = ["--host", server.host, "--port", server.port, "--security", "NONE", "--password-stdin"]
+        desk.run("setup", desk.user, *flags, stdin="secret")
+        found = findings(desk, 0)
+    assert "neither MOVE nor UIDPLUS" in found["capabilities"]["detail"]
+    assert "20 more spam" in found["learning"]["remedy"]
+
+
+def test_the_service_is_printed_installed_and_removed(configured):
+    desk = configured
+    printed = desk.run("service", "install", "--print").stdout
+    assert str(desk.config) in printed and not desk.manager_calls
+    assert "not installed" in desk.run("service", "status", exit_code=1).stdout
+    desk.run("service", "install")
+    status = json.loads(desk.run("service", "status", "--json").stdout)
+    assert status["state"] == "running" and Path(status["file"]).read_text() == printed
+    desk.run("service", "uninstall")
+    assert not Path(status["file"]).exists()
+    desk.write_config("")
+    assert "mailsort setup" in desk.run("service", "install", exit_code=2).said
+
+
+def test_bash_completes_a_command(desk):
+    script = f"{desk.run('completion', 'bash').stdout}\nCOMP_WORDS=(mailsort service unin); COMP_CWORD=2\n"
+    script += "_mailsort_completion mailsort; echo $COMPREPLY"
+    variables = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
+    assert subprocess.check_output(["bash", "-c", script], env=variables, text=True) == "uninstall\n"
+    assert "#compdef mailsort" in desk.run("completion", "zsh").stdout
+    assert "complete " in desk.run("completion", "fish").stdout
