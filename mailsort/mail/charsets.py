@@ -139,13 +139,14 @@ def _guess(data: bytes) -> str:
         sample += found[0] + b" "
         if len(sample) > _SAMPLE_BYTES:
             break
-    ranked = []
+    ranked: list[tuple[bool, float, int, str]] = []
     for codec in _GUESSES:
         # The detector rejects a sample outright for one damaged character.
         text = sample.decode(codec, "ignore")
         match = from_bytes(text.encode(codec, "ignore"), cp_isolation=[codec]).best()
         if match and _fits(sample, codec):
             # Other scripts, read with the wrong codec, tend to come out as capitals or half-width kana.
-            unlikely = text.isupper() or 4 * len(_HALF_WIDTH_KANA.findall(text)) > len(text)
+            capitals = sum(map(str.isupper, text))
+            unlikely = 2 * capitals > len(text) or 4 * len(_HALF_WIDTH_KANA.findall(text)) > len(text)
             ranked.append((unlikely, match.chaos - match.coherence, len(ranked), codec))
     return min(ranked)[-1] if ranked else WESTERN

@@ -12,7 +12,8 @@ _BODY_WINDOW = 32 * 1024
 _BODY_SAMPLE = 8 * 1024
 _NAMES = (b"received", b"message-id", b"date", b"from", b"to", b"cc", b"subject")
 _FIELD = re.compile(rb"\n(" + b"|".join(_NAMES) + rb")[ \t]*:(.*(?:\n[ \t].*)*)", re.IGNORECASE)
-_ANY_FIELD = re.compile(rb"[!-9;-~]+[ \t]*:")
+_ANY_FIELD = re.compile(rb"[!-9;-~]+[ \t]*:(?!//)")
+_WHOLE_FIELD = re.compile(rb"\n" + _ANY_FIELD.pattern + rb".*(?:\n[ \t].*)*")
 _ENVELOPE = re.compile(rb"\A>?From (?![ \t]*:).*\n(?=[!-9;-~]+[ \t]*:)")
 # Servers rewrite NULs, and mbox files put ">" before some lines.
 _IGNORED = b" \t\r\n\v\f\0\x80"
@@ -26,7 +27,9 @@ def identify(raw: bytes) -> str:
     for name, value in sorted(fields, key=lambda field: _NAMES.index(field[0])):
         digest.update(name + b":" + value.translate(None, _IGNORED) + b"\n")
     if not _has_received(fields):
-        _, body = _split(raw[:_BODY_WINDOW])
+        header, body = _split(raw[:_BODY_WINDOW])
+        # With no blank line before it, the start of a body sits in the header.
+        body = _WHOLE_FIELD.sub(b"", b"\n" + header) + body
         digest.update(b"\n" + body.translate(None, _IGNORED_IN_BODY)[:_BODY_SAMPLE])
     return digest.hexdigest()[:32]
 

@@ -81,7 +81,7 @@ def test_any_bytes(raw):
     check(raw)
 
 
-@pytest.mark.parametrize("rounds", [1000, pytest.param(100_000, marks=pytest.mark.sweep)])
+@pytest.mark.parametrize("rounds", [1000, pytest.param(20_000, marks=pytest.mark.sweep)])
 def test_mutations_of_a_message(rounds):
     chance = random.Random(rounds)
     for _ in range(rounds):

@@ -61,6 +61,8 @@ def test_the_body_counts_only_without_received():
     assert identify(RECEIVED + FIELDS) == identify(RECEIVED + FIELDS + BODY)
     assert not header_identifies(b"X-Received: a\n" + FIELDS + b"\nReceived: in the body")
     assert identify(FIELDS + b"\none") != identify(FIELDS + b"\ntwo")
+    assert identify(FIELDS + b"no gap, one") != identify(FIELDS + b"no gap, two")
+    assert identify(b"http://one.example") != identify(b"http://two.example")
 
 
 @pytest.mark.parametrize("part", [b"text/plain", b"image/png"])
