@@ -9,7 +9,7 @@ from typing import ClassVar
 from mailsort.scoring.method import Clue, Counts, Judgement, Lesson, Method, Tally
 from mailsort.scoring.phrases import PHRASES_VERSION
 from mailsort.scoring.verdict import apply_cutoffs, logistic
-from mailsort.scoring.word_method import UNDECIDED
+from mailsort.scoring.word_method import UNDECIDED, UNSEEN
 from mailsort.terms import Label
 
 PR = math.log(10)
@@ -38,7 +38,7 @@ class ChainRule(Method):
         known, totals = counts.lookup(tokens), counts.totals()
         clues = []
         for token in dict.fromkeys(tokens):
-            tally = known.get(token, (0, 0))
+            tally = known.get(token, UNSEEN)
             evidence = self.evidence(tally, self.weight(token), totals)
             clues.append(Clue(token, *tally, logistic(evidence), evidence != 0))
         return clues

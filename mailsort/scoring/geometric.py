@@ -1,6 +1,5 @@
 """Robinson's geometric mean test, as Louis ran it in bogofilter."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -25,12 +24,10 @@ class Geometric(WordMethod):
         return scaled_probability(tally, totals), True
 
     def judge(self, tokens: Sequence[str], counts: Counts) -> Judgement:
-        used = [clue.probability for clue in self.clues(tokens, counts) if clue.used]
+        used, log_f, log_complement = self.log_sums(tokens, counts)
         if not used:
             return UNDECIDED
-        mean_log = sum(map(math.log, used)) / len(used)
-        mean_log_complement = sum(math.log1p(-probability) for probability in used) / len(used)
-        return spam_or_ham(float(geometric_log_odds(mean_log, mean_log_complement)), CUTOFF)
+        return spam_or_ham(float(geometric_log_odds(log_f / used, log_complement / used)), CUTOFF)
 
 
 def scaled_probability(tally: Tally, totals: Tally) -> float:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from mailsort.scoring.method import Clue, Counts, Judgement, Tally
 from mailsort.scoring.probability import raw_probability
-from mailsort.scoring.word_method import UNDECIDED, WordMethod, spam_or_ham
+from mailsort.scoring.word_method import UNDECIDED, UNSEEN, WordMethod, spam_or_ham
 
 HAM_BIAS = 2
 MIN_SIGHTINGS = 5
@@ -32,24 +32,27 @@ class Graham(WordMethod):
         return min(max(raw_probability(biased, totals), LOWEST), HIGHEST), True
 
     def judge(self, tokens: Sequence[str], counts: Counts) -> Judgement:
-        matrix = self._matrix(tokens, super().clues(tokens, counts))
+        matrix = self._matrix(tokens, counts)
         if not matrix:
             return UNDECIDED
-        return spam_or_ham(sum(math.log(c.probability / (1 - c.probability)) for c in matrix), CUTOFF)
+        return spam_or_ham(sum(math.log(p / (1 - p)) for _, p in matrix), CUTOFF)
 
     def clues(self, tokens: Sequence[str], counts: Counts) -> list[Clue]:
-        clues = super().clues(tokens, counts)
-        chosen = set(self._matrix(tokens, clues))
-        return [clue._replace(used=clue in chosen) for clue in clues]
+        chosen = dict(self._matrix(tokens, counts))
+        return [clue._replace(used=clue.token in chosen) for clue in super().clues(tokens, counts)]
 
-    def _matrix(self, tokens: Sequence[str], clues: list[Clue]) -> list[Clue]:
-        """The decision matrix: a clue for each slot."""
-        times = Counter(tokens)
-        strongest = heapq.nlargest(self.slots, (clue for clue in clues if clue.used), key=_interest)
-        filled = [clue for clue in strongest for _ in range(min(times[clue.token], self.slots_per_token))]
-        return filled[: self.slots]
-
-
-def _interest(clue: Clue) -> tuple[float, int]:
-    """Many tokens tie at 0.01 and 0.99. Those seen most often go first, so word order does not decide."""
-    return round(abs(clue.probability - 0.5), 12), clue.spam + HAM_BIAS * clue.ham
+    def _matrix(self, tokens: Sequence[str], counts: Counts) -> list[tuple[str, float]]:
+        """The decision matrix: a token and its probability for each slot."""
+        known, totals, times = counts.lookup(tokens), counts.totals(), Counter(tokens)
+        if not all(totals):
+            return []
+        tallies = {token: known.get(token, UNSEEN) for token in times}
+        probability = {tally: self.weigh(tally, totals)[0] for tally in set(tallies.values())}
+        # Many tokens tie at 0.01 and 0.99. The commonest go first, so that word order does not decide.
+        interest = {
+            tally: (round(abs(p - 0.5), 12), tally[0] / totals[0] + tally[1] / totals[1])
+            for tally, p in probability.items()
+        }
+        strongest = heapq.nlargest(self.slots, times, key=lambda token: interest[tallies[token]])
+        filled = [token for token in strongest for _ in range(min(times[token], self.slots_per_token))]
+        return [(token, probability[tallies[token]]) for token in filled[: self.slots]]

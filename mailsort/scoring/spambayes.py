@@ -1,6 +1,5 @@
 """Robinson 2003: Fisher's method with the indicator (1 + H - S) / 2, and no effective size factors."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -36,11 +35,10 @@ class SpamBayes(WordMethod):
         return probability, abs(probability - 0.5) >= RADIUS
 
     def judge(self, tokens: Sequence[str], counts: Counts) -> Judgement:
-        used = [clue.probability for clue in self.clues(tokens, counts) if clue.used]
+        used, log_f, log_complement = self.log_sums(tokens, counts)
         if not used:
             return UNDECIDED
-        log_h = log_combined(len(used), sum(map(math.log, used)))
-        log_s = log_combined(len(used), sum(math.log1p(-probability) for probability in used))
+        log_h, log_s = log_combined(used, log_f), log_combined(used, log_complement)
         log_odds = float(difference_log_odds(log_h, log_s))
         score = logistic(log_odds)
         return Judgement(*apply_cutoffs(score, HAM_CUTOFF, SPAM_CUTOFF), score, log_odds, log_h, log_s)

@@ -13,6 +13,7 @@ from mailsort.mail.message import Message
 from mailsort.scoring.chain_rule import judge_by_margin
 from mailsort.scoring.method import Clue, Counts, Judgement, Lesson, Method, Tally
 from mailsort.scoring.phrases import PHRASES_VERSION, raw_words, sparse_bigrams
+from mailsort.scoring.word_method import UNSEEN
 from mailsort.terms import Label
 
 BYTES_READ = 500_000
@@ -21,7 +22,6 @@ DEMOTION = 0.83
 THICKNESS = 0.05
 
 _DEMOTED = "demoted: "
-_UNSEEN = (0, 0)
 _UNSURE_MARGIN = math.log((1 + THICKNESS) / (1 - THICKNESS))
 
 
@@ -66,7 +66,7 @@ def _steps(tokens: Sequence[str], counts: Counts) -> Iterator[tuple[Tally, Tally
     """Each feature's tallies of promotions and of demotions."""
     demoted = [_DEMOTED + token for token in tokens]
     tally = counts.lookup([*tokens, *demoted]).get
-    return zip(map(tally, tokens, repeat(_UNSEEN)), map(tally, demoted, repeat(_UNSEEN)), strict=True)
+    return zip(map(tally, tokens, repeat(UNSEEN)), map(tally, demoted, repeat(UNSEEN)), strict=True)
 
 
 def _weights(promoted: Tally, demoted: Tally) -> tuple[float, float]:

@@ -1,6 +1,8 @@
 """What the methods share that read the same tokens as `fisher` and count every labelled message."""
 
+import math
 from abc import abstractmethod
+from collections import Counter
 from collections.abc import Sequence
 
 from mailsort.mail.message import Message
@@ -9,6 +11,7 @@ from mailsort.scoring.method import Clue, Counts, Judgement, Lesson, Method, Tal
 from mailsort.scoring.verdict import logistic
 from mailsort.terms import Label, Reason, Verdict
 
+UNSEEN = (0, 0)
 UNDECIDED = Judgement(Verdict.UNSURE, Reason.NO_EVIDENCE, 0.5, 0.0)
 
 
@@ -22,14 +25,25 @@ class WordMethod(Method):
 
     def clues(self, tokens: Sequence[str], counts: Counts) -> list[Clue]:
         known, totals = counts.lookup(tokens), counts.totals()
-        tallies = {token: known.get(token, (0, 0)) for token in tokens}
-        weighed = {tally: self.weigh(tally, totals) for tally in set(tallies.values())}
-        # Until both kinds are known, no token tells them apart.
-        ready = all(totals)
-        return [
-            Clue(token, *tally, weighed[tally][0], ready and weighed[tally][1])
-            for token, tally in tallies.items()
-        ]
+        clues = []
+        for token in dict.fromkeys(tokens):
+            tally = known.get(token, UNSEEN)
+            probability, used = self.weigh(tally, totals)
+            clues.append(Clue(token, *tally, probability, used and all(totals)))
+        return clues
+
+    def log_sums(self, tokens: Sequence[str], counts: Counts) -> tuple[int, float, float]:
+        """How many tokens are used, and their sums of ln f(w) and of ln(1 - f(w))."""
+        known, totals = counts.lookup(tokens), counts.totals()
+        used, log_f, log_complement = 0, 0.0, 0.0
+        for tally, times in Counter(map(known.get, tokens)).items():
+            probability, is_used = self.weigh(tally or UNSEEN, totals)
+            # Until both kinds are known, no token tells them apart.
+            if is_used and all(totals):
+                used += times
+                log_f += times * math.log(probability)
+                log_complement += times * math.log1p(-probability)
+        return used, log_f, log_complement
 
     def lesson(self, tokens: Sequence[str], label: Label, counts: Counts, *, quiet: bool) -> Lesson | None:
         return Lesson(dict.fromkeys(tokens, 1))
