@@ -80,8 +80,8 @@ def setup(
     draft.save()
     settings = load_settings(settings.path)
     account = settings.accounts[draft.name]
-    kept = "the password comes from " + account.password_command[0] if account.password_command else None
-    dialogue.say(f'Saved as "{account.name}" in {settings.path}; {kept or "the secret is in the keyring"}.')
+    kept = "" if account.password_command else " The secret is in the keyring."
+    dialogue.say(f'Saved as "{account.name}" in {settings.path}.{kept}')
 
     dialogue.section("Learning")
     state = setup_start.learn(settings, account, draft.before, dialogue)
@@ -95,7 +95,7 @@ def setup(
         ):
             setup_start.sort_backlog(settings, account, survey.unread, dialogue)
     elif backlog:
-        dialogue.say("The unread Inbox is left as it is; `mailsort run --once --backlog` sorts it later.")
+        dialogue.say("The unread Inbox is left as it is; `mailsort run --backlog` sorts it later.")
 
     dialogue.section("Service")
     running = setup_start.offer_service(settings, service, state.agent_running, dialogue)

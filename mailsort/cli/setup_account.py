@@ -52,7 +52,7 @@ class Draft:
         self.name = name
         self.before = settings.accounts.get(name)
         self.provider: Provider | None = None
-        self.values: dict[str, Any] = {"host": None, "port": None} if self.before is None else {}
+        self.values: dict[str, Any] = {}
         self._path = settings.path
 
     @property
@@ -122,30 +122,37 @@ def _name_for(address: str, settings: Settings, flags: Flags) -> str:
 
 
 def _choose_server(draft: Draft, address: str, flags: Flags, dialogue: Dialogue) -> None:
+    known = flags.host or draft.before
     if flags.provider:
         if (provider := provider_named(flags.provider)) is None:
             raise UsageError(f"There is no preset for {flags.provider}; choose from {_PROVIDER_KEYS}.")
         _use_preset(draft, provider)
-    elif flags.host or draft.before:
-        pass
-    elif provider := provider_of_address(address):
+    elif not known and (provider := provider_of_address(address)):
         _use_preset(draft, provider)
         dialogue.say(f"That is {provider.title}, at {provider.host}.")
-    elif dialogue.interactive:
+    elif not known and dialogue.interactive:
         dialogue.say(f"Give the name of your IMAP server, or of the provider that runs it: {_PROVIDER_KEYS}.")
         domain = address.rpartition("@")[2].lower() if is_address(address) else None
         _ask_server(draft, dialogue, domain and f"imap.{domain}", flags.port, flags.security)
         return
-    else:
+    elif not known:
         raise UsageError(
             f"The server for {address} is not known; give --host, or --provider ({_PROVIDER_KEYS})."
         )
-    security = flags.security or (
-        "starttls" if flags.port == DEFAULT_PORTS["starttls"] and not draft.before else None
-    )
-    draft.set(host=flags.host, port=flags.port, security=security)
+    draft.set(host=flags.host)
     account = draft.account
-    draft.provider = draft.provider or provider_of_server(account.host, account.port)
+    # One of the usual ports and its security go together, so changing either changes both.
+    port, security = flags.port, flags.security
+    if security and not port and account.port == DEFAULT_PORTS[account.security]:
+        port = DEFAULT_PORTS[security]
+    draft.set(port=port, security=security or (_usual_security(port, account.security) if port else None))
+    draft.provider = draft.provider or provider_of_server(account.host, port or account.port)
+
+
+def _usual_security(port: int, current: Security | None) -> Security | None:
+    """None for a port that says nothing about it."""
+    fitting = [security for security, usual in DEFAULT_PORTS.items() if usual == port]
+    return current if current in fitting else next(iter(fitting), None)
 
 
 def _use_preset(draft: Draft, provider: Provider) -> None:
@@ -166,13 +173,10 @@ def _ask_server(
         _use_preset(draft, provider)
         return
     port = int(given_port or dialogue.ask("Port", str(port or DEFAULT_PORTS[security or "tls"]), _port_fault))
-    if port in DEFAULT_PORTS.values():
-        chosen = security if security and DEFAULT_PORTS[security] == port else None
-        draft.set(security=chosen or ("tls" if port == DEFAULT_PORTS["tls"] else "starttls"))
-    else:
-        choices = ["tls", "starttls", *(["none"] if is_loopback(host) else [])]
-        draft.set(security=dialogue.choose("Security", choices, security if security in choices else "tls"))
-    draft.set(host=host, port=port)
+    choices = ["tls", "starttls", *(["none"] if is_loopback(host) else [])]
+    security = security if security in choices else None
+    chosen = _usual_security(port, security) or dialogue.choose("Security", choices, security or "tls")
+    draft.set(host=host, port=port, security=chosen)
     draft.provider = provider_of_server(host, port)
 
 
@@ -197,6 +201,8 @@ def revise_server(draft: Draft, dialogue: Dialogue, untrusted: bool) -> None:
         draft.set(ca_file=_absolute(dialogue.ask("CA file", None, fault)))
     else:
         _ask_server(draft, dialogue, account.host, account.port, account.security)
+        if draft.account.host != account.host:
+            draft.values["ca_file"] = None
         _require_oauth_if_needed(draft, dialogue)
 
 

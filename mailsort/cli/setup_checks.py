@@ -20,7 +20,7 @@ from mailsort.store.lock import agent_is_running
 from mailsort.store.store import Store
 from mailsort.text import counted
 
-_ACCOUNT_CHECKS = ("secret", "tls", "sign-in", "capabilities", "folders")
+_ACCOUNT_CHECKS = ("secret", "connection", "sign-in", "capabilities", "folders")
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ def _examine_account(account: Account) -> Iterator[Finding]:
         else:
             source = "password_command" if account.password_command else "keyring"
             yield Finding(check, "ok", f"The {source} gave a password.")
-        check = "tls"
+        check = "connection"
         with connect(account, credentials) as session:
             yield _encryption(account)
             yield Finding("sign-in", "ok", f"Signed in as {account.username}.")
@@ -81,7 +81,7 @@ def _examine_account(account: Account) -> Iterator[Finding]:
             check = "folders"
             yield _folders(session, account)
     except MailsortError as error:
-        if check == "tls" and isinstance(error, SignInError):
+        if check == "connection" and isinstance(error, SignInError):
             yield _encryption(account)
             finding = _failed("sign-in", error)
             provider = None if account.oauth else provider_of_server(account.host, account.port)
@@ -93,9 +93,13 @@ def _examine_account(account: Account) -> Iterator[Finding]:
 def _encryption(account: Account) -> Finding:
     where = f"{account.host}:{account.port}"
     if account.security == "none":
-        return Finding("tls", "ok", f"{where} is not encrypted, but the connection stays on this machine.")
+        return Finding(
+            "connection", "ok", f"{where} is not encrypted, but the connection stays on this machine."
+        )
     by = account.ca_file or "the system's authorities"
-    return Finding("tls", "ok", f"{where} speaks {account.security.upper()}, and is vouched for by {by}.")
+    return Finding(
+        "connection", "ok", f"{where} speaks {account.security.upper()}, and is vouched for by {by}."
+    )
 
 
 def _capabilities(session: Session, account: Account) -> Finding:
@@ -120,7 +124,7 @@ def _folders(session: Session, account: Account) -> Finding:
         detail = f"The agent has yet to create {' and '.join(layout.missing)}."
         return Finding("folders", "warning", detail, "Start it, or choose folders with `mailsort setup`.")
     uses = folders_by_use(layout)
-    detail = ", ".join(f"{use}: {name or 'none'}" for use, name in uses.items()).replace("s", "S", 1) + "."
+    detail = ", ".join(f"{use.capitalize()}: {name or 'none'}" for use, name in uses.items()) + "."
     if layout.sent is None:
         detail += " Without Sent, the people you write to are not protected."
         return Finding("folders", "warning", detail, "Set sent_folder.")

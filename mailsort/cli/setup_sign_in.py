@@ -14,7 +14,7 @@ from mailsort.cli.setup_account import Draft, command_words, revise_server
 from mailsort.cli.setup_dialogue import Dialogue
 from mailsort.desktop.credentials import Credentials, credentials_for
 from mailsort.desktop.providers import provider_of_server
-from mailsort.desktop.vault import NoKeyringError, read_secret, store_secret
+from mailsort.desktop.vault import NoKeyringError, require_keyring, store_secret
 from mailsort.errors import (
     ConfigError,
     MailsortError,
@@ -56,7 +56,7 @@ def new_secret(account: Account, entry: Entry) -> Secret:
         return _consent(account, entry)
     if entry.device or entry.client_secret_stdin:
         raise UsageError("--device and --client-secret-stdin are for OAuth; see docs/oauth.md.")
-    read_secret(account, "password")
+    require_keyring(account, "password")
     password = _ask_password(account, entry)
     return Secret(Credentials(password), partial(store_secret, account, "password", password))
 
@@ -79,6 +79,7 @@ def _consent(account: Account, entry: Entry) -> Secret:
     def show_code(url: str, code: str) -> None:
         entry.dialogue.say(f"On any device, open {url} and enter the code {code}")
 
+    require_keyring(account, "oauth")
     old, client_secret = stored_grant(account), None
     if oauth_of(account).provider == "google" or entry.client_secret_stdin:
         stored = old.client_secret if old else None
@@ -187,6 +188,7 @@ def _keep_in_file(draft: Draft, password: str) -> None:
     with open(descriptor, "w", encoding="utf-8") as file:
         file.write(password + "\n")
     draft.set(password_command=["cmd", "/c", "type", name] if os.name == "nt" else ["cat", name])
+    notice(f"The password is in {name}")
 
 
 def _ask_command(draft: Draft, dialogue: Dialogue) -> None:

@@ -26,6 +26,11 @@ class NoKeyringError(SecretUnavailableError):
         self.problem = problem
 
 
+def require_keyring(account: Account, kind: Kind) -> None:
+    """Raises NoKeyringError unless a secret could be stored, so that nobody is asked for one in vain."""
+    _ask("probe", account, kind)
+
+
 def read_secret(account: Account, kind: Kind) -> str | None:
     return _ask("read", account, kind)
 

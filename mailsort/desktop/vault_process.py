@@ -59,9 +59,14 @@ def _answer(action: str, entry: str, secret: str) -> dict[str, str | None]:
         if action == "remove":
             remove(entry)
             return {}
+        if action == "probe":
+            entry = secret = f"probe:{secrets.token_hex(4)}"
         store(entry, secret)
         # The library's null backend accepts everything and keeps nothing.
-        return {} if read(entry) == secret else {"problem": "The keyring keeps nothing; turn it on"}
+        kept = read(entry) == secret
+        if action == "probe":
+            remove(entry)
+        return {} if kept else {"problem": "The keyring keeps nothing; turn it on"}
     except NoKeyringError:
         return {"problem": "No keyring is running; start one (such as GNOME Keyring or KWallet)"}
     except (KeyringLocked, InitError):

@@ -19,7 +19,7 @@ _SOME_DAYS = f"must be above 0 and at most {_MAX_DAYS}"
 
 
 def _is_line(text: str) -> bool:
-    return bool(text.strip()) and not re.search("[\x00-\x1f\x7f]", text)
+    return bool(text.strip()) and not re.search("[\x00-\x1f\x7f\ud800-\udfff]", text)
 
 
 @dataclass(frozen=True)
@@ -120,7 +120,7 @@ class Retention:
     def __post_init__(self) -> None:
         require(0 < self.decision_days <= _MAX_DAYS, "decision_days", _SOME_DAYS)
         require(0 < self.rare_token_days <= _MAX_DAYS, "rare_token_days", _SOME_DAYS)
-        require(self.max_labels >= 1, "max_labels", "must be 1 or more")
+        require(self.max_labels >= 2, "max_labels", "must be 2 or more")
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ def test_a_late_keyring_is_found_and_a_locked_one_is_named(service):
     with pytest.raises(SecretUnavailableError, match=r"No keyring is running.*password_command"):
         credentials_for(ACCOUNT)
     service.start()
+    vault.require_keyring(ACCOUNT, "password")
     vault.store_secret(ACCOUNT, "password", "pässword ")
     assert service.secrets() == ["pässword "]
     assert credentials_for(ACCOUNT).secret == "pässword "
@@ -55,4 +56,4 @@ def test_a_long_secret_is_stored_in_pieces_that_windows_could_hold(service):
 def test_a_keyring_that_keeps_nothing_is_noticed(monkeypatch):
     monkeypatch.setenv("PYTHON_KEYRING_BACKEND", "keyring.backends.null.Keyring")
     with pytest.raises(SecretUnavailableError, match="keeps nothing"):
-        vault.store_secret(ACCOUNT, "password", "secret")
+        vault.require_keyring(ACCOUNT, "password")

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from mailsort.desktop.providers import PROVIDERS
 from mailsort.settings.reading import load_settings, settings_from_text
 from mailsort.settings.schema import Account, Learning, OAuth, Retention, Senders, Settings
 from mailsort.settings.scoring import Scoring
@@ -38,3 +39,8 @@ def test_the_defaults_that_the_example_shows_are_the_defaults():
 @pytest.mark.parametrize("key", sorted(KEYS))
 def test_the_reference_page_has_the_key(key):
     assert re.search(rf"`{key}`|\[[\w.]*{key}[\w.]*\]", (ROOT / "docs" / "config.md").read_text())
+
+
+def test_the_setup_page_has_every_preset():
+    page = (ROOT / "docs" / "setup.md").read_text()
+    assert [each.key for each in PROVIDERS if f"`{each.key}`" not in page or each.host not in page] == []

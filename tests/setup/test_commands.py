@@ -59,7 +59,7 @@ def test_doctor_passes_a_finished_setup(configured):
     with agent_lock(load_settings(desk.config).database):
         found = findings(desk, 0)
         assert "ok       sign-in" in desk.run("doctor").stdout
-    checks = "config secret tls sign-in capabilities folders database learning service"
+    checks = "config secret connection sign-in capabilities folders database learning service"
     assert {name: each["status"] for name, each in found.items()} == dict.fromkeys(checks.split(), "ok")
 
 
@@ -68,8 +68,8 @@ def test_doctor_passes_a_finished_setup(configured):
     [
         ({"password_command": None}, "secret", "mailsort login home", 3),
         ({"password_command": ["echo", "hunter2"]}, "sign-in", "password_command", 3),
-        ({"ca_file": None}, "tls", "ca_file", 3),
-        ({"port": 1}, "tls", "port", 3),
+        ({"ca_file": None}, "connection", "ca_file", 3),
+        ({"port": 1}, "connection", "port", 3),
         ({"sent_folder": "Nowhere"}, "folders", "mailsort setup", 2),
     ],
 )

@@ -5,9 +5,11 @@ from pathlib import Path
 
 import pytest
 
+from mailsort.cli import setup_sign_in
 from mailsort.desktop import service
 from mailsort.desktop.providers import PROVIDERS, provider_of_address
 from mailsort.desktop.service import ManagerError
+from mailsort.errors import ServerError
 from mailsort.settings.reading import load_settings
 from mailsort.store.lock import agent_lock
 from tests.support import letters
@@ -100,6 +102,28 @@ def test_a_failure_is_explained_and_saves_nothing(desk, server_flags, flags, std
     assert not desk.config.exists() and not desk.keyring.entries
 
 
+@pytest.mark.parametrize(
+    ("before", "flags", "after"),
+    [
+        ("port = 993", ["--security", "starttls"], (143, "starttls")),
+        ("port = 1993", ["--security", "starttls"], (1993, "starttls")),
+        ("", ["--port", "143"], (143, "starttls")),
+        ('security = "none"', ["--port", "143"], (143, "none")),
+        ('security = "starttls"', ["--port", "993"], (993, "tls")),
+        ('security = "starttls"', ["--port", "1143"], (1143, "starttls")),
+    ],
+)
+def test_a_usual_port_and_its_security_change_together(desk, monkeypatch, before, flags, after):
+    def refuse(account, credentials):
+        raise ServerError(str((account.port, account.security)))
+
+    monkeypatch.setattr(setup_sign_in, "connect", refuse)
+    desk.write_config(f'[accounts.home]\nhost = "127.0.0.1"\nusername = "me"\n{before}')
+    assert desk.run("setup", "me", *flags, "--password-stdin", stdin="a", exit_code=3).said.endswith(
+        str(after)
+    )
+
+
 def test_with_nobody_to_ask_no_server_is_guessed(desk):
     assert "Give your address" in desk.run("setup", exit_code=2).said
     assert "give --host" in desk.run("setup", desk.user, "--no-input", answers=[], exit_code=2).said
@@ -126,7 +150,7 @@ def test_microsoft_is_known_to_need_oauth():
 
 
 def test_without_a_keyring_a_command_or_a_private_file_is_offered(desk, server_flags):
-    desk.keyring.failing = {"read", "store"}
+    desk.keyring.failing = {"probe", "read", "store"}
     setup = ["setup", desk.user, *server_flags, "--no-service"]
     assert "--password-command" in desk.run(*setup, "--password-stdin", stdin="secret", exit_code=3).said
     desk.run(*setup, answers=["retry", "command", "false", "", "", "echo secret", ""])

@@ -1,15 +1,19 @@
 """Dovecot's own oauth2 sign-in, which asks the stand-in sign-in service about each token."""
 
+import logging
 import subprocess
+from contextlib import contextmanager
+from threading import Event, Thread
 
 import pytest
 
+from mailsort.agent.runner import run
+from mailsort.agent.sorter import RunOptions
 from mailsort.desktop.oauth import Grant, store_grant
 from mailsort.settings.editing import update_config
 from tests.support import letters
 from tests.support.dovecot import Dovecot
 from tests.support.oauth_server import CLIENT_ID, OAuthServer
-from tests.support.secret_service import SecretService
 from tests.support.world import World, eventually
 
 WORK = ("accounts", "work")
@@ -78,29 +82,37 @@ def test_microsoft_by_device_code_and_never_with_another_persons_token(desk, ser
     desk.run("doctor")
 
 
-def test_the_agent_outlives_its_tokens_and_reports_a_revoked_grant(server, tokens, tmp_path, monkeypatch):
-    monkeypatch.undo()  # The agent is a process of its own, so it needs the real keyring.
-    tokens.rotates, tokens.lifetime = True, 3
+@contextmanager
+def agent(settings):
+    stop = Event()
+    thread = Thread(target=run, args=(settings, RunOptions(), stop))
+    thread.start()
+    try:
+        yield thread
+    finally:
+        stop.set()
+        thread.join()
 
+
+def test_the_agent_outlives_its_tokens_and_reports_a_revoked_grant(server, tokens, tmp_path, caplog):
     def sessions():
-        return world.agent_log.count("watching")
+        return caplog.text.count("watching")
 
     def end_session():
         command = ["doveadm", "-c", server.folder / "dovecot.conf", "kick", tokens.user]
         subprocess.run(command, check=True, capture_output=True)
 
-    with SecretService(monkeypatch) as keyring, World(server, tmp_path / "world", tokens.user) as world:
-        keyring.start()
-        world.trained()
-        update_config(
-            world.config, ("accounts", "home"), {"password_command": None, "oauth": tokens.table("microsoft")}
-        )
+    caplog.set_level(logging.INFO, "mailsort")
+    tokens.rotates, tokens.lifetime = True, 2
+    with World(server, tmp_path / "world", tokens.user) as world:
+        oauth = {"password_command": None, "oauth": tokens.table("microsoft")}
+        update_config(world.trained().config, ("accounts", "home"), oauth)
         store_grant(world.settings.accounts["home"], Grant(tokens.new_refresh_token(), None))
-        with world.agent() as agent:
-            eventually(lambda: sessions() == 1)
+        with agent(world.settings) as thread:
+            eventually(sessions)
             tokens.lifetime = 3600
             eventually(lambda: sessions() == 2)
-            assert "warning" not in world.agent_log
+            assert "WARNING" not in caplog.text
 
             # Dovecot 2.3 lets a session outlast its token; Gmail and Microsoft end it.
             tokens.access_tokens.clear()
@@ -112,7 +124,7 @@ def test_the_agent_outlives_its_tokens_and_reports_a_revoked_grant(server, token
 
             tokens.refresh_tokens.clear()
             end_session()
-            eventually(lambda: "mailsort login home" in world.agent_log)
-            assert agent.poll() is None
+            eventually(lambda: "mailsort login home" in caplog.text)
+            assert thread.is_alive()
         world.person.connect()
-    assert "access-" not in world.agent_log and "refresh-" not in world.agent_log
+    assert "access-" not in caplog.text and "refresh-" not in caplog.text

@@ -93,7 +93,7 @@ class MemoryKeyring:
     def __init__(self, monkeypatch):
         self.entries = {}
         self.failing = set()
-        """The actions that find no keyring: "read", "store" and "remove"."""
+        """The actions that find no keyring: "probe", "read", "store" and "remove"."""
         monkeypatch.setattr(vault, "_exchange", self._exchange)
 
     def _exchange(self, action, entry, secret):
