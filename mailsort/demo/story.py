@@ -1,0 +1,106 @@
+"""The demo's story. Each step acts, lets the real agent run, and reads back what came of it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from mailsort.agent.runner import run_once
+from mailsort.agent.sorter import RunOptions
+from mailsort.demo.letters import Letter
+from mailsort.demo.mailbox import ARCHIVE, INBOX, SPAM, message_id_of
+from mailsort.demo.stage import Stage
+from mailsort.filter import Filter
+from mailsort.mail.parse import parse
+from mailsort.scoring.method import Judgement
+from mailsort.store.messages import KnownMessage
+from mailsort.store.store import Store
+from mailsort.terms import Label
+
+
+@dataclass(frozen=True)
+class History:
+    folders: Counter[str]
+    """How many messages each folder of the server holds."""
+    ham_labels: int
+    spam_labels: int
+    moved: int
+
+
+@dataclass(frozen=True)
+class Landing:
+    """A message as the database knows it, and where the server has it."""
+
+    known: KnownMessage
+    judgement: Judgement
+    folder: str
+
+
+@dataclass(frozen=True)
+class Drag:
+    before: Landing
+    after: Landing
+    similar: Landing
+    similar_untaught: Judgement
+    """What the model made of that same message before the drag."""
+
+
+def learn_history(stage: Stage) -> History:
+    mailbox = stage.mailbox
+    for number, (raw, sent) in enumerate(stage.samples.history(Label.HAM)):
+        mailbox.deliver(raw, ARCHIVE if number % 3 else INBOX, ["\\Seen"], sent)
+    for raw, sent in stage.samples.history(Label.SPAM):
+        mailbox.deliver(raw, SPAM, received=sent)
+    before = mailbox.places()
+    run_once(stage.settings, RunOptions())
+    after = mailbox.places()
+    with Store.open(stage.settings.database) as store:
+        spam, ham = store.ledger.sizes()
+    moved = sum(after.get(message_id) != place for message_id, place in before.items())
+    return History(Counter(folder for folder, _ in after.values()), ham, spam, moved)
+
+
+def sort_new_mail(stage: Stage) -> list[Landing]:
+    return _deliver(stage, stage.samples.todays())
+
+
+def drag_to_spam(stage: Stage) -> Drag:
+    """Spam of a new kind gets through and is dragged. Then more of it comes."""
+    (before,) = _deliver(stage, [stage.samples.pitch])
+    similar = stage.samples.write(stage.samples.second_pitch)
+    with Store.open(stage.settings.database) as store:
+        untaught = Filter(store, stage.settings).judge(parse(similar))
+    dragged = before.known.message_id
+    assert dragged
+    stage.mailbox.drag(dragged, SPAM)
+    stage.mailbox.deliver(similar)
+    after, similar_landing = _landings(stage, [dragged, message_id_of(similar)])
+    return Drag(before, after, similar_landing, untaught)
+
+
+def forward_spam(stage: Stage) -> Landing:
+    return _deliver(stage, [stage.samples.forward])[0]
+
+
+def misfile_ham(stage: Stage) -> Landing:
+    """The provider's own filter puts good mail in Spam."""
+    return _deliver(stage, [stage.samples.misfiled], SPAM)[0]
+
+
+def _deliver(stage: Stage, letters: Sequence[Letter], folder: str = INBOX) -> list[Landing]:
+    messages = [stage.samples.write(letter) for letter in letters]
+    for raw in messages:
+        stage.mailbox.deliver(raw, folder)
+    return _landings(stage, [message_id_of(raw) for raw in messages])
+
+
+def _landings(stage: Stage, message_ids: Sequence[str]) -> list[Landing]:
+    """After one cycle of the agent."""
+    run_once(stage.settings, RunOptions())
+    places, landings = stage.mailbox.places(), []
+    with Store.open(stage.settings.database) as store:
+        known = {message.message_id: message for message in store.messages.newest(None)}
+        for message_id in message_ids:
+            explanation = store.decisions.explanation(known[message_id].id)
+            assert explanation, "the agent scores all new mail"
+            landings.append(Landing(known[message_id], explanation.judgement, places[message_id][0]))
+    return landings
