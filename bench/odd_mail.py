@@ -11,11 +11,13 @@ import sys
 import time
 import tracemalloc
 from collections.abc import Callable
+from itertools import count
 
 from mailsort.mail.identity import identify
 from mailsort.mail.limits import MAX_BYTES
 from mailsort.mail.parse import parse
 
+SIZES = (MAX_BYTES // 10, MAX_BYTES, MAX_BYTES * 10)
 CPU_SECONDS = 120
 ADDRESS_SPACE = 512 * 2**20
 WORST_GROWTH = 25  # for ten times the size: linear is 10, quadratic 100
@@ -34,9 +36,14 @@ def repeated(start: bytes, unit: bytes, end: bytes = b"") -> Shape:
 
 
 def numbered(start: bytes, unit: bytes) -> Shape:
-    return lambda size: (
-        start + b"".join(unit.replace(b"#", b"%06d" % n) for n in range(size // len(unit)))[:size]
-    )
+    """Each "#" becomes a number never used before, so that no cache flatters a repeated reading."""
+    numbers = count(1_000_000)
+
+    def shape(size: int) -> bytes:
+        units = (unit.replace(b"#", b"%d" % next(numbers)) for _ in range(size // len(unit)))
+        return start + b"".join(units)[:size]
+
+    return shape
 
 
 SHAPES: dict[str, Shape] = {
@@ -85,12 +92,14 @@ def read(raw: bytes) -> object:
     return message.sender_address, message.recipients, message.received_at, identify(raw)
 
 
-def seconds(raw: bytes) -> float:
+def seconds(shape: Shape, size: int) -> float:
     """CPU time for one reading, averaged over enough of them for a coarse clock."""
-    read(raw)
-    start, rounds = time.process_time(), 0
-    while (spent := time.process_time() - start) < 0.1:
+    spent, rounds = 0.0, 0
+    while spent < 0.1:
+        raw = shape(size)
+        start = time.process_time()
         read(raw)
+        spent += time.process_time() - start
         rounds += 1
     return spent / rounds
 
@@ -109,9 +118,8 @@ def main() -> int:
     print(f"{'':30}{'CPU ms at 1x':>14}{'10x':>8}{'100x':>8}{'peak MB at 1x':>16}{'10x':>8}")
     steep = 0
     for name, shape in SHAPES.items():
-        usual, tenfold, beyond = (shape(size) for size in (MAX_BYTES // 10, MAX_BYTES, MAX_BYTES * 10))
-        times = [seconds(raw) for raw in (usual, tenfold, beyond)]
-        peaks = [peak_bytes(raw) for raw in (usual, tenfold)]
+        times = [seconds(shape, size) for size in SIZES]
+        peaks = [peak_bytes(shape(size)) for size in SIZES[:2]]
         growth = max(max(times) / max(times[0], NOISE_SECONDS), peaks[1] / max(peaks[0], NOISE_BYTES))
         steep += growth > WORST_GROWTH
         print(
