@@ -1,7 +1,7 @@
 """What the tokens of the header and of the body are made of."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import filterfalse, pairwise
 
 from mailsort.mail.words import words
@@ -25,7 +25,7 @@ def dateless_words(text: str) -> list[str]:
     return list(filterfalse(_DATE_WORDS.__contains__, words(text)))
 
 
-def with_pairs(items: list[str]) -> list[str]:
+def with_pairs(items: Sequence[str]) -> list[str]:
     return [*items, *pairs(items)]
 
 

@@ -1,38 +1,97 @@
 """A message to the tokens that are counted. Each token shows where it came from."""
 
-from itertools import pairwise
+import re
 
-from mailsort.mail.message import Message
-from mailsort.mail.words import words
+from mailsort.mail.header_tokens import MAX_FIELDS, header_tokens, read_fields, untagged
+from mailsort.mail.message import Link, Message
+from mailsort.mail.token_parts import dateless_words, domains, pairs, prefixed, with_pairs
+from mailsort.mail.words import shapes
 
-TOKENIZER_VERSION = 1
+TOKENIZER_VERSION = 2
 """Raise it whenever a message would give other tokens: the counts are then rebuilt."""
 
-MAX_BODY_WORDS = 1000
-MAX_HEADER_WORDS = 1000
+MAX_WORDS = 500
+MAX_LINKS = 20
+MAX_PARTS = 20
+MAX_TOKENS = 3000
 
-_FIELDS = frozenset(
-    {"subject", "from", "to", "cc", "reply-to", "sender", "x-mailer", "user-agent", "list-id"}
-)
+_PAIRED_WORDS = 150
+_SHAPED_CHARS = 500
+_HIDDEN_WORDS = 50
+_PATH_WORDS = 6
+_LINK_CHARS = 300
+_MAX_TAGS = 100
+
+_URL = re.compile(r"(?:[\w+.-]++:/*+)?(?:[^/?#]*@)?([^/?#]*)([^?#]*)")
+_SHOWN_HOST = re.compile(r"\s*(?:https?://|(?=www\.))(\S+)", re.IGNORECASE)
+_NAME = re.compile(r"[\w.+/:-]{1,80}")
 
 
 def tokenize(message: Message) -> list[str]:
     """The distinct tokens, in an order that depends only on the message."""
-    tokens: list[str] = []
-    for name, value in message.headers:
-        if (field := name.lower()) in _FIELDS:
-            tokens += [f"{field}:{token}" for token in _with_pairs(words(value))]
-    del tokens[2 * MAX_HEADER_WORDS :]
-    tokens += _with_pairs(words(message.text)[:MAX_BODY_WORDS])
-    return list(dict.fromkeys(tokens))
+    return list(dict.fromkeys(_all_tokens(message)))[:MAX_TOKENS]
 
 
 def token_cuts(message: Message) -> tuple[str, ...]:
     """A phrase for each limit that left some of the message out of its tokens."""
-    if len(words(message.text)) > MAX_BODY_WORDS:
-        return (f"only the first {MAX_BODY_WORDS:,} words were read",)
-    return ()
+    sizes = (
+        (len(_first_words(message.text, MAX_WORDS + 1)), MAX_WORDS, "words"),
+        (len(message.links), MAX_LINKS, "links"),
+        (len(message.part_types), MAX_PARTS, "part types"),
+        (len(read_fields(message.headers)), MAX_FIELDS, "header fields"),
+        (len(set(_all_tokens(message))), MAX_TOKENS, "tokens"),
+    )
+    return tuple(
+        f"only the first {limit:,} {what} were scored" for size, limit, what in sizes if size > limit
+    )
 
 
-def _with_pairs(found: list[str]) -> list[str]:
-    return [*found, *map(" ".join, pairwise(found))]
+def _all_tokens(message: Message) -> list[str]:
+    # The header comes last: were it first, a padded one could push the body past the limit.
+    return _text_tokens(message) + _structure_tokens(message) + header_tokens(message.headers)
+
+
+def _text_tokens(message: Message) -> list[str]:
+    body = _first_words(message.text, MAX_WORDS)
+    looks = shapes(message.text[:_SHAPED_CHARS])
+    return [
+        *body,
+        *pairs(body[:_PAIRED_WORDS]),
+        # What is learned of a word in one body then helps with the next subject.
+        *dateless_words(untagged(message.subject)),
+        *prefixed("shape:", dict.fromkeys(with_pairs(looks))),
+        *prefixed("hidden:", _first_words(message.hidden_text, _HIDDEN_WORDS)),
+    ]
+
+
+def _structure_tokens(message: Message) -> list[str]:
+    files = [file.filename.rpartition(".") for file in message.attachments[:MAX_PARTS]]
+    names = [
+        *prefixed("part:", message.part_types[:MAX_PARTS]),
+        *(f"file:.{extension.lower()}" for _, dot, extension in files if dot),
+        *prefixed("html:", sorted(message.html_tags)[:_MAX_TAGS]),
+    ]
+    return [
+        f"length:under {1 << len(message.text).bit_length()}",
+        *filter(_NAME.fullmatch, names),
+        *prefixed("link:", [token for link in message.links[:MAX_LINKS] for token in _link_tokens(link)]),
+    ]
+
+
+def _link_tokens(link: Link) -> list[str]:
+    target = _URL.match(link.url, 0, _LINK_CHARS)
+    assert target, "every part of the pattern is optional"
+    hosts = domains(target[1])
+    tokens = hosts + prefixed("/", dateless_words(target[2])[:_PATH_WORDS])
+    if (shown := _SHOWN_HOST.match(link.text)) and domains(shown[1])[-2:] != hosts[-2:]:
+        tokens.append("shows another host")
+    return tokens
+
+
+def _first_words(text: str, count: int) -> list[str]:
+    """Reads a long text to its end only if its start holds too few words."""
+    enough = 8 * count
+    found = dateless_words(text[:enough])
+    if len(text) > enough and len(found) <= count:
+        found = dateless_words(text)
+    return found[:count]

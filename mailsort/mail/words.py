@@ -1,57 +1,125 @@
-"""Text to words, in any script."""
+"""Text to words and to shapes, in any script."""
 
 import re
 import unicodedata
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Callable, Iterator
+from functools import lru_cache
 
 MAX_WORD_LENGTH = 40
 """Longer runs are encoded data, not words."""
+_MAX_SHAPE_LENGTH = 16
 
-# These take no room on the screen, so a word that they split still reads as one.
-_INVISIBLE = "\u00ad\u034f\u180e\u200b-\u200f\u202a-\u202e\u2060-\u2064\u2066-\u2069\ufe00-\ufe0f\ufeff"
 # Thai, Lao, Myanmar, Khmer, kana and Han put no space between words.
 _UNSPACED = (
     "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3005-\u3007\u3040-\u30ff\u3400-\u9fff"
     "\uf900-\ufaff\uff66-\uff9f\U00020000-\U000323af"
 )
-_ASCII_WORD = re.compile(r"[\w$]+(?:[-'.,]\w+)*[!%]?", re.ASCII)
-_INVISIBLES = re.compile(f"[{_INVISIBLE}]")
+_BY_SCRIPT = re.compile(f"(?P<unspaced>[{_UNSPACED}]+)|[^{_UNSPACED}]+")
+_RUN = re.compile(r"[^ ]+")
+_REPEAT = re.compile(r"(?<=(.))\1+")
+# These, like the format characters, take no room on the screen: a word that they split reads as one.
+_BLANK_MARKS = re.compile(
+    "[\u034f\u115f\u1160\u17b4\u17b5\u180b-\u180f\u3164\ufe00-\ufe0f\uffa0\U000e0100-\U000e01ef]"
+)
+_SCRIPT_LETTERS = {
+    "LATIN": "é",
+    "CYRILLIC": "я",
+    "GREEK": "ω",
+    "CJK": "字",
+    "HIRAGANA": "字",
+    "KATAKANA": "字",
+}
 
 
 def words(text: str) -> list[str]:
-    """The words in order, with their case. A script without spaces gives overlapping character pairs."""
-    if text.isascii():
-        return [word for word in _ASCII_WORD.findall(text) if len(word) <= MAX_WORD_LENGTH]
-    return [word for word, _, _ in word_spans(text)]
+    """The words in order, in lower case. A script without spaces gives overlapping character pairs."""
+    spaced = text.translate(_SPACED)
+    found = spaced.split()
+    if not spaced.isascii():
+        found = [word for run in found for word in ((run,) if run.isascii() else _split(run))]
+    if found and max(map(len, found)) > MAX_WORD_LENGTH:
+        return [word for word in found if len(word) <= MAX_WORD_LENGTH]
+    return found
 
 
 def word_spans(text: str) -> Iterator[tuple[str, int, int]]:
     """The same words, each with its start and end in `text`."""
-    word_or_run, character = _unicode_patterns()
-    for found in word_or_run.finditer(text):
-        if found.lastgroup == "unspaced":
-            spans = [one.span() for one in character.finditer(text, *found.span())]
-            for (start, _), (_, end) in zip(spans, spans[1:] or spans, strict=False):
-                if len(pair := _normal(text[start:end])) <= MAX_WORD_LENGTH:
-                    yield pair, start, end
-        elif len(word := _normal(found[0])) <= MAX_WORD_LENGTH:
-            yield word, *found.span()
+    for run in _RUN.finditer(text.translate(_SPACED)):
+        for word, start, end in _spans(run[0]):
+            if len(word) <= MAX_WORD_LENGTH:
+                yield word, run.start() + start, run.start() + end
+
+
+def shapes(text: str) -> list[str]:
+    """How each stretch between spaces looks: `FREE!!!` gives `A!`, `$19.99` gives `$9.9`, `V1agra` `A9a`."""
+    return list(map(_squeeze, text.translate(_CLASSES).split()))
+
+
+def _split(run: str) -> list[str]:
+    return [word for word, _, _ in _spans(run)]
+
+
+def _spans(run: str) -> Iterator[tuple[str, int, int]]:
+    """The words in a run of letters."""
+    shown = [at for at, character in enumerate(run) if _CLASSES[ord(character)] or _is_mark(character)]
+    visible = run if len(shown) == len(run) else "".join(run[at] for at in shown)
+    for found in _BY_SCRIPT.finditer(visible):
+        starts, last = [found.start()], found.end()
+        if found.lastgroup:
+            starts += [at for at in range(starts[0] + 1, last) if _CLASSES[ord(visible[at])]]
+        for start, end in zip(starts, [*starts[2:], last], strict=False):
+            yield _normal(visible[start:end]), shown[start], shown[end - 1] + 1
 
 
 def _normal(word: str) -> str:
     """One spelling for what reads the same: composed accents, and plain forms of wide or bold letters."""
-    if word.isascii():
-        return word
-    return unicodedata.normalize("NFKC", _INVISIBLES.sub("", word)).replace("’", "'").replace(" ", "")
+    return unicodedata.normalize("NFKC", word).casefold().replace(" ", "")
 
 
-@cache
-def _unicode_patterns() -> tuple[re.Pattern[str], re.Pattern[str]]:
-    """Built on first use, because `re` has no class for combining marks and finding them takes time."""
-    marks = "".join(c for c in map(chr, range(0x300, 0x10000)) if unicodedata.category(c)[0] == "M")
-    attached = f"[{marks}{_INVISIBLE}]"
-    letter = rf"[^\W{_UNSPACED}]"
-    character = rf"(?=\w)[{_UNSPACED}]{attached}*+"
-    word = rf"(?:{letter}|[$£€¥])(?:{letter}|{attached}|\$|[-'’.,]{letter})*+[!%]?"
-    return re.compile(f"{word}|(?P<unspaced>(?:{character})++)"), re.compile(character)
+@lru_cache(maxsize=8192)
+def _squeeze(classes: str) -> str:
+    return _REPEAT.sub("", classes)[:_MAX_SHAPE_LENGTH]
+
+
+def _is_invisible(character: str) -> bool:
+    return unicodedata.category(character) == "Cf" or bool(_BLANK_MARKS.match(character))
+
+
+def _is_mark(character: str) -> bool:
+    return unicodedata.category(character)[0] == "M" and not _is_invisible(character)
+
+
+def _keep_in_word(character: str) -> str:
+    if character.isalnum() or character in "$£€¥" or _is_mark(character) or _is_invisible(character):
+        return character.lower() if character.isascii() else character
+    return " "
+
+
+def _class_of(character: str) -> str:
+    if _is_invisible(character) or _is_mark(character):
+        return ""
+    if character.isdigit():
+        return "9"
+    if not character.isalnum():
+        return character if character.isprintable() else " "
+    if character.isascii():
+        return "A" if character.isupper() else "a"
+    letter = _SCRIPT_LETTERS.get(unicodedata.name(character, "").partition(" ")[0], "x")
+    return letter.upper() if character.isupper() else letter
+
+
+class _Table(dict[int, str]):
+    """A table for `str.translate` that is filled as characters are met."""
+
+    def __init__(self, translate: Callable[[str], str]) -> None:
+        self._translate = translate
+
+    def __missing__(self, code: int) -> str:
+        if len(self) > 0xFFFF:
+            self.clear()
+        self[code] = translated = self._translate(chr(code))
+        return translated
+
+
+_SPACED = _Table(_keep_in_word)
+_CLASSES = _Table(_class_of)

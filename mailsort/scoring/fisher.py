@@ -2,21 +2,47 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
+from mailsort.mail.header_tokens import from_header
 from mailsort.mail.message import Message
 from mailsort.mail.tokens import TOKENIZER_VERSION, tokenize
 from mailsort.scoring.chi_square import log_combined
 from mailsort.scoring.method import Clue, Counts, Judgement, Lesson, Method, Tally
 from mailsort.scoring.probability import smoothed_probability
 from mailsort.scoring.verdict import decide
-from mailsort.terms import Label
+from mailsort.settings.scoring import Scoring
+from mailsort.terms import Label, Reason, Verdict
 
 _UNSEEN = (0, 0)
+_PARAMETERS = (
+    "strength",
+    "prior",
+    "radius",
+    "group_exponent",
+    "ham_esf",
+    "spam_esf",
+    "q",
+    "ham_cutoff",
+    "spam_cutoff",
+)
+
+Groups = Mapping[Tally | None, int]
+"""How many of a message's tokens have each tally. Unknown tokens may be listed under None."""
+
+
+def used_of(group_size: int, group_exponent: float) -> int:
+    """Tokens with the same tally mostly came from the same messages, so they repeat one another."""
+    return round(math.pow(group_size, group_exponent))
 
 
 class Fisher(Method):
     name = "fisher"
+
+    def __init__(self, settings: Scoring) -> None:
+        super().__init__(settings)
+        self._logs = _Logs(_UNSEEN, settings)
 
     @property
     def edition(self) -> str:
@@ -24,36 +50,102 @@ class Fisher(Method):
 
     @property
     def parameters(self) -> dict[str, float]:
-        names = ("strength", "prior", "radius", "ham_esf", "spam_esf", "q", "ham_cutoff", "spam_cutoff")
-        return {name: getattr(self.settings, name) for name in names}
+        return {name: getattr(self.settings, name) for name in _PARAMETERS}
 
     def tokens(self, message: Message) -> Sequence[str]:
         return tokenize(message)
 
     def judge(self, tokens: Sequence[str], counts: Counts) -> Judgement:
         totals = counts.totals()
-        used, ham_sum, spam_sum = 0, 0.0, 0.0
-        for tally, times in Counter(map(counts.lookup(tokens).get, tokens)).items():
-            probability, is_used = self._weigh(tally or _UNSEEN, totals)
-            if is_used:
-                used += times
-                ham_sum += times * math.log(probability)
-                spam_sum += times * math.log1p(-probability)
-        log_h = log_combined(used, ham_sum, self.settings.ham_esf)
-        log_s = log_combined(used, spam_sum, self.settings.spam_esf)
-        return decide(log_h, log_s, self.settings)
+        judgement = self._combine(Counter(map(counts.lookup(tokens).get, tokens)), totals)
+        if all(totals):
+            return judgement
+        # The score then says only how like the one known kind the message is. That is no ground to move it.
+        return replace(judgement, verdict=Verdict.UNSURE, reason=Reason.NO_EVIDENCE)
 
     def clues(self, tokens: Sequence[str], counts: Counts) -> list[Clue]:
-        known, totals = counts.lookup(tokens), counts.totals()
+        known, totals, settings = counts.lookup(tokens), counts.totals(), self.settings
         tallies = {token: known.get(token, _UNSEEN) for token in tokens}
-        return [Clue(token, *tally, *self._weigh(tally, totals)) for token, tally in tallies.items()]
+        logs = self._logs_under(totals)
+        places = {
+            tally: used_of(size, settings.group_exponent) if logs[tally] else 0
+            for tally, size in Counter(tallies.values()).items()
+        }
+        clues = []
+        for token, tally in tallies.items():
+            probability = smoothed_probability(tally, totals, settings.strength, settings.prior)
+            clues.append(Clue(token, *tally, probability, places[tally] > 0))
+            places[tally] -= 1
+        return clues
 
     def lesson(self, tokens: Sequence[str], label: Label, counts: Counts, *, quiet: bool) -> Lesson | None:
-        log_odds = self.judge(tokens, counts).log_odds
-        margin = log_odds if label is Label.SPAM else -log_odds
-        return None if margin >= self.settings.thick_threshold else Lesson(dict.fromkeys(tokens, 1))
+        """Count a message that is not yet well on its label's side, and again until it is."""
+        known, totals, threshold = counts.lookup(tokens), counts.totals(), self.settings.thick_threshold
+        before = self._combine(Counter(map(known.get, tokens)), totals)
+        if _margin(before, label) >= threshold and before.verdict is not Verdict.UNSURE:
+            return None
+        # A quiet label that the model firmly contradicts may be wrong, so it is not pressed home. Nor is it
+        # ignored: a model that had gone wrong would then never hear of it.
+        if not all(_plus(totals, label, 1)) or (quiet and _margin(before, label) < -threshold):
+            return Lesson(dict.fromkeys(tokens, 1))
 
-    def _weigh(self, tally: Tally, totals: Tally) -> tuple[float, bool]:
-        """f(w), and whether it is used. Until both kinds are known, no token tells them apart."""
-        probability = smoothed_probability(tally, totals, self.settings.strength, self.settings.prior)
-        return probability, all(totals) and any(tally) and abs(probability - 0.5) >= self.settings.radius
+        in_header = list(map(from_header, tokens))
+        groups = Counter(zip(map(known.get, tokens), in_header, strict=True))
+        for header_times, times in _rounds(self.settings.repeats):
+            after: Counter[Tally | None] = Counter()
+            for (tally, header), size in groups.items():
+                after[_plus(tally or _UNSEEN, label, header_times if header else times)] += size
+            if _margin(self._combine(after, _plus(totals, label, times)), label) >= threshold:
+                break
+        added = (header_times if header else times for header in in_header)
+        return Lesson(dict(zip(tokens, added, strict=True)), messages=times)
+
+    def _combine(self, groups: Groups, totals: Tally) -> Judgement:
+        logs, settings = self._logs_under(totals), self.settings
+        count, log_f, log_complement = 0, 0.0, 0.0
+        for tally, size in groups.items():
+            if pair := logs[tally]:
+                used = 1 if size == 1 else used_of(size, settings.group_exponent)
+                count += used
+                log_f += used * pair[0]
+                log_complement += used * pair[1]
+        log_h = log_combined(count, log_f, settings.ham_esf)
+        log_s = log_combined(count, log_complement, settings.spam_esf)
+        return decide(log_h, log_s, settings)
+
+    def _logs_under(self, totals: Tally) -> "_Logs":
+        logs = self._logs
+        if logs.totals != totals:
+            logs = self._logs = _Logs(totals, self.settings)
+        return logs
+
+
+class _Logs(dict[Tally | None, tuple[float, float] | None]):
+    """ln f(w) and ln(1 - f(w)) by tally, worked out once. None for a tally that is not used."""
+
+    def __init__(self, totals: Tally, settings: Scoring) -> None:
+        super().__init__({None: None, _UNSEEN: None})
+        self.totals = totals
+        self._settings = settings
+
+    def __missing__(self, tally: Tally) -> tuple[float, float] | None:
+        settings = self._settings
+        f = smoothed_probability(tally, self.totals, settings.strength, settings.prior)
+        # With a tiny strength and a huge count, f can round to 1.
+        complement = max(1 - f, math.ulp(0.5))
+        logs = self[tally] = (math.log(f), math.log(complement)) if abs(f - 0.5) >= settings.radius else None
+        return logs
+
+
+def _rounds(repeats: int) -> list[tuple[int, int]]:
+    """Ever stronger lessons: how often the header is counted, and how often the rest."""
+    header_alone = [(1 + again, 1) for again in range(repeats + 1)]
+    return header_alone + [(1 + repeats + again, 1 + again) for again in range(1, repeats + 1)]
+
+
+def _margin(judgement: Judgement, label: Label) -> float:
+    return judgement.log_odds if label is Label.SPAM else -judgement.log_odds
+
+
+def _plus(tally: Tally, label: Label, times: int) -> Tally:
+    return (tally[0] + times, tally[1]) if label is Label.SPAM else (tally[0], tally[1] + times)

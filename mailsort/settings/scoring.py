@@ -23,24 +23,28 @@ MethodName = Literal[
 @dataclass(frozen=True)
 class Scoring:
     method: MethodName = "fisher"
-    strength: float = 1.0
+    strength: float = 0.35
     """Robinson's s: how many messages the prior is worth."""
     prior: float = 0.5
     """Robinson's x: the probability of a token that was never seen."""
-    radius: float = 0.2
+    radius: float = 0.32
     """A token whose probability is nearer than this to 0.5 is not used."""
-    ham_esf: float = 0.75
+    group_exponent: float = 0.5
+    """Of n tokens with the same counts, n to this power are used. 1 uses them all."""
+    ham_esf: float = 0.45
     """The effective size factor of H: the share of the tokens that count as independent."""
-    spam_esf: float = 1.0
+    spam_esf: float = 0.5
     """The effective size factor of S."""
-    q: float = 0.001
+    q: float = 0.1
     """A message is unsure when H and S are both below this. 0 turns the test off."""
     ham_cutoff: float = 0.2
     """A score at or below this is ham."""
-    spam_cutoff: float = 0.99
+    spam_cutoff: float = 0.995
     """A score at or above this is spam."""
-    thick_threshold: float = 8.0
+    thick_threshold: float = 10.0
     """A labelled message is not counted if ln(H/S) is already this far on the right side."""
+    repeats: int = 2
+    """How often a message's header, and then all of it, may be counted again to reach that threshold."""
 
     def __post_init__(self) -> None:
         names = get_args(MethodName)
@@ -48,6 +52,7 @@ class Scoring:
         require(1e-6 <= self.strength <= 1e6, "strength", "must be from 0.000001 to 1000000")
         require(0.001 <= self.prior <= 0.999, "prior", "must be from 0.001 to 0.999")
         require(0 <= self.radius < 0.5, "radius", "must be at least 0 and below 0.5")
+        require(0 <= self.group_exponent <= 1, "group_exponent", "must be from 0 to 1")
         require(1e-6 <= self.ham_esf <= 1, "ham_esf", "must be from 0.000001 to 1")
         require(1e-6 <= self.spam_esf <= 1, "spam_esf", "must be from 0.000001 to 1")
         require(0 <= self.q < 1, "q", "must be at least 0 and below 1")
@@ -55,3 +60,4 @@ class Scoring:
         require(0 < self.spam_cutoff < 1, "spam_cutoff", "must be above 0 and below 1")
         require(self.ham_cutoff <= self.spam_cutoff, "ham_cutoff", "must not be above spam_cutoff")
         require(self.thick_threshold >= 0, "thick_threshold", "must be at least 0")
+        require(0 <= self.repeats <= 10, "repeats", "must be from 0 to 10")
