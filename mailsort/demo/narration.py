@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping
 from itertools import zip_longest
 
 from rich.console import Console, RenderableType
-from rich.padding import Padding
 from rich.table import Column, Table
 from rich.text import Text
 
@@ -24,7 +23,7 @@ _WIDEST = 100
 
 def narrate(stage: Stage, console: Console) -> None:
     console.print(
-        Text.assemble(("mailsort demo  ", "bold"), _note("invented mail, a real IMAP server, the real agent"))
+        Text.assemble(("mailsort demo", "bold"), _note("invented mail, a real IMAP server, the real agent"))
     )
     steps = (
         ("The first run learns from the mail that is there", _history),
@@ -36,7 +35,7 @@ def narrate(stage: Stage, console: Console) -> None:
     for number, (heading, step) in enumerate(steps, 1):
         console.print(Text.assemble("\n", (f"{number}  ", "bold cyan"), (heading, "bold")))
         for part in step(stage):
-            console.print(Padding(part, (0, 0, 0, 3)), width=min(console.width, _WIDEST))
+            console.print(part, width=min(console.width, _WIDEST))
     console.print()
 
 
@@ -58,8 +57,10 @@ def _drag(stage: Stage) -> list[RenderableType]:
     drag = story.drag_to_spam(stage)
     known, untaught = drag.after.known, drag.similar_untaught
     lesson = f"The first is now in {_name(drag.after.folder)}, labelled {known.label} ({known.source})."
-    contrast = f"Without that, the second was {untaught.verdict} ({score_text(untaught.score)})."
-    return [_rows([drag.before, drag.similar]), _note(f"{lesson}\n{contrast}")]
+    contrast = (
+        f"Before the drag, the second would have been {untaught.verdict} ({score_text(untaught.score)})."
+    )
+    return [_rows([drag.before, drag.similar]), _note(lesson), _note(contrast)]
 
 
 def _forward(stage: Stage) -> list[RenderableType]:
@@ -76,22 +77,23 @@ def _misfiled(stage: Stage) -> list[RenderableType]:
 
 def _rows(landings: Iterable[Landing]) -> Table:
     table = Table.grid(
+        Column(width=10),
         Column(width=6),
-        Column(width=5),
         Column(ratio=1, no_wrap=True),
+        Column(width=1),
         Column(ratio=2, no_wrap=True),
-        Column(width=9),
-        padding=(0, 1),
+        Column(width=10),
         expand=True,
     )
     for landing in landings:
         known, judgement = landing.known, landing.judgement
         table.add_row(
-            Text(judgement.verdict, f"bold {_COLOURS[judgement.verdict]}"),
+            Text(f"   {judgement.verdict}", f"bold {_COLOURS[judgement.verdict]}"),
             Text(score_text(judgement.score), _COLOURS[judgement.verdict]),
             Text(printable(known.sender.partition(" <")[0])),
+            "",
             Text(printable(known.subject)),
-            Text(f"in {_name(landing.folder)}", "cyan"),
+            Text(f" in {_name(landing.folder)}", "cyan"),
         )
     return table
 
@@ -105,4 +107,4 @@ def _name(folder: str) -> str:
 
 
 def _note(text: str) -> Text:
-    return Text(text, "dim")
+    return Text(f"   {text}", "dim")
