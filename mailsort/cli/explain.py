@@ -45,9 +45,11 @@ def explain(context: Context, target: str, as_json: bool) -> None:
     if as_json:
         emit_json(subject | _fields(evidence))
     else:
-        from mailsort.review.wording import why
+        from mailsort.review.evidence_view import EvidenceView
+        from mailsort.review.palette import Palette
 
-        console().print(f"{evidence.explanation.judgement.verdict.title()}: {why(evidence.explanation)}.")
+        out = console()
+        out.print(EvidenceView(evidence, Palette(monochrome=out.no_color)))
 
 
 def _only_message(path: Path) -> bytes:

@@ -9,7 +9,7 @@ from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
 from mailsort.review.tipping import Tipping, tipping
 from mailsort.scoring.explanation import Explanation
-from mailsort.scoring.method import Clue, Judgement
+from mailsort.scoring.method import Judgement
 from mailsort.store.messages import KnownMessage
 from mailsort.store.moves import Move, MoveState
 from mailsort.store.placements import Whereabouts
@@ -29,11 +29,6 @@ class Evidence:
     where: Whereabouts | None = None
     open_move: Move | None = None
     history: Sequence[tuple[float, str]] = ()
-
-    def clues(self, *, spammy: bool) -> list[Clue]:
-        """The clues used on one side, strongest first."""
-        side = (c for c in self.explanation.clues if c.used and (c.probability > 0.5) == spammy)
-        return sorted(side, key=lambda c: (-abs(c.probability - 0.5), -c.spam - c.ham, c.token))
 
 
 def evidence_for_file(filter: Filter, raw: bytes) -> Evidence:

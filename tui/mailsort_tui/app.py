@@ -1,36 +1,73 @@
-"""The application."""
+"""The application: its themes, its pulse, and the keys that work everywhere."""
 
 import asyncio
+import os
+from collections.abc import Iterable
+from functools import partial
 from typing import ClassVar
 
-from rich.text import Text
-from textual.app import App, ComposeResult
-from textual.binding import BindingType
-from textual.widgets import DataTable, Footer
+from textual.app import App, SystemCommand
+from textual.binding import Binding, BindingType
+from textual.screen import Screen
 
+from mailsort.review.desk import Desk
 from mailsort.settings.schema import Settings
-from mailsort.store.messages import KnownMessage
-from mailsort.store.store import Store
-from mailsort.text import printable
+from mailsort_tui.keys import active_keys, key
+from mailsort_tui.screens.help import HelpScreen
+from mailsort_tui.screens.main import MainScreen
+from mailsort_tui.session import Session
+from mailsort_tui.themes import DARK, LIGHT
+
+PULSE_SECONDS = 0.5
 
 
 class MailsortApp(App[None]):
-    BINDINGS: ClassVar[list[BindingType]] = [("q", "quit", "Quit")]
+    TITLE = "mailsort"
+    CSS_PATH = "mailsort.tcss"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        key("u", "undo", "Undo", "Take back the last marking, and its move"),
+        key("t", "switch_theme", "Light or dark", "Switch between the light and the dark theme", show=False),
+        key("question_mark", "help", "Help", "Show the keys, and what the numbers mean"),
+        key("q", "quit", "Quit", "Quit; the agent goes on"),
+        Binding("ctrl+p", "command_palette", "Commands", show=False, priority=True),
+    ]
 
     def __init__(self, settings: Settings) -> None:
         super().__init__()
-        self.settings = settings
+        self.session = Session(self, settings)
+        self.register_theme(DARK)
+        self.register_theme(LIGHT)
+        wanted = os.environ.get("TEXTUAL_THEME", "")
+        self.theme = wanted if wanted in self.available_themes else DARK.name
 
-    def compose(self) -> ComposeResult:
-        yield DataTable(cursor_type="row")
-        yield Footer()
+    def get_default_screen(self) -> Screen[None]:
+        return MainScreen(self.session)
 
-    async def on_mount(self) -> None:
-        table = self.query_one(DataTable)
-        table.add_columns("Verdict", "Subject")
-        for known in await asyncio.to_thread(self._newest):
-            table.add_row(known.verdict or "", Text(printable(known.subject)))
+    def on_mount(self) -> None:
+        self.run_worker(self._keep_pulse, group="pulse")
 
-    def _newest(self) -> list[KnownMessage]:
-        with Store.open(self.settings.database) as store:
-            return list(store.messages.newest(200))
+    def on_unmount(self) -> None:
+        self.session.close()
+
+    async def _keep_pulse(self) -> None:
+        while True:
+            await self.session.take_pulse()
+            await asyncio.sleep(PULSE_SECONDS)
+
+    def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
+        for active, *_ in active_keys(screen):
+            binding = active.binding
+            run = partial(self.run_action, binding.action, active.node)
+            yield SystemCommand(
+                binding.description, f"{binding.tooltip} ({self.get_key_display(binding)})", run
+            )
+        yield SystemCommand("Theme", "Choose from all the themes", self.action_change_theme)
+
+    def action_undo(self) -> None:
+        self.session.write(Desk.undo)
+
+    def action_switch_theme(self) -> None:
+        self.theme = (LIGHT if self.current_theme.dark else DARK).name
+
+    def action_help(self) -> None:
+        self.push_screen(HelpScreen(active_keys(self.screen)))

@@ -1,0 +1,118 @@
+"""The decisions, newest first."""
+
+import sys
+from typing import ClassVar
+
+from textual import on
+from textual.app import ComposeResult
+from textual.binding import BindingType
+from textual.containers import Horizontal
+from textual.widgets import Input, Select
+
+from mailsort.review.standing import next_step
+from mailsort.store.browse import Query
+from mailsort.store.messages import KnownMessage
+from mailsort.terms import Verdict
+from mailsort_tui.keys import key
+from mailsort_tui.session import Lane, Session
+from mailsort_tui.widgets import message_list as columns
+from mailsort_tui.widgets.chooser import Chooser
+from mailsort_tui.widgets.evidence_panel import EvidencePanel
+from mailsort_tui.widgets.listing import Listing
+from mailsort_tui.widgets.live import Live
+from mailsort_tui.widgets.message_list import MessageList
+from mailsort_tui.widgets.search_box import SearchBox
+
+PAGE = 300
+
+_ALL_ACCOUNTS = {"": "All accounts"}
+_COLUMNS = (
+    columns.TIME,
+    columns.ACCOUNT,
+    columns.SENDER,
+    columns.SUBJECT,
+    columns.VERDICT,
+    columns.SCORE,
+    columns.LABEL,
+)
+
+
+class Decisions(Live):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        key("slash", "search", "Search", "Search by sender, subject or token"),
+        key("v", "step('verdict')", "Verdict", "List one verdict, then the next"),
+        key("c", "step('account')", "Account", "List one account, then the next", show=False),
+        key("escape", "list_all", "List all", "Clear the search and the filters", show=False),
+    ]
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._list = MessageList(session, _COLUMNS, "decision-list").add_class("home")
+        self._list.border_title = "Decisions"
+        self._query = Query()
+        self._shown_query: Query | None = None
+        self._limit = PAGE
+
+    def compose(self) -> ComposeResult:
+        with Horizontal(classes="bar"):
+            yield SearchBox("/ Search by sender, subject or token")
+            yield Chooser({"": "All verdicts"} | {v.value: v.title() for v in Verdict}, "verdict")
+            yield Chooser(_ALL_ACCOUNTS, "account")
+        with Horizontal(classes="split"):
+            yield self._list
+            yield EvidencePanel(self.session, tokens=8)
+
+    async def load(self) -> None:
+        assert self.session.pulse
+        accounts = self.session.pulse.settings.accounts
+        self.query_one("#account", Chooser).offer(_ALL_ACCOUNTS | {name: name for name in accounts})
+        query, limit = self._query, self._limit
+        batches = await self.session.ask(Lane.LISTS, lambda desk: desk.browse.decisions(query, limit))
+        anew = query != self._shown_query
+        rows: list[KnownMessage] = []
+        while (batch := await self.session.ask(Lane.LISTS, lambda _: next(batches, None))) is not None:
+            rows = rows + batch
+            if anew and query.text:
+                self._show(query, rows, "Searching…", has_more=True)
+        empty = (
+            "Nothing matches\nEsc lists everything again."
+            if query != Query()
+            else next_step(self.session.pulse)
+        )
+        self._show(query, rows, empty, has_more=len(rows) == limit)
+
+    def _show(self, query: Query, rows: list[KnownMessage], when_empty: str, *, has_more: bool) -> None:
+        self._list.show(rows, when_empty, has_more=has_more, anew=query != self._shown_query)
+        self._shown_query = query
+
+    @on(Input.Changed)
+    @on(Select.Changed)
+    def _ask_again(self) -> None:
+        account, verdict = (self.query_one(f"#{name}", Chooser).chosen for name in ("account", "verdict"))
+        query = Query(
+            account or None, Verdict(verdict) if verdict else None, self.query_one(SearchBox).value.strip()
+        )
+        if query != self._query:
+            self._query, self._limit = query, PAGE
+            self.reload()
+
+    def on_listing_moved(self) -> None:
+        self.query_one(EvidencePanel).follow(self._list.current.id if self._list.current else None)
+        self.set_class(not self._list.rows, "-empty")
+
+    def on_listing_wants_more(self, event: Listing.WantsMore) -> None:
+        if event.everything or len(self._list.rows) == self._limit:
+            self._limit = sys.maxsize if event.everything else 2 * self._limit
+            self.reload()
+
+    def action_search(self) -> None:
+        self.screen.set_focus(self.query_one(SearchBox))
+
+    def action_step(self, name: str) -> None:
+        self.query_one(f"#{name}", Chooser).step()
+
+    def action_list_all(self) -> None:
+        self.query_one(SearchBox).clear()
+        for chooser in self.query(Chooser):
+            chooser.value = ""
+        self._list.focus()

@@ -1,0 +1,80 @@
+"""The accounts, charts of past decisions, and what other cutoffs would have made of them."""
+
+from functools import partial
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import BindingType
+from textual.containers import Horizontal, VerticalScroll
+
+from mailsort.review import charts
+from mailsort.review.desk import Desk, Pulse
+from mailsort.review.standing import accounts
+from mailsort.review.survey import survey
+from mailsort_tui.keys import key
+from mailsort_tui.panes.what_if import WhatIf
+from mailsort_tui.session import Lane, Session
+from mailsort_tui.widgets.drawing import Drawing
+from mailsort_tui.widgets.live import Live
+
+
+class Overview(Live):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        key("e", "edit", "Try cutoffs", "Try another q or cutoff on the past decisions"),
+        key("ctrl+s", "save", "Save", "Save q and the cutoffs to the config"),
+        key("escape", "discard", "Discard", "Go back to the saved q and cutoffs", show=False),
+    ]
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._what_if = WhatIf(session)
+        self._pulse: Pulse | None = None
+
+    def compose(self) -> ComposeResult:
+        with VerticalScroll(classes="home"):
+            yield Drawing("accounts", "Accounts")
+            with Horizontal(id="upper"):
+                yield Drawing("plot", "H against S")
+                yield self._what_if
+            with Horizontal(id="lower"):
+                yield Drawing("volumes", "Mail and corrections by day")
+                yield Drawing("histogram", "Scores, on a log scale")
+
+    def on_mount(self) -> None:
+        self.session.beat.subscribe(self.query_one("#accounts"), lambda _: self._show_accounts())
+        self._show_accounts()
+
+    def _show_accounts(self) -> None:
+        if (pulse := self.session.pulse) and pulse != self._pulse:
+            self._pulse = pulse
+            self.query_one("#accounts", Drawing).show(lambda _w, _h, palette: accounts(pulse.health, palette))
+
+    async def load(self) -> None:
+        assert self.session.pulse
+        scoring = self._what_if.draft(self.session.pulse.settings.scoring)
+        past = await self.session.ask(Lane.SURVEYS, Desk.past)
+        result = await self.session.ask(Lane.SURVEYS, lambda _: survey(past.decisions, scoring))
+        self._what_if.show(result)
+        self.query_one("#plot", Drawing).show(partial(charts.h_against_s, result))
+        self.query_one("#volumes", Drawing).show(partial(charts.volumes, past))
+        self.query_one("#histogram", Drawing).show(partial(charts.histogram, result))
+
+    def on_input_changed(self) -> None:
+        self.reload()
+
+    def on_input_submitted(self) -> None:
+        self.screen.focus_next("WhatIf Input")
+
+    def action_edit(self) -> None:
+        self.screen.set_focus(self._what_if.query("Input").first())
+
+    def action_save(self) -> None:
+        self._what_if.save()
+        self.query_one(".home").focus()
+
+    def on_button_pressed(self) -> None:
+        self.action_save()
+
+    def action_discard(self) -> None:
+        self._what_if.discard()
+        self.query_one(".home").focus()

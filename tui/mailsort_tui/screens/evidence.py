@@ -1,0 +1,73 @@
+"""One message's evidence on the whole screen."""
+
+from collections.abc import Callable
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import VerticalScroll
+from textual.screen import Screen
+from textual.widgets import Footer
+
+from mailsort.store.messages import KnownMessage
+from mailsort.terms import Label
+from mailsort_tui.keys import key
+from mailsort_tui.session import Session
+from mailsort_tui.widgets.evidence_panel import EvidencePanel
+from mailsort_tui.widgets.listing import Listing
+from mailsort_tui.widgets.status_line import StatusLine
+
+
+class EvidenceScreen(Screen[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        key("escape,q", "dismiss", "Back", "Go back to the list"),
+        key("s", "mark('spam')", "Spam", "Mark as spam: learn it, and move it to Spam"),
+        key("n", "mark('ham')", "Not spam", "Mark as not spam: learn it, and move it to the Inbox"),
+        key("J", "step(1)", "Next", "Show the next message of the list"),
+        key("K", "step(-1)", "Previous", "Show the previous message of the list", show=False),
+        key("x", "all_tokens", "All tokens", "List every token that was used, or only the strongest"),
+        Binding("j", "scroll('down')", show=False),
+        Binding("k", "scroll('up')", show=False),
+        Binding("g", "scroll('home')", show=False),
+        Binding("G", "scroll('end')", show=False),
+        Binding("space", "scroll('page_down')", show=False),
+    ]
+
+    def __init__(
+        self, session: Session, listing: Listing[KnownMessage], mark: Callable[[list[int], Label], None]
+    ) -> None:
+        super().__init__()
+        self._session = session
+        self._listing = listing
+        self._mark = mark
+        self._message: int | None = None
+
+    def compose(self) -> ComposeResult:
+        # As many tokens as leave the rest of the evidence in sight.
+        yield EvidencePanel(self._session, tokens=max(self.app.size.height - 24, 6))
+        yield StatusLine(self._session)
+        yield Footer(compact=True)
+
+    def on_mount(self) -> None:
+        self.action_step(0)
+
+    def action_step(self, rows: int) -> None:
+        self._listing.action_step(rows)
+        if current := self._listing.current:
+            self._message = current.id
+            self.query_one(EvidencePanel).follow(current.id)
+        else:
+            self.dismiss()
+
+    def action_mark(self, label: str) -> None:
+        """In Review, marking takes the message off the list, and the next one is shown."""
+        assert self._message is not None
+        self._mark([self._message], Label(label))
+        if all(known.id != self._message for known in self._listing.rows):
+            self.action_step(0)
+
+    def action_all_tokens(self) -> None:
+        self.query_one(EvidencePanel).toggle_all_tokens()
+
+    def action_scroll(self, where: str) -> None:
+        getattr(self.query_one(VerticalScroll), f"scroll_{where}")(animate=False)

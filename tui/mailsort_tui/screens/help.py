@@ -1,0 +1,68 @@
+"""The keys that work where the person is, and what the numbers mean."""
+
+from typing import ClassVar
+
+from rich.console import Group
+from rich.table import Table
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import ActiveBinding, Binding, BindingType
+from textual.containers import VerticalScroll
+from textual.screen import ModalScreen
+
+from mailsort.review.palette import Palette
+from mailsort_tui.widgets.drawing import Drawing
+
+_WORDS = {
+    "ham": "Mail that you want",
+    "token": "A word, a pair of words, or a fact about the message",
+    "f(w)": "How spammy a token is, from 0 to 1",
+    "H": "Falls from 1 as the signs of ham mount up",
+    "S": "Falls from 1 as the signs of spam mount up",
+    "I": "The score, H / (H + S): 0 is ham and 1 is spam",
+    "q": "If H and S are both below q, the message is unsure",
+    "→ ✓": "You corrected, or confirmed, the verdict",
+}
+
+
+class HelpScreen(ModalScreen[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape,q,question_mark", "dismiss"),
+        Binding("j", "scroll(1)"),
+        Binding("k", "scroll(-1)"),
+    ]
+
+    def __init__(self, keys: list[list[ActiveBinding]]) -> None:
+        super().__init__()
+        self._keys = keys
+
+    def compose(self) -> ComposeResult:
+        with VerticalScroll() as frame:
+            frame.border_title, frame.border_subtitle = "Help", "esc closes"
+            yield Drawing()
+
+    def on_mount(self) -> None:
+        keys = {
+            " ".join(self.app.get_key_display(active.binding) for active in alike): alike[0].binding.tooltip
+            for alike in self._keys
+        }
+        keys |= {"tab": "Go to the next part of the screen", "^p": "Search all the commands"}
+        self.query_one(Drawing).show(
+            lambda _w, _h, palette: Group(
+                _section("Keys", keys, palette), "", _section("Words", _WORDS, palette)
+            )
+        )
+
+    def on_click(self) -> None:
+        self.dismiss()
+
+    def action_scroll(self, lines: int) -> None:
+        self.query_one(VerticalScroll).scroll_relative(y=lines, animate=False)
+
+
+def _section(title: str, entries: dict[str, str], palette: Palette) -> Group:
+    grid = Table.grid(padding=(0, 2))
+    grid.add_column(width=7, justify="right", style=palette.accent)
+    for name, meaning in entries.items():
+        grid.add_row(Text(name), Text(meaning))
+    return Group(Text(title, "bold"), grid)

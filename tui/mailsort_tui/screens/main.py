@@ -1,0 +1,61 @@
+"""The screen with the four tabs."""
+
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import BindingType
+from textual.containers import Container, Horizontal
+from textual.screen import Screen
+from textual.widgets import Footer, Label, Tab, Tabs
+
+from mailsort_tui.keys import key
+from mailsort_tui.panes.decisions import Decisions
+from mailsort_tui.panes.overview import Overview
+from mailsort_tui.panes.review import Review
+from mailsort_tui.panes.tokens import Tokens
+from mailsort_tui.session import Session
+from mailsort_tui.widgets.status_line import StatusLine
+
+_PANES = {"decisions": Decisions, "review": Review, "tokens": Tokens, "overview": Overview}
+
+
+class MainScreen(Screen[None]):
+    AUTO_FOCUS = "MessageList"
+    HORIZONTAL_BREAKPOINTS: ClassVar[list[tuple[int, str]]] = [(0, "-narrow"), (140, "-wide")]
+    VERTICAL_BREAKPOINTS: ClassVar[list[tuple[int, str]]] = [(0, "-low"), (34, "-tall")]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        key("1", "tab('decisions')", "Decisions", "List the decisions", show=False),
+        key("2", "tab('review')", "Review", "Work through the doubtful mail", show=False),
+        key("3", "tab('tokens')", "Tokens", "Look up tokens, or list the strongest", show=False),
+        key("4", "tab('overview')", "Overview", "See the accounts and charts, and try cutoffs", show=False),
+    ]
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+
+    def compose(self) -> ComposeResult:
+        with Horizontal(id="top"):
+            yield Label("mailsort", id="brand")
+            tabs = Tabs(*(Tab(f"[dim]{n}[/] {name.title()}", id=name) for n, name in enumerate(_PANES, 1)))
+            tabs.can_focus = False
+            yield tabs
+        yield Container(Decisions(self._session), id="panes")
+        yield StatusLine(self._session)
+        yield Footer(compact=True)
+
+    async def action_tab(self, name: str) -> None:
+        """A pane is built when it is first wanted, so that the first screen comes sooner."""
+        panes, kind = self.query_one("#panes"), _PANES[name]
+        with self.app.batch_update():
+            if not panes.query_children(kind):
+                await panes.mount(kind(self._session))
+            for pane in panes.children:
+                pane.display = isinstance(pane, kind)
+            self.set_focus(panes.query_one(kind).query(".home").first())
+        self.query_one(Tabs).active = name
+
+    async def on_tabs_tab_activated(self, event: Tabs.TabActivated) -> None:
+        name = event.tabs.active
+        if not any(pane.display for pane in self.query(_PANES[name])):
+            await self.action_tab(name)

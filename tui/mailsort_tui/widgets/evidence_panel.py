@@ -1,0 +1,70 @@
+"""One message's evidence, in a frame that scrolls."""
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import VerticalScroll
+
+from mailsort.errors import UsageError
+from mailsort.review.evidence import Evidence, evidence_for_known
+from mailsort.review.evidence_view import EvidenceView
+from mailsort.text import printable
+from mailsort_tui.session import Lane, Session
+from mailsort_tui.widgets.drawing import Drawing
+from mailsort_tui.widgets.live import Live
+
+
+class EvidencePanel(Live):
+    def __init__(self, session: Session, tokens: int, *, text_first: bool = False) -> None:
+        super().__init__(session)
+        self.border_title = "Evidence"
+        self._tokens = tokens
+        self._text_first = text_first
+        self._all_tokens = False
+        self._wanted: int | None = None
+        self.evidence: Evidence | None = None
+
+    def compose(self) -> ComposeResult:
+        with VerticalScroll():
+            yield Drawing()
+
+    @property
+    def shown(self) -> int | None:
+        return self.evidence.known.id if self.evidence and self.evidence.known else None
+
+    def follow(self, message: int | None) -> None:
+        if message != self._wanted:
+            self._wanted = message
+            self.reload()
+
+    def toggle_all_tokens(self) -> None:
+        self._all_tokens = not self._all_tokens
+        self._draw()
+
+    async def load(self) -> None:
+        message = self._wanted
+        if message is None:
+            self._say("")
+            return
+        try:
+            evidence = await self.session.ask(
+                Lane.EVIDENCE, lambda desk: evidence_for_known(desk.filter, message)
+            )
+        except UsageError as error:
+            self._say(str(error))
+            return
+        if message != self.shown:
+            self.query_one(VerticalScroll).scroll_home(animate=False)
+        if evidence != self.evidence:
+            self.evidence = evidence
+            self._draw()
+
+    def _say(self, text: str) -> None:
+        self.evidence = None
+        self.query_one(Drawing).show(lambda _w, _h, palette: Text(printable(text), palette.muted))
+
+    def _draw(self) -> None:
+        if evidence := self.evidence:
+            tokens = None if self._all_tokens else self._tokens
+            self.query_one(Drawing).show(
+                lambda _w, _h, palette: EvidenceView(evidence, palette, tokens, self._text_first)
+            )

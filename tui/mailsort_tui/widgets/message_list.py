@@ -1,0 +1,84 @@
+"""A list of messages, in which any can be opened, picked and marked."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from rich.text import Text
+from textual import events
+from textual.binding import BindingType
+
+from mailsort.review import cells
+from mailsort.store.messages import KnownMessage
+from mailsort.terms import Label
+from mailsort_tui.keys import key
+from mailsort_tui.screens.evidence import EvidenceScreen
+from mailsort_tui.session import Session
+from mailsort_tui.widgets.listing import GUTTER, Column, Listing
+
+TIME = Column[KnownMessage]("Time", lambda m, palette: Text(cells.short_time(m.at), palette.muted), 6)
+SENDER = Column[KnownMessage]("Sender", lambda m, _: cells.mail_text(cells.sender_name(m.sender)), 4, share=1)
+SUBJECT = Column[KnownMessage]("Subject", lambda m, palette: cells.subject_cell(m.subject, palette), share=2)
+VERDICT = Column[KnownMessage]("Verdict", lambda m, palette: cells.verdict_cell(m.verdict, palette), 7)
+SCORE = Column[KnownMessage]("Score", cells.score_cell, 11, from_width=70)
+LABEL = Column[KnownMessage]("Label", cells.label_cell, 6)
+ACCOUNT = Column[KnownMessage](
+    "Account", lambda m, palette: cells.mail_text(m.account or "", palette.muted), 8, from_width=110
+)
+
+
+class MessageList(Listing[KnownMessage]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        key("enter", "open", "Evidence", "Show why the message got its verdict"),
+        key("s", "mark('spam')", "Spam", "Mark as spam: learn it, and move it to Spam"),
+        key("n", "mark('ham')", "Not spam", "Mark as not spam: learn it, and move it to the Inbox"),
+        key("space", "pick", "Pick", "Pick the message, to mark several at once", show=False),
+        key("escape", "drop_picks", "Drop picks", "Drop the picks", show=False),
+    ]
+
+    def __init__(self, session: Session, columns: Sequence[Column[KnownMessage]], id: str) -> None:
+        super().__init__(columns, lambda known: known.id, id)
+        self._session = session
+        self._picked: set[int] = set()
+
+    def is_picked(self, row: KnownMessage) -> bool:
+        return row.id in self._picked
+
+    def _picks(self) -> list[int]:
+        """Only those that are listed: a filter may have hidden others."""
+        return [known.id for known in self.rows if known.id in self._picked] if self._picked else []
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "drop_picks" or bool(self._picks())
+
+    def clicked(self, event: events.Click, x: int) -> None:
+        if event.ctrl or x < GUTTER:
+            self._toggle()
+        elif event.chain == 2:
+            self.action_open()
+
+    def action_open(self) -> None:
+        if self.rows:
+            self.app.push_screen(EvidenceScreen(self._session, self, self.mark))
+
+    def action_pick(self) -> None:
+        self._toggle()
+        self.action_step(1)
+
+    def _toggle(self) -> None:
+        if self.current:
+            self._picked ^= {self.current.id}
+            self._session.said.publish(f"{len(self._picks()):,} picked: s marks them as spam, n as not spam.")
+
+    def action_drop_picks(self) -> None:
+        self._picked.clear()
+        self._session.said.publish("")
+        self.refresh()
+
+    def action_mark(self, label: str) -> None:
+        if self.current:
+            messages = self._picks() or [self.current.id]
+            self.action_drop_picks()
+            self.mark(messages, Label(label))
+
+    def mark(self, messages: list[int], label: Label) -> None:
+        self._session.write(lambda desk: desk.mark(messages, label))

@@ -1,0 +1,54 @@
+"""The line above the footer: what has just happened, or else how things stand."""
+
+from rich.text import Text
+from textual.timer import Timer
+
+from mailsort.review.palette import Palette
+from mailsort.review.standing import standing
+from mailsort.text import printable
+from mailsort_tui.session import Session
+from mailsort_tui.widgets.drawing import Drawing
+
+_SAID_SECONDS = 6
+
+
+class StatusLine(Drawing):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._said = ""
+        self._fading: Timer | None = None
+        self._shown: object = None
+
+    def on_mount(self) -> None:
+        self._session.beat.subscribe(self, lambda _: self._update())
+        self._session.said.subscribe(self, self._say)
+        self._update()
+
+    def _say(self, text: str) -> None:
+        self._said = text
+        if self._fading:
+            self._fading.stop()
+        self._fading = self.set_timer(_SAID_SECONDS, lambda: self._say("")) if text else None
+        self._update()
+
+    def _update(self) -> None:
+        session = self._session
+        state = (self._said, session.trouble, session.writes_waiting, session.pulse)
+        if state != self._shown:
+            self._shown = state
+            self.show(lambda _w, _h, palette: self._line(palette))
+
+    def _line(self, palette: Palette) -> Text:
+        session = self._session
+        if session.trouble:
+            return Text(printable(session.trouble), palette.spam)
+        if session.writes_waiting:
+            return Text("Saving; waiting for the database…", palette.muted)
+        if self._said:
+            return Text(self._said, palette.accent)
+        return (
+            standing(session.pulse, palette)
+            if session.pulse
+            else Text("Opening the database…", palette.muted)
+        )
