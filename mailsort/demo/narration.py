@@ -1,30 +1,29 @@
 """Telling the story as it happens. The headings say what the demo does; every outcome is read back."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from itertools import zip_longest
+from collections.abc import Mapping
 
-from rich.console import Console, RenderableType
-from rich.table import Column, Table
+from rich.console import Console
 from rich.text import Text
 
 from mailsort.demo import story
 from mailsort.demo.mailbox import INBOX
 from mailsort.demo.stage import Stage
 from mailsort.demo.story import Landing
+from mailsort.review.cells import fit, mail_text, sender_name, verdict_cell
+from mailsort.review.palette import Palette
 from mailsort.review.wording import from_log, score_text
 from mailsort.terms import Verdict
-from mailsort.text import counted, printable
+from mailsort.text import counted
 
-_COLOURS = {Verdict.HAM: "green", Verdict.UNSURE: "yellow", Verdict.SPAM: "red"}
-_EXAMPLES = 5
-_WIDEST = 100
+_PALETTE = Palette()
+_INDENT = "   "
 
 
 def narrate(stage: Stage, console: Console) -> None:
-    console.print(
-        Text.assemble(("mailsort demo", "bold"), _note("invented mail, a real IMAP server, the real agent"))
-    )
+    """It fills a terminal of 80 by 24, but for one line."""
+    title = Text.assemble(("mailsort demo", "bold"), ": invented mail, a real IMAP server, the real agent")
+    console.rule(title, style=_PALETTE.muted)
     steps = (
         ("The first run learns from the mail that is there", _history),
         ("New mail arrives", _new_mail),
@@ -33,69 +32,56 @@ def narrate(stage: Stage, console: Console) -> None:
         ("Your provider files good mail in Spam", _misfiled),
     )
     for number, (heading, step) in enumerate(steps, 1):
-        console.print(Text.assemble("\n", (f"{number}  ", "bold cyan"), (heading, "bold")))
-        for part in step(stage):
-            console.print(part, width=min(console.width, _WIDEST))
-    console.print()
+        console.print(Text.assemble((f"{number}  ", _PALETTE.accent), (heading, "bold")))
+        console.print(*step(stage), "", sep="\n")
 
 
-def _history(stage: Stage) -> list[RenderableType]:
+def _history(stage: Stage) -> list[Text]:
     history = story.learn_history(stage)
     labels = f"{history.ham_labels} ham, {history.spam_labels} spam"
     return [_note(f"{_by_folder(history.folders)}: labelled {labels}; moved {history.moved}.")]
 
 
-def _new_mail(stage: Stage) -> list[RenderableType]:
+def _new_mail(stage: Stage) -> list[Text]:
     landings = story.sort_new_mail(stage)
-    by_verdict = ([one for one in landings if one.judgement.verdict is verdict] for verdict in Verdict)
-    in_turn = [one for row in zip_longest(*by_verdict) for one in row if one]
+    latest = {landing.judgement.verdict: landing for landing in landings}
+    examples = [latest[verdict] for verdict in Verdict if verdict in latest]
     folders = _by_folder(Counter(landing.folder for landing in landings))
-    return [_rows(in_turn[:_EXAMPLES]), _note(f"Of {counted(len(landings), 'message')}: {folders}.")]
+    return [*map(_row, examples), _note(f"Of {counted(len(landings), 'message')}: {folders}.")]
 
 
-def _drag(stage: Stage) -> list[RenderableType]:
+def _drag(stage: Stage) -> list[Text]:
     drag = story.drag_to_spam(stage)
     known, untaught = drag.after.known, drag.similar_untaught
     lesson = f"The first is now in {_name(drag.after.folder)}, labelled {known.label} ({known.source})."
     contrast = (
         f"Before the drag, the second would have been {untaught.verdict} ({score_text(untaught.score)})."
     )
-    return [_rows([drag.before, drag.similar]), _note(lesson), _note(contrast)]
+    return [_row(drag.before), _row(drag.similar), _note(lesson), _note(contrast)]
 
 
-def _forward(stage: Stage) -> list[RenderableType]:
+def _forward(stage: Stage) -> list[Text]:
     landing = story.forward_spam(stage)
     judgement = landing.judgement
     assert judgement.log_h is not None and judgement.log_s is not None
     signs = f"H = {from_log(judgement.log_h)}, S = {from_log(judgement.log_s)}"
-    return [_rows([landing]), _note(f"{signs}, q = {stage.settings.scoring.q:g}: {judgement.reason}.")]
+    return [_row(landing), _note(f"{signs}, q = {stage.settings.scoring.q:g}: {judgement.reason}.")]
 
 
-def _misfiled(stage: Stage) -> list[RenderableType]:
-    return [_rows([story.misfile_ham(stage)])]
+def _misfiled(stage: Stage) -> list[Text]:
+    return [_row(story.misfile_ham(stage))]
 
 
-def _rows(landings: Iterable[Landing]) -> Table:
-    table = Table.grid(
-        Column(width=10),
-        Column(width=6),
-        Column(ratio=1, no_wrap=True),
-        Column(width=1),
-        Column(ratio=2, no_wrap=True),
-        Column(width=10),
-        expand=True,
+def _row(landing: Landing) -> Text:
+    known, judgement = landing.known, landing.judgement
+    cells = (
+        fit(verdict_cell(judgement.verdict, _PALETTE), 6),
+        Text(score_text(judgement.score), _PALETTE.of(judgement.verdict)),
+        fit(mail_text(sender_name(known.sender)), 17),
+        fit(mail_text(known.subject), 35),
+        Text(f"in {_name(landing.folder)}", _PALETTE.accent),
     )
-    for landing in landings:
-        known, judgement = landing.known, landing.judgement
-        table.add_row(
-            Text(f"   {judgement.verdict}", f"bold {_COLOURS[judgement.verdict]}"),
-            Text(score_text(judgement.score), _COLOURS[judgement.verdict]),
-            Text(printable(known.sender.partition(" <")[0])),
-            "",
-            Text(printable(known.subject)),
-            Text(f" in {_name(landing.folder)}", "cyan"),
-        )
-    return table
+    return Text(_INDENT) + Text(" ").join(cells)
 
 
 def _by_folder(folders: Mapping[str, int]) -> str:
@@ -107,4 +93,4 @@ def _name(folder: str) -> str:
 
 
 def _note(text: str) -> Text:
-    return Text(f"   {text}", "dim")
+    return Text(_INDENT + text, _PALETTE.muted)
