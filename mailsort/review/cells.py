@@ -17,8 +17,8 @@ from mailsort.text import printable
 
 # Terminals disagree on the width of emoji that are joined, toned or restyled, but not on their parts.
 _EMOJI_JOINERS = re.compile("[\u200d\ufe0e\ufe0f\U0001f3fb-\U0001f3ff]")
+_SPACES = re.compile(" {2,}")
 _LEFT_TO_RIGHT = "\u200e"
-_NAMED = re.compile(r'\s*"?([^<]*?)"?\s*<.*')
 _FULL_LOG_ODDS = math.log(999)
 
 
@@ -38,12 +38,12 @@ def fit(text: Text, width: int, *, right: bool = False) -> Text:
 
 
 def sender_name(sender: str) -> str:
-    named = _NAMED.fullmatch(" ".join(sender.split()))
-    return (named and named[1]) or sender.strip("<> ")
+    name, _, address = sender.partition("<")
+    return name.strip('" ') or address.strip("> ")
 
 
 def subject_cell(subject: str, palette: Palette) -> Text:
-    return mail_text(subject) if subject else Text("(no subject)", palette.muted)
+    return mail_text(_SPACES.sub(" ", subject)) if subject.strip() else Text("(no subject)", palette.muted)
 
 
 def short_time(seconds: float) -> str:

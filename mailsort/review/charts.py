@@ -15,7 +15,7 @@ from mailsort.terms import Verdict
 
 _EIGHTHS = " ▁▂▃▄▅▆▇█"
 _SHADES = {Verdict.HAM: "█", Verdict.UNSURE: "░", Verdict.SPAM: "▒"}
-_EXPONENTS = (0, 100, 8, 3, 20, 1)
+_TICKS = ("1", "1e-3", "1e-100", "0.1", "1e-10", "0.9", "0.5")
 """The ticks of H and S, in the order in which they claim room."""
 _AXIS = 7
 _MOST_DAYS = 90
@@ -23,20 +23,20 @@ _MOST_DAYS = 90
 Cell = tuple[str, Style]
 
 
-def key(palette: Palette, glyph: str = "") -> Text:
+def legend(palette: Palette) -> Text:
     """The verdicts' names in their colours."""
     shades = _SHADES if palette.monochrome else dict.fromkeys(Verdict, "■")
-    return Text(" ").join(Text(f"{glyph or shades[v]} {v}", palette.of(v)) for v in Verdict)
+    return Text(" ").join(Text(f"{shades[v]} {v}", palette.of(v)) for v in Verdict)
 
 
 def h_against_s(survey: Survey, width: int, height: int, palette: Palette) -> Text:
     """H falls to the right and S upwards, so that the q corner is at the top right."""
-    columns, rows = width - _AXIS, height - 2
+    columns, rows = max(width - _AXIS, 1), max(height - 2, 1)
     cells: defaultdict[tuple[int, int], Counter[Verdict]] = defaultdict(Counter)
     for (h, s, verdict), count in survey.points.items():
         cells[h * columns // STEPS, s * rows // STEPS][verdict] += count
     corner = _corner(survey.scoring.q if survey.scoring.method == "fisher" else 0, columns, rows, palette)
-    ticks = {int(_tick_depth(exponent) * rows): _tick(exponent) for exponent in reversed(_EXPONENTS)}
+    ticks = {_place(float(tick), rows): tick for tick in reversed(_TICKS)}
     lines = []
     for y in reversed(range(rows)):
         name = "S" if y == rows - 1 else ticks.get(y, "")
@@ -49,36 +49,32 @@ def h_against_s(survey: Survey, width: int, height: int, palette: Palette) -> Te
                 style += palette.of(verdict)
             line.append(glyph, style)
         lines.append(line)
-    marks = [(columns - 1, "H"), *((int(_tick_depth(e) * columns), _tick(e)) for e in _EXPONENTS)]
+    marks = [(columns - 1, "H"), *((_place(float(tick), columns), tick) for tick in _TICKS)]
     return _lines([*lines, _baseline(columns, palette), _labels(marks, columns, palette)])
 
 
 def _corner(q: float, columns: int, rows: int, palette: Palette) -> dict[tuple[int, int], Cell]:
     if q == 0:
         return {}
-    left, bottom = (int(depth(math.log(q)) * size) for size in (columns, rows))
+    left, bottom = _place(q, columns), _place(q, rows)
     style = palette.unsure + palette.corner_wash
-    cells = {(x, y): (" ", style) for x in range(left, columns) for y in range(bottom, rows)}
-    cells |= {(left, y): ("▏", style) for y in range(bottom, rows)}
-    cells |= {(x, bottom): ("▁", style) for x in range(left + 1, columns)}
+    cells = {(x, y): (" ", style) for x in range(left + 1, columns) for y in range(bottom + 1, rows)}
+    cells |= {(left, y): ("▕", palette.unsure) for y in range(bottom + 1, rows)}
+    cells |= {(x, bottom): ("▔", palette.unsure) for x in range(left + 1, columns)}
     name = "both below q "
-    if columns - left > len(name):
+    if columns - left > len(name) and bottom + 1 < rows:
         cells |= {(x, rows - 1): (letter, style) for x, letter in enumerate(name, columns - len(name))}
     return cells
 
 
-def _tick_depth(exponent: int) -> float:
-    return depth(-exponent * math.log(10))
-
-
-def _tick(exponent: int) -> str:
-    return {0: "1", 1: "0.1"}.get(exponent, f"1e-{exponent}")
+def _place(value: float, cells: int) -> int:
+    return int(depth(math.log(value)) * STEPS) * cells // STEPS
 
 
 def histogram(survey: Survey, width: int, height: int, palette: Palette) -> Text:
     """Heights are logarithmic, or the bars at 0 and 1 would flatten all the rest."""
     step = 2 if width > 50 else 1
-    bins: list[Counter[Verdict]] = [Counter() for _ in range((width - _AXIS) // step)]
+    bins: list[Counter[Verdict]] = [Counter() for _ in range(max((width - _AXIS) // step, 1))]
     for (score, verdict), count in survey.scores.items():
         bins[score * len(bins) // STEPS][verdict] += count
     top, rows, columns = max(bin.total() for bin in bins), height - 1, len(bins) * step
@@ -99,20 +95,19 @@ def volumes(past: Past, width: int, height: int, palette: Palette) -> Text:
     """A bar for each day up to today, and under it that day's corrections."""
     room = width - _AXIS
     first = min((day for day, _ in past.volumes), default=past.today)
-    count = min(max((past.today - first).days + 1, 7), _MOST_DAYS, room)
+    step = min(max(room // min(max((past.today - first).days + 1, 1), _MOST_DAYS), 2), 6)
+    count = max(room // step, 1)
     days = [past.today - timedelta(back) for back in reversed(range(count))]
-    step = min(room // count, 6)
-    gap = min(step - 1, 1)
     stacks = [Counter({verdict: past.volumes.get((day, verdict), 0) for verdict in Verdict}) for day in days]
     top = max(stack.total() for stack in stacks)
     bars = [_stack(stack, stack.total() / (top or 1), height - 2, palette) for stack in stacks]
     fixes = Text(f"{'fixed':>{_AXIS - 1}} ", palette.muted)
     for day in days:
         fixed = past.corrections.get(day, 0)
-        digits = str(fixed or "·") if len(str(fixed)) <= step - gap else "+"
-        fixes.append(digits.center(step - gap) + " " * gap, palette.accent if fixed else palette.faint)
+        digits = str(fixed or "·") if len(str(fixed)) < step else "+"
+        fixes.append(digits.center(step - 1) + " ", palette.accent if fixed else palette.faint)
     marks = [(at * step, f"{days[at]:%d %b}") for at in (count - 1, 0, count // 2)]
-    return _lines([*_bars(bars, step - gap, gap, top, palette), fixes, _labels(marks, count * step, palette)])
+    return _lines([*_bars(bars, step - 1, 1, top, palette), fixes, _labels(marks, count * step, palette)])
 
 
 def _stack(parts: Counter[Verdict], fraction: float, rows: int, palette: Palette) -> list[Cell]:

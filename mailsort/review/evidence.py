@@ -51,7 +51,7 @@ def evidence_for_known(filter: Filter, id: int) -> Evidence:
         move = None
     message = None if raw is None else parse(raw)
     if decided:
-        now = message and filter.judge(message)
+        now = filter.judge(message) if message else None
         return Evidence(decided, tipping(decided), message, True, now, known, where, move, history)
     if message is None:
         raise UsageError(

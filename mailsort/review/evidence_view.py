@@ -24,7 +24,7 @@ _TWO_TOKEN_LISTS = 72
 _GAP = 3
 _CHARACTERS = 4000
 _GLANCE = 600
-_TIPPING_SHOWN = 8
+_TIPPING_SHOWN = 6
 
 
 @dataclass(frozen=True)
@@ -38,22 +38,25 @@ class EvidenceView:
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         width = options.max_width
-        yield from self._heading(width)
-        if width < _TWO_COLUMNS:
-            rest = (*self._grounds(width), *self._history(width))
-            yield from (
-                (*self._text(width, _GLANCE), *rest) if self.text_first else (*rest, *self._text(width))
-            )
+        yield self._sentence()
+        if self.text_first:
+            yield from (*self._text(_GLANCE), *self._grounds(width))
             return
-        left = (width - _GAP) * 11 // 20
+        yield from self._about(width)
+        if width < _TWO_COLUMNS:
+            yield from (*self._grounds(width), *self._message(width))
+            return
+        left = (width - _GAP) * 3 // 5
         right = width - _GAP - left
-        yield _beside((self._grounds(left), left), ([*self._text(right), *self._history(right)], right))
+        yield _beside((self._grounds(left), left), (self._message(right), right))
 
-    def _heading(self, width: int) -> Iterator[Text]:
+    def _sentence(self) -> Text:
+        verdict = self.evidence.explanation.judgement.verdict
+        word = (f"{verdict.title()}:", self.palette.of(verdict) + Style(bold=True))
+        return Text.assemble(word, (f" {why(self.evidence.explanation)}.", "bold"))
+
+    def _about(self, width: int) -> Iterator[Text]:
         evidence, palette = self.evidence, self.palette
-        verdict = evidence.explanation.judgement.verdict
-        word = (f"{verdict.title()}:", palette.of(verdict) + Style(bold=True))
-        yield Text.assemble(word, (f" {why(evidence.explanation)}.", "bold"))
         if about := evidence.known or evidence.message:
             subject = subject_cell(about.subject, palette)
             yield fit(Text.assemble(subject, "  ", mail_text(about.sender, palette.muted)), width)
@@ -95,6 +98,7 @@ class EvidenceView:
             yield Text(f"Cut short: {printable(cut)}.", self.palette.unsure)
         yield from self._rule("What would change it", width)
         yield self._tipping()
+        yield from self._history(width)
 
     def _side(self, kind: Verdict, width: int) -> Iterator[Text]:
         palette = self.palette
@@ -128,7 +132,8 @@ class EvidenceView:
             return Text("No removal of tokens would change the verdict.")
         removed = tipping.removed
         tokens = [
-            mail_text(clue.token, palette.leaning(clue.probability)) for clue in removed[:_TIPPING_SHOWN]
+            mail_text(clue.token, palette.leaning(clue.probability))
+            for clue in removed[: self.tokens and _TIPPING_SHOWN]
         ]
         if len(removed) > len(tokens):
             tokens.append(Text(f"{len(removed) - len(tokens):,} more", palette.muted))
@@ -139,14 +144,15 @@ class EvidenceView:
             Text(" · ").join(tokens),
         )
 
-    def _text(self, width: int, characters: int = _CHARACTERS) -> Iterator[Text]:
-        palette, message = self.palette, self.evidence.message
-        key = Text.assemble(("spammy", palette.word(1)), " ", ("hammy", palette.word(0)))
-        yield from self._rule("Message", width, key)
-        if message is None:
-            yield Text("Its text is not stored.", palette.muted)
+    def _message(self, width: int) -> Iterator[Text]:
+        key = Text.assemble(("spammy", self.palette.word(1)), " ", ("hammy", self.palette.word(0)))
+        yield from (*self._rule("Message", width, key), *self._text(_CHARACTERS))
+
+    def _text(self, characters: int) -> Iterator[Text]:
+        if message := self.evidence.message:
+            yield from Marker(self.evidence.explanation.clues, self.palette).message(message, characters)
         else:
-            yield from Marker(self.evidence.explanation.clues, palette).message(message, characters)
+            yield Text("Its text is not stored.", self.palette.muted)
 
     def _history(self, width: int) -> Iterator[Text]:
         if self.evidence.history:

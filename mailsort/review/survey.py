@@ -21,7 +21,7 @@ ADJUSTABLE = ("q", "ham_cutoff", "spam_cutoff")
 STEPS = 1000
 """Scores and depths are rounded down to so many steps, so that drawing need not visit every decision."""
 
-_HALF_DEPTH = math.log(1e-8)
+_HALF_DEPTH = math.log(0.001)
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,7 +57,9 @@ def read_past(store: Store) -> Past:
 
 def depth(log_value: float) -> float:
     """How far H or S has fallen: 0 at 1, and ever nearer to 1 as it shrinks."""
-    return abs(log_value / (log_value + _HALF_DEPTH))
+    # The root spreads out the values near 1, where one of the two nearly always lies.
+    fallen = math.sqrt(abs(log_value / _HALF_DEPTH))
+    return fallen / (1 + fallen)
 
 
 def adjusted(scoring: Scoring, typed: Mapping[str, str]) -> Scoring:

@@ -5,7 +5,12 @@ import math
 from mailsort.scoring.explanation import Explanation
 from mailsort.terms import Reason
 
-_SENDER_RULES = {
+_REASONS = {
+    Reason.HAM_CUTOFF: "signs of ham prevail, and the score is within the ham cutoff",
+    Reason.SPAM_CUTOFF: "signs of spam prevail, and the score reaches the spam cutoff",
+    Reason.BETWEEN_CUTOFFS: "weak or mixed signs leave the score between the cutoffs",
+    Reason.BOTH_BELOW_Q: "strong signs of both ham and spam; H and S are both below q",
+    Reason.NO_EVIDENCE: "none of its tokens is a sign of ham or of spam",
     Reason.CORRESPONDENT: "it would be spam, but you have written to this sender",
     Reason.ALLOW_LIST: "the sender is on your allow list, whatever the score",
     Reason.BLOCK_LIST: "the sender is on your block list, whatever the score",
@@ -14,26 +19,10 @@ _SENDER_RULES = {
 
 def why(explanation: Explanation) -> str:
     """What follows the verdict in the sentence that explains it."""
-    reason, parameters = explanation.judgement.reason, explanation.parameters
-
-    def cutoff(kind: str) -> str:
-        value = parameters.get(f"{kind}_cutoff")
-        return f"the {kind} cutoff" + ("" if value is None else f" of {value:g}")
-
-    match reason:
-        case Reason.SPAM_CUTOFF:
-            return f"the signs of spam prevail; the score reaches {cutoff('spam')}"
-        case Reason.HAM_CUTOFF:
-            return f"the signs of ham prevail; the score is within {cutoff('ham')}"
-        case Reason.BETWEEN_CUTOFFS:
-            return "the signs are too weak or too mixed; the score lies between the cutoffs"
-        case Reason.BOTH_BELOW_Q:
-            return "strong signs of both ham and spam; H and S are both below q"
-        case Reason.NO_EVIDENCE if not all(explanation.totals):
-            return "nothing tells ham from spam until some of each has been learned"
-        case Reason.NO_EVIDENCE:
-            return "none of its tokens is a sign of ham or of spam"
-    return _SENDER_RULES[reason]
+    reason = explanation.judgement.reason
+    if reason is Reason.NO_EVIDENCE and not all(explanation.totals):
+        return "nothing tells ham from spam until some of each has been learned"
+    return _REASONS[reason]
 
 
 def score_text(score: float) -> str:

@@ -24,6 +24,8 @@ PULSE_SECONDS = 0.5
 class MailsortApp(App[None]):
     TITLE = "mailsort"
     CSS_PATH = "mailsort.tcss"
+    HORIZONTAL_BREAKPOINTS: ClassVar[list[tuple[int, str]] | None] = [(0, "-narrow"), (140, "-wide")]
+    VERTICAL_BREAKPOINTS: ClassVar[list[tuple[int, str]] | None] = [(0, "-low"), (34, "-tall")]
     BINDINGS: ClassVar[list[BindingType]] = [
         key("u", "undo", "Undo", "Take back the last marking, and its move"),
         key("t", "switch_theme", "Light or dark", "Switch between the light and the dark theme", show=False),
@@ -33,18 +35,19 @@ class MailsortApp(App[None]):
     ]
 
     def __init__(self, settings: Settings) -> None:
-        super().__init__()
+        # Left alone, Textual answers NO_COLOR with shades of grey, which are colours too.
+        super().__init__(ansi_color=True if "NO_COLOR" in os.environ else None)
         self.session = Session(self, settings)
         self.register_theme(DARK)
         self.register_theme(LIGHT)
-        wanted = os.environ.get("TEXTUAL_THEME", "")
+        wanted = "ansi-dark" if self.no_color else os.environ.get("TEXTUAL_THEME", "")
         self.theme = wanted if wanted in self.available_themes else DARK.name
 
     def get_default_screen(self) -> Screen[None]:
         return MainScreen(self.session)
 
     def on_mount(self) -> None:
-        self.run_worker(self._keep_pulse, group="pulse")
+        self.run_worker(self._keep_pulse(), group="pulse")
 
     def on_unmount(self) -> None:
         self.session.close()
@@ -62,6 +65,9 @@ class MailsortApp(App[None]):
                 binding.description, f"{binding.tooltip} ({self.get_key_display(binding)})", run
             )
         yield SystemCommand("Theme", "Choose from all the themes", self.action_change_theme)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return not (action == "switch_theme" and self.no_color)
 
     def action_undo(self) -> None:
         self.session.write(Desk.undo)

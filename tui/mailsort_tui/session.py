@@ -2,6 +2,8 @@
 
 import asyncio
 import threading
+import time
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from enum import Enum, auto
@@ -17,6 +19,8 @@ from mailsort.settings.schema import Settings
 from mailsort.text import printable
 
 Answer = TypeVar("Answer")
+
+_PATIENCE_SECONDS = 2
 
 
 class Lane(Enum):
@@ -40,10 +44,15 @@ class Session:
         """Grows whenever the database or the config has changed."""
         self.trouble: str | None = None
         """Why the database cannot be read."""
-        self.writes_waiting = 0
+        self.writes: deque[float] = deque()
+        """When each write that has not ended was asked for."""
         self.beat = Signal[None](app, "beat")
         """Published after each pulse and each write."""
         self.said = Signal[str](app, "said")
+
+    @property
+    def held_up(self) -> bool:
+        return bool(self.writes) and time.monotonic() - self.writes[0] > _PATIENCE_SECONDS
 
     def ask(self, lane: Lane, request: Callable[[Desk], Answer]) -> asyncio.Future[Answer]:
         return asyncio.wrap_future(self._threads[lane].submit(lambda: request(self._desk(lane))))
@@ -69,14 +78,14 @@ class Session:
     def write(self, request: Callable[[Desk], str], then: Callable[[], object] = lambda: None) -> None:
         """Writes happen in the order asked, even after quitting. `then` follows, whatever the outcome."""
         answer = asyncio.shield(self.ask(Lane.WRITES, request))
-        self.writes_waiting += 1
+        self.writes.append(time.monotonic())
 
         async def report() -> None:
             try:
                 self.said.publish(await answer)
             except MailsortError as error:
                 self.complain(error, "Nothing was changed")
-            self.writes_waiting -= 1
+            self.writes.popleft()
             self.generation += 1
             then()
             self.beat.publish(None)

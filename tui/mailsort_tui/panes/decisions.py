@@ -60,7 +60,7 @@ class Decisions(Live):
             yield Chooser(_ALL_ACCOUNTS, "account")
         with Horizontal(classes="split"):
             yield self._list
-            yield EvidencePanel(self.session, tokens=8)
+            yield EvidencePanel(self.session, tokens=5)
 
     async def load(self) -> None:
         assert self.session.pulse
@@ -95,6 +95,10 @@ class Decisions(Live):
         if query != self._query:
             self._query, self._limit = query, PAGE
             self.reload()
+
+    def on_select_changed(self, event: Select.Changed) -> None:
+        if event.select.has_focus:
+            self._list.focus()
 
     def on_listing_moved(self) -> None:
         self.query_one(EvidencePanel).follow(self._list.current.id if self._list.current else None)

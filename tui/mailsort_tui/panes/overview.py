@@ -14,6 +14,7 @@ from mailsort.review.survey import survey
 from mailsort_tui.keys import key
 from mailsort_tui.panes.what_if import WhatIf
 from mailsort_tui.session import Lane, Session
+from mailsort_tui.themes import palette_of
 from mailsort_tui.widgets.drawing import Drawing
 from mailsort_tui.widgets.live import Live
 
@@ -22,7 +23,7 @@ class Overview(Live):
     BINDINGS: ClassVar[list[BindingType]] = [
         key("e", "edit", "Try cutoffs", "Try another q or cutoff on the past decisions"),
         key("ctrl+s", "save", "Save", "Save q and the cutoffs to the config"),
-        key("escape", "discard", "Discard", "Go back to the saved q and cutoffs", show=False),
+        key("escape", "discard", "Discard", "Go back to the saved q and cutoffs"),
     ]
 
     def __init__(self, session: Session) -> None:
@@ -42,6 +43,7 @@ class Overview(Live):
 
     def on_mount(self) -> None:
         self.session.beat.subscribe(self.query_one("#accounts"), lambda _: self._show_accounts())
+        self.app.theme_changed_signal.subscribe(self, lambda _: self.reload())
         self._show_accounts()
 
     def _show_accounts(self) -> None:
@@ -55,6 +57,7 @@ class Overview(Live):
         past = await self.session.ask(Lane.SURVEYS, Desk.past)
         result = await self.session.ask(Lane.SURVEYS, lambda _: survey(past.decisions, scoring))
         self._what_if.show(result)
+        self.query_one("#volumes").border_subtitle = charts.legend(palette_of(self.app))
         self.query_one("#plot", Drawing).show(partial(charts.h_against_s, result))
         self.query_one("#volumes", Drawing).show(partial(charts.volumes, past))
         self.query_one("#histogram", Drawing).show(partial(charts.histogram, result))

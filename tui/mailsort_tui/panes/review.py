@@ -23,14 +23,14 @@ from mailsort_tui.widgets.message_list import MessageList
 _NOTHING = """Nothing to review
 This lists what waits in Unsure, mail in Spam that the model calls ham,
 and labels that the rest of what was learned contradicts."""
-_NAMES = {Doubt.UNSURE: "in Unsure", Doubt.HAM_IN_SPAM: "ham in Spam", Doubt.CONTRADICTED: "odd label"}
+_NAMES = {Doubt.UNSURE: "in Unsure", Doubt.HAM_IN_SPAM: "ham in Spam", Doubt.CONTRADICTED: "contradicted"}
 
 
 class _QueueList(MessageList):
     """A marked message leaves at once, so that the next key goes to the next message."""
 
     def __init__(self, session: Session, pane: Live) -> None:
-        why = Column[KnownMessage]("Why", self._why, 11)
+        why = Column[KnownMessage]("Why", self._why, 12)
         super().__init__(
             session, (why, columns.TIME, columns.SENDER, columns.SUBJECT, columns.LABEL), "queue"
         )
@@ -70,7 +70,7 @@ class Review(Live):
         yield Drawing("question")
         with Container(classes="split"):
             yield self._list
-            yield EvidencePanel(self.session, tokens=8, text_first=True)
+            yield EvidencePanel(self.session, tokens=5, text_first=True)
 
     async def load(self) -> None:
         while self.in_view:

@@ -44,7 +44,7 @@ class EvidenceScreen(Screen[None]):
 
     def compose(self) -> ComposeResult:
         # As many tokens as leave the rest of the evidence in sight.
-        yield EvidencePanel(self._session, tokens=max(self.app.size.height - 24, 6))
+        yield EvidencePanel(self._session, tokens=max(self.app.size.height - 29, 6), can_focus=True)
         yield StatusLine(self._session)
         yield Footer(compact=True)
 

@@ -21,8 +21,6 @@ _PANES = {"decisions": Decisions, "review": Review, "tokens": Tokens, "overview"
 
 class MainScreen(Screen[None]):
     AUTO_FOCUS = "MessageList"
-    HORIZONTAL_BREAKPOINTS: ClassVar[list[tuple[int, str]]] = [(0, "-narrow"), (140, "-wide")]
-    VERTICAL_BREAKPOINTS: ClassVar[list[tuple[int, str]]] = [(0, "-low"), (34, "-tall")]
     BINDINGS: ClassVar[list[BindingType]] = [
         key("1", "tab('decisions')", "Decisions", "List the decisions", show=False),
         key("2", "tab('review')", "Review", "Work through the doubtful mail", show=False),

@@ -14,17 +14,20 @@ from mailsort_tui.widgets.live import Live
 
 
 class EvidencePanel(Live):
-    def __init__(self, session: Session, tokens: int, *, text_first: bool = False) -> None:
+    def __init__(
+        self, session: Session, tokens: int, *, text_first: bool = False, can_focus: bool = False
+    ) -> None:
         super().__init__(session)
         self.border_title = "Evidence"
         self._tokens = tokens
         self._text_first = text_first
+        self._can_focus = can_focus
         self._all_tokens = False
         self._wanted: int | None = None
         self.evidence: Evidence | None = None
 
     def compose(self) -> ComposeResult:
-        with VerticalScroll():
+        with VerticalScroll(can_focus=self._can_focus):
             yield Drawing()
 
     @property

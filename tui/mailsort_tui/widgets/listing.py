@@ -149,7 +149,8 @@ class Listing(ScrollView, Generic[Row], can_focus=True):
             gutter = Text(("▌" if here else " ") + ("●" if self.is_picked(row) else " "), palette.accent)
             line = self._line(gutter, lambda column: column.cell(row, palette))
             if here:
-                style += Style(bgcolor=self.get_component_rich_style("listing--cursor").bgcolor)
+                cursor = self.get_component_rich_style("listing--cursor")
+                style += Style(bgcolor=cursor.bgcolor, reverse=cursor.reverse)
         else:
             line = Text()
         return Strip(line.render(self.app.console)).apply_style(style).adjust_cell_length(width, style)

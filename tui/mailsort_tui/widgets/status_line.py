@@ -34,7 +34,7 @@ class StatusLine(Drawing):
 
     def _update(self) -> None:
         session = self._session
-        state = (self._said, session.trouble, session.writes_waiting, session.pulse)
+        state = (self._said, session.trouble, bool(session.writes), session.held_up, session.pulse)
         if state != self._shown:
             self._shown = state
             self.show(lambda _w, _h, palette: self._line(palette))
@@ -43,8 +43,10 @@ class StatusLine(Drawing):
         session = self._session
         if session.trouble:
             return Text(printable(session.trouble), palette.spam)
-        if session.writes_waiting:
-            return Text("Saving; waiting for the database…", palette.muted)
+        if session.writes:
+            return Text(
+                "Waiting for the database, which is busy…" if session.held_up else "Saving…", palette.muted
+            )
         if self._said:
             return Text(self._said, palette.accent)
         return (
