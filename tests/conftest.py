@@ -2,8 +2,11 @@ import os
 
 import pytest
 
-from tests.support.dovecot import Dovecot
-from tests.support.world import World
+pytest.register_assert_rewrite("tests.support")
+
+from tests.support.dovecot import Dovecot  # noqa: E402
+from tests.support.proxy import Proxy  # noqa: E402
+from tests.support.world import World  # noqa: E402
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -25,6 +28,12 @@ def tls_dovecot():
         yield server
 
 
+@pytest.fixture(scope="session")
+def dovecot_without_move():
+    with Dovecot(capability="IMAP4rev1 IDLE UIDPLUS SPECIAL-USE") as server:
+        yield server
+
+
 @pytest.fixture
 def new_world(dovecot, tmp_path):
     """An empty mailbox on Dovecot, and a mailsort that has not run."""
@@ -35,3 +44,17 @@ def new_world(dovecot, tmp_path):
 @pytest.fixture
 def world(new_world):
     return new_world.trained()
+
+
+@pytest.fixture
+def proxy(new_world):
+    """Stands between the world's mailsort and its server."""
+    with Proxy(new_world.server.port) as proxy:
+        new_world.configure("accounts.home", port=proxy.port)
+        yield proxy
+
+
+def pytest_terminal_summary(terminalreporter):
+    passed = terminalreporter.stats.get("passed", [])
+    if stops := sum(dict(report.user_properties).get("stops", 0) for report in passed):
+        terminalreporter.write_line(f"{stops:,} interruption points survived")

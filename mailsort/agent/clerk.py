@@ -42,14 +42,17 @@ class Clerk:
         self._store = filter.store
         self._account = account
 
-    def work(self, messages: Sequence[int], situation: Situation, planner: Planner = plan) -> Outcome:
+    def work(
+        self, messages: Sequence[int], situation: Callable[[], Situation], planner: Planner = plan
+    ) -> Outcome:
         outcome = Outcome()
-        # Lessons come first, so that mail which arrived beside a drag is judged with it learned.
-        ordered = sorted(messages, key=lambda id: self._store.placements.get(self._account, id).place is None)
-        for batch in batches(ordered):
+        # Known mail comes first, so that new mail which arrived beside a drag is judged with it learned.
+        new = {id for id in messages if self._store.placements.get(self._account, id).place is None}
+        for batch in (*batches([id for id in messages if id not in new]), *batches(sorted(new))):
             with self._store.transaction():
+                now = situation()
                 for message in batch:
-                    self._settle(message, situation, planner, outcome)
+                    self._settle(message, now, planner, outcome)
         return outcome
 
     def _settle(self, message: int, situation: Situation, planner: Planner, outcome: Outcome) -> None:

@@ -82,7 +82,7 @@ class Mover:
                         copies.mark_leaving([errand.original])
                         sent.append(errand)
             # A stop from here on is settled against the server at the next look.
-            absent = send(self._session, [errand.original.uid for errand in sent], target)
+            uids = send(self._session, [errand.original.uid for errand in sent], target)
         except RefusedError as error:
             with self._store.transaction():
                 for errand in sent:
@@ -91,7 +91,7 @@ class Mover:
                     errands, f"mail cannot be moved to {target}, and stays where it is for now", error
                 )
             return
-        taken = {errand.move.id for errand in sent if errand.original.uid not in absent}
+        taken = {errand.move.id for errand in sent if errand.original.uid in uids}
         with self._store.transaction():
             for errand in sent:
                 # What was gone already was the person's doing, unless an earlier try of ours took it.

@@ -106,7 +106,7 @@ class Sorter:
                 messages = [remember(store, download) for download in downloads]
                 for message, download in zip(messages, downloads, strict=True):
                     store.copies.add(message, download.copy_in(inbox))
-                outcome = self._clerk.work(messages, self._situation(), plan_backlog)
+                outcome = self._clerk.work(messages, self._situation, plan_backlog)
             self._report(outcome)
             self._options.on_progress(done := done + len(batch), len(unread))
         self.glance()
@@ -139,7 +139,7 @@ class Sorter:
             messages = self._observer.verify(lambda: self._in_question(settle))
             if not messages:
                 return
-            outcome = self._clerk.work(messages, self._situation())
+            outcome = self._clerk.work(messages, self._situation)
             self._report(outcome)
             if not self._mover or not (outcome.to_send or outcome.to_remove):
                 return

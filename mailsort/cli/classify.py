@@ -30,8 +30,11 @@ def classify(context: Context, paths: tuple[Path, ...], as_json: bool) -> None:
         if not all(store.ledger.sizes()):
             notice("Ham and spam have not both been learned yet; see `mailsort setup` or `mailsort train`.")
     files = (file for path in paths for file in read_mail(path))
+    name = None
     for name, judgement in judge_all(files, context.settings):
         if as_json:
             emit_json({"path": name, **judgement_fields(judgement)})
         else:
             print(f"{judgement.verdict:6}  {judgement.score:.4f}  {judgement.reason:15}  {printable(name)}")
+    if name is None:
+        notice("Those paths hold no mail.")

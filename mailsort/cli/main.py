@@ -59,6 +59,8 @@ def mailsort(ctx: click.Context, config_path: Path | None) -> None:
 def main() -> None:
     # Nothing here multiplies matrices, and starting OpenBLAS's threads slows every start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Windows starts the service with no console, and so with no streams.
+    sys.stdout, sys.stderr = sys.stdout or io.StringIO(), sys.stderr or io.StringIO()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a subject may hold what the terminal's encoding cannot
     sys.exit(_run())

@@ -42,7 +42,7 @@ def run(context: Context, once: bool, dry_run: bool, backlog: bool, log_file: Pa
     if dry_run:
         notice("This is a dry run: nothing is moved, and nothing that is learned is kept.")
     with progress("Reading mail") as on_progress:
-        start_logging(log_file, verbose=False)
+        start_logging(log_file)
         options = RunOptions(dry_run, backlog, on_progress, _preview if dry_run else lambda decided: None)
         if once:
             runner.run_once(settings, options)

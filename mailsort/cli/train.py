@@ -7,6 +7,7 @@ import click
 
 from mailsort.cli.context import Context
 from mailsort.cli.output import emit_json, json_option, notice, progress
+from mailsort.errors import UsageError
 from mailsort.terms import Label, Source
 from mailsort.text import counted
 
@@ -61,6 +62,10 @@ def train(
                         tally[label if filter.learn(message, label, Source.TRAINED) else "unchanged"] += 1
             report(sum(tally.values()), None if ham or spam else len(listed))
 
+    if not seen:
+        raise UsageError(
+            "Those paths hold no mail; name an .eml file, a folder of them, an mbox or a Maildir."
+        )
     if tally["conflicting"]:
         notice(
             f"{counted(tally['conflicting'], 'message')} came as both ham and spam; the first label stands."

@@ -40,7 +40,7 @@ class _PrivateFile(RotatingFileHandler):
         )
 
 
-def start_logging(log_file: Path | None, verbose: bool) -> None:
+def start_logging(log_file: Path | None) -> None:
     """Send the "mailsort" logger to `log_file`, or else to standard error. A new call replaces the last."""
     handler = _file_handler(log_file.expanduser()) if log_file else logging.StreamHandler()
     handler.setFormatter(_JournalLines() if log_file is None and _stderr_is_journal() else _Lines())
@@ -49,7 +49,7 @@ def start_logging(log_file: Path | None, verbose: bool) -> None:
         logger.removeHandler(old)
         old.close()
     logger.addHandler(handler)
-    logger.setLevel(logging.DEBUG if verbose else logging.INFO)
+    logger.setLevel(logging.INFO)
     for name in _SILENCED:
         logging.getLogger(name).setLevel(logging.CRITICAL + 1)
 

@@ -63,8 +63,8 @@ def _why(error: Exception, where: str) -> str:
     match error:
         case ssl.SSLCertVerificationError():
             return (
-                f"The certificate of {where} is not trusted ({error.verify_message}), so no password was sent; "
-                "check the host, or set ca_file for a private certificate."
+                f"The certificate of {where} is not trusted ({error.verify_message}), "
+                "so no password was sent; check the host, or set ca_file for a private certificate."
             )
         case ssl.SSLError():
             return f"TLS with {where} failed ({error.reason}); check the port and security."

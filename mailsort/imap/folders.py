@@ -1,5 +1,6 @@
 """What each folder is for: as the config says, else by SPECIAL-USE, else by its usual name."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -16,16 +17,18 @@ _USUAL_NAMES = {
     ),
     "trash": (
         "trash", "deleted items", "deleted messages", "deleted", "bin", "papierkorb", "gelöscht",
-        "gelöschte elemente", "corbeille", "éléments supprimés", "papelera", "elementos eliminados", "cestino",
-        "posta eliminata", "lixeira", "itens excluídos", "prullenbak", "verwijderde items", "papperskorg",
-        "kosz", "корзина", "удаленные", "已删除", "ゴミ箱", "ごみ箱", "휴지통",
+        "gelöschte elemente", "corbeille", "éléments supprimés", "papelera", "elementos eliminados",
+        "cestino", "posta eliminata", "lixeira", "itens excluídos", "prullenbak", "verwijderde items",
+        "papperskorg", "kosz", "корзина", "удаленные", "已删除", "ゴミ箱", "ごみ箱", "휴지통",
     ),
     "sent": (
         "sent", "sent items", "sent messages", "sent mail", "gesendet", "gesendete elemente", "envoyés",
         "éléments envoyés", "enviados", "elementos enviados", "posta inviata", "verzonden items",
         "отправленные", "已发送", "送信済み",
     ),
-    "drafts": ("drafts", "draft", "entwürfe", "brouillons", "borradores", "bozze", "черновики", "草稿箱", "下書き"),
+    "drafts": (
+        "drafts", "draft", "entwürfe", "brouillons", "borradores", "bozze", "черновики", "草稿箱", "下書き",
+    ),
     "archive": ("archive", "archives", "archiv", "archivo", "archivio", "архив"),
     "unsure": ("unsure",),
     "all": ("all mail",),
@@ -63,11 +66,12 @@ def lay_out(
     folders = [
         f for f in listing if not f.attributes & _UNSELECTABLE and not f.name.startswith(namespaces.others)
     ]
-    names = {folder.name for folder in folders}
+    names = {_composed(folder.name): folder.name for folder in folders}
     prefix = _prefix(listing, namespaces)
 
     def resolve(name: str) -> str:
-        return name if name in names or name.startswith(prefix) else prefix + name
+        full = name if name.startswith(prefix) else prefix + name
+        return names.get(_composed(name)) or names.get(_composed(full)) or _composed(full)
 
     configured = {
         resolve(name): use
@@ -96,6 +100,11 @@ def lay_out(
         archives.append(all_mail)
     spam, unsure = first("junk") or resolve("Spam"), first("unsure") or resolve("Unsure")
     return Layout(roles, spam, unsure, first("sent"), tuple(archives))
+
+
+def _composed(name: str) -> str:
+    # An editor may save "ü" as two characters.
+    return unicodedata.normalize("NFC", name)
 
 
 def _prefix(listing: Sequence[Listed], namespaces: Namespaces) -> str:

@@ -25,8 +25,8 @@ class Accounts:
 
     def get(self, name: str) -> AccountState:
         rows = self._sql.rows(
-            """SELECT name, sort_since, looked_at, swept_at, connected, last_cycle_at, last_error, last_error_at
-            FROM accounts WHERE name = ?""",
+            """SELECT name, sort_since, looked_at, swept_at, connected, last_cycle_at,
+            last_error, last_error_at FROM accounts WHERE name = ?""",
             name,
         )
         return AccountState(*rows[0]) if rows else AccountState(name)

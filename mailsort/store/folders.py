@@ -59,7 +59,8 @@ class Folders:
     def save(self, folder: Folder) -> None:
         with self._sql.transaction():
             self._sql.run(
-                "UPDATE folders SET uidvalidity = ?, last_uid = ?, refind_until = ?, size = ?, status = ? WHERE id = ?",
+                """UPDATE folders SET uidvalidity = ?, last_uid = ?, refind_until = ?, size = ?, status = ?
+                WHERE id = ?""",
                 *(folder.uidvalidity, folder.last_uid, folder.refind_until, folder.size, folder.status),
                 folder.id,
             )

@@ -66,13 +66,14 @@ class Ledger:
 
     def ungroomed(self, before: float) -> list[tuple[int, Label]]:
         rows = self._sql.rows(
-            "SELECT message, label FROM lessons JOIN ledger USING (message) WHERE NOT groomed AND labelled_at < ?",
+            """SELECT message, label FROM lessons JOIN ledger USING (message)
+            WHERE NOT groomed AND labelled_at < ?""",
             before,
         )
         return [(message, Label(label)) for message, label in rows]
 
     def surplus(self, label: Label, keep: int) -> list[int]:
-        """The messages past the `keep` most worth keeping: stated labels before quiet ones, then the newest."""
+        """All but `keep` messages. Stated labels are kept before quiet ones, and newer before older."""
         return self._sql.column(
             """SELECT message FROM ledger WHERE label = ?
             ORDER BY source IN (SELECT value FROM json_each(?)), position DESC LIMIT -1 OFFSET ?""",

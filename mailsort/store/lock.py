@@ -20,7 +20,7 @@ def agent_lock(database: Path) -> Iterator[None]:
         lock.acquire(timeout=0.5)  # `agent_is_running` holds it for an instant
     except Timeout:
         raise MailsortError(
-            f"Another mailsort agent is already running on {database}; stop it first, or see `mailsort status`."
+            f"Another mailsort agent is already running on {database}; stop that one first."
         ) from None
     except OSError as error:
         raise StoreError(f"The lock file beside {database} cannot be written: {error.strerror}.") from error

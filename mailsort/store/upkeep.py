@@ -52,7 +52,8 @@ class Upkeep:
                 SELECT message FROM ledger UNION SELECT message FROM decisions
                 UNION SELECT message FROM copies JOIN folders f ON f.id = folder
                     WHERE arrival IS NOT NULL OR role = 'unsure'
-                UNION SELECT message FROM placements JOIN copies USING (message) WHERE settling_since IS NOT NULL)""")
+                UNION SELECT message FROM placements JOIN copies USING (message)
+                    WHERE settling_since IS NOT NULL)""")
             run(
                 """DELETE FROM messages WHERE known_at < ? AND NOT forgotten AND id NOT IN (
                 SELECT message FROM texts UNION SELECT message FROM moves UNION SELECT message FROM events
@@ -65,7 +66,7 @@ class Upkeep:
         return not self._sql.value("PRAGMA wal_checkpoint(TRUNCATE)")
 
     def distrust_folders(self, now: float) -> None:
-        """Have every folder found again, as if renumbered, so that nothing done since is redone or learned."""
+        """Treat every folder as renumbered, so that nothing done since a backup is redone or learned."""
         with self._sql.transaction():
             self._sql.run("DELETE FROM folders")
             self._sql.run("UPDATE placements SET left_at = NULL")

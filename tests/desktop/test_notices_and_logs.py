@@ -50,8 +50,8 @@ def test_a_desktop_without_notices_costs_one_warning(tmp_path, monkeypatch, capl
 
 
 def test_a_record_is_one_line_and_imapclient_says_nothing(log, capsys, caplog):
-    start_logging(None, verbose=True)
-    start_logging(None, verbose=False)
+    start_logging(None)
+    start_logging(None)
     log.debug("hidden")
     log.warning("a\nforged \x1b[2J")
     logging.getLogger("imapclient.imaplib").warning("hunter2")
@@ -72,10 +72,10 @@ def test_the_journal_gets_priorities_and_no_times(tmp_path):
 def test_a_log_file_is_private_and_rotates(log, tmp_path, monkeypatch):
     monkeypatch.setattr(logs, "MAX_BYTES", 200)
     path = tmp_path / "logs" / "mailsort.log"
-    start_logging(path, verbose=False)
+    start_logging(path)
     for number in range(100):
         log.info("line %d", number)
     assert [file.stat().st_mode & 0o777 for file in path.parent.iterdir()] == [0o600] * 4
     assert path.read_text().endswith("line 99\n")
     with pytest.raises(UsageError, match="Cannot write the log"):
-        start_logging(path / "inside-a-file", verbose=False)
+        start_logging(path / "inside-a-file")

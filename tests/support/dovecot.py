@@ -14,7 +14,9 @@ import pytest
 import trustme
 
 PASSWORD = "secret"
+FAST_FOLDER = "/dev/shm" if os.access("/dev/shm", os.W_OK) else "/tmp"
 
+_MAILBOXES = {name: f"\\{name}" for name in ("Junk", "Trash", "Sent", "Archive")}
 _CONFIG = """
 base_dir = {folder}/run
 state_dir = {folder}/state
@@ -72,6 +74,7 @@ def free_port():
 
 class Dovecot:
     host = "127.0.0.1"
+    keywords = True
 
     def __init__(
         self,
@@ -80,6 +83,7 @@ class Dovecot:
         tls=False,
         prefix="",
         special_use=True,
+        mailboxes=None,
         password=PASSWORD,
         passdb=None,
         extra="",
@@ -88,9 +92,10 @@ class Dovecot:
         self._program = shutil.which("dovecot", path=f"{os.environ['PATH']}:/usr/sbin")
         require(self._program, "Dovecot")
         self.password, self.prefix = password, prefix
+        self.purges = not capability or "MOVE" in capability or "UIDPLUS" in capability
         self.port, self.tls_port = free_port(), free_port() if tls else 0
         # Short, because it holds sockets; open to all, because Dovecot drops its privileges.
-        self.folder = Path(tempfile.mkdtemp(prefix="dovecot-", dir="/tmp"))
+        self.folder = Path(tempfile.mkdtemp(prefix="dovecot-", dir=FAST_FOLDER))
         self.folder.chmod(0o755)
         (self.folder / "mail").mkdir()
         (self.folder / "mail").chmod(0o777)
@@ -98,15 +103,19 @@ class Dovecot:
         user, group = (
             ("nobody", "nogroup") if as_root else (getpass.getuser(), grp.getgrgid(os.getgid()).gr_name)
         )
-        mailboxes = [
-            f"  mailbox {name} {{\n    auto = subscribe\n    special_use = {use if special_use else ''}\n  }}"
-            for name, use in ((name, f"\\{name}") for name in ("Junk", "Trash", "Sent", "Archive"))
+        blocks = [
+            f'mailbox "{name}" {{\n auto = subscribe\n special_use = {use if special_use else ""}\n}}'
+            for name, use in (mailboxes or _MAILBOXES).items()
         ]
         config = _CONFIG.format(
             passdb=passdb or f"passdb {{\n  driver = static\n  args = password={password}\n}}",
-            mailboxes="\n".join(mailboxes),
-            **{"folder": self.folder, "user": user, "group": group, "prefix": prefix},
-            **{"port": self.port, "tls_port": self.tls_port},
+            mailboxes="\n".join(blocks),
+            folder=self.folder,
+            user=user,
+            group=group,
+            prefix=prefix,
+            port=self.port,
+            tls_port=self.tls_port,
         )
         if not as_root:
             config += f"default_internal_user = {user}\ndefault_login_user = {user}\n"
@@ -147,10 +156,15 @@ class Dovecot:
 
     def renumber(self, user, folder):
         """Give the folder a new UIDVALIDITY and new UIDs, as losing its index does."""
-        for file in self.maildir(user, folder).glob("dovecot*"):
-            if file.name.startswith(("dovecot.index", "dovecot-uidlist")):
-                file.unlink()
-        for file in self.maildir(user).glob("dovecot.list.index*"):
+        uid_list = self.maildir(user, folder) / "dovecot-uidlist"
+        fields = uid_list.read_text().partition("\n")[0].split()
+        values = {field[0]: field[1:] for field in fields[1:]}
+        values |= {"V": int(values["V"]) + 1000, "N": 1}
+        uid_list.write_text(f"3 {' '.join(f'{key}{value}' for key, value in values.items())}\n")
+        for file in [
+            *uid_list.parent.glob("dovecot.index*"),
+            *self.maildir(user).glob("dovecot.list.index*"),
+        ]:
             file.unlink()
 
     def __enter__(self):

@@ -3,10 +3,34 @@
 import itertools
 import random
 
-HAM_WORDS = "agenda minutes garden recipe rehearsal budget draft picnic library bicycle harvest choir".split()
-SPAM_WORDS = (
-    "jackpot lottery pills casino winner bitcoin unclaimed guaranteed rolex loan miracle prize".split()
-)
+HAM_WORDS = [
+    "agenda",
+    "minutes",
+    "garden",
+    "recipe",
+    "rehearsal",
+    "budget",
+    "draft",
+    "picnic",
+    "library",
+    "bicycle",
+    "harvest",
+    "choir",
+]
+SPAM_WORDS = [
+    "jackpot",
+    "lottery",
+    "pills",
+    "casino",
+    "winner",
+    "bitcoin",
+    "unclaimed",
+    "guaranteed",
+    "rolex",
+    "loan",
+    "miracle",
+    "prize",
+]
 
 _numbers = itertools.count(1)
 

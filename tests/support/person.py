@@ -1,6 +1,7 @@
 """A person with a mail client."""
 
 import re
+from contextlib import suppress
 from datetime import datetime
 
 from imapclient import IMAPClient
@@ -26,7 +27,8 @@ class Person:
             self.client.plain_login(self._user, self._server.password)
 
     def close(self):
-        self.client.shutdown()
+        with suppress(OSError, IMAPClient.Error):
+            self.client.logout()
 
     def name(self, folder):
         return folder if folder == "INBOX" else self._server.prefix + folder

@@ -88,6 +88,25 @@ class World:
         self.cycle()
         return raw
 
+    def renumber(self, *folders):
+        self.person.close()
+        for folder in folders:
+            self.server.renumber(self.user, folder)
+        self.person.connect()
+        for folder in folders:  # Dovecot hands out the new UIDs when the folder is next opened
+            self.person.client.select_folder(self.person.name(folder), readonly=True)
+
+    def back_up_mailbox(self):
+        subprocess.run(["cp", "-a", self.server.maildir(self.user), self.folder / "mailbox"], check=True)
+        return self.folder / "mailbox"
+
+    def restore_mailbox(self, backup):
+        self.person.close()
+        mailbox = self.server.maildir(self.user)
+        mailbox.rename(f"{mailbox}.lost")
+        subprocess.run(["cp", "-a", backup, mailbox], check=True)
+        self.person.connect()
+
     def known(self, raw):
         with Store.open(self.database) as store:
             return next((m for m in store.messages.newest(None) if m.message_id == message_id(raw)), None)

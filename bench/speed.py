@@ -1,0 +1,96 @@
+"""`train` and `classify` beside bogofilter, as whole processes: python -m bench.speed INDEX"""
+
+import os
+import resource
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from mailsort.mail.files import read_index
+from mailsort.terms import Label
+
+ROUNDS = 5
+Work = Callable[[], object]
+
+
+def run(*command: object, paths: list[Path] | None = None) -> None:
+    names = "".join(f"{path}\n" for path in paths or ())
+    done = subprocess.run(list(map(str, command)), input=names, text=True, stdout=subprocess.DEVNULL)
+    # bogofilter exits 0, 1 or 2 for spam, ham or unsure.
+    if done.returncode > (2 if command[0] == "bogofilter" else 0):
+        sys.exit(f"{command[0]} failed")
+
+
+def timed(work: Work) -> tuple[float, float]:
+    """Wall seconds, and CPU seconds of all child processes."""
+    began, before = time.perf_counter(), resource.getrusage(resource.RUSAGE_CHILDREN)
+    work()
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.perf_counter() - began, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def race(title: str, ours: Work, theirs: Work) -> float:
+    """They take turns, so that a busy moment slows both. Returns our median wall time."""
+    rounds = [(*timed(ours), *timed(theirs)) for _ in range(ROUNDS)]
+    wall, cpu, their_wall, their_cpu = (statistics.median(column) for column in zip(*rounds, strict=True))
+    print(
+        f"{title:9} mailsort {wall:.2f} s wall, {cpu:.2f} s CPU; bogofilter {their_wall:.2f} s wall, "
+        f"{their_cpu:.2f} s CPU; ratio {wall / their_wall:.2f} wall, {cpu / their_cpu:.2f} CPU"
+    )
+    return float(wall)
+
+
+def main(index: Path, scratch: Path) -> None:
+    mail = read_index(index)
+    paths = [path for _, path in mail]
+    config, words = scratch / "config.toml", scratch / "bogofilter"
+    config.write_text('database = "data/mailsort.db"\n')
+    mailsort = (sys.executable, "-m", "mailsort", "--config", config)
+
+    def train_ours(index: Path = index) -> None:
+        shutil.rmtree(scratch / "data", ignore_errors=True)
+        run(*mailsort, "train", "--index", index)
+
+    def train_theirs() -> None:
+        shutil.rmtree(words, ignore_errors=True)
+        for flag, wanted in (("-s", Label.SPAM), ("-n", Label.HAM)):
+            run(
+                "bogofilter", "-C", "-d", words, flag, "-b", paths=[p for label, p in mail if label is wanted]
+            )
+
+    print(f"{len(mail):,} messages, {os.cpu_count()} cores, median of {ROUNDS}")
+    training = race("train", train_ours, train_theirs)
+    judging = race(
+        "classify",
+        lambda: run(*mailsort, "classify", "--json", *paths),
+        lambda: run("bogofilter", "-C", "-d", words, "-T", "-b", paths=paths),
+    )
+
+    # Each copy gets a Received field of its own, and so counts as another message.
+    (scratch / "many").mkdir()
+    with (scratch / "index").open("w") as many:
+        for number, (label, path) in enumerate(mail * 10):
+            (scratch / f"many/{number}").write_bytes(b"Received: id %d\n" % number + path.read_bytes())
+            many.write(f"{label} many/{number}\n")
+    for title, once, work in (
+        ("train", training, lambda: train_ours(scratch / "index")),
+        ("classify", judging, lambda: run(*mailsort, "classify", "--json", scratch / "many")),
+    ):
+        each, at_ten = once / len(mail) * 1000, timed(work)[0] / len(mail) * 100
+        print(f"{title:9} {each:.2f} ms a message; {at_ten:.2f} ms at ten times the messages")
+    for command in ("--help", "status"):
+        wall = statistics.median(timed(partial(run, *mailsort, command))[0] for _ in range(ROUNDS))
+        print(f"{command:9} {wall:.2f} s")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2 or not shutil.which("bogofilter"):
+        sys.exit("Usage: python -m bench.speed INDEX, with bogofilter installed")
+    with tempfile.TemporaryDirectory() as folder:
+        main(Path(sys.argv[1]).resolve(), Path(folder))

@@ -1,0 +1,44 @@
+"""The filter as other programs use it: on raw messages, with the person's own config and database."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Self
+
+from mailsort.filter import Filter
+from mailsort.mail.parse import parse
+from mailsort.scoring.explanation import Explanation
+from mailsort.scoring.method import Judgement
+from mailsort.settings.reading import load_settings
+from mailsort.store.store import Store
+from mailsort.terms import Label, Source
+
+
+class Classifier:
+    """Safe to use while the agent runs, from the thread that made it. It moves no mail."""
+
+    def __init__(self, config: str | PathLike[str] | None = None) -> None:
+        settings = load_settings(None if config is None else Path(config))
+        self._filter = Filter(Store.open(settings.database), settings)
+
+    def classify(self, message: bytes) -> Judgement:
+        return self._filter.judge(parse(message))
+
+    def explain(self, message: bytes) -> Explanation:
+        return self._filter.explain(parse(message))
+
+    def learn(self, message: bytes, label: Label | str) -> bool:
+        """Label it "ham" or "spam", as `mailsort train` does. Returns whether that changed anything."""
+        return self._filter.learn(parse(message), Label(label), Source.TRAINED)
+
+    def unlearn(self, message: bytes) -> bool:
+        """Withdraw its label. Returns whether it had one."""
+        return self._filter.learn(parse(message), None, Source.TRAINED)
+
+    def close(self) -> None:
+        self._filter.store.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

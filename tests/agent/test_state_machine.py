@@ -1,0 +1,136 @@
+"""Deliveries, drags, deletions, stops and renumberings in any order, against what the person meant."""
+
+import itertools
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import HealthCheck, Phase, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, precondition, rule, run_state_machine_as_test
+
+from tests.support import letters
+from tests.support.person import WAYS
+from tests.support.proxy import Proxy
+from tests.support.stops import KINDS, stopped_cycle
+from tests.support.world import World
+
+FOLDERS = ("INBOX", "Junk", "Unsure", "Archive")
+
+
+@dataclass
+class Letter:
+    raw: bytes
+    folder: str
+    label: str | None = None
+    dragged: bool = False
+    """Since the last whole cycle. A second drag would hide the first from any observer."""
+    left: str | None = None
+
+
+def meaning(source, target, label):
+    if target in ("Junk", "Unsure"):
+        return "spam" if target == "Junk" else None
+    if source in ("Junk", "Unsure") or (source, target, label) == ("INBOX", "Archive", None):
+        return "ham"
+    return label
+
+
+class Mailbox(RuleBasedStateMachine):
+    def __init__(self, world, proxy):
+        super().__init__()
+        self.world, self.proxy = world, proxy
+        # The lists fix each verdict, so that the model here need not score.
+        world.configure("senders", block=["bad.example"], allow=["good.example"])
+        world.trained()
+        self.letters, self.arriving, self.deleted = [], [], []
+        self.renumbered, self.stopped = set(), False
+
+    @rule(bad=st.booleans())
+    def deliver(self, bad):
+        raw = letters.spam(sender="a@bad.example") if bad else letters.ham(sender="b@good.example")
+        self.arriving.append(Letter(self.world.person.put(raw), "Junk" if bad else "INBOX"))
+
+    @precondition(lambda self: any(not letter.dragged for letter in self.letters))
+    @rule(data=st.data(), way=st.sampled_from(WAYS))
+    def drag(self, data, way):
+        letter = self._pick(data)
+        target = data.draw(st.sampled_from([folder for folder in FOLDERS if folder != letter.folder]))
+        if self._would_look_like_a_restore(letter.folder, target, self.renumbered):
+            return
+        self.world.person.drag(letter.raw, letter.folder, target, way)
+        letter.label = meaning(letter.folder, target, letter.label)
+        letter.left, letter.folder, letter.dragged = letter.folder, target, True
+
+    @precondition(lambda self: any(not letter.dragged for letter in self.letters))
+    @rule(data=st.data())
+    def delete(self, data):
+        letter = self._pick(data)
+        self.world.person.delete(letter.raw, letter.folder)
+        self.letters.remove(letter)
+        self.deleted.append(letter)
+
+    def _pick(self, data):
+        free = [letter for letter in self.letters if not letter.dragged]
+        return free[data.draw(st.integers(0, len(free) - 1))]
+
+    @staticmethod
+    def _would_look_like_a_restore(source, target, renumbered):
+        return {source, target} <= renumbered
+
+    @rule(folder=st.sampled_from(FOLDERS))
+    def renumber(self, folder):
+        after = self.renumbered | {folder}
+        dragged = [letter for letter in self.letters if letter.dragged]
+        if any(self._would_look_like_a_restore(letter.left, letter.folder, after) for letter in dragged):
+            return
+        # A move that was cut short is dropped if its folder is renumbered, as a test of its own shows.
+        if folder == "INBOX" and self.arriving and self.stopped:
+            return
+        self.world.renumber(folder)
+        self.renumbered = after
+
+    @rule(kind=st.sampled_from(KINDS), step=st.integers(4, 26))
+    def stop_and_restart(self, kind, step):
+        self.stopped = True
+        stopped_cycle(self.world, self.proxy, kind, step)
+
+    @rule()
+    def cycle(self):
+        self.world.cycle()
+        self.letters += self.arriving
+        self.arriving, self.renumbered, self.stopped = [], set(), False
+        found = self.world.person.everything()
+        for letter in self.letters:
+            letter.dragged = False
+            assert found[letter.raw] == [(letter.folder, set())]
+        for letter in self.letters + self.deleted:
+            assert self.world.known(letter.raw).label == letter.label
+
+    def teardown(self):
+        with self.world:
+            self.cycle()
+            self.world.assert_sound()
+
+
+def explore(server, folder, examples):
+    numbers = itertools.count()
+    limits = settings(
+        max_examples=examples,
+        stateful_step_count=30,
+        deadline=None,
+        derandomize=True,
+        database=None,
+        phases=[Phase.generate],
+        suppress_health_check=list(HealthCheck),
+    )
+    with Proxy(server.port) as proxy:
+        run_state_machine_as_test(
+            lambda: Mailbox(World(server, folder / str(next(numbers)), port=proxy.port), proxy),
+            settings=limits,
+        )
+
+
+@pytest.mark.parametrize("examples", [8, pytest.param(150, marks=pytest.mark.sweep)])
+@pytest.mark.parametrize("server", ["dovecot", "dovecot_without_move"])
+def test_the_agent_learns_what_the_person_meant(request, tmp_path, server, examples):
+    explore(request.getfixturevalue(server), tmp_path, examples)
