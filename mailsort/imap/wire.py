@@ -83,6 +83,8 @@ class Wire:
             yield
         except TimeoutError:
             raise ServerError(f"{self.host} stopped answering; check the network.") from None
+        except imaplib.IMAP4.readonly:
+            raise RefusedError(self.host, command, "the folder is read-only") from None
         except (imaplib.IMAP4.abort, OSError):
             farewell = self._imap.untagged_responses.get("BYE")
             why = f" ({_text(farewell)})" if farewell else ""

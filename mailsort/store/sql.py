@@ -35,6 +35,7 @@ class Sql:
             self._connection = sqlite3.connect(path or "", timeout=LOCK_WAIT_SECONDS, isolation_level=None)
         self._db = Database(self._connection, execute_plugins=False)
         self._schema_version: int | None = None
+        self._file = _file_id(path)
 
     def prepare(self) -> None:
         """Refuse a file that is not ours to change, and bring ours up to date."""
@@ -113,6 +114,8 @@ class Sql:
                 self._connection.rollback()
 
     def _refuse_if_replaced(self) -> None:
+        if _file_id(self.path) != self._file:
+            raise self.error("was moved or deleted while in use; try again")
         # After a restore, the ids that a running program holds name other rows.
         current = self.value("PRAGMA schema_version")
         if self._schema_version not in (None, current):
@@ -171,6 +174,10 @@ def as_json(value: object) -> str:
 
 def deflate(data: bytes) -> bytes:
     return zlib.compress(data, 3)
+
+
+def _file_id(path: Path | None) -> int | None:
+    return path.stat().st_ino if path and path.exists() else None
 
 
 def _create_private(path: Path) -> None:

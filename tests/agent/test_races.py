@@ -207,3 +207,10 @@ def test_a_mailbox_really_over_quota_keeps_the_message_until_there_is_room(tmp_p
         world.person.delete(world.old_spam[0], "Junk")
         world.cycle()
         assert (world.person.where(raw), world.label(raw)) == (["Junk"], None)
+
+
+def test_a_read_only_inbox_keeps_its_mail_and_the_cycle_goes_on(world, proxy):
+    raw = world.person.put(letters.spam())
+    proxy.on_reply = lambda line: line.replace(b"[READ-WRITE]", b"[READ-ONLY]")
+    assert "read-only" in world.cli("run", "--once").stderr
+    assert world.person.everything()[raw] == [("INBOX", set())]

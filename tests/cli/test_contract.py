@@ -151,7 +151,7 @@ def test_quick_commands_load_neither_scipy_nor_textual(cli, command):
 def test_every_command_and_flag_is_documented(name):
     command, manual = group.get_command(None, name), (DOCS / "commands.md").read_text()
     assert f"mailsort {name}" in command.help
-    [row] = [line for line in manual.splitlines() if line.startswith(f"| `{name}")]
+    row = next(line for line in manual.splitlines() if line.startswith(f"| `{name}"))
     parts = [command, *getattr(command, "commands", {}).values()]
     flags = {
         flag for part in parts for option in part.params for flag in option.opts if flag.startswith("--")

@@ -115,3 +115,10 @@ def test_the_files_are_private(tmp_path):
     with Store.open(tmp_path / "new" / "a.db") as store:
         store.state.set("x", 1)
         assert {file.stat().st_mode & 0o777 for file in (tmp_path / "new").iterdir()} == {0o600}
+
+
+def test_nothing_is_written_to_a_database_that_has_been_moved_away(tmp_path):
+    with Store.open(tmp_path / "a.db") as store:
+        (tmp_path / "a.db").rename(tmp_path / "b.db")
+        with pytest.raises(StoreError, match="moved or deleted"), store.transaction():
+            store.state.set("x", 1)
