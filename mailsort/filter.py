@@ -1,5 +1,6 @@
 """The one object that judges, learns and unlearns."""
 
+import logging
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -15,6 +16,9 @@ from mailsort.scoring.senders import listed, overrule
 from mailsort.settings.schema import Settings
 from mailsort.store.store import Store
 from mailsort.terms import DAY, Label, Source
+from mailsort.text import counted
+
+log = logging.getLogger(__name__)
 
 
 class Filter:
@@ -80,8 +84,8 @@ class Filter:
                 self.store.messages.add_event(id, "label withdrawn")
             else:
                 self.store.ledger.add(id, label, source)
-                counted = self._study(id, message or parse(raw), label, source)
-                outcome = "learned" if counted else "counts unchanged"
+                studied = self._study(id, message or parse(raw), label, source)
+                outcome = "learned" if studied else "counts unchanged"
                 self.store.messages.add_event(id, f"labelled {label} ({source}); {outcome}")
             return True
 
@@ -168,6 +172,8 @@ class Filter:
         """Rebuild the counts if another method or tokenizer made them."""
         edition, _ = self.store.counts.version()
         if edition != self.method.edition:
+            if labels := sum(self.store.ledger.sizes()):
+                log.warning("The method has changed: learning %s again.", counted(labels, "labelled message"))
             self.rebuild()
 
     def _counts(self) -> Counts:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -151,7 +152,7 @@ def test_quick_commands_load_neither_scipy_nor_textual(cli, command):
 def test_every_command_and_flag_is_documented(name):
     command, manual = group.get_command(None, name), (DOCS / "commands.md").read_text()
     assert f"mailsort {name}" in command.help
-    row = next(line for line in manual.splitlines() if line.startswith(f"| `{name}"))
+    row = next(line for line in manual.splitlines() if re.match(rf"\| `{name}\b", line))
     parts = [command, *getattr(command, "commands", {}).values()]
     flags = {
         flag for part in parts for option in part.params for flag in option.opts if flag.startswith("--")
