@@ -14,6 +14,7 @@ from mailsort.mail.parse import parse
 from mailsort.mail.tokens import tokenize
 from mailsort.scoring.chi_square import Floats, log_q_array
 from mailsort.scoring.counts import MemoryCounts
+from mailsort.scoring.fisher import used_of
 from mailsort.scoring.method import Lesson, Tally
 from mailsort.terms import Label
 
@@ -33,17 +34,18 @@ class Sums(NamedTuple):
 
 
 class Evidence:
-    def __init__(self) -> None:
+    def __init__(self, group_exponent: float) -> None:
+        self._group_exponent = group_exponent
         self._labels: list[Label] = []
         # Tokens with the same tally under the same totals have the same f(w), which is worked out once.
         self._kinds: dict[tuple[Tally, Tally], int] = {}
         self._message, self._kind, self._times = array("i"), array("i"), array("i")
 
     def add(self, label: Label, tallies: Iterable[Tally], totals: Tally) -> None:
-        for tally, times in Counter(tallies).items():
+        for tally, size in Counter(tallies).items():
             self._message.append(len(self._labels))
             self._kind.append(self._kinds.setdefault((tally, totals), len(self._kinds)))
-            self._times.append(times)
+            self._times.append(used_of(size, self._group_exponent))
         self._labels.append(label)
 
     @property
@@ -75,8 +77,8 @@ def tokenized(mail: Sequence[Example], progress: Progress) -> list[Tokenized]:
 
 
 def train_and_test(training: Iterable[Tokenized], test: Iterable[Tokenized]) -> Evidence:
-    """The published experiments' way: count all the training mail, and learn nothing from the test mail."""
-    counts, evidence = MemoryCounts(), Evidence()
+    """As in the papers: count all the training mail, use every token, learn nothing from the test mail."""
+    counts, evidence = MemoryCounts(), Evidence(group_exponent=1)
     for label, tokens in training:
         counts.add(Lesson(dict.fromkeys(tokens, 1)), label)
     for label, tokens in test:

@@ -23,7 +23,7 @@ ESFS = tuple(round(0.75**power, 6) for power in range(20))
 CUTOFFS = tuple(hundredths / 100 for hundredths in range(1, 100))
 
 _FAR_CUTOFFS = (0.0001, 0.001, 0.999, 0.9999)
-_QS = (0.1, 0.01, 0.001, 0.0001, 0.00001, 0.000001)
+_QS = (0.3, 0.1, 0.03, 0.01, 0.001, 0.0001)
 
 
 @dataclass(frozen=True)

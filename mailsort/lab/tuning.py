@@ -94,7 +94,7 @@ def _gather(
     store: Store, earlier: Sequence[Example], start: int, scoring: Scoring, progress: Progress
 ) -> tuple[Evidence, Sorting]:
     """Replay the earlier mail, and keep the counts that each message from `start` on met."""
-    evidence, outcomes = Evidence(), []
+    evidence, outcomes = Evidence(scoring.group_exponent), []
     with filter_on(store, scoring) as filter:
         for number, (message, outcome) in enumerate(play(filter, tracked(earlier, "Learning", progress))):
             if number >= start:

@@ -50,7 +50,7 @@ def configured(tmp_path, text=TIMID, mail=()):
 
 @pytest.mark.parametrize("overlap", [0.3, 0.42])
 def test_the_search_finds_what_trying_each_point_with_fisher_itself_finds(small_grid, overlap):
-    current, counts, evidence = Scoring(), MemoryCounts(), Evidence()
+    current, counts, evidence = Scoring(), MemoryCounts(), Evidence(Scoring().group_exponent)
     mail = [(label, make_method(current).tokens(parse(raw))) for label, raw in generate(45, overlap=overlap)]
     for label, tokens in mail[:30]:
         counts.add(Lesson(dict.fromkeys(tokens, 1)), label)
