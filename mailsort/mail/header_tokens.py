@@ -38,9 +38,9 @@ def header_tokens(headers: Iterable[tuple[str, str]]) -> list[str]:
         field = name.lower()
         if field == "received":
             tokens += _hop(_without_time(value[:MAX_FIELD_CHARS]))
-        elif field != "authentication-results":
+        elif field in _READERS:
             tokens += _field(field, value[:MAX_FIELD_CHARS])
-        elif not checked:
+        elif field == "authentication-results" and not checked:
             tokens += prefixed("auth:", _CHECK.findall(value.lower())[:_MAX_WORDS])
             checked = True
     tokens += _order(tuple(name for name, _ in fields))
@@ -98,35 +98,30 @@ def _subject(value: str) -> list[str]:
     return with_pairs(dateless_words(value)) + prefixed("shape:", shapes(value))
 
 
-def _text(value: str) -> list[str]:
-    whole = " ".join(value.split())
-    tokens = dateless_words(value)[:_MAX_WORDS]
-    return [*tokens, whole] if len(whole) <= _MAX_WHOLE_VALUE and whole.isprintable() else tokens
+def _whole(value: str) -> list[str]:
+    whole = " ".join(value.split())[:_MAX_WHOLE_VALUE].rstrip()
+    return [whole] if whole and whole.isprintable() else []
 
 
-def _addresses(value: str) -> list[str]:
-    return [*_text(value), *_domains(value), _shape(value)]
+def _author(value: str) -> list[str]:
+    return [*dateless_words(value)[:_MAX_WORDS], *_address(value), _shape(value)]
 
 
-def _identifier(value: str) -> list[str]:
+def _address(value: str) -> list[str]:
+    return _whole(value) + _domains(value)
+
+
+def _message_id(value: str) -> list[str]:
     """An id holds the time of sending, so only its form and its host are read."""
     return [_shape(value.partition("@")[0]), *_domains(value)]
 
 
 def _content_type(value: str) -> list[str]:
-    return _text(_BOUNDARY.sub("", value)) + [_shape(boundary) for boundary in _BOUNDARY.findall(value)]
-
-
-def _form(value: str) -> list[str]:
-    return [_shape(value)]
+    return _whole(_BOUNDARY.sub("", value)) + [_shape(boundary) for boundary in _BOUNDARY.findall(value)]
 
 
 def _signer(value: str) -> list[str]:
     return [domain for host in _SIGNER.findall(value)[:1] for domain in domains(host)]
-
-
-def _nothing(value: str) -> list[str]:
-    return []
 
 
 def _domains(value: str) -> list[str]:
@@ -138,20 +133,28 @@ def _shape(value: str) -> str:
     return "shape:" + " ".join(shapes(value))[:_MAX_SHAPE].rstrip()
 
 
-# Only these fields are read. No list of the others could keep out every filter's verdict, nor all that
-# mail clients and exports add.
+# Only the fields named here are read. No list of the others could keep out every filter's verdict, nor all
+# that mail clients and exports add.
 _READERS: dict[str, Callable[[str], list[str]]] = {
     "subject": _subject,
-    **dict.fromkeys(("from", "sender", "reply-to", "return-path", "to", "cc", "delivered-to"), _addresses),
-    **dict.fromkeys(("message-id", "in-reply-to", "references"), _identifier),
-    **dict.fromkeys(("list-id", "precedence", "auto-submitted", "organization"), _text),
-    **dict.fromkeys(("x-mailer", "user-agent", "x-mimeole", "x-originating-ip"), _text),
-    **dict.fromkeys(("x-priority", "x-msmail-priority", "importance"), _text),
-    **dict.fromkeys(("mime-version", "content-transfer-encoding", "content-language"), _text),
+    "from": _author,
+    "message-id": _message_id,
     "content-type": _content_type,
-    "date": _form,
     "dkim-signature": _signer,
-    **dict.fromkeys(("list-unsubscribe", "list-unsubscribe-post", "list-post", "errors-to"), _nothing),
+    **dict.fromkeys(("sender", "reply-to", "return-path", "to", "cc", "delivered-to"), _address),
+    **dict.fromkeys(("list-id", "precedence", "auto-submitted", "organization"), _whole),
+    **dict.fromkeys(("x-mailer", "user-agent", "x-mimeole", "x-originating-ip"), _whole),
+    **dict.fromkeys(("x-priority", "x-msmail-priority", "importance"), _whole),
+    **dict.fromkeys(("mime-version", "content-transfer-encoding", "content-language"), _whole),
 }
-_READ = frozenset({"received", "authentication-results", *_READERS})
+_NAME_ONLY = (
+    "date",
+    "in-reply-to",
+    "references",
+    "errors-to",
+    "list-post",
+    "list-unsubscribe",
+    "list-unsubscribe-post",
+)
+_READ = frozenset({"received", "authentication-results", *_READERS, *_NAME_ONLY})
 _ORIGINS = frozenset({"received", "auth", "header", *_READERS})

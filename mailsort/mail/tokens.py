@@ -7,20 +7,22 @@ from mailsort.mail.message import Link, Message
 from mailsort.mail.token_parts import dateless_words, domains, pairs, prefixed, with_pairs
 from mailsort.mail.words import shapes
 
-TOKENIZER_VERSION = 2
+TOKENIZER_VERSION = 3
 """Raise it whenever a message would give other tokens: the counts are then rebuilt."""
 
-MAX_WORDS = 500
+MAX_WORDS = 400
 MAX_LINKS = 20
-MAX_PARTS = 20
+MAX_FILES = 20
 MAX_TOKENS = 3000
 
 _PAIRED_WORDS = 150
 _SHAPED_CHARS = 500
 _HIDDEN_WORDS = 50
 _PATH_WORDS = 6
+_OUTLINED_PARTS = 4
 _LINK_CHARS = 300
-_MAX_TAGS = 100
+# Other tags say only that the mail is HTML, and all say it at once.
+_TELLING_TAGS = frozenset({"embed", "form", "iframe", "img", "input", "object", "script"})
 
 _URL = re.compile(r"(?:[\w+.-]++:/*+)?(?:[^/?#]*@)?([^/?#]*)([^?#]*)")
 _SHOWN_HOST = re.compile(r"\s*(?:https?://|(?=www\.))(\S+)", re.IGNORECASE)
@@ -37,7 +39,7 @@ def token_cuts(message: Message) -> tuple[str, ...]:
     sizes = (
         (len(_first_words(message.text, MAX_WORDS + 1)), MAX_WORDS, "words"),
         (len(message.links), MAX_LINKS, "links"),
-        (len(message.part_types), MAX_PARTS, "part types"),
+        (len(message.attachments), MAX_FILES, "attachments"),
         (len(read_fields(message.headers)), MAX_FIELDS, "header fields"),
         (len(set(_all_tokens(message))), MAX_TOKENS, "tokens"),
     )
@@ -65,14 +67,15 @@ def _text_tokens(message: Message) -> list[str]:
 
 
 def _structure_tokens(message: Message) -> list[str]:
-    files = [file.filename.rpartition(".") for file in message.attachments[:MAX_PARTS]]
+    files = message.attachments[:MAX_FILES]
     names = [
-        *prefixed("part:", message.part_types[:MAX_PARTS]),
-        *(f"file:.{extension.lower()}" for _, dot, extension in files if dot),
-        *prefixed("html:", sorted(message.html_tags)[:_MAX_TAGS]),
+        *(f"file:{file.content_type}" for file in files),
+        *(f"file:.{file.filename.rpartition('.')[2].lower()}" for file in files if "." in file.filename),
+        *prefixed("html:", sorted(message.html_tags & _TELLING_TAGS)),
     ]
     return [
         f"length:under {1 << len(message.text).bit_length()}",
+        "parts:" + " ".join(filter(_NAME.fullmatch, message.part_types[:_OUTLINED_PARTS])),
         *filter(_NAME.fullmatch, names),
         *prefixed("link:", [token for link in message.links[:MAX_LINKS] for token in _link_tokens(link)]),
     ]

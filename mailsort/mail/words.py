@@ -14,7 +14,11 @@ _UNSPACED = (
     "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3005-\u3007\u3040-\u30ff\u3400-\u9fff"
     "\uf900-\ufaff\uff66-\uff9f\U00020000-\U000323af"
 )
+# Below this there is no such script, and no invisible letter.
+_FIRST_SPECIAL = "\u0e00"
 _BY_SCRIPT = re.compile(f"(?P<unspaced>[{_UNSPACED}]+)|[^{_UNSPACED}]+")
+_FILLED = b"x" * 32 + b" " + b"x" * 223
+_TOO_LONG = b"x" * (MAX_WORD_LENGTH + 1)
 _RUN = re.compile(r"[^ ]+")
 _REPEAT = re.compile(r"(?<=(.))\1+")
 # These, like the format characters, take no room on the screen: a word that they split reads as one.
@@ -33,18 +37,18 @@ _SCRIPT_LETTERS = {
 
 def words(text: str) -> list[str]:
     """The words in order, in lower case. A script without spaces gives overlapping character pairs."""
-    spaced = text.translate(_SPACED)
+    spaced = _SPACED.apply(text)
     found = spaced.split()
     if not spaced.isascii():
         found = [word for run in found for word in ((run,) if run.isascii() else _split(run))]
-    if found and max(map(len, found)) > MAX_WORD_LENGTH:
-        return [word for word in found if len(word) <= MAX_WORD_LENGTH]
-    return found
+    elif _TOO_LONG not in spaced.encode().translate(_FILLED):
+        return found
+    return [word for word in found if len(word) <= MAX_WORD_LENGTH]
 
 
 def word_spans(text: str) -> Iterator[tuple[str, int, int]]:
     """The same words, each with its start and end in `text`."""
-    for run in _RUN.finditer(text.translate(_SPACED)):
+    for run in _RUN.finditer(_SPACED.apply(text)):
         for word, start, end in _spans(run[0]):
             if len(word) <= MAX_WORD_LENGTH:
                 yield word, run.start() + start, run.start() + end
@@ -52,10 +56,12 @@ def word_spans(text: str) -> Iterator[tuple[str, int, int]]:
 
 def shapes(text: str) -> list[str]:
     """How each stretch between spaces looks: `FREE!!!` gives `A!`, `$19.99` gives `$9.9`, `V1agra` `A9a`."""
-    return list(map(_squeeze, text.translate(_CLASSES).split()))
+    return list(map(_squeeze, _CLASSES.apply(text).split()))
 
 
 def _split(run: str) -> list[str]:
+    if run.isalnum() and max(run) < _FIRST_SPECIAL:
+        return [_normal(run)]
     return [word for word, _, _ in _spans(run)]
 
 
@@ -113,6 +119,11 @@ class _Table(dict[int, str]):
 
     def __init__(self, translate: Callable[[str], str]) -> None:
         self._translate = translate
+        self._ascii = "".join(translate(chr(code)) for code in range(128)).encode().ljust(256)
+
+    def apply(self, text: str) -> str:
+        # Bytes are several times faster.
+        return text.encode().translate(self._ascii).decode() if text.isascii() else text.translate(self)
 
     def __missing__(self, code: int) -> str:
         if len(self) > 0xFFFF:

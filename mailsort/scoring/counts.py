@@ -8,7 +8,9 @@ from mailsort.terms import Label
 
 class MemoryCounts:
     def __init__(self, tallies: dict[str, Tally] | None = None, totals: Tally = (0, 0)) -> None:
-        self.tallies = {} if tallies is None else tallies
+        # Most tallies are the same few. Sharing them saves memory, and time in every look-up.
+        shared: dict[Tally, Tally] = {}
+        self.tallies = {token: shared.setdefault(tally, tally) for token, tally in (tallies or {}).items()}
         self._totals = totals
 
     def totals(self) -> Tally:

@@ -28,8 +28,8 @@ _PARAMETERS = (
     "spam_cutoff",
 )
 
-Groups = Mapping[Tally | None, int]
-"""How many of a message's tokens have each tally. Unknown tokens may be listed under None."""
+Groups = Mapping[Tally, int]
+"""How many of a message's tokens have each tally."""
 
 
 def used_of(group_size: int, group_exponent: float) -> int:
@@ -57,7 +57,7 @@ class Fisher(Method):
 
     def judge(self, tokens: Sequence[str], counts: Counts) -> Judgement:
         totals = counts.totals()
-        judgement = self._combine(Counter(map(counts.lookup(tokens).get, tokens)), totals)
+        judgement = self._combine(_groups(tokens, counts.lookup(tokens)), totals)
         if all(totals):
             return judgement
         # The score then says only how like the one known kind the message is. That is no ground to move it.
@@ -81,24 +81,35 @@ class Fisher(Method):
     def lesson(self, tokens: Sequence[str], label: Label, counts: Counts, *, quiet: bool) -> Lesson | None:
         """Count a message that is not yet well on its label's side, and again until it is."""
         known, totals, threshold = counts.lookup(tokens), counts.totals(), self.settings.thick_threshold
-        before = self._combine(Counter(map(known.get, tokens)), totals)
-        if _margin(before, label) >= threshold and before.verdict is not Verdict.UNSURE:
+        before = self._combine(_groups(tokens, known), totals)
+        if self._is_known(before, label, totals):
             return None
-        # A quiet label that the model firmly contradicts may be wrong, so it is not pressed home. Nor is it
+        # A quiet label that the model contradicts may be wrong, so it is not pressed home. Nor is it
         # ignored: a model that had gone wrong would then never hear of it.
-        if not all(_plus(totals, label, 1)) or (quiet and _margin(before, label) < -threshold):
+        if not all(_plus(totals, label, 1)) or (
+            quiet and before.verdict.value not in (label, Verdict.UNSURE)
+        ):
             return Lesson(dict.fromkeys(tokens, 1))
 
         in_header = list(map(from_header, tokens))
         groups = Counter(zip(map(known.get, tokens), in_header, strict=True))
         for header_times, times in _rounds(self.settings.repeats):
-            after: Counter[Tally | None] = Counter()
+            after: Counter[Tally] = Counter()
             for (tally, header), size in groups.items():
                 after[_plus(tally or _UNSEEN, label, header_times if header else times)] += size
             if _margin(self._combine(after, _plus(totals, label, times)), label) >= threshold:
                 break
         added = (header_times if header else times for header in in_header)
         return Lesson(dict(zip(tokens, added, strict=True)), messages=times)
+
+    def _is_known(self, judgement: Judgement, label: Label, totals: Tally) -> bool:
+        """Whether counting the message is needless. Too little ham, or too much spam, sends ham to Spam."""
+        spam, ham = totals
+        if judgement.verdict.value != label.value or (label is Label.HAM and not spam):
+            return False
+        return (label is Label.SPAM and spam > ham) or _margin(
+            judgement, label
+        ) >= self.settings.thick_threshold
 
     def _combine(self, groups: Groups, totals: Tally) -> Judgement:
         logs, settings = self._logs_under(totals), self.settings
@@ -120,11 +131,11 @@ class Fisher(Method):
         return logs
 
 
-class _Logs(dict[Tally | None, tuple[float, float] | None]):
+class _Logs(dict[Tally, tuple[float, float] | None]):
     """ln f(w) and ln(1 - f(w)) by tally, worked out once. None for a tally that is not used."""
 
     def __init__(self, totals: Tally, settings: Scoring) -> None:
-        super().__init__({None: None, _UNSEEN: None})
+        super().__init__({_UNSEEN: None})
         self.totals = totals
         self._settings = settings
 
@@ -135,6 +146,10 @@ class _Logs(dict[Tally | None, tuple[float, float] | None]):
         complement = max(1 - f, math.ulp(0.5))
         logs = self[tally] = (math.log(f), math.log(complement)) if abs(f - 0.5) >= settings.radius else None
         return logs
+
+
+def _groups(tokens: Sequence[str], known: Mapping[str, Tally]) -> Groups:
+    return Counter(filter(None, map(known.get, tokens)))
 
 
 def _rounds(repeats: int) -> list[tuple[int, int]]:

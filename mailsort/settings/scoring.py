@@ -23,25 +23,25 @@ MethodName = Literal[
 @dataclass(frozen=True)
 class Scoring:
     method: MethodName = "fisher"
-    strength: float = 0.35
+    strength: float = 0.4
     """Robinson's s: how many messages the prior is worth."""
     prior: float = 0.5
     """Robinson's x: the probability of a token that was never seen."""
-    radius: float = 0.32
+    radius: float = 0.33
     """A token whose probability is nearer than this to 0.5 is not used."""
     group_exponent: float = 0.5
     """Of n tokens with the same counts, n to this power are used. 1 uses them all."""
-    ham_esf: float = 0.45
+    ham_esf: float = 0.55
     """The effective size factor of H: the share of the tokens that count as independent."""
     spam_esf: float = 0.5
     """The effective size factor of S."""
     q: float = 0.1
     """A message is unsure when H and S are both below this. 0 turns the test off."""
-    ham_cutoff: float = 0.2
+    ham_cutoff: float = 0.25
     """A score at or below this is ham."""
-    spam_cutoff: float = 0.995
+    spam_cutoff: float = 0.9985
     """A score at or above this is spam."""
-    thick_threshold: float = 10.0
+    thick_threshold: float = 14.0
     """A labelled message is not counted if ln(H/S) is already this far on the right side."""
     repeats: int = 2
     """How often a message's header, and then all of it, may be counted again to reach that threshold."""
