@@ -86,7 +86,9 @@ class EvidenceView:
     def _grounds(self, width: int) -> Iterator[RenderableType]:
         explanation = self.evidence.explanation
         spam, ham = explanation.totals
-        yield from self._rule("Score", width, f"by {explanation.method}, from {ham:,} ham and {spam:,} spam")
+        yield from self._rule(
+            "Score", width, f"by {explanation.method}, with {ham:,} ham and {spam:,} spam counted"
+        )
         yield from gauges(self.evidence, width, self.palette)
         yield Text()
         if self.tokens and width >= _TWO_TOKEN_LISTS:

@@ -9,7 +9,7 @@ from datetime import date
 from typing import Any
 
 from mailsort.errors import UsageError
-from mailsort.review.tipping import LISTED
+from mailsort.review.tipping import FINAL
 from mailsort.scoring.verdict import decide
 from mailsort.settings.checks import BadValueError
 from mailsort.settings.scoring import Scoring
@@ -95,7 +95,7 @@ def survey(decisions: Sequence[PastDecision], scoring: Scoring) -> Survey:
 
 
 def _verdict_under(scoring: Scoring, past: PastDecision) -> Verdict:
-    if past.method != "fisher" or past.reason in LISTED or past.log_h is None or past.log_s is None:
+    if past.method != "fisher" or past.reason in FINAL or past.log_h is None or past.log_s is None:
         return past.verdict
     verdict = decide(past.log_h, past.log_s, scoring).verdict
     # One that went to Spam was not spared then, whatever the person has written since.

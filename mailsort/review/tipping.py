@@ -1,4 +1,4 @@
-"""The fewest tokens whose removal would change a verdict."""
+"""The fewest of the tokens used whose removal would change a verdict."""
 
 import math
 from collections.abc import Iterator
@@ -13,7 +13,8 @@ from mailsort.settings.scoring import Scoring
 from mailsort.terms import Reason, Verdict
 
 LISTED = (Reason.ALLOW_LIST, Reason.BLOCK_LIST)
-"""The rules that no token and no cutoff can outweigh."""
+FINAL = (*LISTED, Reason.NO_EVIDENCE)
+"""The reasons that no cutoff and no removal of tokens can outweigh."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +31,7 @@ def tipping(explanation: Explanation) -> Tipping | None:
     taking the k hammiest the reverse. So only those two runs need trying.
     """
     judged = explanation.judgement
-    if explanation.method != "fisher" or judged.reason in LISTED:
+    if explanation.method != "fisher" or judged.reason in FINAL:
         return None
     parameters: dict[str, Any] = explanation.parameters
     settings = replace(Scoring(), **parameters)

@@ -14,27 +14,29 @@ LISTED_AT_MOST = 200
 
 def one_side(clues: Iterable[Clue], *, spammy: bool) -> list[Clue]:
     """The spammy or the hammy ones of the clues that are used, strongest first."""
-    side = (clue for clue in clues if clue.used and (clue.probability > 0.5) == spammy)
-    return sorted(side, key=lambda clue: (-abs(clue.probability - 0.5), -clue.spam - clue.ham, clue.token))
+    return sorted((clue for clue in clues if clue.used and (clue.probability > 0.5) == spammy), key=_rank)
 
 
 def look_up(filter: Filter, text: str) -> list[Clue]:
     filter.refresh()
-    return _weigh(filter, BrowseTokens(filter.store.sql).containing(text, LISTED_AT_MOST))
+    with filter.store.snapshot():
+        return _each_alone(filter, BrowseTokens(filter.store.sql).containing(text, LISTED_AT_MOST))
 
 
 def strongest(filter: Filter, *, spammy: bool) -> list[Clue]:
-    """Tokens with one tally have one probability, so only one of each is weighed to find the best tallies."""
+    """Tokens with one tally have one probability, so one of each is weighed to find the best tallies."""
     filter.refresh()
-    browse = BrowseTokens(filter.store.sql)
-    alike = browse.one_of_each_tally()
-    tallies, found = [], 0
-    for clue in one_side(_weigh(filter, list(alike)), spammy=spammy):
-        if found >= LISTED_AT_MOST:
-            break
-        tallies.append((clue.spam, clue.ham))
-        found += alike[clue.token]
-    return one_side(_weigh(filter, browse.with_tallies(tallies)), spammy=spammy)[:LISTED_AT_MOST]
+    browse, counts = BrowseTokens(filter.store.sql), filter.store.counts
+    with filter.store.snapshot():
+        alike = browse.one_of_each_tally()
+        tallies, found = [], 0
+        for clue in one_side(filter.method.clues(list(alike), counts), spammy=spammy):
+            if found >= LISTED_AT_MOST:
+                break
+            tallies.append((clue.spam, clue.ham))
+            found += alike[clue.token]
+        best = sorted(filter.method.clues(browse.with_tallies(tallies), counts), key=_rank)[:LISTED_AT_MOST]
+        return one_side(_each_alone(filter, (clue.token for clue in best)), spammy=spammy)
 
 
 def teachers(store: Store, token: str) -> list[KnownMessage]:
@@ -42,6 +44,10 @@ def teachers(store: Store, token: str) -> list[KnownMessage]:
     return Browse(store.sql).known(BrowseTokens(store.sql).teachers(token, LISTED_AT_MOST))
 
 
-def _weigh(filter: Filter, tokens: list[str]) -> list[Clue]:
-    with filter.store.snapshot():
-        return filter.method.clues(tokens, filter.store.counts)
+def _each_alone(filter: Filter, tokens: Iterable[str]) -> list[Clue]:
+    """Weighed together, as if they were one message, they would crowd each other out of use."""
+    return [clue for token in tokens for clue in filter.method.clues([token], filter.store.counts)]
+
+
+def _rank(clue: Clue) -> tuple[float, int, str]:
+    return -abs(clue.probability - 0.5), -clue.spam - clue.ham, clue.token

@@ -37,6 +37,7 @@ class MailsortApp(App[None]):
     def __init__(self, settings: Settings) -> None:
         # Left alone, Textual answers NO_COLOR with shades of grey, which are colours too.
         super().__init__(ansi_color=True if "NO_COLOR" in os.environ else None)
+        self.animation_level = "none"
         self.session = Session(self, settings)
         self.register_theme(DARK)
         self.register_theme(LIGHT)

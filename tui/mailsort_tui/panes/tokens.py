@@ -50,8 +50,12 @@ _COLUMNS: Sequence[Column[Clue]] = (
 
 class _TokenList(Listing[Clue]):
     BINDINGS: ClassVar[list[BindingType]] = [
-        key("enter", "screen.focus_next", "Messages", "Go to the messages that taught the token")
+        key("enter", "teachers", "Messages", "Go to the messages that taught the token")
     ]
+
+    def action_teachers(self) -> None:
+        if self.rows:
+            self.screen.focus_next()
 
 
 class _Teachers(Live):

@@ -1,0 +1,49 @@
+"""Driving the TUI with Textual's pilot, by waiting for states and never for times."""
+
+import time
+from contextlib import asynccontextmanager
+
+from mailsort_tui.app import MailsortApp
+
+WIDE = (160, 45)
+
+
+def lines(pilot):
+    return [strip.text for strip in pilot.app.screen._compositor.render_strips()]
+
+
+def text(pilot):
+    return "\n".join(lines(pilot))
+
+
+async def until(pilot, condition):
+    """The limit only ends a test that has failed."""
+    deadline = time.monotonic() + 40
+    while not condition():
+        assert time.monotonic() < deadline, f"it never happened:\n{text(pilot)}"
+        await pilot.pause(0.01)
+
+
+async def see(pilot, *phrases):
+    await until(pilot, lambda: all(phrase in text(pilot) for phrase in phrases))
+
+
+async def settle(pilot):
+    """Until nothing is being loaded or saved, and what was loaded has led to nothing more."""
+    app = pilot.app
+
+    def busy():
+        return not app.session.pulse or any(w.group != "pulse" and not w.is_finished for w in app.workers)
+
+    calm = 0
+    while calm < 3:
+        await pilot.pause(0.01)
+        calm = 0 if busy() else calm + 1
+        await until(pilot, lambda: not busy())
+
+
+@asynccontextmanager
+async def opened(settings, size=(80, 24)):
+    async with MailsortApp(settings).run_test(size=size, notifications=True) as pilot:
+        await settle(pilot)
+        yield pilot
