@@ -14,10 +14,12 @@ _DATE_WORDS = frozenset(
     [
         *_DATE_NAMES.split(),
         *(f"{number:{width}}" for number in range(60) for width in ("", "02")),
+        *(f"{day}{ending}" for day in range(1, 32) for ending in ("st", "nd", "rd", "th")),
         *map(str, range(1970, 2100)),
     ]
 )
-_HOST = re.compile(r"[\w-]{1,63}+(?:\.[\w-]{1,63}+){1,8}+")
+_HOST = re.compile(r"[\w-]++(?:\.[\w-]++)++")
+_MAX_LABELS = 4
 
 
 def dateless_words(text: str) -> list[str]:
@@ -40,5 +42,5 @@ def prefixed(origin: str, items: Iterable[str]) -> list[str]:
 def domains(text: str) -> list[str]:
     """The host name that starts the text, and each domain above it: a.example.org, example.org, org."""
     found = _HOST.match(text)
-    labels = found[0].lower().split(".") if found else []
+    labels = found[0].lower().split(".")[-_MAX_LABELS:] if found else []
     return [".".join(labels[start:]) for start in range(len(labels))]

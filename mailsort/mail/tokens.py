@@ -7,7 +7,7 @@ from mailsort.mail.message import Link, Message
 from mailsort.mail.token_parts import dateless_words, domains, pairs, prefixed, with_pairs
 from mailsort.mail.words import shapes
 
-TOKENIZER_VERSION = 3
+TOKENIZER_VERSION = 4
 """Raise it whenever a message would give other tokens: the counts are then rebuilt."""
 
 MAX_WORDS = 400

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from operator import add
 
 MAX_WORD_LENGTH = 40
 """Longer runs are encoded data, not words."""
@@ -19,6 +20,7 @@ _FIRST_SPECIAL = "\u0e00"
 _BY_SCRIPT = re.compile(f"(?P<unspaced>[{_UNSPACED}]+)|[^{_UNSPACED}]+")
 _FILLED = b"x" * 32 + b" " + b"x" * 223
 _TOO_LONG = b"x" * (MAX_WORD_LENGTH + 1)
+_PLAIN_UNSPACED = re.compile("[\u3041-\u3096\u30a1-\u30fa\u30fc\u4e00-\u9fa5]{2,}")
 _RUN = re.compile(r"[^ ]+")
 _REPEAT = re.compile(r"(?<=(.))\1+")
 # These, like the format characters, take no room on the screen: a word that they split reads as one.
@@ -60,6 +62,9 @@ def shapes(text: str) -> list[str]:
 
 
 def _split(run: str) -> list[str]:
+    """The words of `_spans`, with short cuts for what most text is made of."""
+    if _PLAIN_UNSPACED.fullmatch(run):
+        return list(map(add, run, run[1:]))
     if run.isalnum() and max(run) < _FIRST_SPECIAL:
         return [_normal(run)]
     return [word for word, _, _ in _spans(run)]

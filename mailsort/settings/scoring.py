@@ -43,7 +43,7 @@ class Scoring:
     """A score at or above this is spam."""
     thick_threshold: float = 14.0
     """A labelled message is not counted if ln(H/S) is already this far on the right side."""
-    repeats: int = 2
+    repeats: int = 4
     """How often a message's header, and then all of it, may be counted again to reach that threshold."""
 
     def __post_init__(self) -> None:
