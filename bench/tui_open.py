@@ -47,9 +47,8 @@ def fill(config: Path, size: int) -> None:
         filter = Filter(store, settings)
         filter.refresh()
         store.accounts.register("home", "home")
-        folders = {
-            f.role: f.id for f in store.folders.match("home", {role: role for role in PLACES.values()})
-        }
+        store.folders.match("home", {role: role for role in PLACES.values()})
+        folders = {folder.role: folder.id for folder in store.folders.of("home")}
         for number in range(size):
             subject = NEWEST if number == size - 1 else f"message {number}"
             words = [f"word{chance.randrange(10_000)}" for _ in range(40)]

@@ -10,6 +10,7 @@ from rich.style import Style
 from rich.text import Text
 
 from mailsort.review.palette import Palette
+from mailsort.review.wording import score_text
 from mailsort.scoring.method import Clue
 from mailsort.store.messages import KnownMessage
 from mailsort.terms import Verdict
@@ -78,8 +79,8 @@ def bar(fraction: float, width: int, style: Style, palette: Palette) -> Text:
 def score_cell(known: KnownMessage, palette: Palette) -> Text:
     if known.score is None or known.verdict is None:
         return Text()
-    return bar(known.score, 6, palette.of(known.verdict), palette).append(
-        f" {known.score:.2f}", palette.muted
+    return bar(known.score, 5, palette.of(known.verdict), palette).append(
+        f" {score_text(known.score)}", palette.muted
     )
 
 

@@ -9,7 +9,7 @@ from rich.text import Text
 from mailsort.review.cells import bar, fit
 from mailsort.review.evidence import Evidence
 from mailsort.review.palette import Palette
-from mailsort.review.wording import from_log, score_text
+from mailsort.review.wording import from_log
 from mailsort.scoring.method import Judgement
 from mailsort.terms import Verdict
 
@@ -30,7 +30,7 @@ def gauges(evidence: Evidence, width: int, palette: Palette) -> Iterator[Text]:
     scores = {"I then": judged, "I now": evidence.now} if evidence.now else {"I": judged}
     for name, judgement in scores.items():
         verdict = Text(judgement.verdict, palette.of(judgement.verdict))
-        yield row(name, score_text(judgement.score), _scale(judgement, parameters, length, palette), verdict)
+        yield row(name, f"{judgement.score:.4f}", _scale(judgement, parameters, length, palette), verdict)
     if _cutoffs(parameters):
         yield row("", "", _cutoff_marks(parameters, length, palette), Text("the cutoffs", palette.muted))
     if judged.log_h is None or judged.log_s is None:

@@ -30,9 +30,10 @@ class Marker:
             yield Text.assemble((f"{name}: ", muted), value)
         yield Text()
         body = message.text.strip()
-        yield self.mark(body[:limit], [""]) if body else Text("(no text)", muted)
-        if len(body) > limit:
-            yield Text(f"… and {counted(len(body) - limit, 'more character')}", muted)
+        start = body if len(body) <= limit else body[:limit].rsplit(maxsplit=1)[0]
+        yield self.mark(start, [""]) if body else Text("(no text)", muted)
+        if rest := len(body) - len(start):
+            yield Text(f"… and {counted(rest, 'more character')}", muted)
         if hidden := message.hidden_text.strip():
             more = "…" if len(hidden) > _HIDDEN_CHARACTERS else ""
             shown = self.mark(hidden[:_HIDDEN_CHARACTERS], ["hidden:"])

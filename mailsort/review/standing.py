@@ -24,7 +24,8 @@ def standing(pulse: Pulse, palette: Palette) -> Text:
         else Text("○ Agent not running", palette.unsure)
     ]
     if moves := sum(account.moves_waiting for account in health.accounts):
-        facts.append(Text(f"{counted(moves, 'move')} waiting", palette.unsure))
+        hint = "" if health.agent_running else " for `mailsort run`"
+        facts.append(Text(f"{counted(moves, 'move')} waiting{hint}", palette.unsure))
     if health.paused:
         facts.append(Text("paused", palette.unsure))
     if troubled := [account.state.name for account in health.accounts if account.problem]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any
 
@@ -15,6 +15,8 @@ from mailsort.terms import Reason, Verdict
 LISTED = (Reason.ALLOW_LIST, Reason.BLOCK_LIST)
 FINAL = (*LISTED, Reason.NO_EVIDENCE)
 """The reasons that no cutoff and no removal of tokens can outweigh."""
+
+_AFTER_THE_CLUES = ("ham_esf", "spam_esf", "q", "ham_cutoff", "spam_cutoff")
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,8 +35,8 @@ def tipping(explanation: Explanation) -> Tipping | None:
     judged = explanation.judgement
     if explanation.method != "fisher" or judged.reason in FINAL:
         return None
-    parameters: dict[str, Any] = explanation.parameters
-    settings = replace(Scoring(), **parameters)
+    parameters: dict[str, Any] = {name: explanation.parameters[name] for name in _AFTER_THE_CLUES}
+    settings = Scoring(**parameters)
     hammy_first = sorted((clue for clue in explanation.clues if clue.used), key=lambda clue: clue.probability)
     found = []
     for clues in (hammy_first, hammy_first[::-1]):

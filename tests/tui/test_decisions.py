@@ -111,9 +111,9 @@ async def test_mail_stays_plain_text_and_the_columns_stay_straight(cabinet):
         cabinet.decided(SPAMMY | {subject: 0.999}, subject=subject, sender=f"{subject} <a@example.org>")
     async with opened(cabinet.settings, WIDE) as pilot:
         await see(pilot, "[red]a[/] [@click=app.quit]")
-        rows = [line for line in lines(pilot) if "━━━━━━ 1.00" in line]
+        rows = [line for line in lines(pilot) if "━━━━━ 1.000" in line]
         assert len(rows) == len(subjects)
-        assert len({cell_len(row[: row.index("━━━━━━ 1.00")]) for row in rows}) == 1
+        assert len({cell_len(row[: row.index("━━━━━ 1.000")]) for row in rows}) == 1
         assert sum(row.count("\u200e") for row in rows) == 2, "each right-to-left cell is closed"
         await pilot.press("G", "k")
         await see(pilot, "Subject: \\x1b[2J", "\\x9b\\u202eb")

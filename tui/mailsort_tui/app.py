@@ -24,8 +24,6 @@ PULSE_SECONDS = 0.5
 class MailsortApp(App[None]):
     TITLE = "mailsort"
     CSS_PATH = "mailsort.tcss"
-    HORIZONTAL_BREAKPOINTS: ClassVar[list[tuple[int, str]] | None] = [(0, "-narrow"), (140, "-wide")]
-    VERTICAL_BREAKPOINTS: ClassVar[list[tuple[int, str]] | None] = [(0, "-low"), (34, "-tall")]
     BINDINGS: ClassVar[list[BindingType]] = [
         key("u", "undo", "Undo", "Take back the last marking, and its move"),
         key("t", "switch_theme", "Light or dark", "Switch between the light and the dark theme", show=False),
@@ -37,6 +35,8 @@ class MailsortApp(App[None]):
     def __init__(self, settings: Settings) -> None:
         # Left alone, Textual answers NO_COLOR with shades of grey, which are colours too.
         super().__init__(ansi_color=True if "NO_COLOR" in os.environ else None)
+        self.HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (140, "-wide")]
+        self.VERTICAL_BREAKPOINTS = [(0, "-low"), (34, "-tall")]
         self.animation_level = "none"
         self.session = Session(self, settings)
         self.register_theme(DARK)

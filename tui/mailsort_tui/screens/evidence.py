@@ -1,6 +1,5 @@
 """One message's evidence on the whole screen."""
 
-from collections.abc import Callable
 from typing import ClassVar
 
 from textual.app import ComposeResult
@@ -9,12 +8,11 @@ from textual.containers import VerticalScroll
 from textual.screen import Screen
 from textual.widgets import Footer
 
-from mailsort.store.messages import KnownMessage
 from mailsort.terms import Label
 from mailsort_tui.keys import key
 from mailsort_tui.session import Session
 from mailsort_tui.widgets.evidence_panel import EvidencePanel
-from mailsort_tui.widgets.listing import Listing
+from mailsort_tui.widgets.message_list import MessageList
 from mailsort_tui.widgets.status_line import StatusLine
 
 
@@ -33,13 +31,10 @@ class EvidenceScreen(Screen[None]):
         Binding("space", "scroll('page_down')", show=False),
     ]
 
-    def __init__(
-        self, session: Session, listing: Listing[KnownMessage], mark: Callable[[list[int], Label], None]
-    ) -> None:
+    def __init__(self, session: Session, listing: MessageList) -> None:
         super().__init__()
         self._session = session
         self._listing = listing
-        self._mark = mark
         self._message: int | None = None
 
     def compose(self) -> ComposeResult:
@@ -56,13 +51,15 @@ class EvidenceScreen(Screen[None]):
         if current := self._listing.current:
             self._message = current.id
             self.query_one(EvidencePanel).follow(current.id)
-        else:
+        elif self._message is not None:
+            self._message = None
             self.dismiss()
 
     def action_mark(self, label: str) -> None:
         """In Review, marking takes the message off the list, and the next one is shown."""
-        assert self._message is not None
-        self._mark([self._message], Label(label))
+        if self._message is None:
+            return
+        self._listing.mark([self._message], Label(label))
         if all(known.id != self._message for known in self._listing.rows):
             self.action_step(0)
 

@@ -38,7 +38,7 @@ class HelpScreen(ModalScreen[None]):
 
     def compose(self) -> ComposeResult:
         with VerticalScroll() as frame:
-            frame.border_title, frame.border_subtitle = "Help", "esc closes"
+            frame.border_title, frame.border_subtitle = "Help", "j and k scroll, esc closes"
             yield Drawing()
 
     def on_mount(self) -> None:

@@ -13,7 +13,9 @@ from mailsort_tui.panes.decisions import Decisions
 from mailsort_tui.panes.overview import Overview
 from mailsort_tui.panes.review import Review
 from mailsort_tui.panes.tokens import Tokens
+from mailsort_tui.screens.evidence import EvidenceScreen
 from mailsort_tui.session import Session
+from mailsort_tui.widgets.message_list import MessageList
 from mailsort_tui.widgets.status_line import StatusLine
 
 _PANES = {"decisions": Decisions, "review": Review, "tokens": Tokens, "overview": Overview}
@@ -52,6 +54,10 @@ class MainScreen(Screen[None]):
                 pane.display = isinstance(pane, kind)
             self.set_focus(panes.query_one(kind).query(".home").first())
         self.query_one(Tabs).active = name
+
+    def on_message_list_opened(self, event: MessageList.Opened) -> None:
+        if self.is_active:  # a held key asks more than once
+            self.app.push_screen(EvidenceScreen(self._session, event.listing))
 
     async def on_tabs_tab_activated(self, event: Tabs.TabActivated) -> None:
         name = event.tabs.active

@@ -6,12 +6,12 @@ from typing import ClassVar
 from rich.text import Text
 from textual import events
 from textual.binding import BindingType
+from textual.message import Message
 
 from mailsort.review import cells
 from mailsort.store.messages import KnownMessage
 from mailsort.terms import Label
 from mailsort_tui.keys import key
-from mailsort_tui.screens.evidence import EvidenceScreen
 from mailsort_tui.session import Session
 from mailsort_tui.widgets.listing import GUTTER, Column, Listing
 
@@ -34,6 +34,11 @@ class MessageList(Listing[KnownMessage]):
         key("space", "pick", "Pick", "Pick the message, to mark several at once", show=False),
         key("escape", "drop_picks", "Drop picks", "Drop the picks", show=False),
     ]
+
+    class Opened(Message):
+        def __init__(self, listing: "MessageList") -> None:
+            super().__init__()
+            self.listing = listing
 
     def __init__(self, session: Session, columns: Sequence[Column[KnownMessage]], id: str) -> None:
         super().__init__(columns, lambda known: known.id, id)
@@ -58,7 +63,7 @@ class MessageList(Listing[KnownMessage]):
 
     def action_open(self) -> None:
         if self.rows:
-            self.app.push_screen(EvidenceScreen(self._session, self, self.mark))
+            self.post_message(self.Opened(self))
 
     def action_pick(self) -> None:
         self._toggle()
