@@ -15,6 +15,13 @@ class Accept:
 
 
 @dataclass(frozen=True)
+class Hold:
+    """Wait to see whether the original of these arrivals goes."""
+
+    copies: tuple[Copy, ...]
+
+
+@dataclass(frozen=True)
 class Place:
     """Note where the message now stands."""
 
@@ -72,4 +79,6 @@ class Remove:
     originals: tuple[Copy, ...]
 
 
-Action = Accept | Place | Defer | Score | Teach | StartSettling | StopSettling | Advance | Send | Remove
+Action = (
+    Accept | Hold | Place | Defer | Score | Teach | StartSettling | StopSettling | Advance | Send | Remove
+)

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 
 from mailsort.agent import actions
 from mailsort.agent.batches import batches
+from mailsort.agent.case import Case, Situation
 from mailsort.agent.mover import Errand
-from mailsort.agent.planner import Case, Situation, plan
+from mailsort.agent.planner import plan
 from mailsort.filter import Filter
 from mailsort.mail.parse import parse
+from mailsort.store.copies import Arrival
 from mailsort.store.messages import KnownMessage
 from mailsort.store.moves import Purpose
 from mailsort.terms import Role, Verdict
@@ -79,13 +81,15 @@ class Clerk:
         store = self._store
         match action:
             case actions.Accept(copies):
-                store.copies.account_for(copies)
+                store.copies.set_arrival(copies, None)
+            case actions.Hold(copies):
+                store.copies.set_arrival(copies, Arrival.HELD)
             case actions.Place(role, event):
                 store.placements.put(self._account, message, role)
                 if event:
                     store.messages.add_event(message, event)
             case actions.Defer():
-                store.messages.mark_placed(message)
+                store.messages.mark_placed_by_person(message)
                 store.moves.cancel_waiting(message)
             case actions.Score(leave):
                 self._score(message, leave, outcome)
@@ -119,7 +123,7 @@ class Clerk:
         )
         destination = None if leave else _DESTINATIONS.get(verdict)
         if not leave:
-            store.messages.mark_placed(message)
+            store.messages.mark_sorted(message)
         if destination:
             store.moves.ask(self._account, message, Purpose.SORT, destination)
         known = store.messages.get(message)

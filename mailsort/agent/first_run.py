@@ -1,11 +1,16 @@
 """Learning from the mail that is already in the folders. It moves nothing, and resumes where it stopped."""
 
+import logging
 import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from datetime import date, timedelta
+
+from imapclient.datetime_util import format_criteria_date
 
 from mailsort.agent.batches import BATCH
 from mailsort.agent.intake import Download, download_as_needed, download_texts, note_recipients, remember
+from mailsort.errors import ServerError
 from mailsort.filter import Filter
 from mailsort.imap.fetching import fetch_dates, search
 from mailsort.imap.folders import Layout
@@ -14,8 +19,11 @@ from mailsort.imap.wire import RefusedError
 from mailsort.store.folders import Folder, Queued
 from mailsort.terms import DAY, Label, Role, Source
 
+log = logging.getLogger(__name__)
+
 # However little is learned, this much of Sent, Unsure and the unread Inbox is noted.
 _NOTED = 2000
+_NOTED_IN_ORDINARY = 100
 
 
 class FirstRun:
@@ -31,9 +39,13 @@ class FirstRun:
         if self._store.accounts.get(self._account).sort_since is None:
             self._begin()
         total = self._store.folders.queue_size(self._account)
+        restarted = False
         while batch := self._store.folders.queue_head(self._account, 2 * BATCH):
             if not self._read(batch):
+                if restarted:
+                    raise ServerError("The server keeps renumbering its folders; try again later.")
                 self._begin()
+                restarted = True
             on_progress(max(total - self._store.folders.queue_size(self._account), 0), total)
         return total
 
@@ -46,9 +58,10 @@ class FirstRun:
         for folder in folders:
             try:
                 found += [(folder, queued) for queued in self._survey(folder)]
-            except RefusedError:
-                if folder.role is Role.INBOX:
+            except RefusedError as error:
+                if folder.role in (Role.INBOX, Role.SPAM):
                     raise
+                log.warning("%s: the first run leaves out %s. %s", self._account, folder.name, error)
             else:
                 folder.status = statuses.get(folder.name, "")
         noted = [
@@ -73,9 +86,10 @@ class FirstRun:
         queue = []
         for criteria, label in self._wanted(folder) if opened.size else ():
             uids = [uid for uid in search(self._session, criteria) if uid <= folder.last_uid]
-            limit = self._filter.settings.learning.first_run_messages if label else _NOTED
+            noted = _NOTED_IN_ORDINARY if folder.role is Role.ORDINARY else _NOTED
+            limit = self._filter.settings.learning.first_run_messages if label else noted
             dates = fetch_dates(self._session, uids[max(len(uids) - limit, 0) :])
-            queue += [Queued(folder.id, uid, date, label) for uid, date in sorted(dates.items())]
+            queue += [Queued(folder.id, uid, at, label) for uid, at in sorted(dates.items())]
         return queue
 
     def _wanted(self, folder: Folder) -> list[tuple[str, Label | None]]:
@@ -86,7 +100,10 @@ class FirstRun:
         if folder.name in self._layout.archives:
             # Gmail's All Mail holds the unread Inbox too.
             return [("UNDELETED" if folder.role is Role.ORDINARY else "UNDELETED SEEN", Label.HAM)]
-        return [("UNDELETED", None)] if folder.role in (Role.SENT, Role.UNSURE) else []
+        if folder.role is Role.ORDINARY:  # too recent to be told from new mail, were it dragged to the Inbox
+            since = format_criteria_date(date.today() - timedelta(days=2)).decode()
+            return [(f"UNDELETED UNSEEN SINCE {since}", None)]
+        return [("UNDELETED", None)]
 
     def _newest(self, queue: list[Queued]) -> list[Queued]:
         surplus = len(queue) - self._filter.settings.learning.first_run_messages
@@ -97,17 +114,13 @@ class FirstRun:
         folders = {folder.id: folder for folder in self._store.folders.of(self._account)}
         groups: defaultdict[tuple[int, bool], list[int]] = defaultdict(list)
         for queued in batch:
-            groups[queued.folder, queued.label is not None].append(queued.uid)
+            may_be_learned = queued.label is not None or folders[queued.folder].role is Role.INBOX
+            groups[queued.folder, may_be_learned].append(queued.uid)
         downloads: dict[tuple[int, int], Download] = {}
-        for (id, to_learn), uids in groups.items():
-            folder = folders[id]
-            if self._session.open(folder.name).uidvalidity != folder.uidvalidity:
+        for (id, whole), uids in groups.items():
+            if self._session.open(folders[id].name).uidvalidity != folders[id].uidvalidity:
                 return False
-            if to_learn:
-                got = download_texts(self._session, uids)
-            else:
-                got = download_as_needed(self._session, self._store, folder.role, uids)
-            downloads |= {(id, download.fetched.uid): download for download in got}
+            downloads |= {(id, got.fetched.uid): got for got in self._download(folders[id], uids, whole)}
         with self._store.transaction():
             for queued in batch:
                 download = downloads.get((queued.folder, queued.uid))
@@ -120,6 +133,16 @@ class FirstRun:
             self._store.folders.dequeue(batch)
         return True
 
+    def _download(self, folder: Folder, uids: list[int], whole: bool) -> list[Download]:
+        try:
+            if whole:
+                return download_texts(self._session, uids)
+            return download_as_needed(self._session, self._store, folder.role, uids)
+        except RefusedError:
+            if len(uids) > 1:  # a lone unreadable message must not hold up the first run for ever
+                raise
+            return []
+
     def _take(self, folder: Folder, download: Download, label: Label | None) -> None:
         store, sender = self._store, download.message.sender_address
         if folder.role is Role.SENT:
@@ -128,15 +151,20 @@ class FirstRun:
         if folder.role is Role.IGNORED and store.correspondents.is_own(sender):
             return
         id = remember(store, download)
+        before = store.placements.get(self._account, id)
         if folder.role is Role.IGNORED:
-            elsewhere = store.placements.get(self._account, id).place
-            label = label if elsewhere in (None, Role.INBOX) else None
+            label = label if before.place in (None, Role.INBOX) else None
         else:
             store.copies.add(id, download.copy_in(folder))
-            store.placements.put(self._account, id, folder.role)
-            if folder.role is not Role.INBOX:
-                store.messages.mark_placed(id)
-        if label and not (label is Label.SPAM and self._filter.trusts(sender)):
+            if before.place is None or folder.role is not Role.ORDINARY:
+                store.placements.put(self._account, id, folder.role)
+        if before.placed_by == "agent":
+            label = None  # under another account name: our own verdict is no label by itself
+        elif before.place is None and folder.role not in (Role.INBOX, Role.IGNORED):
+            store.messages.mark_placed_by_person(id)
+        if label is None and folder.role in (Role.INBOX, Role.SPAM):
+            store.placements.start_settling(self._account, id)
+        elif label and not (label is Label.SPAM and self._filter.trusts(sender)):
             self._filter.relabel(id, label, Source.FIRST_RUN, download.message)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from mailsort.agent.batches import batches
-from mailsort.agent.planner import may_send
+from mailsort.agent.own_moves import may_send
 from mailsort.imap.fetching import fetch_marks
 from mailsort.imap.folders import Layout
 from mailsort.imap.moving import remove_originals, send
@@ -109,10 +109,10 @@ class Mover:
                 if not here or not self._open(folder):
                     continue
                 remove_originals(self._session, uids)
+                remaining = fetch_marks(self._session, uids)
             except RefusedError as error:
                 self._postpone(here, f"mail that was copied cannot yet be taken out of {folder.name}", error)
                 continue
-            remaining = {} if self._session.can("UIDPLUS") else dict.fromkeys(uids, Marks.DELETED)
             with self._store.transaction():
                 self._store.copies.update(folder.id, uids, remaining)
                 for errand in here:

@@ -23,6 +23,8 @@ SORTED_ROLES = (Role.INBOX, Role.UNSURE, Role.SPAM)
 REFIND_SORTED, REFIND_OTHER = 2000, 500
 # How many have their flags read whenever a folder changes. The daily sweep reads the rest.
 WATCHED = 300
+# What was sent counts before the answer is judged, and a departure is seen before its arrival is sought.
+_VISITING_ORDER = (Role.SENT, *SORTED_ROLES, Role.ORDINARY)
 
 
 class Observer:
@@ -31,7 +33,7 @@ class Observer:
         self._store = store
         self._account = account
         self.inbox_seen: Opened | None = None
-        self._complaints: dict[str, str] = {}
+        self._complained_of: set[int] = set()
         self.begin([])
 
     def begin(self, folders: Iterable[Folder]) -> None:
@@ -51,15 +53,14 @@ class Observer:
         """With `sweep`, also read the flags of every known message in the Inbox, Unsure and Spam."""
         copies = self._store.copies
         statuses = self._session.statuses([folder.name for folder in self._folders.values()])
-        # Sent comes first, so that a reply counts before the mail that it invites is judged.
-        for folder in sorted(self._folders.values(), key=lambda folder: folder.role is not Role.SENT):
+        for folder in sorted(self._folders.values(), key=lambda folder: _VISITING_ORDER.index(folder.role)):
             status = statuses.get(folder.name)
             changed = status != folder.status
             uids: list[int] = []
             if sweep and folder.role in SORTED_ROLES:
                 uids = copies.uids(folder.id)
             # Without CONDSTORE, answering a message does not show in the status.
-            elif folder.role in SORTED_ROLES and (changed or not self._session.can("CONDSTORE")):
+            elif changed or (folder.role in SORTED_ROLES and not self._session.can("CONDSTORE")):
                 uids = copies.watched_uids(self._account, folder.id, WATCHED)
             if changed or uids or folder.role is Role.INBOX:
                 self._visit(folder, uids, status)
@@ -100,14 +101,15 @@ class Observer:
         try:
             self._read(folder, uids, status)
         except RefusedError as error:
-            if folder.role is Role.INBOX:
+            if folder.role is Role.INBOX and error.command == "SELECT":
                 raise
             self._unreadable.add(folder.id)
-            if self._complaints.get(folder.name) != error.reply[:20]:
-                log.warning("%s: the folder %s is left out for now. %s", self._account, folder.name, error)
-                self._complaints[folder.name] = error.reply[:20]
+            if folder.id not in self._complained_of:
+                self._complained_of.add(folder.id)
+                log.warning("%s: %s cannot be read just now. %s", self._account, folder.name, error)
         else:
             self._visited.add(folder.id)
+            self._complained_of.discard(folder.id)
 
     def _read(self, folder: Folder, uids: Collection[int], status: str | None) -> None:
         opened = self._session.open(folder.name)
@@ -118,8 +120,8 @@ class Observer:
         if opened.uidvalidity != folder.uidvalidity or (opened.uidnext and opened.uidnext <= folder.last_uid):
             self._renumber(folder, opened)
             uids = ()
-        arrived = self._take_arrivals(folder, opened)
         gone = self._read_marks(folder, uids)
+        arrived = self._take_arrivals(folder, opened)
         if folder.role in (Role.SPAM, Role.UNSURE) and opened.size < folder.size + arrived - gone:
             self._read_marks(folder, self._store.copies.uids(folder.id))
         folder.size, folder.status = opened.size, status or folder.status
@@ -134,7 +136,9 @@ class Observer:
     def _renumber(self, folder: Folder, opened: Opened) -> None:
         present = search(self._session, "ALL") if opened.size else []
         window = REFIND_SORTED if folder.role in (*SORTED_ROLES, Role.SENT) else REFIND_OTHER
-        window = max(window, len(self._store.copies.uids(folder.id)))
+        last_look = self._store.accounts.get(self._account).looked_at
+        just_left = self._store.placements.count_left(self._account, last_look)
+        window = max(window, just_left, len(self._store.copies.uids(folder.id)))
         folder.uidvalidity, folder.size = opened.uidvalidity, 0
         folder.last_uid = present[-window - 1] if len(present) > window else 0
         folder.refind_until = present[-1] if present else 0

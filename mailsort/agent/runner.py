@@ -115,9 +115,9 @@ def _prepared(settings: Settings, options: RunOptions) -> Iterator[Settings]:
                 settings, database=copy, notify=False, learning=replace(settings.learning, tune_days=0)
             )
         return
-    with Store.open(settings.database) as store, agent_lock(settings.database):
+    with Store.open(settings.database) as store:
         store.upkeep.require_intact()
-        store.close()
+    with agent_lock(settings.database):
         yield settings
 
 

@@ -4,15 +4,17 @@ import logging
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from mailsort.agent.batches import batches
+from mailsort.agent.case import Situation
 from mailsort.agent.clerk import Clerk, Decided, Outcome
 from mailsort.agent.first_run import FirstRun
 from mailsort.agent.housekeeping import remembered_since
 from mailsort.agent.intake import download_texts, remember
 from mailsort.agent.mover import Mover
 from mailsort.agent.observer import Observer
-from mailsort.agent.planner import Situation, plan_backlog
+from mailsort.agent.planner import plan_backlog
 from mailsort.desktop.notices import notify
 from mailsort.filter import Filter
 from mailsort.imap.fetching import search
@@ -24,6 +26,11 @@ from mailsort.terms import DAY, FOLDER_WORDS, Role
 from mailsort.text import counted
 
 log = logging.getLogger(__name__)
+
+# A client that drags by COPY removes the original within moments. Past this, the copy was only a copy.
+HALF_DRAG_SECONDS = 120
+# Fewer than this may well be rescued together.
+_CLEARED_AT_LEAST = 20
 
 
 @dataclass(frozen=True)
@@ -139,7 +146,7 @@ class Sorter:
             messages = self._observer.verify(lambda: self._in_question(settle))
             if not messages:
                 return
-            outcome = self._clerk.work(messages, self._situation)
+            outcome = self._clerk.work(messages, partial(self._situation, self._spam_was_cleared(messages)))
             self._report(outcome)
             if not self._mover or not (outcome.to_send or outcome.to_remove):
                 return
@@ -155,10 +162,27 @@ class Sorter:
             messages.update(store.placements.may_have_settled(self._name, self._settled_before()))
         return messages
 
+    def _spam_was_cleared(self, messages: list[int]) -> bool:
+        """Whether nearly all of Spam has turned up in ordinary folders, such as a bin of an unknown name."""
+        store, name = self._store, self._name
+        cleared = sum(
+            store.placements.get(name, message).place is Role.SPAM
+            and any(copy.arrival and copy.role is Role.ORDINARY for copy in store.copies.of(name, message))
+            for message in messages
+        )
+        if cleared < _CLEARED_AT_LEAST or cleared < 9 * store.copies.count_in_spam(name):
+            return False
+        log.warning(
+            "%s: nearly all of Spam went to another folder at once, which teaches nothing. "
+            "If that folder is a bin, add it to ignored_folders.",
+            name,
+        )
+        return True
+
     def _settled_before(self) -> float:
         return time.time() - self._filter.settings.learning.settle_days * DAY
 
-    def _situation(self) -> Situation:
+    def _situation(self, spam_cleared: bool = False) -> Situation:
         state, settings = self._store.accounts.get(self._name), self._filter.settings
         hold = "mailsort is still learning" if still_needed(self._store, settings) else None
         return Situation(
@@ -166,6 +190,9 @@ class Sorter:
             # Older mail may have been sorted once and since pruned from the database.
             sort_since=max(state.sort_since or 0, remembered_since(settings)),
             last_look=state.looked_at,
+            last_cycle_end=state.last_cycle_at or 0,
+            half_drag_seconds=max(HALF_DRAG_SECONDS, 3 * self._account.poll_seconds),
+            spam_cleared=spam_cleared,
             settled_before=self._settled_before(),
             hold="sorting is paused" if self._store.state.paused else hold,
             server_moves=self._session.can("MOVE"),

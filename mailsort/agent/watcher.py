@@ -123,13 +123,18 @@ class Watcher:
             due = not 0 < until - time.time() <= self._account.poll_seconds
             return due or self.stop.is_set() or store.moves.newest_request() != last_request
 
+        heard = False
         while not wanted():
             check_seconds = max(min(CHECK_SECONDS, until - time.time()), 0.01)
             if not session.can("IDLE"):
                 self.stop.wait(check_seconds)
             # IDLE is only a hint, so the Inbox itself is asked before every round.
-            elif sorter.inbox_has_news() or session.idle(IDLE_ROUND_SECONDS, wanted, check_seconds):
+            elif sorter.inbox_has_news():
                 return
+            else:
+                if heard:  # a false alarm, which must not become a busy loop
+                    self.stop.wait(check_seconds)
+                heard = session.idle(IDLE_ROUND_SECONDS, wanted, check_seconds)
 
 
 def _renewal_time(expires_at: float | None) -> float:

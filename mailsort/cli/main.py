@@ -63,7 +63,18 @@ def main() -> None:
     sys.stdout, sys.stderr = sys.stdout or io.StringIO(), sys.stderr or io.StringIO()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a subject may hold what the terminal's encoding cannot
-    sys.exit(_run())
+    sys.exit(_flushed(_run()))
+
+
+def _flushed(exit_code: int) -> int:
+    """Python would report a failure of its own last flush with a traceback."""
+    try:
+        sys.stdout.flush()
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not exit_code and not isinstance(error, BrokenPipeError):
+            return _fail(f"The output could not be written: {error.strerror}.", 1)
+    return exit_code
 
 
 def _run() -> int:
@@ -79,6 +90,8 @@ def _run() -> int:
         return _fail(error.format_message(), error.exit_code)
     except (click.Abort, KeyboardInterrupt):
         return 130
+    except SystemExit as stop:
+        return int(stop.code or 0)
     except MailsortError as error:
         return _fail(str(error), error.exit_code)
     except OSError as error:

@@ -53,4 +53,7 @@ def run(context: Context, once: bool, dry_run: bool, backlog: bool, log_file: Pa
 
 def _preview(decided: "Decided") -> None:
     fate = f"would move to {FOLDER_WORDS[decided.destination]}" if decided.destination else "would stay"
-    click.echo(f"{fate:20}  {decided.message.score:.3f}  {message_line(decided.message)}")
+    try:
+        click.echo(f"{fate:20}  {decided.message.score:.3f}  {message_line(decided.message)}")
+    except BrokenPipeError:  # nobody is reading, and this is not the main thread
+        signal.raise_signal(signal.SIGTERM)

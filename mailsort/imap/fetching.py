@@ -3,17 +3,20 @@
 import logging
 import time
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 from imapclient.datetime_util import parse_to_datetime
 
+from mailsort.imap.replies import named
 from mailsort.imap.session import Session
 from mailsort.imap.uids import uid_sets
 from mailsort.imap.wire import RefusedError
 from mailsort.mail.limits import FIRST_BYTES, MAX_BYTES
 from mailsort.mail.parse import wants_more
 from mailsort.terms import Marks
+from mailsort.text import counted
 
 log = logging.getLogger(__name__)
 
@@ -26,7 +29,6 @@ _MARKS = {
     b"notjunk": Marks.KEPT,
     b"nonjunk": Marks.KEPT,
 }
-_PASSING = ("[UNAVAILABLE]", "[INUSE]", "[LIMIT]", "THROTTLED")
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,16 +72,19 @@ def fetch_texts(session: Session, uids: Collection[int]) -> dict[int, Fetched]:
 
 
 def _fetch_section(session: Session, uids: Collection[int], section: str) -> dict[int, Fetched]:
+    items = f"FLAGS INTERNALDATE {section}"
     try:
-        replies = _fetch(session, uids, f"FLAGS INTERNALDATE {section}")
-    except RefusedError as error:
-        if any(sign in error.reply.upper() for sign in _PASSING):
+        replies = _fetch(session, uids, items)
+    except RefusedError:
+        # One message that the server cannot read must not hold up the others. If it can read none,
+        # the trouble may pass, so none is given up.
+        replies = {}
+        for uid in uids if len(uids) > 1 else ():
+            with suppress(RefusedError):
+                replies |= _fetch(session, [uid], items)
+        if not replies:
             raise
-        if len(uids) == 1:
-            log.warning("One message cannot be read, and stays where it is. %s", error)
-            return {}
-        # One message that the server cannot read must not hold up the others.
-        return {uid: f for one in uids for uid, f in _fetch_section(session, [one], section).items()}
+        log.warning("The server cannot read %s, left unsorted.", counted(len(uids) - len(replies), "message"))
     return {
         uid: Fetched(uid, _marks(items), _received_at(items), raw)
         for uid, items in replies.items()
@@ -93,10 +98,10 @@ def _fetch(session: Session, uids: Iterable[int], items: str) -> dict[int, dict[
     found: dict[int, dict[bytes, Any]] = {}
     for uid_set in uid_sets(wanted):
         session.wire.command("UID", "FETCH", uid_set, f"(UID {items})")
-        for reply in session.wire.replies("FETCH")[1::2]:
-            named = {name.upper(): value for name, value in zip(reply[::2], reply[1::2], strict=False)}
-            if named.get(b"UID") in wanted:  # any other is news of a flag that nobody asked for
-                found.setdefault(named[b"UID"], {}).update(named)
+        for _, items_given in session.wire.replies("FETCH"):
+            reply = named(items_given)
+            if (uid := int(reply.get(b"UID", 0))) in wanted:  # any other is news that nobody asked for
+                found.setdefault(uid, {}).update(reply)
     return found
 
 

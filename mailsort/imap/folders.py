@@ -20,6 +20,9 @@ _USUAL_NAMES = {
         "gelöschte elemente", "corbeille", "éléments supprimés", "papelera", "elementos eliminados",
         "cestino", "posta eliminata", "lixeira", "itens excluídos", "prullenbak", "verwijderde items",
         "papperskorg", "kosz", "корзина", "удаленные", "已删除", "ゴミ箱", "ごみ箱", "휴지통",
+        "gelöschte objekte", "удалённые", "已删除邮件", "刪除的郵件", "削除済みアイテム", "papirkurv",
+        "roskakori", "slettet post", "borttagna objekt", "elementy usunięte", "koš", "çöp kutusu",
+        "expunged", ".expunged",  # where Dovecot's lazy_expunge keeps what is purged
     ),
     "sent": (
         "sent", "sent items", "sent messages", "sent mail", "gesendet", "gesendete elemente", "envoyés",

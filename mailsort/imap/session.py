@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass
 from importlib.metadata import version
-from typing import Any, Self
+from typing import Self
 
 from imapclient import imap_utf7
 
@@ -40,6 +40,7 @@ class Session:
     def __init__(self, wire: Wire) -> None:
         self.wire = wire
         self._selected: str | None = None
+        self._size = 0
         wire.command("CAPABILITY")  # they differ after sign-in
         self.capabilities = set(b" ".join(wire.raw_replies("CAPABILITY")).decode("latin-1").upper().split())
         if self.can("ID"):  # NetEase and Yahoo insist
@@ -65,18 +66,18 @@ class Session:
         if self.can("NAMESPACE"):
             with suppress(RefusedError, ValueError):
                 self.wire.command("NAMESPACE")
-                own, *others = (
-                    [_decode(n[0]) or "" for n in kind or ()] for kind in self.wire.replies("NAMESPACE")
-                )
+                [kinds] = self.wire.replies("NAMESPACE")
+                own, *others = ([_decode(prefix) or "" for prefix, *_ in kind or ()] for kind in kinds)
                 return Namespaces(own[0] if own else "", tuple(p for kind in others for p in kind if p))
         return Namespaces()
 
     def listing(self) -> list[Listed]:
-        self.wire.command("LIST", '""', '"*"')
-        parts = self.wire.replies("LIST")
+        # A plain LIST need not carry the special uses (RFC 6154).
+        options = ["RETURN (SPECIAL-USE)"] if self.can("SPECIAL-USE") and self.can("LIST-EXTENDED") else []
+        self.wire.command("LIST", '""', '"*"', *options)
         return [
             Listed(name, (delimiter or b"").decode(), frozenset(a.decode().lower() for a in attributes))
-            for attributes, delimiter, encoded in zip(parts[::3], parts[1::3], parts[2::3], strict=False)
+            for attributes, delimiter, encoded, *_ in self.wire.replies("LIST")
             if (name := _decode(encoded))
         ]
 
@@ -97,14 +98,11 @@ class Session:
     def _ask_status(self, *command: str) -> dict[str, str]:
         try:
             self.wire.command(*command)
-            parts = self.wire.replies("STATUS")
         except RefusedError:
             return {}
         return {
-            _decode(name) or "": " ".join(
-                i.decode().upper() if isinstance(i, bytes) else str(i) for i in items
-            )
-            for name, items in zip(parts[::2], parts[1::2], strict=False)
+            _decode(name) or "": b" ".join(filter(None, items)).decode("latin-1").upper()
+            for name, *_, items in self.wire.replies("STATUS")
         }
 
     def open(self, name: str, *, write: bool = False) -> Opened:
@@ -119,7 +117,8 @@ class Session:
             raise RefusedError(
                 self.wire.host, "SELECT", f"{name} has no UIDVALIDITY, so its mail cannot be told apart"
             )
-        return Opened(uidvalidity, uidnext or None, size or 0)
+        self._size = size or 0
+        return Opened(uidvalidity, uidnext or None, self._size)
 
     def create(self, name: str) -> None:
         self.wire.command("CREATE", folder_argument(name))
@@ -135,7 +134,7 @@ class Session:
         try:
             with self.wire.idling():
                 while not heard and not wanted_elsewhere() and (left := deadline - time.monotonic()) > 0:
-                    heard = self.wire.new_mail(min(left, check_seconds))
+                    heard = self.wire.new_mail(min(left, check_seconds), self._size)
         except RefusedError:
             self.capabilities.discard("IDLE")
         return heard
@@ -145,11 +144,10 @@ def folder_argument(name: str) -> str:
     return quoted(imap_utf7.encode(name).decode("ascii"))
 
 
-def _decode(encoded: Any) -> str | None:
+def _decode(encoded: bytes | None) -> str | None:
     """None for a name so malformed that it could not be sent back."""
-    raw = encoded if isinstance(encoded, bytes) else str(encoded).encode()
     try:
-        name: str = imap_utf7.decode(raw)
+        name: str = imap_utf7.decode(b"NIL" if encoded is None else encoded)
         name.encode()
     except ValueError:
         return None

@@ -13,10 +13,9 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from imapclient import IMAPClient
-from imapclient.exceptions import ProtocolError
-from imapclient.response_parser import parse_response
 
 from mailsort.errors import ServerError
+from mailsort.imap.replies import parse_replies
 
 # A list of UIDs for millions of messages fits; imaplib's own limit stops at about 143,000.
 _MAX_REPLY_BYTES = 64 * 2**20
@@ -27,6 +26,7 @@ class RefusedError(ServerError):
 
     def __init__(self, host: str, command: str, reply: str) -> None:
         super().__init__(f"{host} refused {command}: {reply}")
+        self.command = command
         self.reply = reply
 
 
@@ -109,11 +109,8 @@ class Wire:
         """The last command's untagged replies or response codes of this name."""
         return [reply for reply in self._imap.untagged_responses.get(name, ()) if reply]
 
-    def replies(self, name: str) -> tuple[Any, ...]:
-        try:
-            return tuple(parse_response(self.raw_replies(name)))
-        except (ProtocolError, ValueError):
-            raise RefusedError(self.host, name, "its reply could not be read") from None
+    def replies(self, name: str) -> Iterator[list[Any]]:
+        return parse_replies(self._imap.untagged_responses.get(name, ()))
 
     def select(self, quoted_name: str, *, write: bool) -> None:
         with self._speaking("SELECT"):
@@ -147,12 +144,18 @@ class Wire:
             self._imap.send(b"DONE\r\n")
             self._imap._command_complete("IDLE", tag)
 
-    def new_mail(self, seconds: float) -> bool:
+    def new_mail(self, seconds: float, known_size: int) -> bool:
         """Wait at most this long to hear of new mail."""
-        if "EXISTS" not in self._imap.untagged_responses and self._reader.ready(seconds):
+
+        def heard() -> bool:
+            # Some servers repeat the size at every IDLE.
+            sizes = {int(size) for size in self.raw_replies("EXISTS")}
+            return bool(sizes) and (sizes != {known_size} or bool(self.raw_replies("EXPUNGE")))
+
+        if not heard() and self._reader.ready(seconds):
             self._imap._get_response()
             self._imap._check_bye()
-        return "EXISTS" in self._imap.untagged_responses
+        return heard()
 
     def close(self, *, politely: bool) -> None:
         # Never CLOSE, which purges the folder.

@@ -28,7 +28,7 @@ def mark(filter: Filter, message: int, label: Label) -> Correction:
             raise UsageError("The text of this message is not stored; drag it in your mail client instead.")
         before, where = store.ledger.label(message), store.placements.whereabouts(message)
         filter.relabel(message, label, Source.MARKED)
-        store.messages.mark_placed(message)
+        store.messages.mark_placed_by_person(message)
         target = None
         if where and not (label is Label.HAM and where.place is Role.ORDINARY):
             target = Role.SPAM if label is Label.SPAM else Role.INBOX
@@ -62,13 +62,10 @@ def undo_sort(filter: Filter, message: int) -> bool:
         last, where = store.moves.last(message), store.placements.whereabouts(message)
         if not (last and where and last.purpose is Purpose.SORT and last.state is not MoveState.CANCELLED):
             return False
-        if last.state is MoveState.DONE and where.place is not last.target:
+        if store.placements.get(where.account, message).placed_by == "person":
             return False
-        match store.ledger.label(message):
-            case (_, Source.SETTLED):  # it rested on the move alone
-                filter.relabel(message, None, Source.MARKED)
-            case (_, Source.DRAGGED | Source.MARKED):
-                return False
+        if (labelled := store.ledger.label(message)) and labelled[1] is Source.SETTLED:
+            filter.relabel(message, None, Source.MARKED)  # it rested on the move alone
         store.placements.stop_settling(message)
         store.moves.ask(where.account, message, Purpose.UNDO, Role.INBOX)
         return True

@@ -148,3 +148,8 @@ class Settings:
     learning: Learning = field(default_factory=Learning)
     retention: Retention = field(default_factory=Retention)
     senders: Senders = field(default_factory=Senders)
+
+    def __post_init__(self) -> None:
+        # Each would take the other's moves for the person's drags.
+        mailboxes = {(a.host.lower(), a.port, a.username.lower()) for a in self.accounts.values()}
+        require(len(mailboxes) == len(self.accounts), "accounts", "names the same mailbox twice; remove one")

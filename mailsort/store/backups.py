@@ -1,5 +1,6 @@
 """Backing up and restoring, both safe while the agent runs."""
 
+import secrets
 import time
 from contextlib import closing
 from pathlib import Path
@@ -8,6 +9,8 @@ from mailsort.errors import DamagedStoreError, StoreError, UsageError
 from mailsort.store.sql import Sql
 from mailsort.store.store import Store
 
+_SQLITE_HEADER = b"SQLite format 3\0"
+
 
 def back_up(database: Path, backup: Path) -> None:
     """The backup is one private file, which appears only once it is whole."""
@@ -15,7 +18,7 @@ def back_up(database: Path, backup: Path) -> None:
         raise UsageError(f"There is no database at {database} to back up; run `mailsort setup` first.")
     if backup.exists():
         raise UsageError(f"{backup} already exists; name a new file.")
-    partial = backup.with_name(f"{backup.name}.partial")
+    partial = backup.with_name(f"{backup.name}.{secrets.token_hex(4)}.partial")
     try:
         with Store.open(database) as store, closing(Sql(partial)) as copy:
             store.upkeep.require_intact()
@@ -28,8 +31,9 @@ def back_up(database: Path, backup: Path) -> None:
 
 def restore(backup: Path, database: Path) -> Path | None:
     """Returns where the database that was replaced has been kept."""
-    if not backup.is_file() or not backup.stat().st_size:
-        raise UsageError(f"{backup} is not a backup; name a file that `mailsort backup` wrote.")
+    with backup.open("rb") as file:
+        if file.read(len(_SQLITE_HEADER)) != _SQLITE_HEADER:
+            raise UsageError(f"{backup} is not a backup; name a file that `mailsort backup` wrote.")
     with Store.scratch(backup) as restored:
         if faults := restored.upkeep.faults():
             raise StoreError(f"The backup {backup} is not sound, so nothing was changed. {faults[0]}")

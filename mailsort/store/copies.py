@@ -9,6 +9,9 @@ from mailsort.store.sql import Sql, as_json
 from mailsort.terms import Marks, Role
 
 _LISTED = "IN (SELECT value FROM json_each(?))"
+_COPY = """SELECT copies.*, account, role, looked_at FROM copies JOIN folders f ON f.id = folder
+    JOIN accounts ON accounts.name = account WHERE folder = ? AND uid = ?"""
+_ITS_PLACEMENT = "placements.message = c.message AND placements.account = c.account"
 
 
 class Arrival(StrEnum):
@@ -16,6 +19,8 @@ class Arrival(StrEnum):
     """Put into a folder that was being watched."""
     REFOUND = "refound"
     """Already there when a new or renumbered folder was first read."""
+    HELD = "held"
+    """New, but with its original still in place: half of a drag, or just a copy."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,10 +97,13 @@ class Copies:
         this = "folder = ? AND uid = ?"
         was_live, is_live = Marks.DELETED not in old, new is not None and Marks.DELETED not in new
         if was_live and not is_live:
+            self._note_departure(folder, uid)
+        if new and Marks.SEEN in new & ~old:  # it cannot have lain read for longer than since the last look
             self._sql.run(
-                f"""UPDATE placements SET left_at = ? WHERE (message, account, place) IN
-                (SELECT message, account, role FROM copies JOIN folders f ON f.id = folder WHERE {this})""",
-                *(time.time(), folder, uid),
+                f"""UPDATE placements SET settling_since = max(settling_since, looked_at) FROM ({_COPY}) c
+                WHERE {_ITS_PLACEMENT} AND place = 'inbox'""",
+                folder,
+                uid,
             )
         if is_live and not was_live:  # undeleting is how some clients take a drag back
             query = f"UPDATE copies SET arrival = ?, found_at = ?, leaving = 0 WHERE {this}"
@@ -105,13 +113,32 @@ class Copies:
         else:
             self._sql.run(f"UPDATE copies SET marks = ? WHERE {this}", int(new), folder, uid)
 
-    def account_for(self, copies: Iterable[Copy]) -> None:
-        query = "UPDATE copies SET arrival = NULL WHERE folder = ? AND uid = ?"
-        self._sql.run_each(query, [(copy.folder, copy.uid) for copy in copies])
+    def _note_departure(self, folder: int, uid: int) -> None:
+        for columns, condition in (
+            ("left_at = ?, left_received_at = received_at", "place = role"),
+            ("spare_left_at = ?", "place != role AND role = 'ordinary' AND arrival IS NULL AND NOT leaving"),
+        ):
+            self._sql.run(
+                f"UPDATE placements SET {columns} FROM ({_COPY}) c WHERE {_ITS_PLACEMENT} AND {condition}",
+                *(time.time(), folder, uid),
+            )
+
+    def set_arrival(self, copies: Iterable[Copy], arrival: Arrival | None) -> None:
+        query = "UPDATE copies SET arrival = ? WHERE folder = ? AND uid = ?"
+        self._sql.run_each(query, [(arrival, copy.folder, copy.uid) for copy in copies])
 
     def mark_leaving(self, copies: Iterable[Copy], leaving: bool = True) -> None:
         query = "UPDATE copies SET leaving = ? WHERE folder = ? AND uid = ?"
         self._sql.run_each(query, [(leaving, copy.folder, copy.uid) for copy in copies])
+
+    def count_in_spam(self, account: str) -> int:
+        return int(
+            self._sql.value(
+                f"""SELECT count(*) FROM copies JOIN folders f ON f.id = folder
+                WHERE account = ? AND role = 'spam' AND NOT marks & {Marks.DELETED:d}""",
+                account,
+            )
+        )
 
     def arrived(self, account: str) -> list[int]:
         """Messages with a copy that the planner has not accounted for."""

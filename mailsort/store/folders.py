@@ -41,7 +41,7 @@ class Folders:
         )
         return [Folder(id, name, Role(role), *progress) for id, name, role, *progress in rows]
 
-    def match(self, account: str, roles: Mapping[str, Role]) -> list[Folder]:
+    def match(self, account: str, roles: Mapping[str, Role]) -> None:
         """Watch just these folders. One whose role has changed counts as new."""
         known = {folder.name: folder.role for folder in self.of(account)}
         if known != roles:
@@ -54,7 +54,6 @@ class Folders:
                     "INSERT OR IGNORE INTO folders (account, name, role) VALUES (?, ?, ?)",
                     [(account, name, role) for name, role in roles.items()],
                 )
-        return self.of(account)
 
     def save(self, folder: Folder) -> None:
         with self._sql.transaction():

@@ -90,8 +90,11 @@ class Messages:
         rows = self._sql.each(f"{_KNOWN} ORDER BY m.id DESC LIMIT ?", -1 if limit is None else limit)
         return map(KnownMessage.from_row, rows)
 
-    def mark_placed(self, id: int) -> None:
-        self._sql.run("UPDATE messages SET placed = 1 WHERE id = ?", id)
+    def mark_sorted(self, id: int) -> None:
+        self._sql.run("UPDATE messages SET placed_by = coalesce(placed_by, 'agent') WHERE id = ?", id)
+
+    def mark_placed_by_person(self, id: int) -> None:
+        self._sql.run("UPDATE messages SET placed_by = 'person' WHERE id = ?", id)
 
     def add_event(self, id: int, what: str) -> None:
         self._sql.run("INSERT INTO events (message, at, what) VALUES (?, ?, ?)", id, time.time(), what)
@@ -104,7 +107,7 @@ class Messages:
         for table in ("texts", "decisions", "events"):
             self._sql.run(f"DELETE FROM {table} WHERE message = ?", id)
         self._sql.run(
-            """UPDATE messages SET forgotten = 1, placed = 1, message_id = NULL,
+            """UPDATE messages SET forgotten = 1, placed_by = 'person', message_id = NULL,
             sender = '', sender_address = '', subject = '' WHERE id = ?""",
             id,
         )

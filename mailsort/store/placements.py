@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass
+from typing import Literal
 
 from mailsort.store.sql import Sql
 from mailsort.terms import Marks, Role
@@ -12,9 +13,13 @@ class Placement:
     place: Role | None = None
     """None if the message is new to this account."""
     left_at: float | None = None
+    """When it was seen to leave that place."""
+    left_received_at: float | None = None
+    spare_left_at: float | None = None
+    """When a further copy, such as a mail rule makes, was seen to leave an ordinary folder."""
     settling_since: float | None = None
-    placed: bool = False
-    """Sorted once, or placed by the person, in any account."""
+    placed_by: Literal["agent", "person"] | None = None
+    """In any account."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,13 +34,13 @@ class Placements:
         self._sql = sql
 
     def get(self, account: str, message: int) -> Placement:
-        [(place, left_at, settling_since, placed)] = self._sql.rows(
-            """SELECT place, left_at, settling_since, placed FROM messages
-            LEFT JOIN placements ON message = id AND account = ? WHERE id = ?""",
+        [(place, *rest)] = self._sql.rows(
+            """SELECT place, left_at, left_received_at, spare_left_at, settling_since, placed_by
+            FROM messages LEFT JOIN placements ON message = id AND account = ? WHERE id = ?""",
             account,
             message,
         )
-        return Placement(place and Role(place), left_at, settling_since, bool(placed))
+        return Placement(place and Role(place), *rest)
 
     def whereabouts(self, message: int) -> Whereabouts | None:
         """Where it was at the last look. None if it was deleted, or never was on a server."""
@@ -50,7 +55,7 @@ class Placements:
     def put(self, account: str, message: int, place: Role) -> None:
         self._sql.run(
             """INSERT INTO placements (message, account, place) VALUES (?, ?, ?)
-            ON CONFLICT DO UPDATE SET place = excluded.place, left_at = NULL""",
+            ON CONFLICT DO UPDATE SET place = excluded.place, left_at = NULL, spare_left_at = NULL""",
             *(message, account, place),
         )
 
@@ -60,6 +65,10 @@ class Placements:
 
     def stop_settling(self, message: int) -> None:
         self._sql.run("UPDATE placements SET settling_since = NULL WHERE message = ?", message)
+
+    def count_left(self, account: str, since: float) -> int:
+        query = "SELECT count(*) FROM placements WHERE account = ? AND left_at >= ?"
+        return int(self._sql.value(query, account, since))
 
     def may_have_settled(self, account: str, since: float) -> list[int]:
         """Messages worth showing to the planner for a quiet label."""

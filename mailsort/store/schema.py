@@ -27,7 +27,7 @@ CREATE TABLE messages (
     sender_address TEXT NOT NULL,
     subject TEXT NOT NULL,
     known_at REAL NOT NULL,
-    placed INTEGER NOT NULL DEFAULT 0,  -- sorted once, or placed by the person: never sort it again
+    placed_by TEXT,  -- 'agent' or 'person'; either way it is never sorted again
     forgotten INTEGER NOT NULL DEFAULT 0
 );
 CREATE INDEX messages_by_sender ON messages (sender_address);
@@ -136,7 +136,7 @@ CREATE TABLE copies (
     received_at REAL NOT NULL,
     found_at REAL NOT NULL,
     marks INTEGER NOT NULL,  -- 1 seen, 2 answered, 4 flagged or not junk, 8 deleted
-    arrival TEXT,  -- 'new' or 'refound', until the planner has accounted for it
+    arrival TEXT,  -- 'new', 'refound' or 'held', until the planner has accounted for it
     leaving INTEGER NOT NULL DEFAULT 0,  -- the original of a move that was sent
     PRIMARY KEY (folder, uid)
 ) WITHOUT ROWID;
@@ -148,6 +148,8 @@ CREATE TABLE placements (
     account TEXT NOT NULL REFERENCES accounts ON DELETE CASCADE,
     place TEXT NOT NULL,  -- the role of its folder; Trash does not count
     left_at REAL,  -- when it was seen to leave that place
+    left_received_at REAL,  -- the INTERNALDATE of the copy that left
+    spare_left_at REAL,  -- when a further copy was seen to leave an ordinary folder
     settling_since REAL,  -- NULL once it can no longer earn a quiet label
     PRIMARY KEY (message, account)
 ) WITHOUT ROWID;

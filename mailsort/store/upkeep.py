@@ -68,6 +68,8 @@ class Upkeep:
     def distrust_folders(self, now: float) -> None:
         """Treat every folder as renumbered, so that nothing done since a backup is redone or learned."""
         with self._sql.transaction():
+            self._sql.run("""UPDATE accounts SET sort_since = NULL
+                WHERE name IN (SELECT account FROM first_run JOIN folders ON id = folder)""")
             self._sql.run("DELETE FROM folders")
             self._sql.run("UPDATE placements SET left_at = NULL")
             self._sql.run("UPDATE moves SET state = 'cancelled' WHERE state != 'done'")

@@ -215,3 +215,11 @@ def test_a_second_agent_is_refused_while_commands_still_work(world):
         assert world.json_lines("status")[0]["agent_running"]
         assert_sorts(world)
     assert not world.json_lines("status")[0]["agent_running"]
+
+
+def test_a_server_that_repeats_its_size_at_every_idle_causes_no_busy_loop(idle_world, proxy):
+    proxy.on_reply = lambda line: line + b"* 6 EXISTS\r\n" if line.startswith(b"+") else line
+    with watching(idle_world):
+        eventually(lambda: proxy.count("IDLE"))
+        assert_sorts(idle_world)
+    assert proxy.count("IDLE") <= 3

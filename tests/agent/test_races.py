@@ -2,10 +2,10 @@
 
 import re
 import time
+from contextlib import suppress
 
 import pytest
 
-from mailsort.agent import planner
 from mailsort.errors import ServerError
 from tests.support import letters
 from tests.support.dovecot import Dovecot
@@ -97,19 +97,11 @@ def test_a_drag_seen_between_its_copy_and_its_delete_counts(world):
     assert (world.person.where(raw), world.label(raw)) == (["INBOX"], "ham dragged")
 
 
-def test_a_second_copy_is_no_rescue_even_when_spam_is_later_emptied(world, monkeypatch):
-    monkeypatch.setattr(planner, "HALF_DRAG_SECONDS", 0)
-    raw = world.sorted(letters.spam())
-    world.sorted(raw)
-    world.person.delete(raw, "Junk")
-    world.cycle()
-    assert (world.person.where(raw), world.label(raw)) == (["INBOX"], None)
-
-
 def test_a_rescue_by_way_of_trash_counts(world):
     raw = world.sorted(letters.spam())
     for source, target in (("Junk", "Trash"), ("Trash", "INBOX")):
         world.person.drag(raw, source, target)
+        world.cycle()
         world.cycle()
     assert (world.person.where(raw), world.label(raw)) == (["INBOX"], "ham dragged")
 
@@ -214,3 +206,56 @@ def test_a_read_only_inbox_keeps_its_mail_and_the_cycle_goes_on(world, proxy):
     proxy.on_reply = lambda line: line.replace(b"[READ-WRITE]", b"[READ-ONLY]")
     assert "read-only" in world.cli("run", "--once").stderr
     assert world.person.everything()[raw] == [("INBOX", set())]
+
+
+def test_a_passing_refusal_to_fetch_skips_nothing(new_world, proxy):
+    world = new_world
+
+    def cycle_refused():
+        proxy.on_command = lambda command: "NO Server Unavailable. 15" if "BODY" in command else None
+        with suppress(ServerError):
+            world.cycle()
+        proxy.on_command = lambda command: None
+        world.cycle()
+
+    world.fill_history()
+    cycle_refused()
+    raw = world.person.put(letters.spam())
+    cycle_refused()
+    assert world.person.where(raw) == ["Junk"]
+    world.person.drag(raw, "Junk", "Archive")
+    cycle_refused()
+    assert world.label(raw) == "ham dragged"
+
+
+def test_a_bracket_in_a_folder_name_or_keyword_stops_nothing(world):
+    world.person.client.create_folder("Todo[")
+    raw = world.person.put(letters.spam(), flags=["to[do"])
+    world.cycle()
+    world.person.client.select_folder("Junk")
+    moved = world.person.client.search(["KEYWORD", "to[do"])
+    world.person.client._imap.uid("MOVE", str(moved[0]), '"Todo["')
+    world.cycle()
+    assert world.label(raw) == "ham dragged"
+
+
+@pytest.mark.parametrize(("moment", "cut"), [("UID COPY", CUT_AFTER), ("UID STORE", CUT_BEFORE)])
+def test_an_original_read_while_half_moved_stays_with_its_flags(dovecot_without_move, tmp_path, moment, cut):
+    server = dovecot_without_move
+    with Proxy(server.port) as proxy, World(server, tmp_path, port=proxy.port) as world:
+        raw = world.trained().person.put(letters.spam())
+        cut_cycle(world, proxy, moment, cut)
+        world.person.flag(raw, "INBOX", "\\Seen")
+        world.cycle()
+        assert world.person.everything(deleted=True)[raw] == [("INBOX", {b"\\Seen"})]
+        assert world.label(raw) is None
+
+
+def test_an_original_filed_while_half_moved_is_not_doubled(dovecot_without_move, tmp_path):
+    server = dovecot_without_move
+    with Proxy(server.port) as proxy, World(server, tmp_path, port=proxy.port) as world:
+        raw = world.trained().person.put(letters.spam())
+        cut_cycle(world, proxy, "UID COPY", CUT_AFTER)
+        world.person.drag(raw, "INBOX", "Archive")
+        world.cycle()
+        assert (world.person.where(raw), world.label(raw)) == (["Archive"], "ham filed")

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import re
 import subprocess
 import sys
@@ -158,3 +159,14 @@ def test_every_command_and_flag_is_documented(name):
         flag for part in parts for option in part.params for flag in option.opts if flag.startswith("--")
     }
     assert {flag for flag in flags if flag not in row} == set()
+
+
+@pytest.mark.parametrize("arguments", [["status", "--json"], ["run", "--dry-run", "--backlog"]])
+def test_a_closed_pipe_ends_it_quietly(world, monkeypatch, arguments):
+    monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)
+    world.person.put(letters.spam())
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run(world.command(*arguments), stdout=writer, stderr=subprocess.PIPE, timeout=60)
+    os.close(writer)
+    assert (done.returncode, b"BrokenPipe" in done.stderr) == (0, False)

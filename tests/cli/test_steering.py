@@ -5,6 +5,7 @@ from mailsort.review.corrections import mark, take_back
 from mailsort.store.store import Store
 from mailsort.terms import Label
 from tests.support import letters
+from tests.support.proxy import CUT_BEFORE
 from tests.support.world import eventually
 
 
@@ -110,9 +111,28 @@ def test_restore_replaces_a_damaged_database_and_keeps_it(world):
     backup, before = world.folder / "backup.db", world.model()
     world.cli("backup", backup)
     assert "already exists" in world.cli("backup", backup, exit_code=2).stderr
-    world.cli("restore", world.config, exit_code=1)
+    assert "not a backup" in world.cli("restore", world.config, exit_code=2).stderr
     assert world.model() == before
     world.database.write_bytes(b"ruined" * 1000)
     world.cli("restore", backup)
     assert world.model() == before
     assert (world.folder / "mailsort.db.replaced-1").read_bytes() == b"ruined" * 1000
+
+
+def test_undo_leaves_mail_that_the_person_dragged_away_and_back(world):
+    raw = world.sorted(letters.strange())
+    for source, target in (("Unsure", "INBOX"), ("INBOX", "Unsure")):
+        world.person.drag(raw, source, target)
+        world.cycle()
+    assert world.json_lines("undo", "--since", "1h") == []
+
+
+def test_a_backup_from_the_middle_of_the_first_run_still_finishes_it(new_world, proxy):
+    new_world.fill_history()
+    proxy.on_command = lambda command: CUT_BEFORE if "BODY" in command else None
+    new_world.cli("run", "--once", exit_code=3)
+    proxy.on_command = lambda command: None
+    for command in ("backup", "restore"):
+        new_world.cli(command, new_world.folder / "backup.db")
+    new_world.cycle()
+    assert new_world.label(new_world.old_spam[0]) == "spam first-run"

@@ -19,7 +19,7 @@ class Proxy:
     host = "127.0.0.1"
 
     def __init__(self, port):
-        self._upstream, self.delay = port, 0
+        self._upstream, self.delay = port, 0.0
         self._listener = socket.create_server((self.host, 0))
         self.port = self._listener.getsockname()[1]
         self.commands, self.heard, self.bytes, self.connections = [], b"", 0, 0
