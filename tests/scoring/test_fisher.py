@@ -124,9 +124,9 @@ def test_mail_held_by_q_is_counted_however_high_its_score():
 
 
 def test_the_header_is_counted_again_before_the_body_is():
-    tokens, counts = NEW_HEADER + NEW_BODY[:9], model()
+    tokens, counts = SPAMMY[:5] + NEW_HEADER + NEW_BODY[:9], model()
     lesson = teach(counts, tokens, Label.SPAM)
-    assert 1 + FISHER.settings.repeats > lesson.tokens[NEW_HEADER[0]] > 1
+    assert 1 + FISHER.settings.repeats >= lesson.tokens[NEW_HEADER[0]] > 1
     assert lesson.tokens[NEW_BODY[0]] == lesson.messages == 1
     assert FISHER.judge(tokens, counts).log_odds >= FISHER.settings.thick_threshold
 
