@@ -19,22 +19,32 @@ class Classifier:
     def __init__(self, config: str | PathLike[str] | None = None) -> None:
         settings = load_settings(None if config is None else Path(config))
         self._filter = Filter(Store.open(settings.database), settings)
+        self._has_learned = False
 
     def classify(self, message: bytes) -> Judgement:
+        self._end_learning()
         return self._filter.judge(parse(message))
 
     def explain(self, message: bytes) -> Explanation:
+        self._end_learning()
         return self._filter.explain(parse(message))
 
     def learn(self, message: bytes, label: Label | str) -> bool:
         """Label it "ham" or "spam", as `mailsort train` does. Returns whether that changed anything."""
+        self._has_learned = True
         return self._filter.learn(parse(message), Label(label), Source.TRAINED)
 
     def unlearn(self, message: bytes) -> bool:
         """Withdraw its label. Returns whether it had one."""
         return self._filter.learn(parse(message), None, Source.TRAINED)
 
+    def _end_learning(self) -> None:
+        if self._has_learned:
+            self._has_learned = False
+            self._filter.mix_if_lopsided()
+
     def close(self) -> None:
+        self._end_learning()
         self._filter.store.close()
 
     def __enter__(self) -> Self:

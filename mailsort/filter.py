@@ -12,6 +12,7 @@ from mailsort.scoring.counts import MemoryCounts
 from mailsort.scoring.explanation import Explanation
 from mailsort.scoring.method import Counts, Judgement, Lesson
 from mailsort.scoring.methods import make_method
+from mailsort.scoring.order import lopsided, mixed
 from mailsort.scoring.senders import listed, overrule
 from mailsort.settings.schema import Settings
 from mailsort.store.store import Store
@@ -129,6 +130,16 @@ class Filter:
             self.store.counts.reset(self.method.edition)
             for entry in self.store.ledger.labelled():
                 self._study(entry.message, parse(entry.raw), entry.label, entry.source)
+
+    def mix_if_lopsided(self) -> None:
+        """If one kind was learned mostly before the other, learn them again, mixed."""
+        with self.store.transaction():
+            order = self.store.ledger.order()
+            if lopsided([label for _, label in order]):
+                self.store.ledger.reorder(
+                    mixed(*([id for id, has in order if has is kind] for kind in Label))
+                )
+                self.rebuild()
 
     def prune(self) -> None:
         """Retire the labels past the limit, and groom rare old tokens away."""

@@ -52,9 +52,11 @@ class Clerk:
         new = {id for id in messages if self._store.placements.get(self._account, id).place is None}
         for batch in (*batches([id for id in messages if id not in new]), *batches(sorted(new))):
             with self._store.transaction():
-                now = situation()
+                now, taught = situation(), len(outcome.taught)
                 for message in batch:
                     self._settle(message, now, planner, outcome)
+                if len(outcome.taught) > taught:
+                    self._filter.mix_if_lopsided()
         return outcome
 
     def _settle(self, message: int, situation: Situation, planner: Planner, outcome: Outcome) -> None:

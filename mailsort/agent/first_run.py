@@ -16,6 +16,7 @@ from mailsort.imap.fetching import fetch_dates, search
 from mailsort.imap.folders import Layout
 from mailsort.imap.session import Session
 from mailsort.imap.wire import RefusedError
+from mailsort.scoring.order import mixed
 from mailsort.store.folders import Folder, Queued
 from mailsort.terms import DAY, Label, Role, Source
 
@@ -74,7 +75,8 @@ class FirstRun:
             for folder in folders:
                 self._store.folders.drop_uids(folder.id)
                 self._store.folders.save(folder)
-            self._store.folders.enqueue(noted + _mixed(ham, spam))
+            # Not plain date order: a Spam folder holds a month, and an Archive years.
+            self._store.folders.enqueue(noted + mixed(ham, spam))
             self._store.accounts.begin_first_run(self._account, began_at, sort_since=began_at - DAY)
 
     def _survey(self, folder: Folder) -> list[Queued]:
@@ -166,9 +168,3 @@ class FirstRun:
             store.placements.start_settling(self._account, id)
         elif label and not (label is Label.SPAM and self._filter.trusts(sender)):
             self._filter.relabel(id, label, Source.FIRST_RUN, download.message)
-
-
-def _mixed(*kinds: list[Queued]) -> list[Queued]:
-    """Each kind in its own order, spread evenly: a Spam folder holds a month, and an Archive years."""
-    spread = [((n + 0.5) / len(kind), queued) for kind in kinds for n, queued in enumerate(kind)]
-    return [queued for _, queued in sorted(spread, key=lambda pair: pair[0])]

@@ -61,6 +61,7 @@ def train(
                     else:
                         tally[label if filter.learn(message, label, Source.TRAINED) else "unchanged"] += 1
             report(sum(tally.values()), None if ham or spam else len(listed))
+        filter.mix_if_lopsided()
 
     if not seen:
         raise UsageError(

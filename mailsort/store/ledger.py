@@ -2,7 +2,7 @@
 
 import json
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from mailsort.scoring.method import Lesson, Tally
@@ -36,6 +36,14 @@ class Ledger:
         query = "SELECT message, label, source, raw FROM ledger JOIN texts USING (message) ORDER BY position"
         for message, label, source, raw in self._sql.each(query):
             yield Entry(message, Label(label), Source(source), self._sql.inflate(raw))
+
+    def order(self) -> list[tuple[int, Label]]:
+        rows = self._sql.rows("SELECT message, label FROM ledger ORDER BY position")
+        return [(message, Label(label)) for message, label in rows]
+
+    def reorder(self, messages: Sequence[int]) -> None:
+        self._sql.run("UPDATE ledger SET position = -position")  # out of the way of the new numbers
+        self._sql.run_each("UPDATE ledger SET position = ? WHERE message = ?", enumerate(messages, 1))
 
     def add(self, message: int, label: Label, source: Source) -> None:
         query = "INSERT INTO ledger (message, label, source, labelled_at) VALUES (?, ?, ?, ?)"

@@ -16,6 +16,7 @@ import mailsort
 from mailsort.cli.main import mailsort as group
 from tests.support import letters
 from tests.support.dovecot import free_port
+from tests.support.generated_mail import generate
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -170,3 +171,16 @@ def test_a_closed_pipe_ends_it_quietly(world, monkeypatch, arguments):
     done = subprocess.run(world.command(*arguments), stdout=writer, stderr=subprocess.PIPE, timeout=60)
     os.close(writer)
     assert (done.returncode, b"BrokenPipe" in done.stderr) == (0, False)
+
+
+@pytest.mark.parametrize("kinds", [("spam", "ham"), ("ham", "spam")])
+def test_training_one_kind_and_then_the_other_gives_the_model_of_both_together(
+    cli, tmp_path, monkeypatch, kinds
+):
+    for kind in kinds:
+        write_mbox(tmp_path / kind, [raw for label, raw in generate(120, overlap=0.3) if label == kind][:40])
+        cli("train", f"--{kind}", kind)
+    in_turn = cli("classify", *kinds, "--json").stdout
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "together"))
+    cli("train", "--ham", "ham", "--spam", "spam")
+    assert cli("classify", *kinds, "--json").stdout == in_turn
