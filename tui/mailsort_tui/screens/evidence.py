@@ -46,6 +46,9 @@ class EvidenceScreen(Screen[None]):
     def on_mount(self) -> None:
         self.action_step(0)
 
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return self.is_mounted  # a key typed ahead can arrive before the widgets
+
     def action_step(self, rows: int) -> None:
         self._listing.action_step(rows)
         if current := self._listing.current:

@@ -35,9 +35,10 @@ class HelpScreen(ModalScreen[None]):
     def __init__(self, keys: list[list[ActiveBinding]]) -> None:
         super().__init__()
         self._keys = keys
+        self._frame = VerticalScroll()
 
     def compose(self) -> ComposeResult:
-        with VerticalScroll() as frame:
+        with self._frame as frame:
             frame.border_title, frame.border_subtitle = "Help", "j and k scroll, esc closes"
             yield Drawing()
 
@@ -57,7 +58,7 @@ class HelpScreen(ModalScreen[None]):
         self.dismiss()
 
     def action_scroll(self, lines: int) -> None:
-        self.query_one(VerticalScroll).scroll_relative(y=lines, animate=False)
+        self._frame.scroll_relative(y=lines, animate=False)
 
 
 def _section(title: str, entries: dict[str, str], palette: Palette) -> Group:

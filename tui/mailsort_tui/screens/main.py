@@ -44,6 +44,9 @@ class MainScreen(Screen[None]):
         yield StatusLine(self._session)
         yield Footer(compact=True)
 
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return self.is_mounted  # a key typed ahead can arrive before the widgets
+
     async def action_tab(self, name: str) -> None:
         """A pane is built when it is first wanted, so that the first screen comes sooner."""
         panes, kind = self.query_one("#panes"), _PANES[name]
