@@ -1,5 +1,6 @@
 """Driving the TUI with Textual's pilot, by waiting for states and never for times."""
 
+import asyncio
 import time
 from contextlib import asynccontextmanager
 
@@ -21,11 +22,19 @@ async def until(pilot, condition):
     deadline = time.monotonic() + 40
     while not condition():
         assert time.monotonic() < deadline, f"it never happened:\n{text(pilot)}"
-        await pilot.pause(0.01)
+        await asyncio.sleep(0.03)
+
+
+async def press(pilot, *keys):
+    """A key takes many turns of the event loop to reach its binding, and must not be overtaken."""
+    for key in keys:
+        await pilot.press(key)
+        for _ in range(200):
+            await asyncio.sleep(0)
 
 
 async def see(pilot, *phrases):
-    await until(pilot, lambda: all(phrase in text(pilot) for phrase in phrases))
+    await until(pilot, lambda: all(map(text(pilot).__contains__, phrases)))
 
 
 async def settle(pilot):

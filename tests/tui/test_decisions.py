@@ -8,7 +8,7 @@ from mailsort.terms import Role
 from mailsort_tui.app import MailsortApp
 from mailsort_tui.widgets.message_list import MessageList
 from tests.support.cabinet import HAMMY, SPAMMY, WEAK, Cabinet
-from tests.support.terminal import WIDE, lines, opened, see, settle, text, until
+from tests.support.terminal import WIDE, lines, opened, press, see, settle, text, until
 
 
 async def lists(pilot, *subjects):
@@ -21,13 +21,13 @@ async def test_it_opens_on_the_newest_and_enter_opens_the_evidence(cabinet):
     cabinet.decided(SPAMMY | HAMMY, subject="newer")
     async with opened(cabinet.settings) as pilot:
         await lists(pilot, "newer", "older")
-        await pilot.press("enter")
+        await press(pilot, "enter")
         await see(pilot, "Unsure: strong signs of both ham and spam; H and S are both below q.", "jackpot")
-        await pilot.press("J")
+        await press(pilot, "J")
         await see(pilot, "Spam: signs of spam prevail")
-        await pilot.press("n")
+        await press(pilot, "n")
         await see(pilot, "labelled ham (marked)", "to be moved to the Inbox")
-        await pilot.press("escape")
+        await press(pilot, "escape")
         await see(pilot, "2 of 2", "→ ham")
 
 
@@ -36,7 +36,7 @@ async def test_new_mail_appears_and_the_cursor_stays_on_its_message(cabinet):
     async with opened(cabinet.settings) as pilot:
         second = cabinet.decided(WEAK, subject="second")
         await see(pilot, "second")
-        await pilot.press("s")
+        await press(pilot, "s")
         await see(pilot, "the agent is not running", "→ spam")
     assert (cabinet.label(first), cabinet.heading_to(first)) == ("spam marked", Role.SPAM)
     assert cabinet.label(second) is None
@@ -47,15 +47,15 @@ async def test_filters_and_search(cabinet):
     cabinet.decided(HAMMY, subject="two", account="work")
     cabinet.decided(HAMMY, subject="three")
     async with opened(cabinet.settings) as pilot:
-        await pilot.press("v")
+        await press(pilot, "v")
         await lists(pilot, "three", "two")
-        await pilot.press("c", "c")
+        await press(pilot, "c", "c")
         await lists(pilot, "two")
-        await pilot.press("slash", *"pills", "enter")
+        await press(pilot, "slash", *"pills", "enter")
         await see(pilot, "Nothing matches")
-        await pilot.press("v", "v")
+        await press(pilot, "v", "v")
         await lists(pilot, "one")
-        await pilot.press("escape")
+        await press(pilot, "escape")
         await lists(pilot, "three", "two", "one")
     assert cabinet.store.ledger.sizes() == (0, 0), "the s of the search marked something"
 
@@ -63,10 +63,10 @@ async def test_filters_and_search(cabinet):
 async def test_several_are_marked_and_undone_together(cabinet):
     ids = [cabinet.decided(WEAK) for _ in range(3)]
     async with opened(cabinet.settings) as pilot:
-        await pilot.press("space", "j", "space", "n")
+        await press(pilot, "space", "j", "space", "n")
         await see(pilot, "Marked 2 messages as not spam")
         assert list(map(cabinet.label, ids)) == ["ham marked", None, "ham marked"]
-        await pilot.press("u")
+        await press(pilot, "u")
         await see(pilot, "Took back 2 marks")
     assert list(map(cabinet.label, ids)) == [None] * 3
     assert list(map(cabinet.heading_to, ids)) == [Role.UNSURE, None, Role.UNSURE]
@@ -81,7 +81,7 @@ async def test_the_mouse(cabinet):
         await see(pilot, "Spam: signs of spam prevail", "1 picked")
         await pilot.double_click(MessageList, offset=(20, 2))
         await see(pilot, "Ham: signs of ham prevail", "All tokens")
-        await pilot.press("q")
+        await press(pilot, "q")
         await pilot.click("Tab#overview")
         await see(pilot, "H against S")
 
@@ -93,9 +93,9 @@ async def test_a_long_list_is_loaded_as_it_is_needed(cabinet, monkeypatch):
             cabinet.decided(WEAK, subject=f"number {number}.")
     async with opened(cabinet.settings) as pilot:
         await see(pilot, "1 of 40+")
-        await pilot.press("pagedown", "pagedown")
+        await press(pilot, "pagedown", "pagedown")
         await see(pilot, "35 of 80+")
-        await pilot.press("G")
+        await press(pilot, "G")
         await see(pilot, "200 of 200 ", "number 0.")
 
 
@@ -115,7 +115,7 @@ async def test_mail_stays_plain_text_and_the_columns_stay_straight(cabinet):
         assert len(rows) == len(subjects)
         assert len({cell_len(row[: row.index("━━━━━ 1.000")]) for row in rows}) == 1
         assert sum(row.count("\u200e") for row in rows) == 2, "each right-to-left cell is closed"
-        await pilot.press("G", "k")
+        await press(pilot, "G", "k")
         await see(pilot, "Subject: \\x1b[2J", "\\x9b\\u202eb")
         assert not set(text(pilot)) & set("\x1b\x9b\u202e")
 
@@ -127,11 +127,11 @@ async def test_an_empty_database_says_what_to_do_and_no_key_fails(tmp_path):
             account = {"host": "127.0.0.1", "username": "me@example.org"}
             update_config(cabinet.config, ("accounts", "home"), account)
             await see(pilot, "mailsort run")
-            await pilot.press("enter", "s", "space", "G", "2")
+            await press(pilot, "enter", "s", "space", "G", "2")
             await see(pilot, "Nothing to review")
-            await pilot.press("n", "3")
+            await press(pilot, "n", "3")
             await see(pilot, "No token tells ham from spam yet")
-            await pilot.press("enter", "4", "u")
+            await press(pilot, "enter", "4", "u")
             await see(pilot, "H against S", "nothing to undo")
 
 
@@ -140,7 +140,7 @@ async def test_a_locked_database_gives_a_notice_and_the_keys_go_on_working(cabin
     id = [cabinet.decided(WEAK) for _ in range(2)][-1]
     async with opened(cabinet.settings) as pilot:
         with cabinet.store.transaction():
-            await pilot.press("s", "j")
+            await press(pilot, "s", "j")
             await see(pilot, "Waiting for the database", "2 of 2")
         await see(pilot, "Marked as spam")
     assert cabinet.label(id) == "spam marked"
@@ -150,10 +150,10 @@ async def test_a_lock_that_lasts_changes_nothing_and_says_so(cabinet, monkeypatc
     monkeypatch.setattr("mailsort.store.sql.LOCK_WAIT_SECONDS", 0.05)
     id = cabinet.decided(WEAK, subject="doubtful")
     async with opened(cabinet.settings) as pilot:
-        await pilot.press("2")
+        await press(pilot, "2")
         await see(pilot, "Spam (s) or not (n)?")
         with cabinet.store.transaction():
-            await pilot.press("s")
+            await press(pilot, "s")
             await see(pilot, "Nothing was changed", "1 of 1")
     assert cabinet.label(id) is None
 
@@ -174,14 +174,18 @@ async def test_help_and_the_palette_offer_the_keys(cabinet):
     id = cabinet.decided(WEAK)
     async with opened(cabinet.settings, WIDE) as pilot:
         assert not {"d", "a", "r"} & set(pilot.app.active_bindings)
-        await pilot.press("question_mark")
+        await press(pilot, "question_mark")
         await see(pilot, "Mark as spam", "H / (H + S)")
-        await pilot.press("escape", "t")
+        await press(pilot, "escape", "t")
         assert not pilot.app.current_theme.dark
-        await pilot.press("ctrl+p", *"not s")
-        await until(pilot, lambda: "Mark as not spam" in text(pilot) and "Quit; the" not in text(pilot))
+        await press(pilot, "ctrl+p")
+        await see(pilot, "Search for commands", "List one account")
+        await press(pilot, *"not s")
+        await until(
+            pilot, lambda: "Mark as not spam" in text(pilot) and "List one account" not in text(pilot)
+        )
         await settle(pilot)
-        await pilot.press("enter")
+        await press(pilot, "enter")
         await until(pilot, lambda: cabinet.label(id) == "ham marked")
 
 

@@ -8,7 +8,7 @@ from mailsort.scoring.method import Lesson
 from mailsort.terms import DAY, Label, Source
 from mailsort_tui.app import MailsortApp
 from tests.support.cabinet import HAMMY, SPAMMY, WEAK
-from tests.support.terminal import WIDE, see, settle
+from tests.support.terminal import WIDE, press, see, settle
 
 NOON = 1_780_315_200
 MAIL = [
@@ -51,7 +51,7 @@ def settings(cabinet, monkeypatch):
 def test_looks(snap_compare, settings, keys, size, phrases):
     async def arrange(pilot):
         await settle(pilot)
-        await pilot.press(*keys)
+        await press(pilot, *keys)
         await see(pilot, *phrases)
         await settle(pilot)
 

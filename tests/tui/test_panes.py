@@ -4,7 +4,7 @@ from mailsort.settings.editing import update_config
 from mailsort.terms import Label, Role, Source
 from tests.support import letters
 from tests.support.cabinet import HAMMY, SPAMMY, WEAK
-from tests.support.terminal import WIDE, opened, see, text, until
+from tests.support.terminal import WIDE, opened, press, see, text, until
 
 
 async def test_review_takes_one_key_a_message_however_slow_the_database(cabinet):
@@ -12,10 +12,10 @@ async def test_review_takes_one_key_a_message_however_slow_the_database(cabinet)
     unsure, misfiled = cabinet.decided(WEAK), cabinet.decided(HAMMY, place=Role.SPAM)
     slip = cabinet.taught(letters.spam(), Label.HAM, Source.DRAGGED)
     async with opened(cabinet.settings) as pilot:
-        await pilot.press("2")
+        await press(pilot, "2")
         await see(pilot, "in Unsure", "ham in Spam", "contradicted", "1 of 3")
         with cabinet.store.transaction():
-            await pilot.press("s", "n", "s")
+            await press(pilot, "s", "n", "s")
         await see(pilot, "Nothing to review", "Marked as spam.")
         assert list(map(cabinet.label, (unsure, misfiled, slip))) == [
             "spam marked",
@@ -23,18 +23,20 @@ async def test_review_takes_one_key_a_message_however_slow_the_database(cabinet)
             "spam marked",
         ]
         assert list(map(cabinet.heading_to, (unsure, misfiled))) == [Role.SPAM, Role.INBOX]
-        await pilot.press("u")
+        await press(pilot, "u")
         await see(pilot, "contradicted", "1 of 1")
 
 
 async def test_review_can_be_worked_through_from_the_evidence(cabinet):
     older, newer = cabinet.decided(WEAK, subject="older"), cabinet.decided(WEAK, subject="newer")
     async with opened(cabinet.settings) as pilot:
-        await pilot.press("2")
+        await press(pilot, "2")
         await see(pilot, "Spam (s) or not (n)?")
-        await pilot.press("enter", "s")
+        await press(pilot, "enter")
+        await see(pilot, "newer", "All tokens")
+        await press(pilot, "s")
         await see(pilot, "older", "All tokens")
-        await pilot.press("n")
+        await press(pilot, "n")
         await see(pilot, "Nothing to review", "Marked as not spam")
     assert (cabinet.label(newer), cabinet.label(older)) == ("spam marked", "ham marked")
 
@@ -42,13 +44,13 @@ async def test_review_can_be_worked_through_from_the_evidence(cabinet):
 async def test_tokens_are_listed_looked_up_and_traced(cabinet):
     cabinet.trained().taught(letters.letter(["zebra"], subject="At the zoo"), Label.HAM)
     async with opened(cabinet.settings, WIDE) as pilot:
-        await pilot.press("3")
+        await press(pilot, "3")
         await see(pilot, "Spammiest tokens", "jackpot")
-        await pilot.press("v")
+        await press(pilot, "v")
         await see(pilot, "Hammiest tokens", "garden")
-        await pilot.press("slash", *"zebra", "enter")
+        await press(pilot, "slash", *"zebra", "enter")
         await see(pilot, "Messages that taught zebra", "At the zoo")
-        await pilot.press("enter", "enter")
+        await press(pilot, "enter", "enter")
         await see(pilot, "no decision kept, so scored now")
 
 
@@ -58,14 +60,14 @@ async def test_a_cutoff_is_tried_before_it_is_saved(cabinet):
     cabinet.store.accounts.note_error("work", "The [b]server[/b] said no.")
     before = cabinet.config.read_text()
     async with opened(cabinet.settings) as pilot:
-        await pilot.press("4")
+        await press(pilot, "4")
         await see(pilot, "The [b]server[/b] said no.", "Press e")
-        await pilot.press("e", "tab", "tab", "7", "ctrl+s")
+        await press(pilot, "e", "tab", "tab", "7", "ctrl+s")
         await see(pilot, "Nothing was saved: spam_cutoff must be")
-        await pilot.press("e", "tab", "tab", ".", "7")
+        await press(pilot, "e", "tab", "tab", ".", "7")
         await see(pilot, "2 of 3 would change", "unsure → spam", "not saved")
         assert cabinet.config.read_text() == before
-        await pilot.press("ctrl+s")
+        await press(pilot, "ctrl+s")
         await until(pilot, lambda: "Saved." in text(pilot) and "not saved" not in text(pilot))
         assert cabinet.config.read_text() == before.replace("spam_cutoff = 0.9", "spam_cutoff = 0.7")
         update_config(cabinet.config, ("scoring",), {"method": "graham"})
@@ -76,16 +78,16 @@ async def test_a_key_press_moves_a_message_on_the_server(world):
     raw = world.sorted(letters.ham(subject="Not so innocent"))
     untaught = world.model()
     async with opened(world.settings) as pilot:
-        await pilot.press("s")
+        await press(pilot, "s")
         await see(pilot, "the agent is not running")
         assert world.person.where(raw) == ["INBOX"]
         taught = world.model()
         with world.agent():
             await until(pilot, lambda: world.person.where(raw) == ["Junk"])
-            await pilot.press("enter")
+            await press(pilot, "enter")
             await see(pilot, "in home/Junk")
             assert world.model() == taught != untaught
-            await pilot.press("u")
+            await press(pilot, "u")
             await see(pilot, "in home/INBOX")
             await until(pilot, lambda: world.person.where(raw) == ["INBOX"])
     assert world.model() == untaught
