@@ -1,0 +1,57 @@
+"""The figures of docs/accuracy.md must not get worse. When one gets better, lower it here and there."""
+
+import os
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from mailsort.lab import forwards
+from mailsort.lab.corpus import from_index, shuffled
+from mailsort.lab.measures import ranking, sorting
+from mailsort.lab.replay import FULL, Feedback, replay
+from mailsort.settings.scoring import Scoring
+
+pytestmark = pytest.mark.sweep
+
+FEEDBACK = {"full": FULL, "drags": Feedback(quiet_labels=False), "wrong": Feedback(wrong_share=0.03)}
+# A replay is repeatable, but another release of Python or of a parser may read a few messages differently.
+SLACK = 1.02
+
+
+@cache
+def corpus(name):
+    folder = os.environ.get("MAILSORT_CORPORA")
+    if not folder:
+        missing = pytest.fail if os.environ.get("CI") else pytest.skip
+        missing("MAILSORT_CORPORA must name a folder that holds spamassassin/index and enron/index")
+    return from_index(Path(folder, name, "index"))
+
+
+@pytest.mark.parametrize(
+    ("name", "method", "feedback", "roca_percent", "cost"),
+    [
+        ("spamassassin", "fisher", "full", 0.0405, 127.0),
+        ("spamassassin", "fisher", "drags", 0.0708, 154.4),
+        ("spamassassin", "fisher", "wrong", 0.1061, 169.8),
+        ("spamassassin", "osb-unique", "full", 0.2133, 191.4),
+        ("spamassassin", "osbf", "full", 0.1551, 187.4),
+        ("enron", "fisher", "full", 0.0324, 48.6),
+        ("enron", "fisher", "drags", 0.0642, 83.4),
+        ("enron", "fisher", "wrong", 0.0441, 63.6),
+        ("enron", "osb-unique", "full", 0.6793, 515.4),
+        ("enron", "osbf", "full", 0.3055, 362.0),
+    ],
+)
+def test_accuracy_holds(name, method, feedback, roca_percent, cost):
+    outcomes = replay(corpus(name), Scoring(method=method), FEEDBACK[feedback])
+    assert ranking(outcomes).roca_percent <= roca_percent * SLACK
+    assert sorting(outcomes).cost <= cost * SLACK
+
+
+def test_forwarded_spam_stays_out_of_spam_and_the_q_test_is_alive():
+    result = forwards.run(shuffled(corpus("spamassassin"), seed=0), Scoring())
+    assert result.forwards.messages == 374
+    assert result.forwards.to_spam == 0
+    assert result.forwards.held_by_q > 0
+    assert result.ordinary.cost <= 78.4 * SLACK
