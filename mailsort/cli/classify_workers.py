@@ -1,5 +1,6 @@
 """Judging many files at once, on several cores."""
 
+import gc
 import os
 import signal
 from collections import deque
@@ -49,12 +50,15 @@ def judge_all(files: Iterator[MailFile], settings: Settings) -> Iterator[tuple[s
 
 
 def _judge(filter: Filter, files: list[MailFile]) -> Judged:
-    return [(file.name, filter.judge(parse(file.raw))) for file in files]
+    judgements = filter.judge_each([parse(file.raw) for file in files])
+    return [(file.name, judgement) for file, judgement in zip(files, judgements, strict=True)]
 
 
 def _start_worker(settings: Settings) -> None:
     global _worker_filter
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    gc.freeze()  # what is loaded stays, so the collector need not walk it again and again
+    gc.set_threshold(50_000)
     _worker_filter = Filter(Store.open(settings.database), settings)
     _worker_lifetime.enter_context(_worker_filter.bulk())
 

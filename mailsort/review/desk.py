@@ -68,7 +68,7 @@ class Desk:
         """Mark all of them or none. Returns what happened, in words."""
         filter = self.filter
         with self.store.transaction():
-            corrections = [_confirm(filter, message, label) for message in messages]
+            corrections = [mark(filter, message, label) for message in messages]
         if news := [made for made in corrections if made.label_before != (label, Source.MARKED)]:
             self._undoable.append(news)
         what = f"{counted(len(messages), 'message')} " if len(messages) > 1 else ""
@@ -101,12 +101,3 @@ class Desk:
         changed = {key: value for key, value in values.items() if value != getattr(settings.scoring, key)}
         update_config(settings.path, ("scoring",), changed)
         return "Saved. It applies to new mail; nothing already sorted is moved."
-
-
-def _confirm(filter: Filter, message: int, label: Label) -> Correction:
-    correction = mark(filter, message, label)
-    # Marking leaves a dragged or trained label as it is, and Review would then ask about it for ever.
-    if filter.store.ledger.label(message) != (label, Source.MARKED):
-        filter.relabel(message, None, Source.MARKED)
-        filter.relabel(message, label, Source.MARKED)
-    return correction

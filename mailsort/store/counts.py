@@ -1,6 +1,8 @@
 """The counts, which are the sum of the ledger's lessons."""
 
+import json
 from collections.abc import Iterable
+from itertools import repeat
 
 from mailsort.scoring.method import Lesson, Tally
 from mailsort.store.sql import Sql, as_json
@@ -28,9 +30,12 @@ class StoredCounts:
         return {token: (spam, ham) for token, spam, ham in self._sql.rows(query, as_json(list(tokens)))}
 
     def everything(self) -> dict[str, Tally]:
-        return {
-            token: (spam, ham) for token, spam, ham in self._sql.each("SELECT token, spam, ham FROM counts")
-        }
+        """Equal tallies are one object, which saves memory and speeds scoring."""
+        tallies: dict[str, Tally] = {}
+        query = "SELECT spam, ham, json_group_array(token) FROM counts GROUP BY spam, ham"
+        for spam, ham, tokens in self._sql.each(query):
+            tallies.update(zip(json.loads(tokens), repeat((spam, ham))))
+        return tallies
 
     def add(self, lesson: Lesson, label: Label) -> None:
         self._change(lesson, label, 1)

@@ -78,6 +78,7 @@ def test_counts_held_in_memory_learn_and_judge_the_same(steps):
         ((Label.HAM, Source.FIRST_RUN), (Label.HAM, Source.MARKED), 1),
         ((Label.HAM, Source.TRAINED), (Label.HAM, Source.DRAGGED), 0),
         ((Label.HAM, Source.DRAGGED), (Label.SPAM, Source.MARKED), 1),
+        ((Label.HAM, Source.DRAGGED), (Label.HAM, Source.MARKED), 1),
     ],
 )
 def test_a_stated_label_overrides_a_quiet_one_and_never_the_reverse(first, second, stands):
