@@ -60,7 +60,7 @@ def test_a_record_is_one_line_and_imapclient_says_nothing(log, capsys, caplog):
 
 
 def test_the_journal_gets_priorities_and_no_times(tmp_path):
-    code = "from mailsort.desktop.logs import *; start_logging(None, False); "
+    code = "from mailsort.desktop.logs import *; start_logging(None); "
     code += "logging.getLogger('mailsort').error('lost')"
     with (tmp_path / "stream").open("w") as stream:
         status = os.fstat(stream.fileno())
