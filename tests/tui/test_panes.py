@@ -92,3 +92,14 @@ async def test_a_key_press_moves_a_message_on_the_server(world):
             await until(pilot, lambda: world.person.where(raw) == ["INBOX"])
     assert world.model() == untaught
     world.assert_sound()
+
+
+async def test_a_palette_closed_twice_in_haste_leaves_the_list(cabinet):
+    cabinet.decided(WEAK, subject="still here")
+    async with opened(cabinet.settings) as pilot:
+        await press(pilot, "ctrl+p")
+        palette = pilot.app.screen
+        for _ in range(2):
+            palette.dismiss()
+        await see(pilot, "still here")
+        assert len(pilot.app.screen_stack) == 1

@@ -7,6 +7,7 @@ from functools import partial
 from typing import ClassVar
 
 from textual.app import App, SystemCommand
+from textual.await_complete import AwaitComplete
 from textual.binding import Binding, BindingType
 from textual.screen import Screen
 
@@ -46,6 +47,10 @@ class MailsortApp(App[None]):
 
     def get_default_screen(self) -> Screen[None]:
         return MainScreen(self.session)
+
+    def pop_screen(self) -> AwaitComplete:
+        # Two quick keys can each dismiss one screen, and Textual would crash on the second.
+        return super().pop_screen() if len(self.screen_stack) > 1 else AwaitComplete.nothing()
 
     def on_mount(self) -> None:
         self.run_worker(self._keep_pulse(), group="pulse")
