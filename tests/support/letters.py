@@ -1,7 +1,6 @@
 """Small messages whose verdicts are never in doubt, once a few of each kind have been learned."""
 
 import itertools
-import random
 
 HAM_WORDS = [
     "agenda",
@@ -32,13 +31,13 @@ SPAM_WORDS = [
     "prize",
 ]
 
+# The number makes each letter a message of its own, and gives no token. So a verdict never depends on
+# how many letters other tests have written.
 _numbers = itertools.count(1)
 
 
 def letter(words, sender="someone@example.net", to="me@example.org", subject=None):
     number = next(_numbers)
-    words = list(words)
-    random.Random(number).shuffle(words)
     lines = [
         f"Received: by mx.example.org id {number}",
         f"From: {sender}",
