@@ -42,7 +42,7 @@ class Filter:
         return self.judge_each([message])[0]
 
     def judge_each(self, messages: Sequence[Message]) -> list[Judgement]:
-        # One step for all and then the next is a fifth faster, as each step stays in the processor's cache.
+        # One step for all and then the next is faster, since each step stays in the processor's cache.
         tokens = [self.method.tokens(message) for message in messages]
         with self._reading() as counts:
             return [self._judge(*pair, counts) for pair in zip(messages, tokens, strict=True)]

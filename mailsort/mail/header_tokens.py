@@ -63,7 +63,7 @@ def untagged(subject: str) -> str:
 
 
 # Most fields, routes and orders recur from message to message.
-@lru_cache(maxsize=2048)
+@lru_cache(maxsize=4096)
 def _field(field: str, value: str) -> list[str]:
     return prefixed(f"{field}:", _READERS[field](value))
 

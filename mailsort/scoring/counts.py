@@ -8,9 +8,7 @@ from mailsort.terms import Label
 
 class MemoryCounts:
     def __init__(self, tallies: dict[str, Tally] | None = None, totals: Tally = (0, 0)) -> None:
-        # Most tallies are the same few. Sharing them saves memory, and time in every look-up.
-        shared: dict[Tally, Tally] = {}
-        self.tallies = {token: shared.setdefault(tally, tally) for token, tally in (tallies or {}).items()}
+        self.tallies = {} if tallies is None else tallies
         self._totals = totals
 
     def totals(self) -> Tally:

@@ -59,7 +59,7 @@ def test_mail_with_strong_signs_of_both_kinds_waits_in_unsure_whatever_its_score
         world.person.put(letters.letter(ham_words), "Archive")
         world.person.put(letters.letter(spam_words), "Junk")
     world.cycle()
-    for words, end in ((ham_words + spam_words[:85], 0), (ham_words[:85] + spam_words, 1)):
+    for words, end in ((ham_words + spam_words[:85], 0), (spam_words + ham_words[:85], 1)):
         raw = world.sorted(letters.letter(words))
         [line] = world.json_lines("log", "--limit", 1)
         [why] = world.json_lines("explain", line["id"])

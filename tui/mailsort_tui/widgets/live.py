@@ -1,5 +1,6 @@
 """A widget that shows something from the database, and keeps up with it."""
 
+from textual.css.query import NoMatches
 from textual.widget import Widget
 from textual.worker import Worker
 
@@ -47,3 +48,7 @@ class Live(Widget):
             await self.load()
         except MailsortError as error:
             self.session.complain(error)
+        except NoMatches:
+            # As a screen closes, its widgets go before their workers are cancelled.
+            if not self._pruning:
+                raise
