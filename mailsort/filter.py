@@ -50,7 +50,10 @@ class Filter:
     def explain(self, message: Message) -> Explanation:
         tokens = self.method.tokens(message)
         with self._reading() as stored:
-            counts = MemoryCounts(dict(stored.lookup(tokens)), stored.totals())
+            known = stored.lookup(tokens)  # once, for both the judgement and the clues
+            counts = MemoryCounts(
+                {token: known[token] for token in tokens if token in known}, stored.totals()
+            )
             judgement = self._judge(message, tokens, counts)
         clues = self.method.clues(tokens, counts)
         cuts = (*message.cuts, *token_cuts(message))
@@ -58,7 +61,7 @@ class Filter:
 
     def _judge(self, message: Message, tokens: Sequence[str], counts: Counts) -> Judgement:
         judgement = self.method.judge(tokens, counts)
-        return overrule(judgement, message.sender_address, self.settings.senders, self._written_to)
+        return overrule(judgement, message, self.settings.senders, self._written_to)
 
     def _written_to(self, address: str) -> bool:
         return address not in self._own_addresses and self.store.correspondents.includes(address)

@@ -19,7 +19,6 @@ from mailsort.scoring.probability import smoothed_probability
 from mailsort.settings.editing import update_config, written_values
 from mailsort.settings.schema import Settings
 from mailsort.settings.scoring import Scoring
-from mailsort.store.sql import Sql
 from mailsort.store.store import Store
 
 TUNED = ("strength", "radius", "ham_esf", "spam_esf", "q", "ham_cutoff", "spam_cutoff", "thick_threshold")
@@ -81,9 +80,7 @@ def tune(mail: Sequence[Example], current: Scoring, progress: Progress = silent)
         best = replace(peak.scoring, thick_threshold=_thick_threshold(evidence, current, peak.scoring))
         # Both go on from the same counts, as after --apply. The values change what is learned from here on,
         # so only a replay can tell which is better.
-        copy = Sql(None)
-        store.sql.copy_to(copy)
-        with Store(copy) as twin:
+        with store.copy() as twin:
             before = _try(store, mail[end:], current, "current", progress)
             after = _try(twin, mail[end:], best, "best", progress)
     trials = Trial(_values(current), searched.cost, before), Trial(_values(best), peak.cost, after)

@@ -3,14 +3,18 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from mailsort.mail.message import Message
 from mailsort.scoring.method import Judgement
 from mailsort.settings.schema import Senders
 from mailsort.terms import Reason, Verdict
 
 
 def overrule(
-    judgement: Judgement, address: str, senders: Senders, written_to: Callable[[str], bool]
+    judgement: Judgement, message: Message, senders: Senders, written_to: Callable[[str], bool]
 ) -> Judgement:
+    if judgement.verdict is not Verdict.SPAM and not (senders.allow or senders.block):
+        return judgement  # most mail, which is spared reading the address
+    address = message.sender_address
     entry = listed(address, senders)
     if entry in senders.allow:
         return replace(judgement, verdict=Verdict.HAM, reason=Reason.ALLOW_LIST)
@@ -24,7 +28,7 @@ def overrule(
 
 def listed(address: str, senders: Senders) -> str | None:
     """The most particular entry of either list that covers the address: itself, its domain, or one above."""
-    if "@" not in address or not (senders.allow or senders.block):
+    if "@" not in address:
         return None
     parts = address.rpartition("@")[2].split(".")[-127:]  # the most that DNS allows
     entries = [address, *(".".join(parts[start:]) for start in range(len(parts)))]

@@ -59,6 +59,12 @@ class Store:
                 original.close()
         return cls(sql)
 
+    def copy(self) -> Self:
+        """A throw-away twin."""
+        sql = Sql(None)
+        self.sql.copy_to(sql)
+        return type(self)(sql)
+
     def close(self) -> None:
         self.sql.close()
 
