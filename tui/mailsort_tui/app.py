@@ -50,7 +50,7 @@ class MailsortApp(App[None]):
 
     def pop_screen(self) -> AwaitComplete:
         # Two quick keys can each dismiss one screen, and Textual would crash on the second.
-        return super().pop_screen() if len(self.screen_stack) > 1 else AwaitComplete.nothing()
+        return super().pop_screen() if len(self.screen_stack) > 1 else AwaitComplete()
 
     def on_mount(self) -> None:
         self.run_worker(self._keep_pulse(), group="pulse")
