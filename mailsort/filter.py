@@ -39,13 +39,22 @@ class Filter:
     # Judging
 
     def judge(self, message: Message) -> Judgement:
-        return self.judge_each([message])[0]
+        tokens = self.method.tokens(message)
+        with self._reading() as counts:
+            return self._judge(message, tokens, counts)
 
-    def judge_each(self, messages: Sequence[Message]) -> list[Judgement]:
+    def telling_counts(self) -> MemoryCounts:
+        """A copy of those counts that can sway a verdict, for `judge_each`."""
+        self.refresh()
+        with self.store.snapshot():
+            totals = self.store.counts.totals()
+            tallies = self.store.counts.everything(lambda tally: self.method.heeds(tally, totals))
+        return MemoryCounts(tallies, totals)
+
+    def judge_each(self, messages: Sequence[Message], counts: Counts) -> list[Judgement]:
         # One step for all and then the next is faster, since each step stays in the processor's cache.
         tokens = [self.method.tokens(message) for message in messages]
-        with self._reading() as counts:
-            return [self._judge(*pair, counts) for pair in zip(messages, tokens, strict=True)]
+        return [self._judge(*pair, counts) for pair in zip(messages, tokens, strict=True)]
 
     def explain(self, message: Message) -> Explanation:
         tokens = self.method.tokens(message)

@@ -6,13 +6,12 @@ import signal
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
-from contextlib import ExitStack
 from itertools import chain, islice
 
 from mailsort.filter import Filter
 from mailsort.mail.files import MailFile
 from mailsort.mail.parse import parse
-from mailsort.scoring.method import Judgement
+from mailsort.scoring.method import Counts, Judgement
 from mailsort.settings.schema import Settings
 from mailsort.store.store import Store
 
@@ -25,7 +24,7 @@ _FEW_CHUNKS = 10
 _MAX_WORKERS = 4
 
 _worker_filter: Filter
-_worker_lifetime = ExitStack()
+_worker_counts: Counts
 
 
 def judge_all(files: Iterator[MailFile], settings: Settings) -> Iterator[tuple[str, Judgement]]:
@@ -35,11 +34,11 @@ def judge_all(files: Iterator[MailFile], settings: Settings) -> Iterator[tuple[s
     with Store.open(settings.database) as store:
         filter = Filter(store, settings)
         if len(first) < _FEW_CHUNKS:
-            yield from _judge(filter, [*chain(*first)])
+            yield from ((file.name, filter.judge(parse(file.raw))) for file in chain(*first))
             return
-        filter.refresh()  # here, or each worker would rebuild the counts
+        counts = filter.telling_counts()
     workers = min(os.cpu_count() or 1, _MAX_WORKERS)
-    with ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(settings,)) as pool:
+    with ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(settings, counts)) as pool:
         pending: deque[Future[Judged]] = deque()
         for chunk in chain(first, chunks):
             pending.append(pool.submit(_judge_in_worker, chunk))
@@ -49,19 +48,14 @@ def judge_all(files: Iterator[MailFile], settings: Settings) -> Iterator[tuple[s
             yield from future.result()
 
 
-def _judge(filter: Filter, files: list[MailFile]) -> Judged:
-    judgements = filter.judge_each([parse(file.raw) for file in files])
-    return [(file.name, judgement) for file, judgement in zip(files, judgements, strict=True)]
-
-
-def _start_worker(settings: Settings) -> None:
-    global _worker_filter
+def _start_worker(settings: Settings, counts: Counts) -> None:
+    global _worker_filter, _worker_counts
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     gc.freeze()  # what is loaded stays, so the collector need not walk it again and again
     gc.set_threshold(50_000)
-    _worker_filter = Filter(Store.open(settings.database), settings)
-    _worker_lifetime.enter_context(_worker_filter.bulk())
+    _worker_filter, _worker_counts = Filter(Store.open(settings.database), settings), counts
 
 
 def _judge_in_worker(files: list[MailFile]) -> Judged:
-    return _judge(_worker_filter, files)
+    judgements = _worker_filter.judge_each([parse(file.raw) for file in files], _worker_counts)
+    return [(file.name, judgement) for file, judgement in zip(files, judgements, strict=True)]

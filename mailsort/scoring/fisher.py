@@ -63,6 +63,9 @@ class Fisher(Method):
         # The score then says only how like the one known kind the message is. That is no ground to move it.
         return replace(judgement, verdict=Verdict.UNSURE, reason=Reason.NO_EVIDENCE)
 
+    def heeds(self, tally: Tally, totals: Tally) -> bool:
+        return self._logs_under(totals)[tally] is not None
+
     def clues(self, tokens: Sequence[str], counts: Counts) -> list[Clue]:
         known, totals, settings = counts.lookup(tokens), counts.totals(), self.settings
         tallies = {token: known.get(token, _UNSEEN) for token in tokens}

@@ -77,6 +77,10 @@ class Method(ABC):
     @abstractmethod
     def judge(self, tokens: Sequence[str], counts: Counts) -> Judgement: ...
 
+    def heeds(self, tally: Tally, totals: Tally) -> bool:
+        """False if `judge` would do just the same had a token with this tally never been seen."""
+        return True
+
     @abstractmethod
     def clues(self, tokens: Sequence[str], counts: Counts) -> list[Clue]:
         """A clue for each distinct token."""

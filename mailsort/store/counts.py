@@ -1,7 +1,7 @@
 """The counts, which are the sum of the ledger's lessons."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import repeat
 
 from mailsort.scoring.method import Lesson, Tally
@@ -29,12 +29,13 @@ class StoredCounts:
         query = "SELECT token, spam, ham FROM json_each(?) CROSS JOIN counts ON token = value"
         return {token: (spam, ham) for token, spam, ham in self._sql.rows(query, as_json(list(tokens)))}
 
-    def everything(self) -> dict[str, Tally]:
+    def everything(self, wanted: Callable[[Tally], bool] = lambda _: True) -> dict[str, Tally]:
         """Equal tallies are one object, which saves memory and speeds scoring."""
         tallies: dict[str, Tally] = {}
         query = "SELECT spam, ham, json_group_array(token) FROM counts GROUP BY spam, ham"
         for spam, ham, tokens in self._sql.each(query):
-            tallies.update(zip(json.loads(tokens), repeat((spam, ham))))
+            if wanted((spam, ham)):
+                tallies.update(zip(json.loads(tokens), repeat((spam, ham))))
         return tallies
 
     def add(self, lesson: Lesson, label: Label) -> None:

@@ -2,6 +2,7 @@ import time
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
+from typing import get_args
 
 import pytest
 from hypothesis import given, settings
@@ -10,7 +11,7 @@ from hypothesis import strategies as st
 from mailsort.filter import Filter
 from mailsort.mail.parse import parse
 from mailsort.settings.schema import Retention, Senders, Settings
-from mailsort.settings.scoring import Scoring
+from mailsort.settings.scoring import MethodName, Scoring
 from mailsort.store.store import Store
 from mailsort.terms import DAY, Label, Source
 from tests.support import letters
@@ -68,6 +69,15 @@ def test_counts_held_in_memory_learn_and_judge_the_same(steps):
             assert plain.learn(message, label, source) == bulk.learn(message, label, source)
             assert plain.judge(message) == bulk.judge(message) == plain.explain(message).judgement
         assert counts_of(plain) == counts_of(bulk)
+
+
+@pytest.mark.parametrize("method", get_args(MethodName))
+def test_the_telling_counts_alone_give_the_same_judgements(method):
+    filter = teach(new_filter(scoring=Scoring(method=method)))
+    with filter.store:
+        telling = filter.telling_counts()
+        assert filter.judge_each(MAIL, telling) == [filter.judge(message) for message in MAIL]
+        assert (telling.tallies != counts_of(filter)[1]) == (method == "fisher")
 
 
 @pytest.mark.parametrize(
