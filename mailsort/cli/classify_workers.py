@@ -17,9 +17,9 @@ from mailsort.store.store import Store
 
 Judged = list[tuple[str, Judgement]]
 
-_CHUNK = 32
+_CHUNK = 100
 # Below this many chunks, starting workers and loading the counts costs more than it saves.
-_FEW_CHUNKS = 10
+_FEW_CHUNKS = 4
 # Each worker holds all the counts.
 _MAX_WORKERS = 4
 
@@ -42,7 +42,7 @@ def judge_all(files: Iterator[MailFile], settings: Settings) -> Iterator[tuple[s
         pending: deque[Future[Judged]] = deque()
         for chunk in chain(first, chunks):
             pending.append(pool.submit(_judge_in_worker, chunk))
-            if len(pending) > 8 * workers:  # a huge mbox is never held whole
+            if len(pending) > 3 * workers:  # a huge mbox is never held whole
                 yield from pending.popleft().result()
         for future in pending:
             yield from future.result()

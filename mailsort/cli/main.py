@@ -1,5 +1,6 @@
 """The `mailsort` command: finds the subcommand, and turns any failure into one line and an exit code."""
 
+import gc
 import importlib
 import io
 import os
@@ -59,11 +60,15 @@ def mailsort(ctx: click.Context, config_path: Path | None) -> None:
 def main() -> None:
     # Nothing here multiplies matrices, and starting OpenBLAS's threads slows every start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # At the usual threshold, the collector walks the libraries again and again while they load.
+    gc.set_threshold(20_000)
     # Windows starts the service with no console, and so with no streams.
     sys.stdout, sys.stderr = sys.stdout or io.StringIO(), sys.stderr or io.StringIO()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a subject may hold what the terminal's encoding cannot
-    sys.exit(_flushed(_run()))
+    exit_code = _flushed(_run())
+    gc.freeze()  # spares a last walk over memory that is about to go
+    sys.exit(exit_code)
 
 
 def _flushed(exit_code: int) -> int:
