@@ -1,5 +1,6 @@
 """`train` and `classify` beside bogofilter, as whole processes: python -m bench.speed INDEX"""
 
+import compileall
 import os
 import resource
 import shutil
@@ -64,6 +65,8 @@ def main(index: Path, scratch: Path) -> None:
                 "bogofilter", "-C", "-d", words, flag, "-b", paths=[p for label, p in mail if label is wanted]
             )
 
+    # As an install does; otherwise PYTHONDONTWRITEBYTECODE would have every run compile the source.
+    compileall.compile_dir(Path(__file__).parent.parent / "mailsort", quiet=1)
     print(f"{len(mail):,} messages, {os.cpu_count()} cores, median of {ROUNDS}")
     training = race("train", train_ours, train_theirs)
     judging = race(
