@@ -1,3 +1,4 @@
+import asyncio
 import sqlite3
 from contextlib import closing
 
@@ -199,3 +200,11 @@ async def test_no_color_means_no_colour(cabinet, monkeypatch):
     assert all(colour.is_default for colour in colours)
     assert any(s.text == "pills" and s.style.underline for s in segments)
     assert any(s.text == "garden" and s.style.italic for s in segments)
+
+
+async def test_work_that_wakes_while_quitting_ends_quietly(cabinet):
+    async with opened(cabinet.settings, WIDE) as pilot:
+        session = pilot.app.session
+    late = asyncio.ensure_future(session.take_pulse())
+    await asyncio.wait([late])
+    assert late.cancelled()

@@ -39,6 +39,7 @@ class Session:
         self._threads = {lane: ThreadPoolExecutor(1, lane.name.lower()) for lane in Lane}
         self._desks: dict[Lane, Desk] = {}
         self._opening = threading.Lock()
+        self._closed = False
         self.pulse: Pulse | None = None
         self.generation = 0
         """Grows whenever the database or the config has changed."""
@@ -55,6 +56,8 @@ class Session:
         return bool(self.writes) and time.monotonic() - self.writes[0] > _PATIENCE_SECONDS
 
     def ask(self, lane: Lane, request: Callable[[Desk], Answer]) -> asyncio.Future[Answer]:
+        if self._closed:  # Textual cancels its workers only after the app has unmounted
+            raise asyncio.CancelledError
         return asyncio.wrap_future(self._threads[lane].submit(lambda: request(self._desk(lane))))
 
     def _desk(self, lane: Lane) -> Desk:
@@ -97,6 +100,7 @@ class Session:
         self._app.notify(printable(str(error)), title=title, severity="error", timeout=10, markup=False)
 
     def close(self) -> None:
+        self._closed = True
         for lane, thread in self._threads.items():
             thread.submit(self._close_desk, lane)
             thread.shutdown(wait=False)
