@@ -1,6 +1,7 @@
 """A message to the tokens that are counted. Each token shows where it came from."""
 
 import re
+from functools import lru_cache
 
 from mailsort.mail.header_tokens import MAX_FIELDS, header_tokens, read_fields, untagged
 from mailsort.mail.message import Link, Message
@@ -82,13 +83,19 @@ def _structure_tokens(message: Message) -> list[str]:
 
 
 def _link_tokens(link: Link) -> list[str]:
-    target = _URL.match(link.url, 0, _LINK_CHARS)
-    assert target, "every part of the pattern is optional"
-    hosts = domains(target[1])
-    tokens = hosts + prefixed("/", dateless_words(target[2])[:_PATH_WORDS])
+    hosts, path = _target(link.url[:_LINK_CHARS])
     if (shown := _SHOWN_HOST.match(link.text)) and domains(shown[1])[-2:] != hosts[-2:]:
-        tokens.append("shows another host")
-    return tokens
+        return [*hosts, *path, "shows another host"]
+    return hosts + path
+
+
+# Footers and templates repeat their links from message to message.
+@lru_cache(maxsize=1024)
+def _target(url: str) -> tuple[list[str], list[str]]:
+    """The tokens of its host, and of its path."""
+    found = _URL.match(url)
+    assert found, "every part of the pattern is optional"
+    return domains(found[1]), prefixed("/", dateless_words(found[2])[:_PATH_WORDS])
 
 
 def _first_words(text: str, count: int) -> list[str]:
