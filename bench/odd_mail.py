@@ -3,7 +3,7 @@
 Each shape is read at a tenth of MAX_BYTES (a usual size for mail), at MAX_BYTES, and at ten times that,
 under caps on CPU time and address space. Exits 1 if any grows much faster than its size.
 
-    python bench/odd_mail.py
+    python -m bench.odd_mail
 """
 
 import resource

@@ -2,7 +2,7 @@
 
 Exits 1 if 100,000 decisions take over 1.5 times as long as 1,000.
 
-    python bench/tui_open.py
+    python -m bench.tui_open
 """
 
 import os
