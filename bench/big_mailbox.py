@@ -8,8 +8,8 @@ from pathlib import Path
 
 from mailsort.agent.sorter import RunOptions, Sorter
 from mailsort.desktop.credentials import credentials_for
-from mailsort.filter import Filter
 from mailsort.imap.connect import connect
+from mailsort.learning.filter import Filter
 from mailsort.store.store import Store
 from tests.support import letters
 from tests.support.dovecot import Dovecot

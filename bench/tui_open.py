@@ -17,7 +17,7 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from mailsort.filter import Filter
+from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
 from mailsort.scoring.explanation import Explanation
 from mailsort.scoring.method import Clue
@@ -45,7 +45,7 @@ def fill(config: Path, size: int) -> None:
     settings, chance = load_settings(config), random.Random(1)
     with Store.open(settings.database) as store, store.transaction():
         filter = Filter(store, settings)
-        filter.refresh()
+        filter.model.refresh()
         store.accounts.register("home", "home")
         store.folders.match("home", {role: role for role in PLACES.values()})
         folders = {folder.role: folder.id for folder in store.folders.of("home")}

@@ -4,7 +4,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Self
 
-from mailsort.filter import Filter
+from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
 from mailsort.scoring.explanation import Explanation
 from mailsort.scoring.method import Judgement
@@ -23,25 +23,25 @@ class Classifier:
 
     def classify(self, message: bytes) -> Judgement:
         self._end_learning()
-        return self._filter.judge(parse(message))
+        return self._filter.judge.score(parse(message))
 
     def explain(self, message: bytes) -> Explanation:
         self._end_learning()
-        return self._filter.explain(parse(message))
+        return self._filter.judge.explain(parse(message))
 
     def learn(self, message: bytes, label: Label | str) -> bool:
         """Label it "ham" or "spam", as `mailsort train` does. Returns whether that changed anything."""
         self._has_learned = True
-        return self._filter.learn(parse(message), Label(label), Source.TRAINED)
+        return self._filter.teacher.learn(parse(message), Label(label), Source.TRAINED)
 
     def unlearn(self, message: bytes) -> bool:
         """Withdraw its label. Returns whether it had one."""
-        return self._filter.learn(parse(message), None, Source.TRAINED)
+        return self._filter.teacher.learn(parse(message), None, Source.TRAINED)
 
     def _end_learning(self) -> None:
         if self._has_learned:
             self._has_learned = False
-            self._filter.mix_if_lopsided()
+            self._filter.upkeep.mix_if_lopsided()
 
     def close(self) -> None:
         self._end_learning()

@@ -34,6 +34,17 @@ class Reason(StrEnum):
     BLOCK_LIST = "block-list"
 
 
+class EvidenceKind(StrEnum):
+    """How much a sign of the person's opinion is worth."""
+
+    STATED = "stated"
+    QUIET = "quiet"
+    CONTRADICTED = "contradicted"
+    """Quiet, but something speaks against it. It teaches nothing, and becomes a question."""
+    OPINION = "opinion"
+    """Another program's. It never counts as the person's act."""
+
+
 class Source(StrEnum):
     """Where a label came from."""
 
@@ -50,6 +61,10 @@ class Source(StrEnum):
     def quiet(self) -> bool:
         """Whether the label is inferred, and so may be wrong, rather than stated by the person."""
         return self not in (Source.DRAGGED, Source.MARKED, Source.TRAINED)
+
+    @property
+    def kind(self) -> EvidenceKind:
+        return EvidenceKind.QUIET if self.quiet else EvidenceKind.STATED
 
 
 class Role(StrEnum):
@@ -77,6 +92,10 @@ class Marks(IntFlag):
     NONE = 0
     SEEN = 1
     ANSWERED = 2
-    KEPT = 4
-    """Flagged, or marked as not junk."""
+    FLAGGED = 4
     DELETED = 8
+    JUNK = 16
+    """Like NOT_JUNK, often a mail client's own opinion."""
+    NOT_JUNK = 32
+    SORTED = 64
+    """Some mailsort has set out to move it."""

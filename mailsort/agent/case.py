@@ -55,4 +55,4 @@ def foremost(copies: Sequence[Copy]) -> Copy:
 
 def handled(copies: Sequence[Copy]) -> bool:
     """Whether the person has read, answered or flagged any of them."""
-    return any(copy.marks & (Marks.SEEN | Marks.ANSWERED | Marks.KEPT) for copy in copies)
+    return any(copy.marks & (Marks.SEEN | Marks.ANSWERED | Marks.FLAGGED | Marks.NOT_JUNK) for copy in copies)

@@ -1,22 +1,19 @@
 """Learning from the mail that is already in the folders. It moves nothing, and resumes where it stopped."""
 
 import logging
-import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from datetime import date, timedelta
+from datetime import date
 
-from imapclient.datetime_util import format_criteria_date
-
+from mailsort import clock
 from mailsort.agent.batches import BATCH
 from mailsort.agent.intake import Download, download_as_needed, download_texts, note_recipients, remember
 from mailsort.errors import ServerError
-from mailsort.filter import Filter
-from mailsort.imap.fetching import fetch_dates, search
 from mailsort.imap.folders import Layout
-from mailsort.imap.session import Session
+from mailsort.imap.mailbox import Mailbox, Search
 from mailsort.imap.wire import RefusedError
-from mailsort.scoring.order import mixed
+from mailsort.learning.filter import Filter
+from mailsort.learning.order import mixed
 from mailsort.store.folders import Folder, Queued
 from mailsort.terms import DAY, Label, Role, Source
 
@@ -28,8 +25,8 @@ _NOTED_IN_ORDINARY = 100
 
 
 class FirstRun:
-    def __init__(self, session: Session, filter: Filter, account: str, layout: Layout) -> None:
-        self._session = session
+    def __init__(self, mailbox: Mailbox, filter: Filter, account: str, layout: Layout) -> None:
+        self._mailbox = mailbox
         self._filter = filter
         self._store = filter.store
         self._account = account
@@ -52,13 +49,13 @@ class FirstRun:
 
     def _begin(self) -> None:
         """Draw a line under every folder, and choose what to read from above it."""
-        began_at = time.time()
+        began_at = clock.now()
         folders = self._store.folders.of(self._account)
-        statuses = self._session.statuses([folder.name for folder in folders])
+        statuses = self._mailbox.statuses([folder.name for folder in folders])
         found: list[tuple[Folder, Queued]] = []
         for folder in folders:
             try:
-                found += [(folder, queued) for queued in self._survey(folder)]
+                found += [(folder, queued) for queued in self._choose(folder)]
             except RefusedError as error:
                 if folder.role in (Role.INBOX, Role.SPAM):
                     raise
@@ -79,33 +76,43 @@ class FirstRun:
             self._store.folders.enqueue(noted + mixed(ham, spam))
             self._store.accounts.begin_first_run(self._account, began_at, sort_since=began_at - DAY)
 
-    def _survey(self, folder: Folder) -> list[Queued]:
-        opened = self._session.open(folder.name)
+    def _choose(self, folder: Folder) -> list[Queued]:
+        opened = self._mailbox.open(folder.name)
         folder.uidvalidity, folder.size, folder.refind_until = opened.uidvalidity, opened.size, 0
         folder.last_uid = (
-            opened.uidnext - 1 if opened.uidnext else max(search(self._session, "ALL"), default=0)
+            opened.uidnext - 1 if opened.uidnext else max(self._mailbox.search(Search()), default=0)
         )
         queue = []
         for criteria, label in self._wanted(folder) if opened.size else ():
-            uids = [uid for uid in search(self._session, criteria) if uid <= folder.last_uid]
+            uids = [uid for uid in self._mailbox.search(criteria) if uid <= folder.last_uid]
             noted = _NOTED_IN_ORDINARY if folder.role is Role.ORDINARY else _NOTED
             limit = self._filter.settings.learning.first_run_messages if label else noted
-            dates = fetch_dates(self._session, uids[max(len(uids) - limit, 0) :])
+            dates = self._mailbox.fetch_dates(uids[max(len(uids) - limit, 0) :])
             queue += [Queued(folder.id, uid, at, label) for uid, at in sorted(dates.items())]
         return queue
 
-    def _wanted(self, folder: Folder) -> list[tuple[str, Label | None]]:
+    def _wanted(self, folder: Folder) -> list[tuple[Search, Label | None]]:
         if folder.role is Role.INBOX:
-            return [("UNDELETED SEEN", Label.HAM), ("UNDELETED UNSEEN", None)]
+            return [
+                (Search(undeleted=True, seen=True), Label.HAM),
+                (Search(undeleted=True, seen=False), None),
+            ]
         if folder.role is Role.SPAM:
-            return [("UNDELETED", Label.SPAM)]
+            return [(Search(undeleted=True), Label.SPAM)]
         if folder.name in self._layout.archives:
             # Gmail's All Mail holds the unread Inbox too.
-            return [("UNDELETED" if folder.role is Role.ORDINARY else "UNDELETED SEEN", Label.HAM)]
+            return [
+                (
+                    Search(undeleted=True)
+                    if folder.role is Role.ORDINARY
+                    else Search(undeleted=True, seen=True),
+                    Label.HAM,
+                )
+            ]
         if folder.role is Role.ORDINARY:  # too recent to be told from new mail, were it dragged to the Inbox
-            since = format_criteria_date(date.today() - timedelta(days=2)).decode()
-            return [(f"UNDELETED UNSEEN SINCE {since}", None)]
-        return [("UNDELETED", None)]
+            since = date.fromtimestamp(clock.now() - 2 * DAY)
+            return [(Search(undeleted=True, seen=False, since=since), None)]
+        return [(Search(undeleted=True), None)]
 
     def _newest(self, queue: list[Queued]) -> list[Queued]:
         surplus = len(queue) - self._filter.settings.learning.first_run_messages
@@ -120,7 +127,7 @@ class FirstRun:
             groups[queued.folder, may_be_learned].append(queued.uid)
         downloads: dict[tuple[int, int], Download] = {}
         for (id, whole), uids in groups.items():
-            if self._session.open(folders[id].name).uidvalidity != folders[id].uidvalidity:
+            if self._mailbox.open(folders[id].name).uidvalidity != folders[id].uidvalidity:
                 return False
             downloads |= {(id, got.fetched.uid): got for got in self._download(folders[id], uids, whole)}
         with self._store.transaction():
@@ -138,8 +145,8 @@ class FirstRun:
     def _download(self, folder: Folder, uids: list[int], whole: bool) -> list[Download]:
         try:
             if whole:
-                return download_texts(self._session, uids)
-            return download_as_needed(self._session, self._store, folder.role, uids)
+                return download_texts(self._mailbox, uids)
+            return download_as_needed(self._mailbox, self._store, folder.role, uids)
         except RefusedError:
             if len(uids) > 1:  # a lone unreadable message must not hold up the first run for ever
                 raise
@@ -166,5 +173,5 @@ class FirstRun:
             store.messages.mark_placed_by_person(id)
         if label is None and folder.role in (Role.INBOX, Role.SPAM):
             store.placements.start_settling(self._account, id)
-        elif label and not (label is Label.SPAM and self._filter.trusts(sender)):
-            self._filter.relabel(id, label, Source.FIRST_RUN, download.message)
+        elif label and not (label is Label.SPAM and self._filter.senders.trusts(sender)):
+            self._filter.teacher.relabel(id, label, Source.FIRST_RUN, download.message)

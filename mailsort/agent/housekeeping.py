@@ -2,9 +2,9 @@
 
 import logging
 import multiprocessing
-import time
 
-from mailsort.filter import Filter
+from mailsort import clock
+from mailsort.learning.filter import Filter
 from mailsort.settings.schema import Settings
 from mailsort.store.store import Store
 from mailsort.terms import DAY
@@ -16,16 +16,16 @@ _REMEMBERED_DAYS = 90
 
 def remembered_since(settings: Settings) -> float:
     """Every message first seen since then is still known, however soon decisions are dropped."""
-    return time.time() - max(settings.retention.decision_days, _REMEMBERED_DAYS) * DAY
+    return clock.now() - max(settings.retention.decision_days, _REMEMBERED_DAYS) * DAY
 
 
 def keep_house(settings: Settings) -> None:
     """Prune and tune, where either is due."""
     with Store.open(settings.database) as store:
         if _is_due(store, "pruned_at", days=1):
-            Filter(store, settings).prune()
+            Filter(store, settings).upkeep.prune()
             store.upkeep.prune(
-                time.time() - settings.retention.decision_days * DAY, remembered_since(settings)
+                clock.now() - settings.retention.decision_days * DAY, remembered_since(settings)
             )
         if settings.learning.tune_days and _is_due(store, "tuned_at", settings.learning.tune_days):
             # In a process of its own, so that the search's memory goes back to the system.
@@ -35,7 +35,7 @@ def keep_house(settings: Settings) -> None:
 
 def _is_due(store: Store, key: str, days: float) -> bool:
     """Also starts the next interval, so that a chore which fails is not tried without end."""
-    now = time.time()
+    now = clock.now()
     if abs(now - (store.state.get(key) or 0)) < days * DAY:
         return False
     store.state.set(key, now)

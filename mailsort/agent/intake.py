@@ -1,11 +1,10 @@
 """Taking messages from the open folder into the store, with no more download than each needs."""
 
-import time
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from mailsort.imap.fetching import Fetched, fetch_headers, fetch_texts
-from mailsort.imap.session import Session
+from mailsort import clock
+from mailsort.imap.mailbox import Fetched, Mailbox
 from mailsort.mail.identity import header_identifies, identify
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
@@ -24,14 +23,14 @@ class Download:
 
     def copy_in(self, folder: Folder, arrival: Arrival | None = None) -> Copy:
         uid, received_at, marks = self.fetched.uid, self.fetched.received_at, self.fetched.marks
-        return Copy(folder.id, uid, folder.role, received_at, time.time(), marks, arrival)
+        return Copy(folder.id, uid, folder.role, received_at, clock.now(), marks, arrival)
 
 
-def download_texts(session: Session, uids: Collection[int]) -> list[Download]:
-    return [Download(text, parse(text.raw), True) for _, text in sorted(fetch_texts(session, uids).items())]
+def download_texts(mailbox: Mailbox, uids: Collection[int]) -> list[Download]:
+    return [Download(text, parse(text.raw), True) for _, text in sorted(mailbox.fetch_texts(uids).items())]
 
 
-def download_as_needed(session: Session, store: Store, role: Role, uids: Collection[int]) -> list[Download]:
+def download_as_needed(mailbox: Mailbox, store: Store, role: Role, uids: Collection[int]) -> list[Download]:
     """Headers, and the text too of a message that may have to be scored or learned."""
 
     def needs_text(header: bytes) -> bool:
@@ -42,12 +41,12 @@ def download_as_needed(session: Session, store: Store, role: Role, uids: Collect
         id = store.messages.find(identify(header))
         return role is Role.SPAM if id is None else store.messages.lacks_text(id)
 
-    headers = fetch_headers(session, uids)
+    headers = mailbox.fetch_headers(uids)
     wanted = {uid for uid, header in headers.items() if needs_text(header.raw)}
     downloads = [
         Download(header, parse(header.raw), False) for uid, header in headers.items() if uid not in wanted
     ]
-    return sorted(downloads + download_texts(session, wanted), key=lambda download: download.fetched.uid)
+    return sorted(downloads + download_texts(mailbox, wanted), key=lambda download: download.fetched.uid)
 
 
 def remember(store: Store, download: Download) -> int:

@@ -6,8 +6,7 @@ from collections.abc import Callable, Collection, Iterable
 
 from mailsort.agent.batches import batches
 from mailsort.agent.intake import Download, download_as_needed, download_texts, note_recipients, remember
-from mailsort.imap.fetching import fetch_marks, search, uids_after
-from mailsort.imap.session import INBOX, Opened, Session
+from mailsort.imap.mailbox import INBOX, Mailbox, Opened, Search
 from mailsort.imap.wire import RefusedError
 from mailsort.mail.identity import identify
 from mailsort.store.copies import Arrival
@@ -28,8 +27,8 @@ _VISITING_ORDER = (Role.SENT, *SORTED_ROLES, Role.ORDINARY)
 
 
 class Observer:
-    def __init__(self, session: Session, store: Store, account: str) -> None:
-        self._session = session
+    def __init__(self, mailbox: Mailbox, store: Store, account: str) -> None:
+        self._mailbox = mailbox
         self._store = store
         self._account = account
         self.inbox_seen: Opened | None = None
@@ -52,7 +51,7 @@ class Observer:
     def visit_changed(self, *, sweep: bool) -> None:
         """With `sweep`, also read the flags of every known message in the Inbox, Unsure and Spam."""
         copies = self._store.copies
-        statuses = self._session.statuses([folder.name for folder in self._folders.values()])
+        statuses = self._mailbox.statuses([folder.name for folder in self._folders.values()])
         for folder in sorted(self._folders.values(), key=lambda folder: _VISITING_ORDER.index(folder.role)):
             status = statuses.get(folder.name)
             changed = status != folder.status
@@ -60,7 +59,7 @@ class Observer:
             if sweep and folder.role in SORTED_ROLES:
                 uids = copies.uids(folder.id)
             # Without CONDSTORE, answering a message does not show in the status.
-            elif changed or (folder.role in SORTED_ROLES and not self._session.can("CONDSTORE")):
+            elif changed or (folder.role in SORTED_ROLES and not self._mailbox.can("CONDSTORE")):
                 uids = copies.watched_uids(self._account, folder.id, WATCHED)
             if changed or uids or folder.role is Role.INBOX:
                 self._visit(folder, uids, status)
@@ -112,7 +111,7 @@ class Observer:
             self._complained_of.discard(folder.id)
 
     def _read(self, folder: Folder, uids: Collection[int], status: str | None) -> None:
-        opened = self._session.open(folder.name)
+        opened = self._mailbox.open(folder.name)
         if folder.name == INBOX:
             self.inbox_seen = opened
         before = (folder.last_uid, folder.size, folder.status)
@@ -131,10 +130,10 @@ class Observer:
 
     def _read_marks(self, folder: Folder, uids: Collection[int]) -> int:
         self._verified.update((folder.id, uid) for uid in uids)
-        return self._store.copies.update(folder.id, uids, fetch_marks(self._session, uids)) if uids else 0
+        return self._store.copies.update(folder.id, uids, self._mailbox.fetch_marks(uids)) if uids else 0
 
     def _renumber(self, folder: Folder, opened: Opened) -> None:
-        present = search(self._session, "ALL") if opened.size else []
+        present = self._mailbox.search(Search()) if opened.size else []
         window = REFIND_SORTED if folder.role in (*SORTED_ROLES, Role.SENT) else REFIND_OTHER
         last_look = self._store.accounts.get(self._account).looked_at
         just_left = self._store.placements.count_left(self._account, last_look)
@@ -149,13 +148,13 @@ class Observer:
     def _take_arrivals(self, folder: Folder, opened: Opened) -> int:
         if not opened.size or opened.uidnext == folder.last_uid + 1:
             return 0
-        uids = uids_after(self._session, folder.last_uid)
+        uids = self._mailbox.search(Search(after_uid=folder.last_uid))
         last_look = self._store.accounts.get(self._account).looked_at
         for batch in batches(uids):
             if folder.role is Role.INBOX:
-                downloads = download_texts(self._session, batch)
+                downloads = download_texts(self._mailbox, batch)
             else:
-                downloads = download_as_needed(self._session, self._store, folder.role, batch)
+                downloads = download_as_needed(self._mailbox, self._store, folder.role, batch)
             with self._store.transaction():
                 for download in downloads:
                     self._record(folder, download, last_look)

@@ -1,14 +1,14 @@
 """One account's cycle on one connection: observe, plan, carry out."""
 
 import logging
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+from mailsort import clock
 from mailsort.agent.batches import batches
 from mailsort.agent.case import Situation
-from mailsort.agent.clerk import Clerk, Decided, Outcome
+from mailsort.agent.executor import Decided, Executed, Executor
 from mailsort.agent.first_run import FirstRun
 from mailsort.agent.housekeeping import remembered_since
 from mailsort.agent.intake import download_texts, remember
@@ -16,11 +16,10 @@ from mailsort.agent.mover import Mover
 from mailsort.agent.observer import Observer
 from mailsort.agent.planner import plan_backlog
 from mailsort.desktop.notices import notify
-from mailsort.filter import Filter
-from mailsort.imap.fetching import search
 from mailsort.imap.folders import Layout, lay_out
-from mailsort.imap.session import INBOX, Session
-from mailsort.review.health import still_needed
+from mailsort.imap.mailbox import INBOX, Mailbox, Search
+from mailsort.learning.filter import Filter
+from mailsort.services.health import still_needed
 from mailsort.settings.schema import Account
 from mailsort.terms import DAY, FOLDER_WORDS, Role
 from mailsort.text import counted
@@ -43,20 +42,20 @@ class RunOptions:
 
 
 class Sorter:
-    def __init__(self, session: Session, filter: Filter, account: Account, options: RunOptions) -> None:
-        self._session = session
+    def __init__(self, mailbox: Mailbox, filter: Filter, account: Account, options: RunOptions) -> None:
+        self._mailbox = mailbox
         self._filter = filter
         self._store = filter.store
         self._account = account
         self._name = account.name
         self._options = options
-        self._observer = Observer(session, self._store, self._name)
-        self._clerk = Clerk(filter, self._name)
-        self._mover = None if options.dry_run else Mover(session, self._store, account)
+        self._observer = Observer(mailbox, self._store, self._name)
+        self._executor = Executor(filter, self._name)
+        self._mover = None if options.dry_run else Mover(mailbox, self._store, account)
         self._said_needed: str | None = None
         self._layout = self._lay_out()
         self._store.moves.retry_now(self._name)
-        if not session.can("MOVE") and not session.can("UIDPLUS"):
+        if not mailbox.can("MOVE") and not mailbox.can("UIDPLUS"):
             log.warning(
                 "%s: this server has neither MOVE nor UIDPLUS, so the original of a sorted message is "
                 "marked deleted and left for your mail client to purge",
@@ -65,9 +64,9 @@ class Sorter:
 
     def cycle(self) -> None:
         """Look at every folder."""
-        began_at = time.time()
-        self._survey()
-        if read := FirstRun(self._session, self._filter, self._name, self._layout).finish(
+        began_at = clock.now()
+        self._read_layout()
+        if read := FirstRun(self._mailbox, self._filter, self._name, self._layout).finish(
             self._options.on_progress
         ):
             spam, ham = self._store.ledger.sizes()
@@ -78,7 +77,7 @@ class Sorter:
                 ham,
                 spam,
             )
-            began_at = time.time()
+            began_at = clock.now()
         sweep = began_at - self._store.accounts.get(self._name).swept_at > DAY
         self._begin_look()
         self._observer.visit_changed(sweep=sweep)
@@ -96,33 +95,35 @@ class Sorter:
 
     def inbox_has_news(self) -> bool:
         """Leaves the Inbox open, ready for IDLE."""
-        return self._session.open(INBOX) != self._observer.inbox_seen
+        return self._mailbox.open(INBOX) != self._observer.inbox_seen
 
     def sort_backlog(self) -> None:
         """Sort the unread mail that was in the Inbox already. Call it after a cycle."""
         store = self._store
         inbox = next(folder for folder in store.folders.of(self._name) if folder.role is Role.INBOX)
-        self._session.open(INBOX)
-        unread = [uid for uid in search(self._session, "UNSEEN UNDELETED") if uid <= inbox.last_uid]
+        self._mailbox.open(INBOX)
+        unread = [
+            uid for uid in self._mailbox.search(Search(undeleted=True, seen=False)) if uid <= inbox.last_uid
+        ]
         done = 0
         for batch in batches(unread):
-            if self._session.open(INBOX).uidvalidity != inbox.uidvalidity:
+            if self._mailbox.open(INBOX).uidvalidity != inbox.uidvalidity:
                 break
-            downloads = download_texts(self._session, batch)
+            downloads = download_texts(self._mailbox, batch)
             with store.transaction():
                 messages = [remember(store, download) for download in downloads]
                 for message, download in zip(messages, downloads, strict=True):
                     store.copies.add(message, download.copy_in(inbox))
-                outcome = self._clerk.work(messages, self._situation, plan_backlog)
+                outcome = self._executor.work(messages, self._situation, plan_backlog)
             self._report(outcome)
             self._options.on_progress(done := done + len(batch), len(unread))
         self.glance()
 
     def _lay_out(self) -> Layout:
-        session = self._session
-        return lay_out(session.listing(), session.namespaces, self._account, labels=session.has_labels)
+        mailbox = self._mailbox
+        return lay_out(mailbox.listing(), mailbox.namespaces, self._account, labels=mailbox.has_labels)
 
-    def _survey(self) -> None:
+    def _read_layout(self) -> None:
         layout = self._lay_out()
         if self._mover and self._mover.make_folders(layout):
             layout = self._lay_out()
@@ -146,7 +147,9 @@ class Sorter:
             messages = self._observer.verify(lambda: self._in_question(settle))
             if not messages:
                 return
-            outcome = self._clerk.work(messages, partial(self._situation, self._spam_was_cleared(messages)))
+            outcome = self._executor.work(
+                messages, partial(self._situation, self._spam_was_cleared(messages))
+            )
             self._report(outcome)
             if not self._mover or not (outcome.to_send or outcome.to_remove):
                 return
@@ -180,13 +183,13 @@ class Sorter:
         return True
 
     def _settled_before(self) -> float:
-        return time.time() - self._filter.settings.learning.settle_days * DAY
+        return clock.now() - self._filter.settings.learning.settle_days * DAY
 
     def _situation(self, spam_cleared: bool = False) -> Situation:
         state, settings = self._store.accounts.get(self._name), self._filter.settings
         hold = "mailsort is still learning" if still_needed(self._store, settings) else None
         return Situation(
-            now=time.time(),
+            now=clock.now(),
             # Older mail may have been sorted once and since pruned from the database.
             sort_since=max(state.sort_since or 0, remembered_since(settings)),
             last_look=state.looked_at,
@@ -195,11 +198,11 @@ class Sorter:
             spam_cleared=spam_cleared,
             settled_before=self._settled_before(),
             hold="sorting is paused" if self._store.state.paused else hold,
-            server_moves=self._session.can("MOVE"),
-            server_has_labels=self._session.has_labels,
+            server_moves=self._mailbox.can("MOVE"),
+            server_has_labels=self._mailbox.has_labels,
         )
 
-    def _report(self, outcome: Outcome) -> None:
+    def _report(self, outcome: Executed) -> None:
         for message, teach in outcome.taught:
             log.info(
                 "%s: message %d labelled %s (%s)", self._name, message, teach.label or "neither", teach.source

@@ -12,9 +12,9 @@ from mailsort.agent.sorter import RunOptions, Sorter
 from mailsort.desktop.credentials import credentials_for
 from mailsort.desktop.notices import notify
 from mailsort.errors import MailsortError, SecretUnavailableError, SignInError, StoreError
-from mailsort.filter import Filter
 from mailsort.imap.connect import connect
 from mailsort.imap.session import Session
+from mailsort.learning.filter import Filter
 from mailsort.settings.schema import Account, Settings
 from mailsort.store.store import Store
 

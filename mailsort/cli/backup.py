@@ -3,7 +3,7 @@ from pathlib import Path
 import click
 
 from mailsort.cli.context import Context
-from mailsort.cli.output import notice
+from mailsort.views.output import notice
 
 
 @click.command()

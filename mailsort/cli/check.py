@@ -1,8 +1,8 @@
 import click
 
 from mailsort.cli.context import Context
-from mailsort.cli.output import emit_json, json_option, notice
 from mailsort.errors import DamagedStoreError, StoreError
+from mailsort.views.output import emit_json, json_option, notice
 
 
 @click.command()
@@ -20,7 +20,7 @@ def check(context: Context, rebuild: bool, as_json: bool) -> None:
     """
     if rebuild:
         with context.open_filter() as filter:
-            filter.rebuild()
+            filter.model.rebuild()
     try:
         with context.open_store() as store:
             faults = store.upkeep.faults()

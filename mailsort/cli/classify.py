@@ -3,9 +3,9 @@ from pathlib import Path
 import click
 
 from mailsort.cli.context import Context
-from mailsort.cli.output import emit_json, json_option, notice
-from mailsort.cli.records import judgement_fields
 from mailsort.text import printable
+from mailsort.views.output import emit_json, json_option, notice
+from mailsort.views.records import judgement_fields
 
 
 @click.command()
@@ -23,7 +23,7 @@ def classify(context: Context, paths: tuple[Path, ...], as_json: bool) -> None:
     Example:
       mailsort classify --json message.eml
     """
-    from mailsort.cli.classify_workers import judge_all
+    from mailsort.learning.bulk_judging import judge_all
     from mailsort.mail.files import read_mail
 
     with context.open_store() as store:

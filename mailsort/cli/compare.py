@@ -7,9 +7,9 @@ import click
 
 from mailsort.cli.context import Context
 from mailsort.cli.lab_options import METHOD, chosen_feedback, chosen_mail, replay_options
-from mailsort.cli.lab_tables import p_value, print_table, say
-from mailsort.cli.output import emit_json, json_option, progress
 from mailsort.settings.scoring import MethodName
+from mailsort.views.lab_tables import p_value, print_table, say
+from mailsort.views.output import emit_json, json_option, progress
 
 
 @click.command()

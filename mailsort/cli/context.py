@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from mailsort.filter import Filter
+    from mailsort.learning.filter import Filter
     from mailsort.settings.schema import Settings
     from mailsort.store.store import Store
 
@@ -32,6 +32,6 @@ class Context:
     @contextmanager
     def open_filter(self) -> Iterator["Filter"]:
         with self.open_store() as store:
-            from mailsort.filter import Filter
+            from mailsort.learning.filter import Filter
 
             yield Filter(store, self.settings)

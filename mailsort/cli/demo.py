@@ -4,7 +4,7 @@ import sys
 
 import click
 
-from mailsort.cli.output import console
+from mailsort.views.output import console
 
 
 @click.command()

@@ -5,8 +5,8 @@ from dataclasses import asdict
 import click
 
 from mailsort.cli.context import Context
-from mailsort.cli.output import console, emit_json, json_option
 from mailsort.text import printable
+from mailsort.views.output import console, emit_json, json_option
 
 _COLOURS = {"ok": "green", "warning": "yellow", "failed": "bold red", "skipped": "dim"}
 
@@ -27,7 +27,7 @@ def doctor(ctx: click.Context, as_json: bool) -> None:
     from rich.table import Table
     from rich.text import Text
 
-    from mailsort.cli.setup_checks import examine
+    from mailsort.setup.doctor import examine
 
     context: Context = ctx.obj
     terminal, exit_code, account = console(), 0, None

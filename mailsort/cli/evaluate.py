@@ -8,10 +8,10 @@ import click
 
 from mailsort.cli.context import Context
 from mailsort.cli.lab_options import METHOD, chosen_feedback, chosen_mail, replay_options
-from mailsort.cli.lab_tables import print_figures, say
-from mailsort.cli.output import emit_json, json_option, progress
 from mailsort.errors import UsageError
 from mailsort.settings.scoring import MethodName
+from mailsort.views.lab_tables import print_figures, say
+from mailsort.views.output import emit_json, json_option, progress
 
 if TYPE_CHECKING:
     from mailsort.lab.measures import Ranking, Sorting
@@ -71,7 +71,7 @@ def evaluate(
         }
         emit_json({"method": scoring.method, "feedback": mode} | asdict(ranking) | asdict(sorting) | curves)
         return
-    from mailsort.cli.lab_plots import print_learning_curve, print_roc_curve
+    from mailsort.views.lab_plots import print_learning_curve, print_roc_curve
 
     say(f"{scoring.method} with {mode} feedback, on {sorting.ham:,} ham and {sorting.spam:,} spam\n")
     _print_measures(ranking, sorting)

@@ -7,9 +7,9 @@ import click
 
 from mailsort.cli.context import Context
 from mailsort.cli.lab_options import INDEX, chosen_mail, seed_option
-from mailsort.cli.lab_tables import p_value, print_figures, print_table, say
-from mailsort.cli.output import emit_json, json_option, progress
 from mailsort.text import counted
+from mailsort.views.lab_tables import p_value, print_figures, print_table, say
+from mailsort.views.output import emit_json, json_option, progress
 
 
 @click.group()

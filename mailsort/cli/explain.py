@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 import click
 
 from mailsort.cli.context import Context
-from mailsort.cli.output import console, emit_json, json_option, notice
-from mailsort.cli.records import judgement_fields, require_known
 from mailsort.errors import UsageError
+from mailsort.views.output import console, emit_json, json_option, notice
+from mailsort.views.records import judgement_fields, require_known
 
 if TYPE_CHECKING:
-    from mailsort.review.evidence import Evidence
+    from mailsort.services.evidence import Evidence
 
 
 @click.command()
@@ -29,7 +29,7 @@ def explain(context: Context, target: str, as_json: bool) -> None:
       mailsort explain 42
       mailsort explain --json message.eml
     """
-    from mailsort.review.evidence import evidence_for_file, evidence_for_known
+    from mailsort.services.evidence import evidence_for_file, evidence_for_known
 
     subject: dict[str, object]
     if re.fullmatch("[0-9]{1,30}", target):
@@ -45,8 +45,8 @@ def explain(context: Context, target: str, as_json: bool) -> None:
     if as_json:
         emit_json(subject | _fields(evidence))
     else:
-        from mailsort.review.evidence_view import EvidenceView
-        from mailsort.review.palette import Palette
+        from mailsort.views.evidence import EvidenceView
+        from mailsort.views.palette import Palette
 
         out = console()
         out.print(EvidenceView(evidence, Palette(monochrome=out.no_color)))

@@ -1,9 +1,9 @@
 import click
 
 from mailsort.cli.context import Context
-from mailsort.cli.output import notice
-from mailsort.cli.records import require_known
 from mailsort.text import counted
+from mailsort.views.output import notice
+from mailsort.views.records import require_known
 
 
 @click.command()
@@ -21,7 +21,7 @@ def forget(context: Context, ids: tuple[int, ...]) -> None:
     with context.open_filter() as filter:
         with filter.store.transaction():
             for id in ids:
-                filter.forget(require_known(filter.store, id).id)
+                filter.teacher.forget(require_known(filter.store, id).id)
         scrubbed = filter.store.upkeep.scrub()
     notice(f"Forgot {counted(len(set(ids)), 'message')}. Backups made earlier still hold the text.")
     if not scrubbed:

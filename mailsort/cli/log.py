@@ -1,8 +1,8 @@
 import click
 
 from mailsort.cli.context import Context
-from mailsort.cli.output import emit_json, json_option, notice
-from mailsort.cli.records import local_time, message_fields, message_line
+from mailsort.views.output import emit_json, json_option, notice
+from mailsort.views.records import local_time, message_fields, message_line
 
 _SCREENFUL = 20
 

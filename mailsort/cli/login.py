@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import click
 
 from mailsort.cli.context import Context
-from mailsort.cli.output import notice
 from mailsort.errors import ConfigError, ServerError, SignInError, UsageError
+from mailsort.views.output import notice
 
 if TYPE_CHECKING:
     from mailsort.settings.schema import Account, Settings
@@ -44,8 +44,8 @@ def login(
       mailsort login
       mailsort login home --password-stdin < password.txt
     """
-    from mailsort.cli.setup_dialogue import Dialogue, at_terminal
-    from mailsort.cli.setup_sign_in import Entry, new_secret, nudge_agent, try_secret
+    from mailsort.setup.dialogue import Dialogue, at_terminal
+    from mailsort.setup.sign_in import Entry, new_secret, nudge_agent, try_secret
 
     account = _account(context.settings, name)
     if remove:
@@ -81,7 +81,7 @@ def _account(settings: "Settings", name: str | None) -> "Account":
 
 def _remove(account: "Account") -> None:
     from mailsort.desktop.oauth import revoke, stored_grant
-    from mailsort.desktop.vault import remove_secret
+    from mailsort.desktop.secrets import remove_secret
 
     # Revoking comes first: once the grant is out of the keyring, it cannot be tried again.
     if account.oauth and (grant := stored_grant(account)):

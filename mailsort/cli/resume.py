@@ -1,7 +1,7 @@
 import click
 
 from mailsort.cli.context import Context
-from mailsort.cli.output import notice
+from mailsort.views.output import notice
 
 
 @click.command()

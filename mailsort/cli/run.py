@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 import click
 
 from mailsort.cli.context import Context
-from mailsort.cli.output import notice, progress
-from mailsort.cli.records import message_line
 from mailsort.terms import FOLDER_WORDS
+from mailsort.views.output import notice, progress
+from mailsort.views.records import message_line
 
 if TYPE_CHECKING:
-    from mailsort.agent.clerk import Decided
+    from mailsort.agent.executor import Decided
 
 
 @click.command()

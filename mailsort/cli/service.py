@@ -3,9 +3,9 @@
 import click
 
 from mailsort.cli.context import Context
-from mailsort.cli.output import emit_json, json_option, notice
 from mailsort.errors import ConfigError
 from mailsort.text import printable
+from mailsort.views.output import emit_json, json_option, notice
 
 
 @click.group()

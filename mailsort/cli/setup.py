@@ -7,7 +7,7 @@ import click
 
 from mailsort.cli.context import Context
 from mailsort.cli.login import client_secret_option, device_option, password_option
-from mailsort.cli.output import emit_json, json_option
+from mailsort.views.output import emit_json, json_option
 
 
 @click.command()
@@ -55,12 +55,12 @@ def setup(
       mailsort setup me@example.org --host imap.example.org \\
           --password-stdin --service < password.txt
     """
-    from mailsort.cli import setup_start
-    from mailsort.cli.setup_account import Flags, draft_account
-    from mailsort.cli.setup_dialogue import Dialogue, at_terminal
-    from mailsort.cli.setup_folders import Survey, choose_folders, folders_by_use
-    from mailsort.cli.setup_sign_in import Entry, nudge_agent, sign_in
     from mailsort.settings.reading import load_settings
+    from mailsort.setup import start
+    from mailsort.setup.account import Flags, draft_account
+    from mailsort.setup.dialogue import Dialogue, at_terminal
+    from mailsort.setup.folders import FoundFolders, choose_folders, folders_by_use
+    from mailsort.setup.sign_in import Entry, nudge_agent, sign_in
     from mailsort.terms import Verdict
 
     flags, dialogue = Flags(**account_flags), Dialogue(at_terminal() and not no_input)
@@ -69,11 +69,11 @@ def setup(
     dialogue.section("Account")
     draft = draft_account(settings, flags, dialogue)
     secret = sign_in(draft, Entry(dialogue, flags.password_stdin, client_secret_stdin, device))
-    survey = Survey(draft.account, secret.credentials)
+    found_folders = FoundFolders(draft.account, secret.credentials)
     dialogue.say("Signed in.")
 
     dialogue.section("Folders")
-    layout = choose_folders(draft, survey, dialogue)
+    layout = choose_folders(draft, found_folders, dialogue)
     if secret.keep:
         secret.keep()
         nudge_agent(settings.path)
@@ -84,21 +84,21 @@ def setup(
     dialogue.say(f'Saved as "{account.name}" in {settings.path}.{kept}')
 
     dialogue.section("Learning")
-    state = setup_start.learn(settings, account, draft.before, dialogue)
+    state = start.learn(settings, account, draft.before, dialogue)
     verdicts = None
     if not state.still_needed and not state.agent_running:
         dialogue.section("Preview")
-        verdicts = setup_start.preview(settings, account, survey.unread, dialogue)
+        verdicts = start.preview(settings, account, found_folders.unread, dialogue)
         would_move = verdicts and verdicts[Verdict.SPAM] + verdicts[Verdict.UNSURE]
         if backlog or (
             would_move and dialogue.confirm("Move them now? If not, only new mail is sorted.", False)
         ):
-            setup_start.sort_backlog(settings, account, survey.unread, dialogue)
+            start.sort_backlog(settings, account, found_folders.unread, dialogue)
     elif backlog:
         dialogue.say("The unread Inbox is left as it is; `mailsort run --backlog` sorts it later.")
 
     dialogue.section("Service")
-    running = setup_start.offer_service(settings, service, state.agent_running, dialogue)
+    running = start.offer_service(settings, service, state.agent_running, dialogue)
     dialogue.say("Drag mail to or from Spam to teach it. `mailsort tui` shows each decision and why.")
     if as_json:
         emit_json(

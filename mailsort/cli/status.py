@@ -3,12 +3,12 @@ from typing import TYPE_CHECKING
 import click
 
 from mailsort.cli.context import Context
-from mailsort.cli.output import emit_json, json_option, json_time
-from mailsort.cli.records import local_time
 from mailsort.text import counted, printable
+from mailsort.views.output import emit_json, json_option, json_time
+from mailsort.views.records import local_time
 
 if TYPE_CHECKING:
-    from mailsort.review.health import AccountHealth, Health
+    from mailsort.services.health import AccountHealth, Health
 
 
 @click.command()
@@ -21,7 +21,7 @@ def status(context: Context, as_json: bool) -> None:
     Example:
       mailsort status --json
     """
-    from mailsort.review.health import health
+    from mailsort.services.health import health
 
     settings = context.settings
     with context.open_store() as store:

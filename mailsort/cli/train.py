@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 import click
 
 from mailsort.cli.context import Context
-from mailsort.cli.output import emit_json, json_option, notice, progress
 from mailsort.errors import UsageError
 from mailsort.terms import Label, Source
 from mailsort.text import counted
+from mailsort.views.output import emit_json, json_option, notice, progress
 
 if TYPE_CHECKING:
     from mailsort.mail.message import Message
@@ -52,16 +52,18 @@ def train(
 
     tally = {"ham": 0, "spam": 0, "unchanged": 0, "conflicting": 0}
     seen: dict[str, Label] = {}
-    with context.open_filter() as filter, filter.bulk(), progress("Learning") as report:
+    with context.open_filter() as filter, filter.model.bulk(), progress("Learning") as report:
         while batch := list(islice(mail, _BATCH)):
             with filter.store.transaction():
                 for label, message in batch:
                     if seen.setdefault(identify(message.raw), label) is not label:
                         tally["conflicting"] += 1
                     else:
-                        tally[label if filter.learn(message, label, Source.TRAINED) else "unchanged"] += 1
+                        tally[
+                            label if filter.teacher.learn(message, label, Source.TRAINED) else "unchanged"
+                        ] += 1
             report(sum(tally.values()), None if ham or spam else len(listed))
-        filter.mix_if_lopsided()
+        filter.upkeep.mix_if_lopsided()
 
     if not seen:
         raise UsageError(

@@ -8,10 +8,10 @@ import click
 
 from mailsort.cli.context import Context
 from mailsort.cli.lab_options import INDEX, chosen_mail
-from mailsort.cli.lab_tables import print_table, say
-from mailsort.cli.output import emit_json, json_option, progress
 from mailsort.errors import UsageError
 from mailsort.text import printable
+from mailsort.views.lab_tables import print_table, say
+from mailsort.views.output import emit_json, json_option, progress
 
 if TYPE_CHECKING:
     from mailsort.lab.tuning import Trial, Tuning

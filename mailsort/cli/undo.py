@@ -5,10 +5,10 @@ from datetime import datetime
 import click
 
 from mailsort.cli.context import Context
-from mailsort.cli.output import emit_json, json_option, notice
-from mailsort.cli.records import message_fields, message_line, require_known
 from mailsort.errors import MailsortError
 from mailsort.terms import DAY
+from mailsort.views.output import emit_json, json_option, notice
+from mailsort.views.records import message_fields, message_line, require_known
 
 _UNITS = {"m": 60, "h": 3600, "d": DAY}
 
@@ -43,7 +43,7 @@ def undo(context: Context, id: int | None, since: float | None, as_json: bool) -
     if id is not None and since is not None:
         raise click.UsageError("Give an ID or --since, not both.")
 
-    from mailsort.review.corrections import undo_sort
+    from mailsort.services.corrections import undo_sort
     from mailsort.store.lock import agent_is_running
 
     with context.open_filter() as filter, filter.store.transaction():

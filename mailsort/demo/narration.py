@@ -10,11 +10,11 @@ from mailsort.demo import story
 from mailsort.demo.mailbox import INBOX
 from mailsort.demo.stage import Stage
 from mailsort.demo.story import Landing
-from mailsort.review.cells import fit, mail_text, sender_name, verdict_cell
-from mailsort.review.palette import Palette
-from mailsort.review.wording import from_log, score_text
 from mailsort.terms import Verdict
 from mailsort.text import counted
+from mailsort.views.cells import fit, mail_text, sender_name, verdict_cell
+from mailsort.views.palette import Palette
+from mailsort.views.wording import from_log, score_text
 
 _PALETTE = Palette()
 _INDENT = "   "

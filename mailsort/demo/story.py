@@ -9,7 +9,7 @@ from mailsort.agent.sorter import RunOptions
 from mailsort.demo.letters import Letter
 from mailsort.demo.mailbox import ARCHIVE, INBOX, SPAM, message_id_of
 from mailsort.demo.stage import Stage
-from mailsort.filter import Filter
+from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
 from mailsort.scoring.method import Judgement
 from mailsort.store.messages import KnownMessage
@@ -68,7 +68,7 @@ def drag_to_spam(stage: Stage) -> Drag:
     (before,) = _deliver(stage, [stage.samples.pitch])
     similar = stage.samples.write(stage.samples.second_pitch)
     with Store.open(stage.settings.database) as store:
-        untaught = Filter(store, stage.settings).judge(parse(similar))
+        untaught = Filter(store, stage.settings).judge.score(parse(similar))
     dragged = before.known.message_id
     assert dragged
     stage.mailbox.drag(dragged, SPAM)

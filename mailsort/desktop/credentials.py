@@ -7,7 +7,7 @@ import subprocess
 from dataclasses import dataclass, field
 
 from mailsort.desktop.programs import MAX_LINE_BYTES, first_line
-from mailsort.desktop.vault import read_secret
+from mailsort.desktop.secrets import read_secret
 from mailsort.errors import SecretUnavailableError
 from mailsort.settings.schema import Account
 

@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from mailsort.imap.session import INBOX, Listed, Namespaces
+from mailsort.imap.mailbox import INBOX, Listed, Namespaces
 from mailsort.settings.schema import Account
 from mailsort.terms import Role
 

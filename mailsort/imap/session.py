@@ -3,37 +3,15 @@
 import time
 from collections.abc import Callable, Collection
 from contextlib import suppress
-from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Self
 
 from imapclient import imap_utf7
 
-from mailsort.imap.wire import RefusedError, Wire, quoted
-
-INBOX = "INBOX"
-
-
-@dataclass(frozen=True, slots=True)
-class Listed:
-    name: str
-    delimiter: str = "/"
-    attributes: frozenset[str] = frozenset()
-    """In lower case, such as `\\junk`."""
-
-
-@dataclass(frozen=True, slots=True)
-class Namespaces:
-    own: str = ""
-    """The prefix of the person's own folders."""
-    others: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True, slots=True)
-class Opened:
-    uidvalidity: int
-    uidnext: int | None
-    size: int
+from mailsort.imap import fetching, moving
+from mailsort.imap.mailbox import INBOX, SORTED_KEYWORD, Fetched, Listed, Namespaces, Opened, Search
+from mailsort.imap.wire import RefusedError, Wire, folder_argument
+from mailsort.terms import Marks
 
 
 class Session:
@@ -41,8 +19,9 @@ class Session:
         self.wire = wire
         self._selected: str | None = None
         self._size = 0
+        self._keeps_keywords = False
         wire.command("CAPABILITY")  # they differ after sign-in
-        self.capabilities = set(b" ".join(wire.raw_replies("CAPABILITY")).decode("latin-1").upper().split())
+        wire.capabilities = set(b" ".join(wire.raw_replies("CAPABILITY")).decode("latin-1").upper().split())
         if self.can("ID"):  # NetEase and Yahoo insist
             with suppress(RefusedError):
                 wire.command("ID", f'("name" "mailsort" "version" "{version("mailsort")}")')
@@ -55,11 +34,10 @@ class Session:
         self.wire.close(politely=failure is None)
 
     def can(self, capability: str) -> bool:
-        return capability in self.capabilities
+        return capability in self.wire.capabilities
 
     @property
     def has_labels(self) -> bool:
-        """Whether folders are Gmail's labels, so that putting mail in one need not take it from another."""
         return self.can("X-GM-EXT-1")
 
     def _namespaces(self) -> Namespaces:
@@ -82,7 +60,6 @@ class Session:
         ]
 
     def statuses(self, names: Collection[str]) -> dict[str, str]:
-        """For each folder, a text that changes when the folder does. Left out where the server cannot say."""
         if self._selected not in (None, INBOX):
             self.open(INBOX)  # the status of the open folder may be stale
         items = f"(MESSAGES UIDNEXT UIDVALIDITY UNSEEN{' HIGHESTMODSEQ' if self.can('CONDSTORE') else ''})"
@@ -118,7 +95,34 @@ class Session:
                 self.wire.host, "SELECT", f"{name} has no UIDVALIDITY, so its mail cannot be told apart"
             )
         self._size = size or 0
+        permanent = b" ".join(self.wire.raw_replies("PERMANENTFLAGS")).lower()
+        self._keeps_keywords = b"\\*" in permanent or SORTED_KEYWORD.lower().encode() in permanent
         return Opened(uidvalidity, uidnext or None, self._size)
+
+    def search(self, wanted: Search) -> list[int]:
+        return fetching.search(self.wire, wanted)
+
+    def fetch_marks(self, uids: Collection[int]) -> dict[int, Marks]:
+        return fetching.fetch_marks(self.wire, uids)
+
+    def fetch_dates(self, uids: Collection[int]) -> dict[int, float]:
+        return fetching.fetch_dates(self.wire, uids)
+
+    def fetch_headers(self, uids: Collection[int]) -> dict[int, Fetched]:
+        return fetching.fetch_headers(self.wire, uids)
+
+    def fetch_texts(self, uids: Collection[int]) -> dict[int, Fetched]:
+        return fetching.fetch_texts(self.wire, uids)
+
+    def set_sorted_keyword(self, uids: Collection[int], present: bool) -> None:
+        if self._keeps_keywords:
+            moving.set_sorted_keyword(self.wire, uids, present)
+
+    def send(self, uids: Collection[int], target: str) -> set[int]:
+        return moving.send(self.wire, uids, target)
+
+    def remove_originals(self, uids: Collection[int]) -> None:
+        moving.remove_originals(self.wire, uids)
 
     def create(self, name: str) -> None:
         self.wire.command("CREATE", folder_argument(name))
@@ -136,12 +140,8 @@ class Session:
                 while not heard and not wanted_elsewhere() and (left := deadline - time.monotonic()) > 0:
                     heard = self.wire.new_mail(min(left, check_seconds), self._size)
         except RefusedError:
-            self.capabilities.discard("IDLE")
+            self.wire.capabilities.discard("IDLE")
         return heard
-
-
-def folder_argument(name: str) -> str:
-    return quoted(imap_utf7.encode(name).decode("ascii"))
 
 
 def _decode(encoded: bytes | None) -> str | None:

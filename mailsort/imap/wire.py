@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from imapclient import IMAPClient
+from imapclient import IMAPClient, imap_utf7
 
 from mailsort.errors import ServerError
 from mailsort.imap.replies import parse_replies
@@ -67,6 +67,7 @@ class Wire:
     def __init__(self, client: IMAPClient) -> None:
         """Takes over a client whose TLS is in place."""
         self.host: str = client.host
+        self.capabilities: set[str] = set()
         self._imap: Any = client._imap
         self._imap.debug = 0
         self._imap._encoding = "utf-8"
@@ -171,6 +172,10 @@ def quoted(text: str) -> str:
     if any(control in text for control in "\r\n\0"):
         raise ServerError("A name that holds a line break cannot be sent to an IMAP server.")
     return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def folder_argument(name: str) -> str:
+    return quoted(imap_utf7.encode(name).decode("ascii"))
 
 
 def _text(reply: list[Any]) -> str:

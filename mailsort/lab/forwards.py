@@ -59,7 +59,7 @@ def run(mail: Sequence[Example], scoring: Scoring, progress: Progress = silent) 
     with Store.scratch() as store, filter_on(store, scoring) as filter:
         ordinary = [outcome for _, outcome in play(filter, tracked(seen, "Learning", progress))]
         pairs = zip(ham, spam, strict=False)
-        forwards = [Outcome(Label.HAM, filter.judge(parse(forward(*pair)))) for pair in pairs]
+        forwards = [Outcome(Label.HAM, filter.judge.score(parse(forward(*pair)))) for pair in pairs]
         ordinary += [outcome for _, outcome in play(filter, tracked(unseen, "Replaying", progress))]
     return Result(_forwards(forwards, scoring), _ordinary(ordinary, scoring))
 

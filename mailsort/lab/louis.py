@@ -7,11 +7,11 @@ import numpy as np
 from scipy.special import fdtrc, logit
 
 from mailsort.lab.corpus import Example, require_both_kinds
-from mailsort.lab.evidence import Sums, every_nth, tokenized, train_and_test
 from mailsort.lab.progress import Progress, silent
+from mailsort.lab.token_table import Sums, every_nth, tokenized, train_and_test
 from mailsort.scoring.chi_square import Floats
-from mailsort.scoring.geometric import CUTOFF, geometric_log_odds, scaled_probability
-from mailsort.scoring.spambayes import difference_log_odds
+from mailsort.scoring.methods.geometric import CUTOFF, geometric_log_odds, scaled_probability
+from mailsort.scoring.methods.spambayes import difference_log_odds
 
 DEVIATIONS = tuple(twentieths / 20 for twentieths in range(10))
 PUBLISHED_GEOMETRIC = (12.54, 12.40, 12.48, 12.40, 12.54, 13.28, 13.81, 14.40, 14.95, 16.63)

@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from mailsort.filter import Filter
 from mailsort.lab.corpus import Example
 from mailsort.lab.measures import Outcome
 from mailsort.lab.progress import Progress, silent, tracked
+from mailsort.learning.filter import Filter
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
 from mailsort.settings.schema import Settings
@@ -48,7 +48,7 @@ def replay(
 def filter_on(store: Store, scoring: Scoring) -> Iterator[Filter]:
     """A filter with no sender rules, since it is the model that is measured."""
     filter = Filter(store, Settings(path=Path(), database=Path(), scoring=scoring))
-    with store.transaction(), filter.bulk():
+    with store.transaction(), filter.model.bulk():
         yield filter
 
 
@@ -60,13 +60,13 @@ def play(
     waiting: deque[tuple[Message, Outcome]] = deque()
     for truth, raw in mail:
         message = parse(raw)
-        waiting.append((message, Outcome(truth, filter.judge(message))))
+        waiting.append((message, Outcome(truth, filter.judge.score(message))))
         yield waiting[-1]
         if len(waiting) > feedback.delay:
             message, (label, judgement) = waiting.popleft()
             if judgement.verdict.value != label.value:
-                filter.learn(message, label, Source.DRAGGED)
+                filter.teacher.learn(message, label, Source.DRAGGED)
             elif feedback.quiet_labels:
                 if chance.random() < feedback.wrong_share:
                     label = Label.HAM if label is Label.SPAM else Label.SPAM
-                filter.learn(message, label, Source.SETTLED)
+                filter.teacher.learn(message, label, Source.SETTLED)

@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 from scipy.special import logit
 
 from mailsort.lab.corpus import Example, require_both_kinds
-from mailsort.lab.evidence import Evidence, every_nth, tokenized, train_and_test
 from mailsort.lab.progress import Progress, silent, tracked
 from mailsort.lab.search import CUTOFFS, ESFS, RADII, STRENGTHS
 from mailsort.lab.significance import combined_p, fewer_errors_p
+from mailsort.lab.token_table import TokenTable, every_nth, tokenized, train_and_test
 from mailsort.scoring.chi_square import Floats
+from mailsort.scoring.methods.spambayes import difference_log_odds
 from mailsort.scoring.probability import smoothed_probability
-from mailsort.scoring.spambayes import difference_log_odds
 
 PUBLISHED_ERRORS = ((102, 61), (87, 89), (62, 64), (81, 74), (96, 88))
 """For each fold: without ESF, and with."""
@@ -72,7 +72,7 @@ def run(mail: Sequence[Example], progress: Progress = silent) -> Result:
     return Result(folds, combined_p([fold.p for fold in folds]))
 
 
-def _pick_and_test(picking: Evidence, testing: Evidence, *, esf: bool) -> Run:
+def _pick_and_test(picking: TokenTable, testing: TokenTable, *, esf: bool) -> Run:
     esfs, is_spam = ESFS if esf else (1.0,), picking.is_spam
     grid = _scores(picking, STRENGTHS, RADII, esfs, esfs, esf=esf)
     errors = {point: _errors(log_odds, is_spam, CUTOFFS) for point, log_odds in grid}
@@ -88,7 +88,7 @@ def _pick_and_test(picking: Evidence, testing: Evidence, *, esf: bool) -> Run:
 
 
 def _scores(
-    evidence: Evidence,
+    evidence: TokenTable,
     strengths: Sequence[float],
     radii: Sequence[float],
     ham_esfs: Sequence[float],

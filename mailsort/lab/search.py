@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import logit
 
-from mailsort.lab.evidence import Evidence, Sums
 from mailsort.lab.measures import HAM_TO_SPAM_COST, SPAM_TO_INBOX_COST, UNSURE_COST
 from mailsort.lab.progress import Progress, silent, tracked
+from mailsort.lab.token_table import Sums, TokenTable
 from mailsort.scoring.chi_square import Floats
 from mailsort.scoring.probability import smoothed_probability
 from mailsort.settings.scoring import Scoring
@@ -35,7 +35,7 @@ class Peak:
     combinations: int
 
 
-def search(evidence: Evidence, current: Scoring, progress: Progress = silent) -> Peak:
+def search(evidence: TokenTable, current: Scoring, progress: Progress = silent) -> Peak:
     """The grid includes the current values. Of equally good points, those with these values come first."""
     strengths, radii = _with(current.strength, STRENGTHS), _with(current.radius, RADII)
     ham_esfs, spam_esfs = _with(current.ham_esf, ESFS), _with(current.spam_esf, ESFS)

@@ -9,11 +9,11 @@ import numpy as np
 
 from mailsort.errors import UsageError
 from mailsort.lab.corpus import Example, from_ledger, require_both_kinds
-from mailsort.lab.evidence import Evidence
 from mailsort.lab.measures import Sorting, sorting
 from mailsort.lab.progress import Progress, silent, tracked
 from mailsort.lab.replay import filter_on, play
 from mailsort.lab.search import search
+from mailsort.lab.token_table import TokenTable
 from mailsort.scoring.chi_square import Floats
 from mailsort.scoring.probability import smoothed_probability
 from mailsort.settings.editing import update_config, written_values
@@ -89,9 +89,9 @@ def tune(mail: Sequence[Example], current: Scoring, progress: Progress = silent)
 
 def _gather(
     store: Store, earlier: Sequence[Example], start: int, scoring: Scoring, progress: Progress
-) -> tuple[Evidence, Sorting]:
+) -> tuple[TokenTable, Sorting]:
     """Replay the earlier mail, and keep the counts that each message from `start` on met."""
-    evidence, outcomes = Evidence(scoring.group_exponent), []
+    evidence, outcomes = TokenTable(scoring.group_exponent), []
     with filter_on(store, scoring) as filter:
         for number, (message, outcome) in enumerate(play(filter, tracked(earlier, "Learning", progress))):
             if number >= start:
@@ -108,7 +108,7 @@ def _try(store: Store, later: Sequence[Example], scoring: Scoring, name: str, pr
         return sorting([outcome for _, outcome in play(filter, arriving)])
 
 
-def _thick_threshold(evidence: Evidence, current: Scoring, found: Scoring) -> float:
+def _thick_threshold(evidence: TokenTable, current: Scoring, found: Scoring) -> float:
     """Other values put ln(H/S) on another scale. This threshold counts as much of the mail as before."""
     before, after = _margins(evidence, current), _margins(evidence, found)
     counted = np.mean(before < current.thick_threshold)
@@ -117,7 +117,7 @@ def _thick_threshold(evidence: Evidence, current: Scoring, found: Scoring) -> fl
     return max(float(f"{np.quantile(after, counted):.3g}"), 0.0)
 
 
-def _margins(evidence: Evidence, scoring: Scoring) -> Floats:
+def _margins(evidence: TokenTable, scoring: Scoring) -> Floats:
     probability = partial(smoothed_probability, strength=scoring.strength, prior=scoring.prior)
     [sums] = evidence.sums(probability, [scoring.radius])
     return np.where(evidence.is_spam, 1.0, -1.0) * (

@@ -5,15 +5,15 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from mailsort.mail.header_tokens import from_header
 from mailsort.mail.message import Message
-from mailsort.mail.tokens import TOKENIZER_VERSION, tokenize
 from mailsort.scoring.chi_square import log_combined
 from mailsort.scoring.method import Clue, Counts, Judgement, Lesson, Method, Tally
 from mailsort.scoring.probability import smoothed_probability
 from mailsort.scoring.verdict import decide
 from mailsort.settings.scoring import Scoring
 from mailsort.terms import Label, Reason, Verdict
+from mailsort.tokens.header import from_header
+from mailsort.tokens.tokenizer import TOKENIZER_VERSION, tokenize
 
 _UNSEEN = (0, 0)
 _PARAMETERS = (

@@ -57,6 +57,11 @@ class Account:
     archive_folder: str | None = None
     sent_folder: str | None = None
     ignored_folders: tuple[str, ...] = ()
+    watch_folders: tuple[str, ...] = ()
+    authserv_ids: tuple[str, ...] = ()
+    rescue: bool = False
+    file_into: tuple[str, ...] = ()
+    digest: Literal["off", "daily", "weekly"] = "off"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "host", self.host.strip().lower())
@@ -103,6 +108,7 @@ class Learning:
     min_labels: int = 20
     settle_days: float = 3
     tune_days: float = 0
+    starter: bool = True
 
     def __post_init__(self) -> None:
         require(self.first_run_messages >= 0, "first_run_messages", "must be 0 or more")

@@ -1,8 +1,8 @@
 """Each account's progress and health."""
 
-import time
 from dataclasses import dataclass
 
+from mailsort import clock
 from mailsort.store.sql import Sql
 
 
@@ -49,13 +49,13 @@ class Accounts:
         self._set(name, sort_since=sort_since)
 
     def note_cycle(self, name: str, began_at: float) -> None:
-        self._set(name, looked_at=began_at, last_cycle_at=time.time(), last_error=None, last_error_at=None)
+        self._set(name, looked_at=began_at, last_cycle_at=clock.now(), last_error=None, last_error_at=None)
 
     def note_sweep(self, name: str) -> None:
-        self._set(name, swept_at=time.time())
+        self._set(name, swept_at=clock.now())
 
     def note_connected(self, name: str, connected: bool) -> None:
         self._set(name, connected=connected)
 
     def note_error(self, name: str, error: str) -> None:
-        self._set(name, connected=False, last_error=error, last_error_at=time.time())
+        self._set(name, connected=False, last_error=error, last_error_at=clock.now())

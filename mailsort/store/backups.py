@@ -1,10 +1,10 @@
 """Backing up and restoring, both safe while the agent runs."""
 
 import secrets
-import time
 from contextlib import closing
 from pathlib import Path
 
+from mailsort import clock
 from mailsort.errors import DamagedStoreError, StoreError, UsageError
 from mailsort.store.sql import Sql
 from mailsort.store.store import Store
@@ -37,7 +37,7 @@ def restore(backup: Path, database: Path) -> Path | None:
     with Store.scratch(backup) as restored:
         if faults := restored.upkeep.faults():
             raise StoreError(f"The backup {backup} is not sound, so nothing was changed. {faults[0]}")
-        restored.upkeep.distrust_folders(time.time())
+        restored.upkeep.distrust_folders(clock.now())
         kept = _keep_aside(database) if database.exists() else None
         with Store.open(database) as store:
             restored.sql.copy_to(store.sql)

@@ -1,10 +1,10 @@
 """Where each message has been seen on the server. A message has a copy for each folder and UID."""
 
-import time
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
+from mailsort import clock
 from mailsort.store.sql import Sql, as_json
 from mailsort.terms import Marks, Role
 
@@ -107,7 +107,7 @@ class Copies:
             )
         if is_live and not was_live:  # undeleting is how some clients take a drag back
             query = f"UPDATE copies SET arrival = ?, found_at = ?, leaving = 0 WHERE {this}"
-            self._sql.run(query, Arrival.NEW, time.time(), folder, uid)
+            self._sql.run(query, Arrival.NEW, clock.now(), folder, uid)
         if new is None:
             self._sql.run(f"DELETE FROM copies WHERE {this}", folder, uid)
         else:
@@ -120,7 +120,7 @@ class Copies:
         ):
             self._sql.run(
                 f"UPDATE placements SET {columns} FROM ({_COPY}) c WHERE {_ITS_PLACEMENT} AND {condition}",
-                *(time.time(), folder, uid),
+                *(clock.now(), folder, uid),
             )
 
     def set_arrival(self, copies: Iterable[Copy], arrival: Arrival | None) -> None:

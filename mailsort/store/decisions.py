@@ -1,8 +1,8 @@
 """Decisions, with their evidence as it was."""
 
 import json
-import time
 
+from mailsort import clock
 from mailsort.scoring.explanation import Explanation
 from mailsort.scoring.method import Clue, Judgement
 from mailsort.store.sql import Sql, as_json, deflate
@@ -17,7 +17,7 @@ class Decisions:
         judged = explanation.judgement
         self._sql.run(
             "REPLACE INTO decisions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            *(message, account, time.time(), explanation.method),
+            *(message, account, clock.now(), explanation.method),
             *(judged.verdict, judged.reason, judged.score, judged.log_odds, judged.log_h, judged.log_s),
         )
         grounds = {

@@ -1,10 +1,10 @@
 """The ledger: each labelled message, and the lesson that it put into the counts."""
 
 import json
-import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from mailsort import clock
 from mailsort.scoring.method import Lesson, Tally
 from mailsort.store.sql import Sql, as_json, deflate
 from mailsort.terms import Label, Source
@@ -47,7 +47,7 @@ class Ledger:
 
     def add(self, message: int, label: Label, source: Source) -> None:
         query = "INSERT INTO ledger (message, label, source, labelled_at) VALUES (?, ?, ?, ?)"
-        self._sql.run(query, message, label, source, time.time())
+        self._sql.run(query, message, label, source, clock.now())
 
     def remove(self, message: int) -> None:
         for table in ("lessons", "ledger"):

@@ -1,10 +1,10 @@
 """Known messages, their stored text, and what has happened to each."""
 
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from mailsort import clock
 from mailsort.mail.identity import identify
 from mailsort.mail.message import Message
 from mailsort.store.sql import Sql, deflate
@@ -61,7 +61,7 @@ class Messages:
                 """INSERT INTO messages (identity, known_at, message_id, sender, sender_address, subject)
                 VALUES (?, ?, ?, ?, ?, ?) RETURNING id""",
                 identity,
-                time.time(),
+                clock.now(),
                 *(text and text[:_SHOWN_CHARACTERS] for text in shown),
             )
         )
@@ -97,7 +97,7 @@ class Messages:
         self._sql.run("UPDATE messages SET placed_by = 'person' WHERE id = ?", id)
 
     def add_event(self, id: int, what: str) -> None:
-        self._sql.run("INSERT INTO events (message, at, what) VALUES (?, ?, ?)", id, time.time(), what)
+        self._sql.run("INSERT INTO events (message, at, what) VALUES (?, ?, ?)", id, clock.now(), what)
 
     def events(self, id: int) -> list[tuple[float, str]]:
         return self._sql.rows("SELECT at, what FROM events WHERE message = ? ORDER BY id", id)

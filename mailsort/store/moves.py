@@ -1,10 +1,10 @@
 """Moves, each written down before it is sent."""
 
-import time
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
+from mailsort import clock
 from mailsort.store.sql import Sql
 from mailsort.terms import Role
 
@@ -66,7 +66,7 @@ class Moves:
         self._sql.run(
             """INSERT INTO moves (message, account, purpose, target, target_folder, state, asked_at)
             VALUES (?, ?, ?, ?, ?, 'waiting', ?)""",
-            *(message, account, purpose, target, folder, time.time()),
+            *(message, account, purpose, target, folder, clock.now()),
         )
 
     def cancel_waiting(self, message: int) -> None:
@@ -84,7 +84,7 @@ class Moves:
         """The open moves that need attention now, one for each message."""
         rows = self._sql.rows(f"{_MOVES} WHERE account = ? AND {_OPEN} ORDER BY id DESC", account)
         oldest = {move.message: move for move in map(Move.from_row, rows)}
-        now = time.time()
+        now = clock.now()
         return [
             move
             for move in reversed(oldest.values())
@@ -115,7 +115,7 @@ class Moves:
     def mark_sent(self, move: Move, source: Role) -> bool:
         """False if it was cancelled meanwhile."""
         query = f"UPDATE moves SET state = 'sent', source = ?, sent_at = ? WHERE id = ? AND {_OPEN}"
-        return bool(self._sql.run(query, source, time.time(), move.id))
+        return bool(self._sql.run(query, source, clock.now(), move.id))
 
     def postpone(self, move: Move, error: str, retry_at: float) -> None:
         self._sql.run("UPDATE moves SET error = ?, retry_at = ? WHERE id = ?", error, retry_at, move.id)

@@ -1,9 +1,9 @@
 """Where each message stands in an account: the kind of folder that it was last put in."""
 
-import time
 from dataclasses import dataclass
 from typing import Literal
 
+from mailsort import clock
 from mailsort.store.sql import Sql
 from mailsort.terms import Marks, Role
 
@@ -61,7 +61,7 @@ class Placements:
 
     def start_settling(self, account: str, message: int) -> None:
         query = "UPDATE placements SET settling_since = ? WHERE message = ? AND account = ?"
-        self._sql.run(query, time.time(), message, account)
+        self._sql.run(query, clock.now(), message, account)
 
     def stop_settling(self, message: int) -> None:
         self._sql.run("UPDATE placements SET settling_since = NULL WHERE message = ?", message)

@@ -15,7 +15,7 @@ from mailsort.store.moves import Moves
 from mailsort.store.placements import Placements
 from mailsort.store.sql import Sql
 from mailsort.store.state import State
-from mailsort.store.upkeep import Upkeep
+from mailsort.store.upkeep import Maintenance
 
 
 class Store:
@@ -39,7 +39,7 @@ class Store:
         self.copies = Copies(sql)
         self.placements = Placements(sql)
         self.moves = Moves(sql)
-        self.upkeep = Upkeep(sql)
+        self.upkeep = Maintenance(sql)
 
     @classmethod
     def open(cls, path: Path) -> Self:

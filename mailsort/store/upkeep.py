@@ -7,7 +7,7 @@ from mailsort.store.sql import Sql
 from mailsort.text import counted
 
 
-class Upkeep:
+class Maintenance:
     def __init__(self, sql: Sql) -> None:
         self._sql = sql
 

@@ -6,8 +6,8 @@ import pytest
 
 from mailsort.agent.sorter import RunOptions, Sorter
 from mailsort.desktop.credentials import credentials_for
-from mailsort.filter import Filter
 from mailsort.imap.connect import connect
+from mailsort.learning.filter import Filter
 from mailsort.store.store import Store
 from mailsort.terms import DAY
 from tests.support import letters

@@ -1,7 +1,7 @@
 """undo, pause, resume, forget, backup and restore, against a real server."""
 
-from mailsort.filter import Filter
-from mailsort.review.corrections import mark, take_back
+from mailsort.learning.filter import Filter
+from mailsort.services.corrections import mark, take_back
 from mailsort.store.store import Store
 from mailsort.terms import Label
 from tests.support import letters

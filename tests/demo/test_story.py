@@ -7,8 +7,8 @@ import pytest
 
 from mailsort.demo import stage as staging
 from mailsort.demo import story
-from mailsort.filter import Filter
-from mailsort.review.corrections import mark
+from mailsort.learning.filter import Filter
+from mailsort.services.corrections import mark
 from mailsort.settings.schema import Learning
 from mailsort.settings.scoring import Scoring
 from mailsort.store.store import Store

@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mailsort.imap.folders import lay_out
-from mailsort.imap.session import Listed, Namespaces
+from mailsort.imap.mailbox import Listed, Namespaces
 from mailsort.imap.uids import in_set, uid_sets
 from mailsort.settings.schema import Account
 

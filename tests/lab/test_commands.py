@@ -5,8 +5,8 @@ from click.testing import CliRunner
 
 from mailsort.cli.main import mailsort
 from mailsort.errors import UsageError
-from mailsort.filter import Filter
 from mailsort.lab.forwards import forward
+from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
 from mailsort.settings.reading import load_settings
 from mailsort.store.store import Store
@@ -56,7 +56,7 @@ def test_evaluate_replays_the_ledger_and_leaves_it_alone(run, index, config):
     settings = load_settings(config)
     with Store.open(settings.database) as store, store.transaction():
         for label, raw in MAIL:
-            Filter(store, settings).learn(parse(raw), label, Source.TRAINED)
+            Filter(store, settings).teacher.learn(parse(raw), label, Source.TRAINED)
     before = settings.database.read_bytes()
     assert run("evaluate", "--method", "osb", "--json") == run("evaluate", index, "--method", "osb", "--json")
     assert settings.database.read_bytes() == before

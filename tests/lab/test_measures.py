@@ -9,7 +9,7 @@ from mailsort.lab.louis import two_way_anova
 from mailsort.lab.measures import Outcome, lam_percent, learning_curve, ranking, roc_curve, sorting
 from mailsort.lab.robinson import PUBLISHED_ERRORS
 from mailsort.lab.significance import combined_p, fewer_errors_p
-from mailsort.scoring.chain_rule import judge_by_margin
+from mailsort.scoring.methods.chain_rule import judge_by_margin
 from mailsort.terms import Label
 
 

@@ -2,9 +2,9 @@ from typing import get_args
 
 import pytest
 
-from mailsort.filter import Filter
 from mailsort.lab.corpus import Example, shuffled
 from mailsort.lab.replay import FULL, Feedback, filter_on, play, replay
+from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
 from mailsort.settings.schema import Settings
 from mailsort.settings.scoring import MethodName, Scoring
@@ -66,11 +66,11 @@ def test_each_method_can_take_over_the_live_counts_and_unlearn(method, tmp_path)
 
     with Store.scratch() as store:
         for label, raw in MAIL[:10]:
-            filter_with("fisher").learn(parse(raw), label, Source.TRAINED)
+            filter_with("fisher").teacher.learn(parse(raw), label, Source.TRAINED)
         live, (truth, raw) = filter_with(method), MAIL[10]
-        before, counts = live.judge(parse(raw)), store.counts.everything()
+        before, counts = live.judge.score(parse(raw)), store.counts.everything()
         assert (before.log_odds > 0) == (truth is Label.SPAM)
-        live.learn(parse(raw), Label.HAM if truth is Label.SPAM else Label.SPAM, Source.DRAGGED)
+        live.teacher.learn(parse(raw), Label.HAM if truth is Label.SPAM else Label.SPAM, Source.DRAGGED)
         assert store.counts.everything() != counts
-        live.learn(parse(raw), None, Source.DRAGGED)
-        assert (live.judge(parse(raw)), store.counts.everything()) == (before, counts)
+        live.teacher.learn(parse(raw), None, Source.DRAGGED)
+        assert (live.judge.score(parse(raw)), store.counts.everything()) == (before, counts)

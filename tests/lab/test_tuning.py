@@ -4,11 +4,11 @@ from itertools import combinations_with_replacement, product
 import pytest
 
 from mailsort.errors import ConfigError, UsageError
-from mailsort.filter import Filter
 from mailsort.lab import search, tuning
 from mailsort.lab.corpus import Example
-from mailsort.lab.evidence import Evidence
 from mailsort.lab.measures import Outcome, sorting
+from mailsort.lab.token_table import TokenTable
+from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
 from mailsort.scoring.counts import MemoryCounts
 from mailsort.scoring.method import Lesson
@@ -44,13 +44,13 @@ def configured(tmp_path, text=TIMID, mail=()):
     if mail:
         with Store.open(settings.database) as store, store.transaction():
             for label, raw in mail:
-                Filter(store, settings).learn(parse(raw), label, Source.TRAINED)
+                Filter(store, settings).teacher.learn(parse(raw), label, Source.TRAINED)
     return settings
 
 
 @pytest.mark.parametrize("overlap", [0.3, 0.42])
 def test_the_search_finds_what_trying_each_point_with_fisher_itself_finds(small_grid, overlap):
-    current, counts, evidence = Scoring(), MemoryCounts(), Evidence(Scoring().group_exponent)
+    current, counts, evidence = Scoring(), MemoryCounts(), TokenTable(Scoring().group_exponent)
     mail = [(label, make_method(current).tokens(parse(raw))) for label, raw in generate(45, overlap=overlap)]
     for label, tokens in mail[:30]:
         counts.add(Lesson(dict.fromkeys(tokens, 1)), label)

@@ -144,7 +144,7 @@ def test_line_ends_and_file_openings_change_nothing(start, line_end):
         (b"Subject: alone\r\n\r\n", "alone", ""),
         (b"Subject: alone\nContent-Type: multipart/mixed; boundary=b\n\n", "alone", ""),
         (b"Dear friend: no headers\n\nhere", "", "Dear friend: no headers\n\nhere"),
-        (b"From the desk of a prince\n\nhello", "", "From the desk of a prince\n\nhello"),
+        (b"From the workspace of a prince\n\nhello", "", "From the workspace of a prince\n\nhello"),
         (b"http://example.org/\n", "", "http://example.org/"),
         (b"\nbody only", "", "body only"),
         (b"Subject: no gap\nbody at once\n\nmore", "no gap", "body at once\n\nmore"),

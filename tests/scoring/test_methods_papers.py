@@ -9,7 +9,7 @@ from mailsort.mail.parse import parse
 from mailsort.scoring.counts import MemoryCounts
 from mailsort.scoring.method import Lesson
 from mailsort.scoring.methods import make_method
-from mailsort.scoring.spambayes import difference_log_odds
+from mailsort.scoring.methods.spambayes import difference_log_odds
 from mailsort.settings.scoring import Scoring
 from mailsort.terms import Label, Verdict
 

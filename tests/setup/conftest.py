@@ -29,7 +29,7 @@ def _loopback_only(monkeypatch):
     monkeypatch.setattr(webbrowser, "open", requests.get)
 
 
-class Desk:
+class Desktop:
     """A new user's computer, with a stand-in keyring and service manager. Commands run in this process."""
 
     def __init__(self, home, monkeypatch):
@@ -68,13 +68,13 @@ class Desk:
 
 
 @pytest.fixture
-def desk(tmp_path, monkeypatch):
-    return Desk(tmp_path, monkeypatch)
+def desktop(tmp_path, monkeypatch):
+    return Desktop(tmp_path, monkeypatch)
 
 
 @pytest.fixture
-def person(desk, tls_dovecot):
-    person = Person(tls_dovecot, desk.user)
+def person(desktop, tls_dovecot):
+    person = Person(tls_dovecot, desktop.user)
     yield person
     person.close()
 

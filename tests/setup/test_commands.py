@@ -17,31 +17,31 @@ HOME = ("accounts", "home")
 
 
 @pytest.fixture
-def configured(desk, tls_dovecot):
+def configured(desktop, tls_dovecot):
     server = {"host": tls_dovecot.host, "port": tls_dovecot.tls_port, "ca_file": tls_dovecot.ca_file}
-    update_config(desk.config, HOME, {**server, "username": desk.user})
-    return desk
+    update_config(desktop.config, HOME, {**server, "username": desktop.user})
+    return desktop
 
 
-def findings(desk, exit_code):
-    lines = desk.run("doctor", "--json", exit_code=exit_code).stdout.splitlines()
+def findings(desktop, exit_code):
+    lines = desktop.run("doctor", "--json", exit_code=exit_code).stdout.splitlines()
     found = {finding["check"]: finding for finding in map(json.loads, lines)}
     assert all(each["remedy"] for each in found.values() if each["status"] in ("warning", "failed"))
     return found
 
 
 def test_login_keeps_only_a_password_that_is_not_refused(configured):
-    desk = configured
-    os.utime(desk.config, (0, 0))
-    desk.run("login", answers=["secret"])
-    assert desk.config.stat().st_mtime > 0, "a waiting agent is told"
-    desk.run("login", "home", "--password-stdin", stdin="wrong\n", exit_code=3)
-    assert list(desk.keyring.entries.values()) == ["secret"]
-    update_config(desk.config, HOME, {"port": 1})
-    assert "could not be tried" in desk.run("login", desk.user, "--password-stdin", stdin="new\n").said
-    assert list(desk.keyring.entries.values()) == ["new"]
-    desk.run("login", "--remove")
-    assert not desk.keyring.entries
+    desktop = configured
+    os.utime(desktop.config, (0, 0))
+    desktop.run("login", answers=["secret"])
+    assert desktop.config.stat().st_mtime > 0, "a waiting agent is told"
+    desktop.run("login", "home", "--password-stdin", stdin="wrong\n", exit_code=3)
+    assert list(desktop.keyring.entries.values()) == ["secret"]
+    update_config(desktop.config, HOME, {"port": 1})
+    assert "could not be tried" in desktop.run("login", desktop.user, "--password-stdin", stdin="new\n").said
+    assert list(desktop.keyring.entries.values()) == ["new"]
+    desktop.run("login", "--remove")
+    assert not desktop.keyring.entries
 
 
 def test_login_needs_one_account_that_uses_the_keyring(configured):
@@ -52,13 +52,13 @@ def test_login_needs_one_account_that_uses_the_keyring(configured):
 
 
 def test_doctor_passes_a_finished_setup(configured):
-    desk = configured
-    update_config(desk.config, ("learning",), {"min_labels": 0})
-    desk.run("setup", "--account", "home", "--password-stdin", "--service", stdin="secret")
-    assert findings(desk, 0)["service"]["status"] == "warning"
-    with agent_lock(load_settings(desk.config).database):
-        found = findings(desk, 0)
-        assert "ok       sign-in" in desk.run("doctor").stdout
+    desktop = configured
+    update_config(desktop.config, ("learning",), {"min_labels": 0})
+    desktop.run("setup", "--account", "home", "--password-stdin", "--service", stdin="secret")
+    assert findings(desktop, 0)["service"]["status"] == "warning"
+    with agent_lock(load_settings(desktop.config).database):
+        found = findings(desktop, 0)
+        assert "ok       sign-in" in desktop.run("doctor").stdout
     checks = "config secret connection sign-in capabilities folders database learning service"
     assert {name: each["status"] for name, each in found.items()} == dict.fromkeys(checks.split(), "ok")
 
@@ -84,42 +84,42 @@ def test_doctor_names_the_one_fault_and_changes_nothing(
     assert not load_settings(configured.config).database.exists()
 
 
-def test_doctor_reports_a_bad_config_and_a_damaged_database(desk):
-    desk.write_config("notfy = true")
-    assert findings(desk, 2)["config"]["remedy"] == 'Did you mean "notify"?'
-    desk.write_config('database = "m.db"')
-    desk.config.with_name("m.db").write_bytes(b"not a database" * 99)
-    found = findings(desk, 2)
+def test_doctor_reports_a_bad_config_and_a_damaged_database(desktop):
+    desktop.write_config("notfy = true")
+    assert findings(desktop, 2)["config"]["remedy"] == 'Did you mean "notify"?'
+    desktop.write_config('database = "m.db"')
+    desktop.config.with_name("m.db").write_bytes(b"not a database" * 99)
+    found = findings(desktop, 2)
     assert "mailsort setup" in found["config"]["remedy"] and "mailsort restore" in found["database"]["remedy"]
 
 
-def test_doctor_warns_of_a_poor_server_and_too_few_labels(desk):
+def test_doctor_warns_of_a_poor_server_and_too_few_labels(desktop):
     with Dovecot(capability="IMAP4rev1") as server:
         flags = ["--host", server.host, "--port", server.port, "--security", "NONE", "--password-stdin"]
-        desk.run("setup", desk.user, *flags, stdin="secret")
-        found = findings(desk, 0)
+        desktop.run("setup", desktop.user, *flags, stdin="secret")
+        found = findings(desktop, 0)
     assert "neither MOVE nor UIDPLUS" in found["capabilities"]["detail"]
     assert "20 more spam" in found["learning"]["remedy"]
 
 
 def test_the_service_is_printed_installed_and_removed(configured):
-    desk = configured
-    printed = desk.run("service", "install", "--print").stdout
-    assert str(desk.config) in printed and not desk.manager_calls
-    assert "not installed" in desk.run("service", "status", exit_code=1).stdout
-    desk.run("service", "install")
-    status = json.loads(desk.run("service", "status", "--json").stdout)
+    desktop = configured
+    printed = desktop.run("service", "install", "--print").stdout
+    assert str(desktop.config) in printed and not desktop.manager_calls
+    assert "not installed" in desktop.run("service", "status", exit_code=1).stdout
+    desktop.run("service", "install")
+    status = json.loads(desktop.run("service", "status", "--json").stdout)
     assert status["state"] == "running" and Path(status["file"]).read_text() == printed
-    desk.run("service", "uninstall")
+    desktop.run("service", "uninstall")
     assert not Path(status["file"]).exists()
-    desk.write_config("")
-    assert "mailsort setup" in desk.run("service", "install", exit_code=2).said
+    desktop.write_config("")
+    assert "mailsort setup" in desktop.run("service", "install", exit_code=2).said
 
 
-def test_bash_completes_a_command(desk):
-    script = f"{desk.run('completion', 'bash').stdout}\nCOMP_WORDS=(mailsort service unin); COMP_CWORD=2\n"
+def test_bash_completes_a_command(desktop):
+    script = f"{desktop.run('completion', 'bash').stdout}\nCOMP_WORDS=(mailsort service unin); COMP_CWORD=2\n"
     script += "_mailsort_completion mailsort; echo $COMPREPLY"
     variables = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
     assert subprocess.check_output(["bash", "-c", script], env=variables, text=True) == "uninstall\n"
-    assert "#compdef mailsort" in desk.run("completion", "zsh").stdout
-    assert "complete " in desk.run("completion", "fish").stdout
+    assert "#compdef mailsort" in desktop.run("completion", "zsh").stdout
+    assert "complete " in desktop.run("completion", "fish").stdout

@@ -37,8 +37,8 @@ active_value = true
 
 
 @pytest.fixture
-def tokens(desk):
-    with OAuthServer(desk.user) as tokens:
+def tokens(desktop):
+    with OAuthServer(desktop.user) as tokens:
         yield tokens
 
 
@@ -50,36 +50,36 @@ def server(tokens, tmp_path):
         yield server
 
 
-def configure(desk, server, tokens, provider):
-    values = {"host": server.host, "port": server.port, "security": "none", "username": desk.user}
-    update_config(desk.config, WORK, {**values, "oauth": tokens.table(provider) | {"client_id": "old"}})
+def configure(desktop, server, tokens, provider):
+    values = {"host": server.host, "port": server.port, "security": "none", "username": desktop.user}
+    update_config(desktop.config, WORK, {**values, "oauth": tokens.table(provider) | {"client_id": "old"}})
 
 
-def test_google_from_consent_to_revocation(desk, server, tokens):
-    configure(desk, server, tokens, "google")
+def test_google_from_consent_to_revocation(desktop, server, tokens):
+    configure(desktop, server, tokens, "google")
     tokens.client_secret = "hunter2"
-    said = desk.run(
-        "setup", desk.user, "--client-id", CLIENT_ID, "--no-service", answers=["hunter2", ""]
+    said = desktop.run(
+        "setup", desktop.user, "--client-id", CLIENT_ID, "--no-service", answers=["hunter2", ""]
     ).said
-    said += desk.run("login").said + desk.run("doctor").said
-    kept = b"".join(file.read_bytes() for file in desk.home.rglob("*") if file.is_file()) + said.encode()
+    said += desktop.run("login").said + desktop.run("doctor").said
+    kept = b"".join(file.read_bytes() for file in desktop.home.rglob("*") if file.is_file()) + said.encode()
     assert not [
         each for each in ("hunter2", *tokens.refresh_tokens, *tokens.access_tokens) if each.encode() in kept
     ]
     granted = len(tokens.refresh_tokens)
-    desk.run("login", "--remove")
-    assert len(tokens.refresh_tokens) == granted - 1 and not desk.keyring.entries
+    desktop.run("login", "--remove")
+    assert len(tokens.refresh_tokens) == granted - 1 and not desktop.keyring.entries
 
 
-def test_microsoft_by_device_code_and_never_with_another_persons_token(desk, server, tokens):
-    configure(desk, server, tokens, "microsoft")
+def test_microsoft_by_device_code_and_never_with_another_persons_token(desktop, server, tokens):
+    configure(desktop, server, tokens, "microsoft")
     setup = ["setup", "--account", "work", "--client-id", CLIENT_ID, "--tenant", "example.org", "--device"]
     tokens.user, tokens.rotates = "other@example.org", True
-    assert "refused the token" in desk.run(*setup, exit_code=3).said and not desk.keyring.entries
-    tokens.user = desk.user
-    assert "WDJB-MJHT" in desk.run(*setup).said
-    assert desk.accounts["work"].oauth.tenant == "example.org"
-    desk.run("doctor")
+    assert "refused the token" in desktop.run(*setup, exit_code=3).said and not desktop.keyring.entries
+    tokens.user = desktop.user
+    assert "WDJB-MJHT" in desktop.run(*setup).said
+    assert desktop.accounts["work"].oauth.tenant == "example.org"
+    desktop.run("doctor")
 
 
 @contextmanager

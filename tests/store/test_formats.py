@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from mailsort.filter import Filter
+from mailsort.learning.filter import Filter
 from mailsort.mail.identity import identify
 from mailsort.mail.parse import parse
 from mailsort.settings.schema import Settings
@@ -45,8 +45,8 @@ def test_its_labels_decisions_and_places_are_all_there(store):
 
 def test_its_messages_are_still_recognised_and_can_be_unlearned(store):
     filter = Filter(store, Settings(Path("unused.toml"), Path("unused.db")))
-    assert filter.judge(parse(store.messages.text(DRAGGED))).verdict == "spam"
+    assert filter.judge.score(parse(store.messages.text(DRAGGED))).verdict == "spam"
     for entry in list(store.ledger.labelled()):
         assert store.messages.find(identify(entry.raw)) == entry.message
-        filter.relabel(entry.message, None, Source.DRAGGED)
+        filter.teacher.relabel(entry.message, None, Source.DRAGGED)
     assert (store.counts.totals(), store.counts.everything()) == ((0, 0), {})

@@ -3,7 +3,7 @@
 import math
 import time
 
-from mailsort.filter import Filter
+from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
 from mailsort.scoring.chi_square import log_combined
 from mailsort.scoring.explanation import Explanation
@@ -56,7 +56,7 @@ class Cabinet:
         self.config.write_text(f'# My own words\ndatabase = "mailsort.db"\n{text}')
         self.store = Store.open(self.settings.database)
         self.filter = Filter(self.store, self.settings)
-        self.filter.refresh()
+        self.filter.model.refresh()
         for name in accounts:
             self.store.accounts.register(name, name)
             self.store.folders.match(name, FOLDERS)
@@ -88,7 +88,7 @@ class Cabinet:
 
     def taught(self, raw, label, source=Source.TRAINED):
         """A message that was learned, and never scored. Returns its id."""
-        self.filter.learn(parse(raw), label, source)
+        self.filter.teacher.learn(parse(raw), label, source)
         return self.store.messages.remember(parse(raw))
 
     def trained(self):

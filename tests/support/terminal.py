@@ -42,7 +42,7 @@ async def settle(pilot):
     app = pilot.app
 
     def busy():
-        return not app.session.pulse or any(w.group != "pulse" and not w.is_finished for w in app.workers)
+        return not app.session.status or any(w.group != "status" and not w.is_finished for w in app.workers)
 
     calm = 0
     while calm < 3:

@@ -7,7 +7,7 @@ from tests.support.cabinet import Cabinet
 def _plain_terminal(monkeypatch):
     for name in ("NO_COLOR", "TEXTUAL_THEME"):
         monkeypatch.delenv(name, raising=False)
-    monkeypatch.setattr("mailsort_tui.app.PULSE_SECONDS", 0.2)
+    monkeypatch.setattr("mailsort_tui.app.STATUS_SECONDS", 0.2)
 
 
 @pytest.fixture

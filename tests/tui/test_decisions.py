@@ -205,6 +205,6 @@ async def test_no_color_means_no_colour(cabinet, monkeypatch):
 async def test_work_that_wakes_while_quitting_ends_quietly(cabinet):
     async with opened(cabinet.settings, WIDE) as pilot:
         session = pilot.app.session
-    late = asyncio.ensure_future(session.take_pulse())
+    late = asyncio.ensure_future(session.take_status())
     await asyncio.wait([late])
     assert late.cancelled()

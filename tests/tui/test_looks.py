@@ -13,7 +13,7 @@ from tests.support.terminal import WIDE, press, see, settle
 NOON = 1_780_315_200
 MAIL = [
     ("Allotment Club", "Minutes and the garden budget", HAMMY, None),
-    ("Prize Desk", "Your jackpot is unclaimed", SPAMMY, None),
+    ("Prize Workspace", "Your jackpot is unclaimed", SPAMMY, None),
     ("Accounts", "Invoice 2291", WEAK, Label.SPAM),
     ("読書会", "次回の予定について", {"agenda": 0.01, "minutes": 0.1}, None),
     ("Print Shop", "Your order", WEAK, None),

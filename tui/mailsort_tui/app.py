@@ -1,4 +1,4 @@
-"""The application: its themes, its pulse, and the keys that work everywhere."""
+"""The application: its themes, its status, and the keys that work everywhere."""
 
 import asyncio
 import os
@@ -11,7 +11,7 @@ from textual.await_complete import AwaitComplete
 from textual.binding import Binding, BindingType
 from textual.screen import Screen
 
-from mailsort.review.desk import Desk
+from mailsort.services.workspace import Workspace
 from mailsort.settings.schema import Settings
 from mailsort_tui.keys import active_keys, key
 from mailsort_tui.screens.help import HelpScreen
@@ -19,7 +19,7 @@ from mailsort_tui.screens.main import MainScreen
 from mailsort_tui.session import Session
 from mailsort_tui.themes import DARK, LIGHT
 
-PULSE_SECONDS = 0.5
+STATUS_SECONDS = 0.5
 
 
 class MailsortApp(App[None]):
@@ -53,15 +53,15 @@ class MailsortApp(App[None]):
         return super().pop_screen() if len(self.screen_stack) > 1 else AwaitComplete()
 
     def on_mount(self) -> None:
-        self.run_worker(self._keep_pulse(), group="pulse")
+        self.run_worker(self._keep_status(), group="status")
 
     def on_unmount(self) -> None:
         self.session.close()
 
-    async def _keep_pulse(self) -> None:
+    async def _keep_status(self) -> None:
         while True:
-            await self.session.take_pulse()
-            await asyncio.sleep(PULSE_SECONDS)
+            await self.session.take_status()
+            await asyncio.sleep(STATUS_SECONDS)
 
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
         for active, *_ in active_keys(screen):
@@ -76,7 +76,7 @@ class MailsortApp(App[None]):
         return not (action == "switch_theme" and self.no_color)
 
     def action_undo(self) -> None:
-        self.session.write(Desk.undo)
+        self.session.write(Workspace.undo)
 
     def action_switch_theme(self) -> None:
         self.theme = (LIGHT if self.current_theme.dark else DARK).name

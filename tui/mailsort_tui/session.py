@@ -13,8 +13,8 @@ from textual.app import App
 from textual.signal import Signal
 
 from mailsort.errors import MailsortError
-from mailsort.review.desk import Desk, Pulse
-from mailsort.review.live_settings import LiveSettings
+from mailsort.services.workspace import Status, Workspace
+from mailsort.settings.live import LiveSettings
 from mailsort.settings.schema import Settings
 from mailsort.text import printable
 
@@ -37,10 +37,10 @@ class Session:
         self._app = app
         self._live = LiveSettings(settings)
         self._threads = {lane: ThreadPoolExecutor(1, lane.name.lower()) for lane in Lane}
-        self._desks: dict[Lane, Desk] = {}
+        self._workspaces: dict[Lane, Workspace] = {}
         self._opening = threading.Lock()
         self._closed = False
-        self.pulse: Pulse | None = None
+        self.status: Status | None = None
         self.generation = 0
         """Grows whenever the database or the config has changed."""
         self.trouble: str | None = None
@@ -48,37 +48,37 @@ class Session:
         self.writes: deque[float] = deque()
         """When each write that has not ended was asked for."""
         self.beat = Signal[None](app, "beat")
-        """Published after each pulse and each write."""
+        """Published after each status and each write."""
         self.said = Signal[str](app, "said")
 
     @property
     def held_up(self) -> bool:
         return bool(self.writes) and time.monotonic() - self.writes[0] > _PATIENCE_SECONDS
 
-    def ask(self, lane: Lane, request: Callable[[Desk], Answer]) -> asyncio.Future[Answer]:
+    def ask(self, lane: Lane, request: Callable[[Workspace], Answer]) -> asyncio.Future[Answer]:
         if self._closed:  # Textual cancels its workers only after the app has unmounted
             raise asyncio.CancelledError
-        return asyncio.wrap_future(self._threads[lane].submit(lambda: request(self._desk(lane))))
+        return asyncio.wrap_future(self._threads[lane].submit(lambda: request(self._workspace(lane))))
 
-    def _desk(self, lane: Lane) -> Desk:
-        if lane not in self._desks:
+    def _workspace(self, lane: Lane) -> Workspace:
+        if lane not in self._workspaces:
             with self._opening:  # the first may have to create the database
-                self._desks[lane] = Desk(self._live)
-        return self._desks[lane]
+                self._workspaces[lane] = Workspace(self._live)
+        return self._workspaces[lane]
 
-    async def take_pulse(self) -> None:
+    async def take_status(self) -> None:
         try:
-            pulse = await self.ask(Lane.LISTS, Desk.pulse)
+            status = await self.ask(Lane.LISTS, Workspace.status)
         except MailsortError as error:
             self.trouble = str(error)
         else:
-            last = None if self.trouble else self.pulse
-            if last is None or last.version != pulse.version or last.settings is not pulse.settings:
+            last = None if self.trouble else self.status
+            if last is None or last.version != status.version or last.settings is not status.settings:
                 self.generation += 1
-            self.pulse, self.trouble = pulse, None
+            self.status, self.trouble = status, None
         self.beat.publish(None)
 
-    def write(self, request: Callable[[Desk], str], then: Callable[[], object] = lambda: None) -> None:
+    def write(self, request: Callable[[Workspace], str], then: Callable[[], object] = lambda: None) -> None:
         """Writes happen in the order asked, even after quitting. `then` follows, whatever the outcome."""
         answer = asyncio.shield(self.ask(Lane.WRITES, request))
         self.writes.append(time.monotonic())
@@ -102,9 +102,9 @@ class Session:
     def close(self) -> None:
         self._closed = True
         for lane, thread in self._threads.items():
-            thread.submit(self._close_desk, lane)
+            thread.submit(self._close_workspace, lane)
             thread.shutdown(wait=False)
 
-    def _close_desk(self, lane: Lane) -> None:
-        if lane in self._desks:
-            self._desks.pop(lane).store.close()
+    def _close_workspace(self, lane: Lane) -> None:
+        if lane in self._workspaces:
+            self._workspaces.pop(lane).store.close()

@@ -7,7 +7,7 @@ from textual.app import App
 from textual.color import Color
 from textual.theme import Theme
 
-from mailsort.review.palette import Palette
+from mailsort.views.palette import Palette
 
 # Teal against rose, which differ for people who cannot tell green from red.
 DARK = Theme(

@@ -9,10 +9,10 @@ from textual.binding import BindingType
 from textual.containers import Horizontal
 from textual.widgets import Input, Select
 
-from mailsort.review.standing import next_step
 from mailsort.store.browse import Query
 from mailsort.store.messages import KnownMessage
 from mailsort.terms import Verdict
+from mailsort.views.status import next_step
 from mailsort_tui.keys import key
 from mailsort_tui.session import Lane, Session
 from mailsort_tui.widgets import message_list as columns
@@ -63,11 +63,13 @@ class Decisions(Live):
             yield EvidencePanel(self.session, tokens=5)
 
     async def load(self) -> None:
-        assert self.session.pulse
-        accounts = self.session.pulse.settings.accounts
+        assert self.session.status
+        accounts = self.session.status.settings.accounts
         self.query_one("#account", Chooser).offer(_ALL_ACCOUNTS | {name: name for name in accounts})
         query, limit = self._query, self._limit
-        batches = await self.session.ask(Lane.LISTS, lambda desk: desk.browse.decisions(query, limit))
+        batches = await self.session.ask(
+            Lane.LISTS, lambda workspace: workspace.browse.decisions(query, limit)
+        )
         anew = query != self._shown_query
         rows: list[KnownMessage] = []
         while (batch := await self.session.ask(Lane.LISTS, lambda _: next(batches, None))) is not None:
@@ -77,7 +79,7 @@ class Decisions(Live):
         empty = (
             "Nothing matches\nEsc lists everything again."
             if query != Query()
-            else next_step(self.session.pulse)
+            else next_step(self.session.status)
         )
         self._show(query, rows, empty, has_more=len(rows) == limit)
 

@@ -7,12 +7,12 @@ from textual.app import ComposeResult
 from textual.binding import BindingType
 from textual.containers import Horizontal, VerticalScroll
 
-from mailsort.review import charts
-from mailsort.review.desk import Desk, Pulse
-from mailsort.review.standing import accounts
-from mailsort.review.survey import survey
+from mailsort.services.what_if import what_if
+from mailsort.services.workspace import Status, Workspace
+from mailsort.views import charts
+from mailsort.views.status import accounts
 from mailsort_tui.keys import key
-from mailsort_tui.panes.what_if import WhatIf
+from mailsort_tui.panes.what_if import WhatIfPane
 from mailsort_tui.session import Lane, Session
 from mailsort_tui.themes import palette_of
 from mailsort_tui.widgets.drawing import Drawing
@@ -28,8 +28,8 @@ class Overview(Live):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._what_if = WhatIf(session)
-        self._pulse: Pulse | None = None
+        self._what_if = WhatIfPane(session)
+        self._status: Status | None = None
 
     def compose(self) -> ComposeResult:
         with VerticalScroll(classes="home"):
@@ -47,15 +47,17 @@ class Overview(Live):
         self._show_accounts()
 
     def _show_accounts(self) -> None:
-        if (pulse := self.session.pulse) and pulse != self._pulse:
-            self._pulse = pulse
-            self.query_one("#accounts", Drawing).show(lambda _w, _h, palette: accounts(pulse.health, palette))
+        if (status := self.session.status) and status != self._status:
+            self._status = status
+            self.query_one("#accounts", Drawing).show(
+                lambda _w, _h, palette: accounts(status.health, palette)
+            )
 
     async def load(self) -> None:
-        assert self.session.pulse
-        scoring = self._what_if.draft(self.session.pulse.settings.scoring)
-        past = await self.session.ask(Lane.SURVEYS, Desk.past)
-        result = await self.session.ask(Lane.SURVEYS, lambda _: survey(past.decisions, scoring))
+        assert self.session.status
+        scoring = self._what_if.draft(self.session.status.settings.scoring)
+        past = await self.session.ask(Lane.SURVEYS, Workspace.past)
+        result = await self.session.ask(Lane.SURVEYS, lambda _: what_if(past.decisions, scoring))
         self._what_if.show(result)
         self.query_one("#volumes").border_subtitle = charts.legend(palette_of(self.app))
         self.query_one("#plot", Drawing).show(partial(charts.h_against_s, result))
@@ -66,7 +68,7 @@ class Overview(Live):
         self.reload()
 
     def on_input_submitted(self) -> None:
-        self.screen.focus_next("WhatIf Input")
+        self.screen.focus_next("WhatIfPane Input")
 
     def action_edit(self) -> None:
         self.screen.set_focus(self._what_if.query("Input").first())

@@ -6,12 +6,12 @@ from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Container
 
-from mailsort.review.desk import Desk
-from mailsort.review.palette import Palette
-from mailsort.review.queue import Doubt, Queue
+from mailsort.services.review import Doubt, Queue
+from mailsort.services.workspace import Workspace
 from mailsort.store.messages import KnownMessage
 from mailsort.terms import Label
 from mailsort.text import counted
+from mailsort.views.palette import Palette
 from mailsort_tui.session import Lane, Session
 from mailsort_tui.widgets import message_list as columns
 from mailsort_tui.widgets.drawing import Drawing
@@ -58,7 +58,7 @@ class _QueueList(MessageList):
 
         self._being_marked.update(messages)
         self.show_queue(replace(self.queue, messages=list(self.rows)))
-        self._session.write(lambda desk: desk.mark(messages, label), saved_or_failed)
+        self._session.write(lambda workspace: workspace.mark(messages, label), saved_or_failed)
 
 
 class Review(Live):
@@ -74,7 +74,7 @@ class Review(Live):
 
     async def load(self) -> None:
         while self.in_view:
-            queue = await self.session.ask(Lane.SURVEYS, Desk.review)
+            queue = await self.session.ask(Lane.SURVEYS, Workspace.review)
             self._list.show_queue(queue)
             if not queue.unchecked:
                 return

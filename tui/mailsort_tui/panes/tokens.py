@@ -10,12 +10,12 @@ from textual.binding import BindingType
 from textual.containers import Container, Horizontal
 from textual.widgets import Input, Select
 
-from mailsort.review.cells import clue_bar, mail_text, token_cell
-from mailsort.review.desk import Desk
-from mailsort.review.palette import Palette
-from mailsort.review.vocabulary import LISTED_AT_MOST, look_up, strongest, teachers
-from mailsort.review.wording import score_text
 from mailsort.scoring.method import Clue
+from mailsort.services.vocabulary import LISTED_AT_MOST, look_up, strongest, teachers
+from mailsort.services.workspace import Workspace
+from mailsort.views.cells import clue_bar, mail_text, token_cell
+from mailsort.views.palette import Palette
+from mailsort.views.wording import score_text
 from mailsort_tui.keys import key
 from mailsort_tui.session import Lane, Session
 from mailsort_tui.widgets import message_list as columns
@@ -78,7 +78,7 @@ class _Teachers(Live):
     async def load(self) -> None:
         if (token := self._token) is None:
             return
-        rows = await self.session.ask(Lane.EVIDENCE, lambda desk: teachers(desk.store, token))
+        rows = await self.session.ask(Lane.EVIDENCE, lambda workspace: teachers(workspace.store, token))
         which = f"The newest {LISTED_AT_MOST}" if len(rows) == LISTED_AT_MOST else "Messages"
         self._list.border_title = Text.assemble(f"{which} that taught ", mail_text(token, "italic"))
         self._list.show(rows, "No message holds it any more", anew=token != self._shown_token)
@@ -108,8 +108,12 @@ class Tokens(Live):
     async def load(self) -> None:
         query = text, side = self.query_one(SearchBox).value.strip(), self.query_one(Chooser).chosen
 
-        def find(desk: Desk) -> list[Clue]:
-            return look_up(desk.filter, text) if text else strongest(desk.filter, spammy=side == "spam")
+        def find(workspace: Workspace) -> list[Clue]:
+            return (
+                look_up(workspace.filter, text)
+                if text
+                else strongest(workspace.filter, spammy=side == "spam")
+            )
 
         clues = await self.session.ask(Lane.SURVEYS, find)
         self._list.border_title = "Matching tokens" if text else f"{_SIDES[side]} tokens"

@@ -6,15 +6,15 @@ from textual.containers import Horizontal, Vertical
 from textual.widgets import Button, Input, Label
 
 from mailsort.errors import UsageError
-from mailsort.review.standing import changes
-from mailsort.review.survey import ADJUSTABLE, Survey, adjusted
+from mailsort.services.what_if import ADJUSTABLE, WhatIf, adjusted
 from mailsort.settings.scoring import Scoring
 from mailsort.text import printable
+from mailsort.views.status import changes
 from mailsort_tui.session import Session
 from mailsort_tui.widgets.drawing import Drawing
 
 
-class WhatIf(Vertical):
+class WhatIfPane(Vertical):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.border_title = "What if"
@@ -45,13 +45,13 @@ class WhatIf(Vertical):
             self._problem = str(error)
             return saved
 
-    def show(self, survey: Survey) -> None:
-        problem, edited = printable(self._problem), survey.scoring != self._saved
+    def show(self, what_if: WhatIf) -> None:
+        problem, edited = printable(self._problem), what_if.scoring != self._saved
         self.query_one(Button).disabled = not edited
         self.border_subtitle = "not saved" if edited else ""
         self.query_one(Drawing).show(
             lambda _w, _h, palette: (
-                Text(problem, palette.unsure) if problem else changes(survey, edited, palette)
+                Text(problem, palette.unsure) if problem else changes(what_if, edited, palette)
             )
         )
 
@@ -62,7 +62,7 @@ class WhatIf(Vertical):
         if self._problem or draft == self._saved:
             self._session.said.publish(f"Nothing was saved: {self._problem or 'no value has been changed.'}")
         else:
-            self._session.write(lambda desk: desk.save(draft))
+            self._session.write(lambda workspace: workspace.save(draft))
 
     def discard(self) -> None:
         if self._saved:

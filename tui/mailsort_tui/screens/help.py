@@ -10,7 +10,7 @@ from textual.binding import ActiveBinding, Binding, BindingType
 from textual.containers import VerticalScroll
 from textual.screen import ModalScreen
 
-from mailsort.review.palette import Palette
+from mailsort.views.palette import Palette
 from mailsort_tui.widgets.drawing import Drawing
 
 _WORDS = {

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from rich.console import RenderableType
 from textual.widget import Widget
 
-from mailsort.review.palette import Palette
+from mailsort.views.palette import Palette
 from mailsort_tui.themes import palette_of
 
 Draw = Callable[[int, int, Palette], RenderableType]

@@ -5,9 +5,9 @@ from textual.app import ComposeResult
 from textual.containers import VerticalScroll
 
 from mailsort.errors import UsageError
-from mailsort.review.evidence import Evidence, evidence_for_known
-from mailsort.review.evidence_view import EvidenceView
+from mailsort.services.evidence import Evidence, evidence_for_known
 from mailsort.text import printable
+from mailsort.views.evidence import EvidenceView
 from mailsort_tui.session import Lane, Session
 from mailsort_tui.widgets.drawing import Drawing
 from mailsort_tui.widgets.live import Live
@@ -50,7 +50,7 @@ class EvidencePanel(Live):
             return
         try:
             evidence = await self.session.ask(
-                Lane.EVIDENCE, lambda desk: evidence_for_known(desk.filter, message)
+                Lane.EVIDENCE, lambda workspace: evidence_for_known(workspace.filter, message)
             )
         except UsageError as error:
             self._say(str(error))

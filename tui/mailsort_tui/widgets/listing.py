@@ -13,8 +13,8 @@ from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
-from mailsort.review.cells import fit
-from mailsort.review.palette import Palette
+from mailsort.views.cells import fit
+from mailsort.views.palette import Palette
 from mailsort_tui.keys import key
 from mailsort_tui.themes import palette_of
 

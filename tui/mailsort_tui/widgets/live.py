@@ -39,7 +39,7 @@ class Live(Widget):
         if self._loader:
             self._loader.cancel()
         self._generation = 0
-        if self.session.pulse and self.in_view:
+        if self.session.status and self.in_view:
             self._generation = self.session.generation
             self._loader = self.run_worker(self._load_or_complain)
 

@@ -8,9 +8,9 @@ from textual import events
 from textual.binding import BindingType
 from textual.message import Message
 
-from mailsort.review import cells
 from mailsort.store.messages import KnownMessage
 from mailsort.terms import Label
+from mailsort.views import cells
 from mailsort_tui.keys import key
 from mailsort_tui.session import Session
 from mailsort_tui.widgets.listing import GUTTER, Column, Listing
@@ -86,4 +86,4 @@ class MessageList(Listing[KnownMessage]):
             self.mark(messages, Label(label))
 
     def mark(self, messages: list[int], label: Label) -> None:
-        self._session.write(lambda desk: desk.mark(messages, label))
+        self._session.write(lambda workspace: workspace.mark(messages, label))

@@ -3,9 +3,9 @@
 from rich.text import Text
 from textual.timer import Timer
 
-from mailsort.review.palette import Palette
-from mailsort.review.standing import standing
 from mailsort.text import printable
+from mailsort.views.palette import Palette
+from mailsort.views.status import status_line
 from mailsort_tui.session import Session
 from mailsort_tui.widgets.drawing import Drawing
 
@@ -34,7 +34,7 @@ class StatusLine(Drawing):
 
     def _update(self) -> None:
         session = self._session
-        state = (self._said, session.trouble, bool(session.writes), session.held_up, session.pulse)
+        state = (self._said, session.trouble, bool(session.writes), session.held_up, session.status)
         if state != self._shown:
             self._shown = state
             self.show(lambda _w, _h, palette: self._line(palette))
@@ -50,7 +50,7 @@ class StatusLine(Drawing):
         if self._said:
             return Text(self._said, palette.accent)
         return (
-            standing(session.pulse, palette)
-            if session.pulse
+            status_line(session.status, palette)
+            if session.status
             else Text("Opening the database…", palette.muted)
         )

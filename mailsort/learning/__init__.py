@@ -1,0 +1,1 @@
+"""Judging, teaching and upkeep: all policy about what is believed."""

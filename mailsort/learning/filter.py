@@ -1,0 +1,21 @@
+"""The spam filter on one open database, with a part for each job."""
+
+from mailsort.learning.judge import Judge
+from mailsort.learning.model import Model
+from mailsort.learning.senders import SenderRules
+from mailsort.learning.teacher import Teacher
+from mailsort.learning.upkeep import Upkeep
+from mailsort.settings.schema import Settings
+from mailsort.store.store import Store
+
+
+class Filter:
+    def __init__(self, store: Store, settings: Settings) -> None:
+        self.store = store
+        self.settings = settings
+        self.model = Model(store, settings)
+        self.method = self.model.method
+        self.senders = SenderRules(store, settings)
+        self.judge = Judge(self.model, self.senders)
+        self.teacher = Teacher(self.model)
+        self.upkeep = Upkeep(self.model)

@@ -1,0 +1,61 @@
+"""Giving and withdrawing labels."""
+
+from mailsort.learning.model import Model
+from mailsort.mail.message import Message
+from mailsort.mail.parse import parse
+from mailsort.terms import Label, Source
+
+
+class Teacher:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._store = model.store
+        self._method = model.method
+
+    def learn(self, message: Message, label: Label | None, source: Source) -> bool:
+        """Give the message this label, or none. Returns whether that changed anything."""
+        with self._store.transaction():
+            id = self._store.messages.remember(message)
+            self._store.messages.keep_text(id, message.raw)
+            return self.relabel(id, label, source, message)
+
+    def relabel(self, id: int, label: Label | None, source: Source, message: Message | None = None) -> bool:
+        """`learn` for a stored message. Pass `message` if it is at hand, to save parsing it again."""
+        with self._store.transaction():
+            self._model.refresh()
+            self._store.placements.stop_settling(id)
+            old = self._store.ledger.label(id)
+            if not _replaces(old, label, source) or (raw := self._store.messages.text(id)) is None:
+                return False
+            self._unlearn(id)
+            if label is None:
+                self._store.messages.add_event(id, "label withdrawn")
+            else:
+                self._store.ledger.add(id, label, source)
+                studied = self._model.study(id, message or parse(raw), label, source)
+                outcome = "learned" if studied else "counts unchanged"
+                self._store.messages.add_event(id, f"labelled {label} ({source}); {outcome}")
+            return True
+
+    def forget(self, id: int) -> None:
+        """Unlearn the message and drop its text."""
+        with self._store.transaction():
+            self._model.refresh()
+            self._unlearn(id)
+            self._store.placements.stop_settling(id)
+            self._store.messages.forget(id)
+
+    def _unlearn(self, id: int) -> None:
+        if self._model.take_back(id) and self._method.replays_to_unlearn:
+            self._model.rebuild()
+
+
+def _replaces(old: tuple[Label, Source] | None, label: Label | None, source: Source) -> bool:
+    if old is None:
+        return label is not None
+    old_label, old_source = old
+    if source.quiet:
+        return old_source.quiet and label != old_label
+    # A mark is recorded even where it agrees, so that Review does not ask about the message again.
+    confirms = source is Source.MARKED and old_source is not Source.MARKED
+    return old_source.quiet or label != old_label or confirms

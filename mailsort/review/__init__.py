@@ -1,1 +1,0 @@
-"""What a person reads and corrects: evidence, the review queue and corrections."""

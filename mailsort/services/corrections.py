@@ -1,0 +1,71 @@
+"""Corrections that the person asks for. The lesson is learned here; the agent makes the move."""
+
+from dataclasses import dataclass
+
+from mailsort.errors import UsageError
+from mailsort.learning.filter import Filter
+from mailsort.store.moves import MoveState, Purpose
+from mailsort.store.placements import Whereabouts
+from mailsort.terms import Label, Role, Source
+
+
+@dataclass(frozen=True)
+class Correction:
+    """What `mark` did, and what it takes to undo it."""
+
+    message: int
+    label: Label
+    moving_to: Role | None
+    label_before: tuple[Label, Source] | None
+    place_before: Whereabouts | None
+
+
+def mark(filter: Filter, message: int, label: Label) -> Correction:
+    """Label the message, and ask for it to be moved if it is in the wrong folder."""
+    store = filter.store
+    with store.transaction():
+        if store.messages.text(message) is None:
+            raise UsageError("The text of this message is not stored; drag it in your mail client instead.")
+        before, where = store.ledger.label(message), store.placements.whereabouts(message)
+        filter.teacher.relabel(message, label, Source.MARKED)
+        store.messages.mark_placed_by_person(message)
+        target = None
+        if where and not (label is Label.HAM and where.place is Role.ORDINARY):
+            target = Role.SPAM if label is Label.SPAM else Role.INBOX
+            # Asked even if it is there already, since a move of the agent's may be under way.
+            store.moves.ask(where.account, message, Purpose.CORRECTION, target)
+        moving_to = target if where and where.place is not target else None
+        return Correction(message, label, moving_to, before, where)
+
+
+def take_back(filter: Filter, correction: Correction) -> bool:
+    """Restore the label and the folder. False if the person has said something else about it since."""
+    store, message = filter.store, correction.message
+    with store.transaction():
+        now = store.ledger.label(message)
+        if now != correction.label_before:
+            if now != (correction.label, Source.MARKED):
+                return False
+            filter.teacher.relabel(message, None, Source.MARKED)
+            if correction.label_before:
+                filter.teacher.relabel(message, *correction.label_before)
+        if correction.moving_to and (where := correction.place_before):
+            folder = where.folder if where.place is Role.ORDINARY else None
+            store.moves.ask(where.account, message, Purpose.UNDO, where.place, folder)
+        return True
+
+
+def undo_sort(filter: Filter, message: int) -> bool:
+    """Ask for a sorted message to go back to the Inbox, teaching nothing. False if it has moved on since."""
+    store = filter.store
+    with store.transaction():
+        last, where = store.moves.last(message), store.placements.whereabouts(message)
+        if not (last and where and last.purpose is Purpose.SORT and last.state is not MoveState.CANCELLED):
+            return False
+        if store.placements.get(where.account, message).placed_by == "person":
+            return False
+        if (labelled := store.ledger.label(message)) and labelled[1] is Source.SETTLED:
+            filter.teacher.relabel(message, None, Source.MARKED)  # it rested on the move alone
+        store.placements.stop_settling(message)
+        store.moves.ask(where.account, message, Purpose.UNDO, Role.INBOX)
+        return True

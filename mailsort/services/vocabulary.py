@@ -1,0 +1,53 @@
+"""What the model knows about tokens."""
+
+from collections.abc import Iterable
+
+from mailsort.learning.filter import Filter
+from mailsort.scoring.method import Clue
+from mailsort.store.browse import Browse
+from mailsort.store.browse_tokens import BrowseTokens
+from mailsort.store.messages import KnownMessage
+from mailsort.store.store import Store
+
+LISTED_AT_MOST = 200
+
+
+def one_side(clues: Iterable[Clue], *, spammy: bool) -> list[Clue]:
+    """The spammy or the hammy ones of the clues that are used, strongest first."""
+    return sorted((clue for clue in clues if clue.used and (clue.probability > 0.5) == spammy), key=_rank)
+
+
+def look_up(filter: Filter, text: str) -> list[Clue]:
+    filter.model.refresh()
+    with filter.store.snapshot():
+        return _each_alone(filter, BrowseTokens(filter.store.sql).containing(text, LISTED_AT_MOST))
+
+
+def strongest(filter: Filter, *, spammy: bool) -> list[Clue]:
+    """Tokens with one tally have one probability, so one of each is weighed to find the best tallies."""
+    filter.model.refresh()
+    browse, counts = BrowseTokens(filter.store.sql), filter.store.counts
+    with filter.store.snapshot():
+        alike = browse.one_of_each_tally()
+        tallies, found = [], 0
+        for clue in one_side(filter.method.clues(list(alike), counts), spammy=spammy):
+            if found >= LISTED_AT_MOST:
+                break
+            tallies.append((clue.spam, clue.ham))
+            found += alike[clue.token]
+        best = sorted(filter.method.clues(browse.with_tallies(tallies), counts), key=_rank)[:LISTED_AT_MOST]
+        return one_side(_each_alone(filter, (clue.token for clue in best)), spammy=spammy)
+
+
+def teachers(store: Store, token: str) -> list[KnownMessage]:
+    """The newest messages that put the token into the counts."""
+    return Browse(store.sql).known(BrowseTokens(store.sql).teachers(token, LISTED_AT_MOST))
+
+
+def _each_alone(filter: Filter, tokens: Iterable[str]) -> list[Clue]:
+    """Weighed together, as if they were one message, they would crowd each other out of use."""
+    return [clue for token in tokens for clue in filter.method.clues([token], filter.store.counts)]
+
+
+def _rank(clue: Clue) -> tuple[float, int, str]:
+    return -abs(clue.probability - 0.5), -clue.spam - clue.ham, clue.token

@@ -1,0 +1,1 @@
+"""The set-up dialogue, finding a server, and the doctor."""

@@ -1,0 +1,182 @@
+"""What `doctor` looks at."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal
+
+from mailsort.desktop.credentials import credentials_for
+from mailsort.desktop.providers import provider_of_server
+from mailsort.desktop.service import State, user_service
+from mailsort.errors import MailsortError, SignInError
+from mailsort.imap.connect import connect
+from mailsort.imap.folders import lay_out
+from mailsort.imap.session import Session
+from mailsort.services.health import Health, health
+from mailsort.settings.reading import load_settings
+from mailsort.settings.schema import Account, Settings
+from mailsort.setup.folders import absent_folders, folders_by_use
+from mailsort.store.lock import agent_is_running
+from mailsort.store.store import Store
+from mailsort.text import counted
+
+_ACCOUNT_CHECKS = ("secret", "connection", "sign-in", "capabilities", "folders")
+
+
+@dataclass(frozen=True)
+class Finding:
+    check: str
+    status: Literal["ok", "warning", "failed", "skipped"]
+    detail: str
+    remedy: str | None = None
+    account: str | None = None
+    exit_code: int = 0
+
+
+def _failed(check: str, error: MailsortError) -> Finding:
+    # An error is worded as "what happened; what to do".
+    detail, parted, remedy = str(error).rpartition("; ")
+    if not parted or ")" in remedy.partition("(")[0]:
+        return Finding(check, "failed", str(error), "Mend that, and ask again.", exit_code=error.exit_code)
+    remedy = remedy[:1].upper() + remedy[1:]
+    return Finding(check, "failed", f"{detail}.", remedy, exit_code=error.exit_code)
+
+
+def examine(config: Path | None) -> Iterator[Finding]:
+    try:
+        settings = load_settings(config)
+    except MailsortError as error:
+        yield _failed("config", error)
+        return
+    if settings.accounts:
+        yield Finding("config", "ok", f"{settings.path} has {counted(len(settings.accounts), 'account')}.")
+    else:
+        detail = f"There is no account in {settings.path}."
+        yield Finding("config", "failed", detail, "Run `mailsort setup`.", exit_code=2)
+    for account in settings.accounts.values():
+        left = list(_ACCOUNT_CHECKS)
+        for finding in _examine_account(account):
+            left.remove(finding.check)
+            yield replace(finding, account=account.name)
+        for check in left:
+            yield Finding(check, "skipped", "It needs the checks above to pass.", account=account.name)
+    yield from _examine_database(settings)
+    yield _service(settings)
+
+
+def _examine_account(account: Account) -> Iterator[Finding]:
+    check = "secret"
+    try:
+        credentials = credentials_for(account)
+        if account.oauth:
+            yield Finding(check, "ok", "The OAuth grant in the keyring gave a new token.")
+        else:
+            source = "password_command" if account.password_command else "keyring"
+            yield Finding(check, "ok", f"The {source} gave a password.")
+        check = "connection"
+        with connect(account, credentials) as session:
+            yield _encryption(account)
+            yield Finding("sign-in", "ok", f"Signed in as {account.username}.")
+            yield _capabilities(session, account)
+            check = "folders"
+            yield _folders(session, account)
+    except MailsortError as error:
+        if check == "connection" and isinstance(error, SignInError):
+            yield _encryption(account)
+            finding = _failed("sign-in", error)
+            provider = None if account.oauth else provider_of_server(account.host, account.port)
+            yield replace(finding, remedy=f"{finding.remedy} {provider.advice}") if provider else finding
+        else:
+            yield _failed(check, error)
+
+
+def _encryption(account: Account) -> Finding:
+    where = f"{account.host}:{account.port}"
+    if account.security == "none":
+        return Finding(
+            "connection", "ok", f"{where} is not encrypted, but the connection stays on this machine."
+        )
+    by = account.ca_file or "the system's authorities"
+    return Finding(
+        "connection", "ok", f"{where} speaks {account.security.upper()}, and is vouched for by {by}."
+    )
+
+
+def _capabilities(session: Session, account: Account) -> Finding:
+    if not session.can("MOVE") and not session.can("UIDPLUS"):
+        detail = (
+            "The server has neither MOVE nor UIDPLUS, so a moved message's original is only marked deleted."
+        )
+        return Finding("capabilities", "warning", detail, "Let your mail client purge or hide deleted mail.")
+    if not session.can("IDLE"):
+        detail = f"The server has no IDLE, so new mail waits for up to {account.poll_seconds:g} seconds."
+        return Finding("capabilities", "warning", detail, "Lower poll_seconds if that is too long.")
+    offered = [name for name in ("IDLE", "MOVE", "UIDPLUS", "SPECIAL-USE") if session.can(name)]
+    return Finding("capabilities", "ok", f"The server has {', '.join(offered)}.")
+
+
+def _folders(session: Session, account: Account) -> Finding:
+    layout = lay_out(session.listing(), session.namespaces, account, labels=session.has_labels)
+    remedy = "Run `mailsort setup` to choose another."
+    for key, name in absent_folders(account, layout).items():
+        return Finding("folders", "failed", f'The {key} "{name}" is not on the server.', remedy, exit_code=2)
+    if layout.missing:
+        detail = f"The agent has yet to create {' and '.join(layout.missing)}."
+        return Finding("folders", "warning", detail, "Start it, or choose folders with `mailsort setup`.")
+    uses = folders_by_use(layout)
+    detail = ", ".join(f"{use.capitalize()}: {name or 'none'}" for use, name in uses.items()) + "."
+    if layout.sent is None:
+        detail += " Without Sent, the people you write to are not protected."
+        return Finding("folders", "warning", detail, "Set sent_folder.")
+    return Finding("folders", "ok", detail)
+
+
+def _examine_database(settings: Settings) -> Iterator[Finding]:
+    if not settings.database.exists():
+        remedy = "Run `mailsort setup`, or `mailsort run --once`."
+        yield Finding("database", "warning", f"{settings.database} has not been made yet.", remedy)
+        yield Finding("learning", "skipped", "Nothing has been learned yet.")
+        return
+    try:
+        with Store.open(settings.database) as store:
+            faults, state = store.upkeep.faults(), health(store, settings)
+    except MailsortError as error:
+        yield _failed("database", error)
+        yield Finding("learning", "skipped", "It needs the database.")
+        return
+    if faults:
+        yield Finding("database", "failed", faults[0], "Run `mailsort check`.", exit_code=1)
+    else:
+        yield Finding("database", "ok", f"{settings.database} is sound.")
+    yield _learning(state)
+    if state.paused:
+        yield Finding("agent", "warning", "Sorting is paused.", "Run `mailsort resume`.")
+    for account in state.accounts:
+        if account.problem and state.agent_running:
+            detail = f"Its last trouble with {account.state.name}: {account.problem}"
+            yield Finding("agent", "warning", detail, "If that is mended, restart the agent.")
+
+
+def _learning(state: Health) -> Finding:
+    detail = f"{state.ham_labels:,} ham and {state.spam_labels:,} spam are labelled."
+    if unfinished := [each.state.name for each in state.accounts if each.first_run_left != 0]:
+        detail += f" The first run is not finished for {', '.join(unfinished)}."
+        return Finding("learning", "warning", detail, "Let the agent run, or run `mailsort run --once`.")
+    if state.still_needed:
+        return Finding(
+            "learning", "warning", f"{detail} Nothing is moved yet.", f"It needs {state.still_needed}."
+        )
+    return Finding("learning", "ok", detail)
+
+
+def _service(settings: Settings) -> Finding:
+    service = user_service()
+    state = service.state()
+    detail, remedy = service.describe(state)
+    running = settings.database.exists() and agent_is_running(settings.database)
+    if state is State.RUNNING and not running:
+        detail = "The service is running, but no agent is using this database."
+        remedy = "Run `mailsort service install` to start it with this config."
+    elif state is not State.RUNNING and running:
+        detail += " An agent that was started in another way is running."
+    return Finding("service", "warning" if remedy else "ok", detail, remedy)

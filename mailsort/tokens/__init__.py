@@ -1,0 +1,1 @@
+"""A message to the tokens that are counted."""

@@ -1,0 +1,160 @@
+"""The tokens of a message's header."""
+
+import re
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+
+from mailsort.tokens.parts import dateless_words, domains, pairs, prefixed, with_pairs
+from mailsort.tokens.words import shapes
+
+MAX_FIELDS = 60
+MAX_FIELD_CHARS = 400
+
+_MAX_WORDS = 20
+_MAX_WHOLE_VALUE = 80
+_MAX_SHAPE = 40
+
+_SPAM_TAG = re.compile(
+    r"[\[{(*]++[^\[\]{}()*]{0,20}\b(?:spam|junk|bulk|phishing)\b[^\[\]{}*]{0,20}[\]})*]++|^spam\??:",
+    re.IGNORECASE,
+)
+_HOP_DATE = re.compile(
+    r"\b(?:\d{4}-\d\d-\d\d|[a-z]{3}, +\d|\d\d? [a-z]{3} \d{2}).*", re.DOTALL | re.IGNORECASE
+)
+_QUEUE_ID = re.compile(r"id(?<=\sid)\s+\S+")
+_HOP_NAME = re.compile(r"[a-z0-9][a-z0-9.-]{0,63}")
+_NETWORK = re.compile(r"[\[(]((\d+\.\d+)\.\d+)\.\d+[\])]")
+_BOUNDARY = re.compile(r'boundary\s*=\s*("[^"]*"|[^\s;]*)', re.IGNORECASE)
+_CHECK = re.compile(r"\b(?:spf|dkim|dmarc)=[a-z]{1,12}")
+_SIGNER = re.compile(r"(?:^|;)\s*d\s*=\s*([^;\s]+)")
+
+
+def header_tokens(headers: Iterable[tuple[str, str]]) -> list[str]:
+    tokens: list[str] = []
+    fields = read_fields(headers)[:MAX_FIELDS]
+    # Only the top results are the receiving server's. Anybody may have written the others.
+    checked = False
+    for name, value in fields:
+        field = name.lower()
+        if field == "received":
+            tokens += _hop(_without_time(value[:MAX_FIELD_CHARS]))
+        elif field in _READERS:
+            tokens += _field(field, value[:MAX_FIELD_CHARS])
+        elif field == "authentication-results" and not checked:
+            tokens += prefixed("auth:", _CHECK.findall(value.lower())[:_MAX_WORDS])
+            checked = True
+    tokens += _order(tuple(name for name, _ in fields))
+    return tokens
+
+
+def read_fields(headers: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
+    """The fields that give tokens."""
+    return [field for field in headers if field[0].lower() in _READ]
+
+
+def from_header(token: str) -> bool:
+    origin, colon, _ = token.partition(":")
+    return bool(colon) and origin in _ORIGINS
+
+
+def untagged(subject: str) -> str:
+    """The subject without another filter's verdict, such as `[SPAM]`."""
+    return _SPAM_TAG.sub(" ", subject[:MAX_FIELD_CHARS])
+
+
+# Most fields, routes and orders recur from message to message.
+@lru_cache(maxsize=4096)
+def _field(field: str, value: str) -> list[str]:
+    return prefixed(f"{field}:", _READERS[field](value))
+
+
+@lru_cache(maxsize=512)
+def _order(names: tuple[str, ...]) -> list[str]:
+    return prefixed("header:", dict.fromkeys(with_pairs(names)))
+
+
+@lru_cache(maxsize=1024)
+def _hop(route: str) -> list[str]:
+    """The hosts and networks that it names, and the wording and form that tell one server from another."""
+    lower = route.lower()
+    if "with spamassassin" in lower or "qmail-scanner" in lower:
+        return []
+    names = _HOP_NAME.findall(lower)
+    networks = [f"{network}.*" for found in _NETWORK.findall(route) for network in found]
+    wording = filter(str.isprintable, pairs(route.split()))
+    return prefixed("received:", [*names, *networks, *wording]) + prefixed(
+        "received:shape:", pairs(shapes(route))
+    )
+
+
+def _without_time(received: str) -> str:
+    """Queue ids go too: most are made from the clock."""
+    route, semicolon, _ = received.partition(";")
+    return _QUEUE_ID.sub("", route if semicolon else _HOP_DATE.sub("", route))
+
+
+def _subject(value: str) -> list[str]:
+    value = untagged(value)
+    return with_pairs(dateless_words(value)) + prefixed("shape:", shapes(value))
+
+
+def _whole(value: str) -> list[str]:
+    whole = " ".join(value.split())[:_MAX_WHOLE_VALUE].rstrip()
+    return [whole] if whole and whole.isprintable() else []
+
+
+def _author(value: str) -> list[str]:
+    return [*dateless_words(value)[:_MAX_WORDS], *_address(value), _shape(value)]
+
+
+def _address(value: str) -> list[str]:
+    return _whole(value) + _domains(value)
+
+
+def _message_id(value: str) -> list[str]:
+    """An id holds the time of sending, so only its form and its host are read."""
+    return [_shape(value.partition("@")[0]), *_domains(value)]
+
+
+def _content_type(value: str) -> list[str]:
+    return _whole(_BOUNDARY.sub("", value)) + [_shape(boundary) for boundary in _BOUNDARY.findall(value)]
+
+
+def _signer(value: str) -> list[str]:
+    return [domain for host in _SIGNER.findall(value)[:1] for domain in domains(host)]
+
+
+def _domains(value: str) -> list[str]:
+    """Of the last address: a display name comes before the real address, and may pose as one."""
+    return prefixed("@", domains(value.rpartition("@")[2])) if "@" in value else []
+
+
+def _shape(value: str) -> str:
+    return "shape:" + " ".join(shapes(value))[:_MAX_SHAPE].rstrip()
+
+
+# Only the fields named here are read. No list of the others could keep out every filter's verdict, nor all
+# that mail clients and exports add.
+_READERS: dict[str, Callable[[str], list[str]]] = {
+    "subject": _subject,
+    "from": _author,
+    "message-id": _message_id,
+    "content-type": _content_type,
+    "dkim-signature": _signer,
+    **dict.fromkeys(("sender", "reply-to", "return-path", "to", "cc", "delivered-to"), _address),
+    **dict.fromkeys(("list-id", "precedence", "auto-submitted", "organization"), _whole),
+    **dict.fromkeys(("x-mailer", "user-agent", "x-mimeole", "x-originating-ip"), _whole),
+    **dict.fromkeys(("x-priority", "x-msmail-priority", "importance"), _whole),
+    **dict.fromkeys(("mime-version", "content-transfer-encoding", "content-language"), _whole),
+}
+_NAME_ONLY = (
+    "date",
+    "in-reply-to",
+    "references",
+    "errors-to",
+    "list-post",
+    "list-unsubscribe",
+    "list-unsubscribe-post",
+)
+_READ = frozenset({"received", "authentication-results", *_READERS, *_NAME_ONLY})
+_ORIGINS = frozenset({"received", "auth", "header", *_READERS})

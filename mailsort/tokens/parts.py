@@ -1,0 +1,46 @@
+"""What the tokens of the header and of the body are made of."""
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import filterfalse, pairwise
+
+from mailsort.tokens.words import words
+
+# A date tells when a message came and not what it is: old ham and new spam would make this month spammy.
+_DATE_NAMES = """january february march april may june july august september october november december
+    jan feb mar apr jun jul aug sep sept oct nov dec
+    monday tuesday wednesday thursday friday saturday sunday mon tue wed thu fri sat sun"""
+_DATE_WORDS = frozenset(
+    [
+        *_DATE_NAMES.split(),
+        *(f"{number:{width}}" for number in range(60) for width in ("", "02")),
+        *(f"{day}{ending}" for day in range(1, 32) for ending in ("st", "nd", "rd", "th")),
+        *map(str, range(1970, 2100)),
+    ]
+)
+_HOST = re.compile(r"[\w-]++(?:\.[\w-]++)++")
+_MAX_LABELS = 4
+
+
+def dateless_words(text: str) -> list[str]:
+    """The words, without those that dates and times are made of."""
+    return list(filterfalse(_DATE_WORDS.__contains__, words(text)))
+
+
+def with_pairs(items: Sequence[str]) -> list[str]:
+    return [*items, *pairs(items)]
+
+
+def pairs(items: Iterable[str]) -> Iterable[str]:
+    return map(" ".join, pairwise(items))
+
+
+def prefixed(origin: str, items: Iterable[str]) -> list[str]:
+    return [origin + item for item in items]
+
+
+def domains(text: str) -> list[str]:
+    """The host name that starts the text, and each domain above it: a.example.org, example.org, org."""
+    found = _HOST.match(text)
+    labels = found[0].lower().split(".")[-_MAX_LABELS:] if found else []
+    return [".".join(labels[start:]) for start in range(len(labels))]

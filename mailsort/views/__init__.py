@@ -1,0 +1,1 @@
+"""Wording, tables and plots, shared by the commands, the TUI and the digest."""

@@ -1,0 +1,99 @@
+"""Small pieces that lists and evidence share: mail text, times, verdicts and bars."""
+
+import math
+import re
+import time
+import unicodedata
+from datetime import date, datetime
+
+from rich.style import Style
+from rich.text import Text
+
+from mailsort.scoring.method import Clue
+from mailsort.store.messages import KnownMessage
+from mailsort.terms import Verdict
+from mailsort.text import printable
+from mailsort.views.palette import Palette
+from mailsort.views.wording import score_text
+
+# Terminals disagree on the width of emoji that are joined, toned or restyled, but not on their parts.
+_EMOJI_JOINERS = re.compile("[\u200d\ufe0e\ufe0f\U0001f3fb-\U0001f3ff]")
+_SPACES = re.compile(" {2,}")
+_LEFT_TO_RIGHT = "\u200e"
+_FULL_LOG_ODDS = math.log(999)
+
+
+def mail_text(text: str, style: Style | str = "") -> Text:
+    """Text from mail as one line, which is never read as markup."""
+    return Text(_EMOJI_JOINERS.sub("", printable(text)), style, no_wrap=True, overflow="ellipsis")
+
+
+def fit(text: Text, width: int, *, right: bool = False) -> Text:
+    """Exactly `width` cells, and closed so that right-to-left text cannot draw in the next column."""
+    text = text.copy()
+    text.truncate(width, overflow="ellipsis")
+    text.align("right" if right else "left", width)
+    if not text.plain.isascii() and any(unicodedata.bidirectional(c) in ("R", "AL") for c in text.plain):
+        text.append(_LEFT_TO_RIGHT)
+    return text
+
+
+def sender_name(sender: str) -> str:
+    name, _, address = sender.partition("<")
+    return name.strip('" ') or address.strip("> ")
+
+
+def subject_cell(subject: str, palette: Palette) -> Text:
+    return mail_text(_SPACES.sub(" ", subject)) if subject.strip() else Text("(no subject)", palette.muted)
+
+
+def short_time(seconds: float) -> str:
+    """The time of day if it is today, and otherwise the date."""
+    moment = datetime.fromtimestamp(seconds)
+    return f"{moment:%H:%M}" if moment.date() == date.fromtimestamp(time.time()) else f"{moment:%d %b}"
+
+
+def long_time(seconds: float) -> str:
+    return f"{datetime.fromtimestamp(seconds):%d %b %H:%M}"
+
+
+def verdict_cell(verdict: Verdict | None, palette: Palette) -> Text:
+    return Text(verdict, palette.of(verdict)) if verdict else Text("–", palette.muted)
+
+
+def label_cell(known: KnownMessage, palette: Palette) -> Text:
+    """An arrow for a correction, a tick for a confirmation, and neither for a quiet label."""
+    if not (known.label and known.source):
+        return Text()
+    if known.source.quiet:
+        return Text(f"  {known.label}", palette.muted)
+    corrects = known.verdict not in (None, Verdict(known.label))
+    return Text(f"{'→' if corrects else '✓'} {known.label}", palette.of(known.label) + Style(bold=corrects))
+
+
+def bar(fraction: float, width: int, style: Style, palette: Palette) -> Text:
+    whole, half = divmod(max(round(min(fraction, 1) * width * 2), 1), 2)
+    return Text.assemble(("━" * whole + "╸" * half, style), ("─" * (width - whole - half), palette.faint))
+
+
+def score_cell(known: KnownMessage, palette: Palette) -> Text:
+    if known.score is None or known.verdict is None:
+        return Text()
+    return bar(known.score, 5, palette.of(known.verdict), palette).append(
+        f" {score_text(known.score)}", palette.muted
+    )
+
+
+def clue_bar(clue: Clue, width: int, palette: Palette) -> Text:
+    """Its length follows the log-odds, since 0.999 counts for far more than 0.9."""
+    rarer = max(min(clue.probability, 1 - clue.probability), 1e-9)
+    style = palette.leaning(clue.probability) if clue.used else palette.muted
+    return bar(math.log((1 - rarer) / rarer) / _FULL_LOG_ODDS, width, style, palette)
+
+
+def token_cell(token: str, palette: Palette) -> Text:
+    """With its origin, such as `subject:`, set back."""
+    text = mail_text(token)
+    if origin := re.match(r"[a-z-]+:(?=.)", text.plain):
+        text.stylize(palette.muted, 0, origin.end())
+    return text

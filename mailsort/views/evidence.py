@@ -1,0 +1,172 @@
+"""The evidence laid out for a terminal of any width. `explain` and the TUI both show it."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from rich.console import Console, ConsoleOptions, Group, RenderableType, RenderResult
+from rich.style import Style
+from rich.table import Table
+from rich.text import Text
+
+from mailsort.services.decisive import LISTED
+from mailsort.services.evidence import Evidence
+from mailsort.services.vocabulary import one_side
+from mailsort.terms import FOLDER_WORDS, Verdict
+from mailsort.text import counted, printable
+from mailsort.views.cells import clue_bar, fit, long_time, mail_text, subject_cell, token_cell
+from mailsort.views.marked_text import Marker
+from mailsort.views.palette import Palette
+from mailsort.views.score_bars import score_bars
+from mailsort.views.wording import score_text, why
+
+_TWO_COLUMNS = 130
+_TWO_TOKEN_LISTS = 72
+_GAP = 3
+_CHARACTERS = 4000
+_GLANCE = 600
+_DECISIVE_SHOWN = 6
+
+
+@dataclass(frozen=True)
+class EvidenceView:
+    evidence: Evidence
+    palette: Palette
+    tokens: int | None = 12
+    """How many to list on each side. None lists them all, each on a line of its own."""
+    text_first: bool = False
+    """For a person who is judging the message, and not the model."""
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        width = options.max_width
+        yield self._sentence()
+        if self.text_first:
+            yield from (*self._text(_GLANCE), *self._grounds(width))
+            return
+        yield from self._about(width)
+        if width < _TWO_COLUMNS:
+            yield from (*self._grounds(width), *self._message(width))
+            return
+        left = (width - _GAP) * 3 // 5
+        right = width - _GAP - left
+        yield _beside((self._grounds(left), left), (self._message(right), right))
+
+    def _sentence(self) -> Text:
+        verdict = self.evidence.explanation.judgement.verdict
+        word = (f"{verdict.title()}:", self.palette.of(verdict) + Style(bold=True))
+        return Text.assemble(word, (f" {why(self.evidence.explanation)}.", "bold"))
+
+    def _about(self, width: int) -> Iterator[Text]:
+        evidence, palette = self.evidence, self.palette
+        if about := evidence.known or evidence.message:
+            subject = subject_cell(about.subject, palette)
+            yield fit(Text.assemble(subject, "  ", mail_text(about.sender, palette.muted)), width)
+        if facts := list(self._facts()):
+            yield Text(printable(" · ".join(facts)), palette.muted)
+
+    def _facts(self) -> Iterator[str]:
+        evidence = self.evidence
+        if not (known := evidence.known):
+            return
+        yield f"id {known.id}"
+        yield f"decided {long_time(known.at)}" if evidence.as_decided else "no decision kept, so scored now"
+        if evidence.where:
+            yield f"in {evidence.where.account}/{evidence.where.folder}"
+        if evidence.open_move and evidence.where and evidence.open_move.target is not evidence.where.place:
+            yield f"to be moved to {FOLDER_WORDS[evidence.open_move.target]}"
+        if known.label:
+            yield f"labelled {known.label} ({known.source})"
+
+    def _rule(self, title: str, width: int, remark: Text | str = "") -> Iterator[Text]:
+        line = Text.assemble((title, self.palette.accent + Style(bold=True)), " ")
+        if remark:
+            line.append_text(Text.assemble(remark, " ", style=self.palette.muted))
+        yield Text()
+        yield fit(line.append("─" * (width - line.cell_len), self.palette.faint), width)
+
+    def _grounds(self, width: int) -> Iterator[RenderableType]:
+        explanation = self.evidence.explanation
+        spam, ham = explanation.totals
+        yield from self._rule(
+            "Score", width, f"by {explanation.method}, with {ham:,} ham and {spam:,} spam counted"
+        )
+        yield from score_bars(self.evidence, width, self.palette)
+        yield Text()
+        if self.tokens and width >= _TWO_TOKEN_LISTS:
+            half = (width - _GAP) // 2
+            yield _beside((self._side(Verdict.SPAM, half), half), (self._side(Verdict.HAM, half), half))
+        else:
+            yield from (*self._side(Verdict.SPAM, width), Text(), *self._side(Verdict.HAM, width))
+        for cut in explanation.cuts:
+            yield Text(f"Cut short: {printable(cut)}.", self.palette.unsure)
+        yield from self._rule("What would change it", width)
+        yield self._decisive()
+        yield from self._history(width)
+
+    def _side(self, kind: Verdict, width: int) -> Iterator[Text]:
+        palette = self.palette
+        clues = one_side(self.evidence.explanation.clues, spammy=kind is Verdict.SPAM)
+        shown = clues[: self.tokens]
+        digits = max([4, *(len(str(count)) for clue in shown for count in (clue.spam, clue.ham))])
+        length = 4 if width < 44 else 6 if width < 60 else 12
+        room = max(width - length - 2 * digits - 9, 4)
+        title = Text.assemble(
+            (f"{kind.title()}my", palette.of(kind) + Style(bold=True)), (f" {len(clues):,}", palette.muted)
+        )
+        heads = f" {'f(w)':{length + 6}} {'spam':>{digits}} {'ham':>{digits}}"
+        yield Text.assemble(fit(title, room), (heads, palette.muted))
+        for clue in shown:
+            yield Text.assemble(
+                fit(token_cell(clue.token, palette), room),
+                (f" {score_text(clue.probability)} ", palette.of(kind)),
+                clue_bar(clue, length, palette),
+                (f" {clue.spam:{digits}} {clue.ham:{digits}}", palette.muted),
+            )
+        if len(clues) > len(shown):
+            yield Text(f"… and {len(clues) - len(shown):,} more", palette.muted)
+
+    def _decisive(self) -> Text:
+        decisive, explanation, palette = self.evidence.decisive, self.evidence.explanation, self.palette
+        if explanation.judgement.reason in LISTED:
+            return Text("No token would: only taking the sender off the list in the config.")
+        if explanation.method != "fisher":
+            return Text("This is worked out for the fisher method only.", palette.muted)
+        if decisive is None:
+            return Text("No removal of tokens would change the verdict.")
+        removed = decisive.removed
+        tokens = [
+            mail_text(clue.token, palette.leaning(clue.probability))
+            for clue in removed[: self.tokens and _DECISIVE_SHOWN]
+        ]
+        if len(removed) > len(tokens):
+            tokens.append(Text(f"{len(removed) - len(tokens):,} more", palette.muted))
+        return Text.assemble(
+            f"Without {counted(len(removed), 'token')} it would be ",
+            (decisive.verdict, palette.of(decisive.verdict) + Style(bold=True)),
+            ": ",
+            Text(" · ").join(tokens),
+        )
+
+    def _message(self, width: int) -> Iterator[Text]:
+        key = Text.assemble(("spammy", self.palette.word(1)), " ", ("hammy", self.palette.word(0)))
+        yield from (*self._rule("Message", width, key), *self._text(_CHARACTERS))
+
+    def _text(self, characters: int) -> Iterator[Text]:
+        if message := self.evidence.message:
+            yield from Marker(self.evidence.explanation.clues, self.palette).message(message, characters)
+        else:
+            yield Text("Its text is not stored.", self.palette.muted)
+
+    def _history(self, width: int) -> Iterator[Text]:
+        if self.evidence.history:
+            yield from self._rule("History", width)
+        for at, what in self.evidence.history:
+            yield Text.assemble((f"{long_time(at)}  ", self.palette.muted), printable(what))
+
+
+def _beside(left: tuple[Iterable[RenderableType], int], right: tuple[Iterable[RenderableType], int]) -> Table:
+    """Two columns, each given with its width."""
+    grid = Table.grid()
+    for width in (left[1], _GAP, right[1]):
+        grid.add_column(width=width, overflow="fold")
+    grid.add_row(Group(*left[0]), "", Group(*right[0]))
+    return grid
