@@ -80,8 +80,8 @@ def _account(settings: "Settings", name: str | None) -> "Account":
 
 
 def _remove(account: "Account") -> None:
+    from mailsort.desktop.keychain import remove_secret
     from mailsort.desktop.oauth import revoke, stored_grant
-    from mailsort.desktop.secrets import remove_secret
 
     # Revoking comes first: once the grant is out of the keyring, it cannot be tried again.
     if account.oauth and (grant := stored_grant(account)):

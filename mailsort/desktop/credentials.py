@@ -1,13 +1,12 @@
 """The secret that signs an account in: from a password command, the keyring or OAuth."""
 
 import codecs
-import os
 import shlex
 import subprocess
 from dataclasses import dataclass, field
 
-from mailsort.desktop.programs import MAX_LINE_BYTES, first_line
-from mailsort.desktop.secrets import read_secret
+from mailsort.desktop.keychain import read_secret
+from mailsort.desktop.programs import MAX_LINE_BYTES, expand_home, first_line
 from mailsort.errors import SecretUnavailableError
 from mailsort.settings.schema import Account
 
@@ -55,7 +54,7 @@ def _run_password_command(command: tuple[str, ...]) -> str:
     # Only the program is named, since its arguments may hold the secret.
     subject = f'The password_command ("{command[0].split()[0]}")'
     try:
-        line = first_line([_expand_home(word) for word in command], COMMAND_TIME_LIMIT)
+        line = first_line([expand_home(word) for word in command], COMMAND_TIME_LIMIT)
     except OSError as error:
         advice = "give its full path, and each argument as an entry of its own"
         raise SecretUnavailableError(f"{subject} cannot be started ({error.strerror}); {advice}.") from None
@@ -68,7 +67,3 @@ def _run_password_command(command: tuple[str, ...]) -> str:
             return password
         problem = "printed no password on its first line"
     raise SecretUnavailableError(f"{subject} {problem}; run it yourself to see why.")
-
-
-def _expand_home(word: str) -> str:
-    return os.path.expanduser(word) if word.startswith(("~/", "~\\")) else word

@@ -1,4 +1,4 @@
-"""The far end of `secrets`: one JSON request on standard input, one JSON reply on standard output."""
+"""The far end of `keychain`: one JSON request on standard input, one JSON reply on standard output."""
 
 import json
 import os

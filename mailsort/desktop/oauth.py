@@ -13,7 +13,7 @@ from authlib.common.errors import AuthlibBaseError
 from authlib.integrations.requests_client import OAuth2Session
 from requests import RequestException
 
-from mailsort.desktop.secrets import NoKeyringError, read_secret, store_secret
+from mailsort.desktop.keychain import NoKeyringError, read_secret, store_secret
 from mailsort.errors import SecretUnavailableError, ServerError, SignInError
 from mailsort.settings.schema import Account, OAuth
 from mailsort.text import printable

@@ -1,5 +1,6 @@
 """Run another program for its first line of output, with no shell and within a time limit."""
 
+import os
 import subprocess
 import sys
 import threading
@@ -51,3 +52,8 @@ def first_line(command: Sequence[str], seconds: float, given: bytes = b"") -> by
         process.kill()
         process.wait()
     return bytes(line)
+
+
+def expand_home(word: str) -> str:
+    """The one thing that a shell would do to a word of a command and that people count on."""
+    return os.path.expanduser(word) if word.startswith(("~/", "~\\")) else word

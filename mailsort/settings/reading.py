@@ -52,12 +52,12 @@ def load_settings(path: Path | None, *, may_be_missing: bool = False) -> Setting
 def settings_from_text(text: str, path: Path) -> Settings:
     """What `text` would mean as the content of the file at `path`."""
     try:
-        return _Reader(path).table(Settings, parse(text, path), ())
+        return _TableReader(path).table(Settings, parse(text, path), ())
     except _FaultError as fault:
         raise ConfigFileError(path, line_of(text, fault.keys), fault.problem) from None
 
 
-class _Reader:
+class _TableReader:
     def __init__(self, path: Path) -> None:
         self.path = path
 
@@ -176,7 +176,7 @@ def _text(written: Any, keys: Keys) -> str:
 
 def _text_list(written: Any, keys: Keys) -> tuple[str, ...]:
     if not isinstance(written, list) or not all(isinstance(each, str) for each in written):
-        example = '["pass", "mail"]' if keys[-1] == "password_command" else '["one", "another"]'
+        example = '["pass", "mail"]' if keys[-1].endswith("_command") else '["one", "another"]'
         raise _bad_value(keys, f"must be a list of quoted words, such as {example}")
     return tuple(written)
 

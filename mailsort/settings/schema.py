@@ -22,6 +22,11 @@ def _is_line(text: str) -> bool:
     return bool(text.strip()) and not re.search("[\x00-\x1f\x7f\ud800-\udfff]", text)
 
 
+def _check_command(key: str, command: tuple[str, ...]) -> None:
+    runnable = not command or (_is_line(command[0]) and "\0" not in "".join(command))
+    require(runnable, key, "must name a program and then its arguments")
+
+
 @dataclass(frozen=True)
 class OAuth:
     provider: OAuthProvider
@@ -82,10 +87,8 @@ class Account:
         self._check_folders()
 
     def _check_secret_source(self) -> None:
-        command = self.password_command
-        if command:
-            runnable = _is_line(command[0]) and "\0" not in "".join(command)
-            require(runnable, "password_command", "must name a program and then its arguments")
+        _check_command("password_command", self.password_command)
+        if self.password_command:
             require(self.oauth is None, "password_command", "cannot be used with oauth; remove one of them")
 
     def _check_folders(self) -> None:
@@ -154,8 +157,10 @@ class Settings:
     learning: Learning = field(default_factory=Learning)
     retention: Retention = field(default_factory=Retention)
     senders: Senders = field(default_factory=Senders)
+    notify_command: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        _check_command("notify_command", self.notify_command)
         # Each would take the other's moves for the person's drags.
         mailboxes = {(a.host.lower(), a.port, a.username.lower()) for a in self.accounts.values()}
         require(len(mailboxes) == len(self.accounts), "accounts", "names the same mailbox twice; remove one")

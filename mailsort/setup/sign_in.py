@@ -10,8 +10,8 @@ from functools import partial
 from pathlib import Path
 
 from mailsort.desktop.credentials import Credentials, credentials_for
+from mailsort.desktop.keychain import NoKeyringError, require_keyring, store_secret
 from mailsort.desktop.providers import provider_of_server
-from mailsort.desktop.secrets import NoKeyringError, require_keyring, store_secret
 from mailsort.errors import (
     ConfigError,
     MailsortError,

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from mailsort.desktop import secrets
+from mailsort.desktop import keychain
 from mailsort.desktop.credentials import credentials_for
 from mailsort.errors import SecretUnavailableError
 from mailsort.settings.schema import Account
@@ -24,8 +24,8 @@ def test_a_late_keyring_is_found_and_a_locked_one_is_named(service):
     with pytest.raises(SecretUnavailableError, match=r"No keyring is running.*password_command"):
         credentials_for(ACCOUNT)
     service.start()
-    secrets.require_keyring(ACCOUNT, "password")
-    secrets.store_secret(ACCOUNT, "password", "pässword ")
+    keychain.require_keyring(ACCOUNT, "password")
+    keychain.store_secret(ACCOUNT, "password", "pässword ")
     assert service.secrets() == ["pässword "]
     assert credentials_for(ACCOUNT).secret == "pässword "
     with pytest.raises(SecretUnavailableError, match="mailsort login home"):
@@ -38,22 +38,22 @@ def test_a_late_keyring_is_found_and_a_locked_one_is_named(service):
 def test_a_keyring_that_never_answers_is_given_up(service, monkeypatch):
     service.start()
     service.daemon.send_signal(signal.SIGSTOP)
-    monkeypatch.setattr(secrets, "TIME_LIMIT", 1)
+    monkeypatch.setattr(keychain, "TIME_LIMIT", 1)
     with pytest.raises(SecretUnavailableError, match=r"did not answer.*password_command"):
         credentials_for(ACCOUNT)
 
 
 def test_a_long_secret_is_stored_in_pieces_that_windows_could_hold(service):
     service.start()
-    secrets.store_secret(ACCOUNT, "oauth", "a" * 3500)
-    secrets.store_secret(ACCOUNT, "oauth", "b" * 1500 + "c")
-    assert secrets.read_secret(ACCOUNT, "oauth") == "b" * 1500 + "c"
+    keychain.store_secret(ACCOUNT, "oauth", "a" * 3500)
+    keychain.store_secret(ACCOUNT, "oauth", "b" * 1500 + "c")
+    assert keychain.read_secret(ACCOUNT, "oauth") == "b" * 1500 + "c"
     assert len(service.secrets()) == 3 and max(map(len, service.secrets())) <= 1280
-    secrets.remove_secret(ACCOUNT, "oauth")
+    keychain.remove_secret(ACCOUNT, "oauth")
     assert service.secrets() == []
 
 
 def test_a_keyring_that_keeps_nothing_is_noticed(monkeypatch):
     monkeypatch.setenv("PYTHON_KEYRING_BACKEND", "keyring.backends.null.Keyring")
     with pytest.raises(SecretUnavailableError, match="keeps nothing"):
-        secrets.require_keyring(ACCOUNT, "password")
+        keychain.require_keyring(ACCOUNT, "password")

@@ -46,7 +46,7 @@ def test_text_never_enters_the_script_on_macos_or_windows():
 def test_a_desktop_without_notices_costs_one_warning(tmp_path, monkeypatch, caplog):
     monkeypatch.setenv("PATH", str(tmp_path))
     notify("title", "body")
-    assert "Cannot show a desktop notice" in caplog.text
+    assert "desktop notices" in caplog.text and "cannot be started" in caplog.text
 
 
 def test_a_record_is_one_line_and_imapclient_says_nothing(log, capsys, caplog):

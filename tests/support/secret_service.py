@@ -6,7 +6,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from mailsort.desktop import secrets
+from mailsort.desktop import keychain
 from tests.support.dovecot import require
 from tests.support.world import eventually
 
@@ -94,7 +94,7 @@ class MemoryKeyring:
         self.entries = {}
         self.failing = set()
         """The actions that find no keyring: "probe", "read", "store" and "remove"."""
-        monkeypatch.setattr(secrets, "_exchange", self._exchange)
+        monkeypatch.setattr(keychain, "_exchange", self._exchange)
 
     def _exchange(self, action, entry, secret):
         if action in self.failing:
