@@ -1,0 +1,11 @@
+CREATE TABLE questions (
+    message INTEGER PRIMARY KEY REFERENCES texts ON DELETE CASCADE,
+    account TEXT,  -- NULL for a label that is in no one account
+    label TEXT NOT NULL CHECK (label IN ('ham', 'spam')),  -- what the evidence suggests
+    source TEXT NOT NULL,
+    rule TEXT,  -- the rule that suggested it
+    reason TEXT NOT NULL,  -- the rule that doubts it
+    score REAL,  -- the model's, when it was asked
+    asked_at REAL NOT NULL
+);
+CREATE INDEX questions_by_time ON questions (asked_at);

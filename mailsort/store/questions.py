@@ -1,0 +1,60 @@
+"""Questions for the person: evidence that was not believed, and why."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from mailsort.store.sql import Sql
+from mailsort.terms import Label, Source
+
+_STATED = ", ".join(f"'{source}'" for source in Source if not source.quiet)
+# An answer is not written here, so taking it back opens the question again.
+_OPEN = f"""NOT EXISTS (SELECT 1 FROM ledger l
+    WHERE l.message = q.message AND l.source IN ({_STATED}) AND l.labelled_at >= q.asked_at)"""
+
+
+@dataclass(frozen=True, slots=True)
+class Question:
+    message: int
+    account: str | None
+    label: Label
+    """What the evidence suggests."""
+    source: Source
+    rule: str | None
+    """The rule that suggested it."""
+    reason: str
+    """The rule that doubts it."""
+    score: float | None
+    asked_at: float
+
+    @classmethod
+    def from_row(cls, row: Any) -> "Question":
+        message, account, label, source, *rest = row
+        return cls(message, account, Label(label), Source(source), *rest)
+
+
+class Questions:
+    """A question is open until a label is stated for its message, or the message's text is dropped."""
+
+    def __init__(self, sql: Sql) -> None:
+        self._sql = sql
+
+    def put(self, question: Question) -> None:
+        q = question
+        values = (q.message, q.account, q.label, q.source, q.rule, q.reason, q.score, q.asked_at)
+        self._sql.run("REPLACE INTO questions VALUES (?, ?, ?, ?, ?, ?, ?, ?)", *values)
+
+    def drop(self, message: int) -> None:
+        self._sql.run("DELETE FROM questions WHERE message = ?", message)
+
+    def get(self, message: int) -> Question | None:
+        """Its open question."""
+        rows = self._sql.rows(f"SELECT * FROM questions q WHERE message = ? AND {_OPEN}", message)
+        return Question.from_row(rows[0]) if rows else None
+
+    def open(self, since: float = 0) -> list[Question]:
+        """Oldest first."""
+        query = f"SELECT * FROM questions q WHERE asked_at >= ? AND {_OPEN} ORDER BY asked_at, message"
+        return list(map(Question.from_row, self._sql.rows(query, since)))
+
+    def count(self) -> int:
+        return int(self._sql.value(f"SELECT count(*) FROM questions q WHERE {_OPEN}"))
