@@ -1,6 +1,7 @@
 """Giving and withdrawing labels."""
 
 from mailsort.learning.model import Model
+from mailsort.mail.identity import identify
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
 from mailsort.terms import Label, Source
@@ -12,14 +13,24 @@ class Teacher:
         self._store = model.store
         self._method = model.method
 
-    def learn(self, message: Message, label: Label | None, source: Source) -> bool:
+    def learn(self, message: Message, label: Label | None, source: Source, rule: str | None = None) -> bool:
         """Give the message this label, or none. Returns whether that changed anything."""
         with self._store.transaction():
+            if label is None:
+                known = self._store.messages.find(identify(message.raw))
+                return known is not None and self.relabel(known, None, source, message, rule)
             id = self._store.messages.remember(message)
             self._store.messages.keep_text(id, message.raw)
-            return self.relabel(id, label, source, message)
+            return self.relabel(id, label, source, message, rule)
 
-    def relabel(self, id: int, label: Label | None, source: Source, message: Message | None = None) -> bool:
+    def relabel(
+        self,
+        id: int,
+        label: Label | None,
+        source: Source,
+        message: Message | None = None,
+        rule: str | None = None,
+    ) -> bool:
         """`learn` for a stored message. Pass `message` if it is at hand, to save parsing it again."""
         with self._store.transaction():
             self._model.refresh()
@@ -31,10 +42,21 @@ class Teacher:
             if label is None:
                 self._store.messages.add_event(id, "label withdrawn")
             else:
-                self._store.ledger.add(id, label, source)
+                self._store.ledger.add(id, label, source, rule)
                 studied = self._model.study(id, message or parse(raw), label, source)
+                grounds = f"{source}: {rule}" if rule else source
                 outcome = "learned" if studied else "counts unchanged"
-                self._store.messages.add_event(id, f"labelled {label} ({source}); {outcome}")
+                self._store.messages.add_event(id, f"labelled {label} ({grounds}); {outcome}")
+            return True
+
+    def withdraw(self, id: int, why: str) -> bool:
+        """Take a quiet label back. A stated one stays. Returns whether there was one to take."""
+        with self._store.transaction():
+            old = self._store.ledger.label(id)
+            if old is None or not old[1].quiet:
+                return False
+            self._unlearn(id)
+            self._store.messages.add_event(id, f"label withdrawn ({why})")
             return True
 
     def forget(self, id: int) -> None:

@@ -16,6 +16,7 @@ class Entry:
     label: Label
     source: Source
     raw: bytes
+    rule: str | None = None
 
 
 class Ledger:
@@ -26,6 +27,11 @@ class Ledger:
         rows = self._sql.rows("SELECT label, source FROM ledger WHERE message = ?", message)
         return (Label(rows[0][0]), Source(rows[0][1])) if rows else None
 
+    def rule(self, message: int) -> str | None:
+        """The name of the rule that gave the label. None where its source says all."""
+        rule: str | None = self._sql.value("SELECT rule FROM ledger WHERE message = ?", message)
+        return rule
+
     def sizes(self) -> Tally:
         """How many messages are labelled spam, and how many ham."""
         sizes = dict(self._sql.rows("SELECT label, count(*) FROM ledger GROUP BY label"))
@@ -33,9 +39,10 @@ class Ledger:
 
     def labelled(self) -> Iterator[Entry]:
         """In the order of learning."""
-        query = "SELECT message, label, source, raw FROM ledger JOIN texts USING (message) ORDER BY position"
-        for message, label, source, raw in self._sql.each(query):
-            yield Entry(message, Label(label), Source(source), self._sql.inflate(raw))
+        for message, label, source, raw, rule in self._sql.each(
+            "SELECT message, label, source, raw, rule FROM ledger JOIN texts USING (message) ORDER BY position"
+        ):
+            yield Entry(message, Label(label), Source(source), self._sql.inflate(raw), rule)
 
     def order(self) -> list[tuple[int, Label]]:
         rows = self._sql.rows("SELECT message, label FROM ledger ORDER BY position")
@@ -45,9 +52,9 @@ class Ledger:
         self._sql.run("UPDATE ledger SET position = -position")  # out of the way of the new numbers
         self._sql.run_each("UPDATE ledger SET position = ? WHERE message = ?", enumerate(messages, 1))
 
-    def add(self, message: int, label: Label, source: Source) -> None:
-        query = "INSERT INTO ledger (message, label, source, labelled_at) VALUES (?, ?, ?, ?)"
-        self._sql.run(query, message, label, source, clock.now())
+    def add(self, message: int, label: Label, source: Source, rule: str | None = None) -> None:
+        query = "INSERT INTO ledger (message, label, source, labelled_at, rule) VALUES (?, ?, ?, ?, ?)"
+        self._sql.run(query, message, label, source, clock.now(), rule)
 
     def remove(self, message: int) -> None:
         for table in ("lessons", "ledger"):
