@@ -5,6 +5,7 @@ import importlib
 import io
 import os
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import click
@@ -15,17 +16,17 @@ from mailsort.text import printable
 
 # Each command lives in the module of its name.
 COMMANDS = {
-    "Start": ("demo", "setup", "login", "run", "service"),
-    "Look": ("tui", "status", "log", "explain", "classify"),
-    "Steer": ("train", "undo", "pause", "resume", "forget"),
+    "Start": ("demo", "setup", "login", "accounts", "run", "service"),
+    "Look": ("tui", "status", "health", "log", "report", "explain", "classify"),
+    "Steer": ("senders", "train", "undo", "pause", "resume", "forget"),
     "Maintain": ("doctor", "check", "backup", "restore", "completion"),
-    "Measure": ("evaluate", "compare", "tune", "experiment"),
+    "Measure": ("evaluate", "compare", "tune", "simulate", "experiment"),
 }
 
 
 class LazyGroup(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [name for names in COMMANDS.values() for name in names]
+        return [n for names in COMMANDS.values() for n in names if find_spec(f"mailsort.cli.{n}")]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self.list_commands(ctx):
