@@ -5,23 +5,37 @@ from collections.abc import Sequence
 from mailsort.learning.model import Model
 from mailsort.learning.senders import SenderRules
 from mailsort.mail.message import Message
-from mailsort.scoring.counts import MemoryCounts
-from mailsort.scoring.explanation import Explanation
-from mailsort.scoring.method import Counts, Judgement
+from mailsort.scoring.method import Counts, Explanation, Judgement, MemoryCounts
+from mailsort.settings.schema import Learning
 from mailsort.tokens.tokenizer import token_cuts
 
 
 class Judge:
-    def __init__(self, model: Model, senders: SenderRules) -> None:
+    def __init__(self, model: Model, senders: SenderRules, *, starter: bool = True) -> None:
         self._model = model
         self._store = model.store
         self._method = model.method
         self._senders = senders
+        self._min_labels = model.settings.learning.min_labels
+        self._starter_on = starter and model.settings.learning.starter and self._method.name == "fisher"
 
-    def score(self, message: Message) -> Judgement:
+    def without_starter(self) -> "Judge":
+        """A judge that goes by the person's own counts alone."""
+        return Judge(self._model, self._senders, starter=False)
+
+    def can_sort(self) -> bool:
+        """Whether enough is known for mail to be moved.
+
+        The starter stands in for the usual `min_labels`. A person who set it higher asked for a longer wait.
+        """
+        if self._starter_on and self._min_labels <= Learning.min_labels:
+            return True
+        return min(self._store.ledger.sizes()) >= self._min_labels
+
+    def score(self, message: Message, account: str | None = None) -> Judgement:
         tokens = self._method.tokens(message)
         with self._model.reading() as counts:
-            return self._judge(message, tokens, counts)
+            return self._judge(message, tokens, counts, account)
 
     def telling_counts(self) -> MemoryCounts:
         """A copy of those counts that can sway a verdict, for `score_each`."""
@@ -36,20 +50,22 @@ class Judge:
         tokens = [self._method.tokens(message) for message in messages]
         return [self._judge(*pair, counts) for pair in zip(messages, tokens, strict=True)]
 
-    def explain(self, message: Message) -> Explanation:
+    def explain(self, message: Message, account: str | None = None) -> Explanation:
         tokens = self._method.tokens(message)
         with self._model.reading() as stored:
             known = stored.lookup(tokens)  # once, for both the judgement and the clues
             counts = MemoryCounts(
                 {token: known[token] for token in tokens if token in known}, stored.totals()
             )
-            judgement = self._judge(message, tokens, counts)
+            judgement = self._judge(message, tokens, counts, account)
         clues = self._method.clues(tokens, counts)
         cuts = (*message.cuts, *token_cuts(message))
         return Explanation(
             judgement, self._method.name, self._method.parameters, counts.totals(), clues, cuts
         )
 
-    def _judge(self, message: Message, tokens: Sequence[str], counts: Counts) -> Judgement:
+    def _judge(
+        self, message: Message, tokens: Sequence[str], counts: Counts, account: str | None = None
+    ) -> Judgement:
         judgement = self._method.judge(tokens, counts)
         return self._senders.overrule(judgement, message)

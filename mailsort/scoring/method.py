@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple, Protocol
 
 from mailsort.mail.message import Message
@@ -33,6 +33,8 @@ class Judgement:
     """The score as natural log-odds, which do not saturate."""
     log_h: float | None = None
     log_s: float | None = None
+    by_starter: bool = False
+    """Whether the starter carries the verdict: the person's own counts alone would not give it."""
 
 
 class Clue(NamedTuple):
@@ -43,6 +45,21 @@ class Clue(NamedTuple):
     ham: int
     probability: float
     used: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Explanation:
+    """A judgement together with all that it rests on."""
+
+    judgement: Judgement
+    method: str
+    parameters: dict[str, float]
+    totals: Tally
+    clues: Sequence[Clue]
+    cuts: tuple[str, ...]
+    """What was left unread, and why."""
+    starter: Mapping[str, Tally] = field(default_factory=dict)
+    """The starter's counts of the clues that it had a part in. A clue's own counts are the person's."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,3 +105,26 @@ class Method(ABC):
     @abstractmethod
     def lesson(self, tokens: Sequence[str], label: Label, counts: Counts, *, quiet: bool) -> Lesson | None:
         """What a labelled message should add to the counts, if anything."""
+
+
+class MemoryCounts:
+    """Counts held in memory."""
+
+    def __init__(self, tallies: dict[str, Tally] | None = None, totals: Tally = (0, 0)) -> None:
+        self.tallies = {} if tallies is None else tallies
+        self._totals = totals
+
+    def totals(self) -> Tally:
+        return self._totals
+
+    def lookup(self, tokens: Iterable[str]) -> Mapping[str, Tally]:
+        return self.tallies
+
+    def add(self, lesson: Lesson, label: Label) -> None:
+        to_spam, to_ham = (1, 0) if label is Label.SPAM else (0, 1)
+        tallies = self.tallies
+        for token, count in lesson.tokens.items():
+            spam, ham = tallies.get(token, (0, 0))
+            tallies[token] = (spam + to_spam * count, ham + to_ham * count)
+        spam, ham = self._totals
+        self._totals = (spam + to_spam * lesson.messages, ham + to_ham * lesson.messages)

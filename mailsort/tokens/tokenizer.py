@@ -8,7 +8,7 @@ from mailsort.tokens.header import MAX_FIELDS, header_tokens, read_fields, untag
 from mailsort.tokens.parts import dateless_words, domains, pairs, prefixed, with_pairs
 from mailsort.tokens.words import shapes
 
-TOKENIZER_VERSION = 4
+TOKENIZER_VERSION = 5
 """Raise it whenever a message would give other tokens: the counts are then rebuilt."""
 
 MAX_WORDS = 400
