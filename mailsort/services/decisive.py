@@ -26,7 +26,7 @@ class DecisiveClues:
     """Without those tokens."""
 
 
-def decisive(explanation: Explanation) -> DecisiveClues | None:
+def decisive_clues(explanation: Explanation) -> DecisiveClues | None:
     """None if no removal would do, or if the method is not `fisher`.
 
     Of all ways to remove k tokens, taking the k spammiest gives both the least H and the greatest S, and

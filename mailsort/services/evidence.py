@@ -9,7 +9,7 @@ from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
 from mailsort.scoring.explanation import Explanation
 from mailsort.scoring.method import Judgement
-from mailsort.services.decisive import DecisiveClues, decisive
+from mailsort.services.decisive import DecisiveClues, decisive_clues
 from mailsort.store.messages import KnownMessage
 from mailsort.store.moves import Move, MoveState
 from mailsort.store.placements import Whereabouts
@@ -34,7 +34,7 @@ class Evidence:
 def evidence_for_file(filter: Filter, raw: bytes) -> Evidence:
     message = parse(raw)
     explanation = filter.judge.explain(message)
-    return Evidence(explanation, decisive(explanation), message)
+    return Evidence(explanation, decisive_clues(explanation), message)
 
 
 def evidence_for_known(filter: Filter, id: int) -> Evidence:
@@ -52,11 +52,13 @@ def evidence_for_known(filter: Filter, id: int) -> Evidence:
     message = None if raw is None else parse(raw)
     if decided:
         now = filter.judge.score(message) if message else None
-        return Evidence(decided, decisive(decided), message, True, now, known, where, move, history)
+        return Evidence(decided, decisive_clues(decided), message, True, now, known, where, move, history)
     if message is None:
         raise UsageError(
             f"Neither a decision nor the text of message {id} is stored; "
             "save it from your mail client and give the file to `mailsort explain`."
         )
     explanation = filter.judge.explain(message)
-    return Evidence(explanation, decisive(explanation), message, False, None, known, where, move, history)
+    return Evidence(
+        explanation, decisive_clues(explanation), message, False, None, known, where, move, history
+    )

@@ -4,8 +4,7 @@ from collections.abc import Iterable
 
 from mailsort.learning.filter import Filter
 from mailsort.scoring.method import Clue
-from mailsort.store.browse import Browse
-from mailsort.store.browse_tokens import BrowseTokens
+from mailsort.store.browse import Browse, BrowseTokens
 from mailsort.store.messages import KnownMessage
 from mailsort.store.store import Store
 

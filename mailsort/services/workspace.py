@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from mailsort.learning.filter import Filter
 from mailsort.services.corrections import Correction, mark, take_back
+from mailsort.services.cutoffs import ADJUSTABLE, Past, read_past
 from mailsort.services.health import Health, health
 from mailsort.services.review import Queue, Reviewer
-from mailsort.services.what_if import ADJUSTABLE, Past, read_past
 from mailsort.settings.live import LiveSettings
 from mailsort.settings.schema import Settings
 from mailsort.settings.scoring import Scoring
@@ -19,7 +19,7 @@ from mailsort.text import counted
 
 
 @dataclass(frozen=True, slots=True)
-class Status:
+class WorkspaceStatus:
     """How things stand, cheap enough to ask for twice a second."""
 
     version: int
@@ -47,10 +47,10 @@ class Workspace:
             self._filter = Filter(self.store, settings)
         return self._filter
 
-    def status(self) -> Status:
+    def status(self) -> WorkspaceStatus:
         version, settings = self.browse.version(), self._live.current()
         waiting = len(self.browse.waiting_in_unsure())
-        return Status(version, settings, self._live.problem, health(self.store, settings), waiting)
+        return WorkspaceStatus(version, settings, self._live.problem, health(self.store, settings), waiting)
 
     def review(self) -> Queue:
         filter = self.filter

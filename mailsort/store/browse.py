@@ -1,19 +1,24 @@
-"""Lists of messages for a person to look through. Nothing here writes."""
+"""Messages, decisions and tokens for a person to look through. Nothing here writes."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
+from itertools import islice
+from typing import NamedTuple
 
+from mailsort.scoring.method import Tally
+from mailsort.store.correspondents import Correspondents
 from mailsort.store.messages import KNOWN_COLUMNS, KnownMessage
 from mailsort.store.sql import Sql, as_json
-from mailsort.terms import Marks, Role, Source, Verdict
+from mailsort.terms import Label, Marks, Reason, Role, Source, Verdict
 
 _SEARCHED_AT_ONCE = 2000
 _JOINS = "LEFT JOIN decisions d ON d.message = m.id LEFT JOIN ledger l ON l.message = m.id"
 
 
 @dataclass(frozen=True, slots=True)
-class Query:
+class DecisionQuery:
     """Which decisions to list."""
 
     account: str | None = None
@@ -30,7 +35,7 @@ class Browse:
         """Differs once another connection has written."""
         return int(self._sql.value("PRAGMA data_version"))
 
-    def decisions(self, query: Query, limit: int) -> Iterator[list[KnownMessage]]:
+    def decisions(self, query: DecisionQuery, limit: int) -> Iterator[list[KnownMessage]]:
         """The newest that match, a batch at a time, so that a long search can be given up."""
         text = query.text.strip().casefold()
         grounds = "(SELECT grounds FROM evidence WHERE message = m.id)" if text else "NULL"
@@ -96,3 +101,88 @@ class Browse:
             ORDER BY message IN (SELECT message FROM lessons) DESC, position DESC""",
             Source.MARKED,
         )
+
+
+class PastDecision(NamedTuple):
+    method: str
+    verdict: Verdict
+    reason: Reason
+    score: float
+    log_h: float | None
+    log_s: float | None
+    label: Label | None
+    written_to: bool
+    """Whether the person has written to its sender."""
+
+
+class BrowsePast:
+    def __init__(self, sql: Sql) -> None:
+        self._sql = sql
+
+    def decisions(self) -> list[PastDecision]:
+        senders = "SELECT address FROM correspondents WHERE address IN (SELECT sender_address FROM messages)"
+        written_to = set(filter(Correspondents(self._sql).includes, self._sql.column(senders)))
+        rows = self._sql.each(
+            """SELECT method, verdict, reason, label, sender_address, score, log_h, log_s
+            FROM decisions JOIN messages ON id = message LEFT JOIN ledger USING (message)"""
+        )
+        return [
+            PastDecision(
+                method,
+                Verdict(verdict),
+                Reason(reason),
+                score,
+                h,
+                s,
+                label and Label(label),
+                sender in written_to,
+            )
+            for method, verdict, reason, label, sender, score, h, s in rows
+        ]
+
+    def volumes(self) -> dict[tuple[date, Verdict], int]:
+        """How many decisions of each verdict were made on each local day."""
+        rows = self._sql.rows(
+            """SELECT date(decided_at, 'unixepoch', 'localtime'), verdict, count(*)
+            FROM decisions GROUP BY 1, 2"""
+        )
+        return {(date.fromisoformat(day), Verdict(verdict)): count for day, verdict, count in rows}
+
+    def corrections(self) -> dict[date, int]:
+        """How many times on each local day the person gave a label other than the verdict."""
+        rows = self._sql.rows(
+            """SELECT date(labelled_at, 'unixepoch', 'localtime'), count(*)
+            FROM ledger JOIN decisions USING (message)
+            WHERE source IN ('dragged', 'marked') AND label != verdict GROUP BY 1"""
+        )
+        return {date.fromisoformat(day): count for day, count in rows}
+
+
+class BrowseTokens:
+    def __init__(self, sql: Sql) -> None:
+        self._sql = sql
+
+    def containing(self, text: str, limit: int) -> list[str]:
+        """The token that is this text, then the commonest of those that hold it."""
+        return self._sql.column(
+            """SELECT token FROM counts WHERE instr(lower(token), ?1) OR token = ?2
+            ORDER BY token = ?2 DESC, token = ?1 DESC, spam + ham DESC, token LIMIT ?3""",
+            *(text.casefold(), text, limit),
+        )
+
+    def one_of_each_tally(self) -> dict[str, int]:
+        """A token for each distinct tally, with how many tokens have that tally."""
+        return dict(self._sql.rows("SELECT min(token), count(*) FROM counts GROUP BY spam, ham"))
+
+    def with_tallies(self, tallies: Iterable[Tally]) -> list[str]:
+        return self._sql.column(
+            "SELECT token FROM counts WHERE spam || '/' || ham IN (SELECT value FROM json_each(?))",
+            as_json([f"{spam}/{ham}" for spam, ham in tallies]),
+        )
+
+    def teachers(self, token: str, limit: int) -> list[int]:
+        """The newest messages whose lessons hold the token."""
+        # Looking through the JSON as text is many times faster than parsing it.
+        key = f",{as_json(token)}:".encode()
+        lessons = self._sql.each("SELECT message, tokens FROM lessons ORDER BY message DESC")
+        return list(islice((id for id, blob in lessons if key in b"," + self._sql.inflate(blob)[1:]), limit))

@@ -8,7 +8,7 @@ from datetime import timedelta
 from rich.style import Style
 from rich.text import Text
 
-from mailsort.services.what_if import STEPS, Past, WhatIf, depth
+from mailsort.services.cutoffs import STEPS, CutoffTrial, Past, depth
 from mailsort.terms import Verdict
 from mailsort.views.cells import fit
 from mailsort.views.palette import Palette
@@ -29,13 +29,13 @@ def legend(palette: Palette) -> Text:
     return Text(" ").join(Text(f"{shades[v]} {v}", palette.of(v)) for v in Verdict)
 
 
-def h_against_s(what_if: WhatIf, width: int, height: int, palette: Palette) -> Text:
+def h_against_s(trial: CutoffTrial, width: int, height: int, palette: Palette) -> Text:
     """H falls to the right and S upwards, so that the q corner is at the top right."""
     columns, rows = max(width - _AXIS, 1), max(height - 2, 1)
     cells: defaultdict[tuple[int, int], Counter[Verdict]] = defaultdict(Counter)
-    for (h, s, verdict), count in what_if.points.items():
+    for (h, s, verdict), count in trial.points.items():
         cells[h * columns // STEPS, s * rows // STEPS][verdict] += count
-    corner = _corner(what_if.scoring.q if what_if.scoring.method == "fisher" else 0, columns, rows, palette)
+    corner = _corner(trial.scoring.q if trial.scoring.method == "fisher" else 0, columns, rows, palette)
     ticks = {_place(float(tick), rows): tick for tick in reversed(_TICKS)}
     lines = []
     for y in reversed(range(rows)):
@@ -71,11 +71,11 @@ def _place(value: float, cells: int) -> int:
     return int(depth(math.log(value)) * STEPS) * cells // STEPS
 
 
-def histogram(what_if: WhatIf, width: int, height: int, palette: Palette) -> Text:
+def histogram(trial: CutoffTrial, width: int, height: int, palette: Palette) -> Text:
     """Heights are logarithmic, or the bars at 0 and 1 would flatten all the rest."""
     step = 2 if width > 50 else 1
     bins: list[Counter[Verdict]] = [Counter() for _ in range(max((width - _AXIS) // step, 1))]
-    for (score, verdict), count in what_if.scores.items():
+    for (score, verdict), count in trial.scores.items():
         bins[score * len(bins) // STEPS][verdict] += count
     top, rows, columns = max(bin.total() for bin in bins), height - 1, len(bins) * step
     bars = [
@@ -85,9 +85,7 @@ def histogram(what_if: WhatIf, width: int, height: int, palette: Palette) -> Tex
         for bin in bins
     ]
     cutoffs = (
-        (what_if.scoring.ham_cutoff, what_if.scoring.spam_cutoff)
-        if what_if.scoring.method == "fisher"
-        else ()
+        (trial.scoring.ham_cutoff, trial.scoring.spam_cutoff) if trial.scoring.method == "fisher" else ()
     )
     marks = [(int(score * columns), f"{score:g}") for score in (*cutoffs, 0, 1, 0.5)]
     return _lines([*_bars(bars, step, 0, top, palette), _labels(marks, columns, palette)])

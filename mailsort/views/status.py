@@ -5,15 +5,15 @@ from rich.style import Style
 from rich.table import Table
 from rich.text import Text
 
+from mailsort.services.cutoffs import CutoffTrial
 from mailsort.services.health import AccountHealth, Health
-from mailsort.services.what_if import WhatIf
-from mailsort.services.workspace import Status
+from mailsort.services.workspace import WorkspaceStatus
 from mailsort.text import counted, printable
 from mailsort.views.cells import long_time, mail_text, verdict_cell
 from mailsort.views.palette import Palette
 
 
-def status_line(status: Status, palette: Palette) -> Text:
+def status_line(status: WorkspaceStatus, palette: Palette) -> Text:
     """One line, with what matters most at the front."""
     health = status.health
     if status.config_problem:
@@ -38,7 +38,7 @@ def status_line(status: Status, palette: Palette) -> Text:
     return Text(" · ", no_wrap=True, overflow="ellipsis", style=palette.muted).join(facts)
 
 
-def next_step(status: Status) -> str:
+def next_step(status: WorkspaceStatus) -> str:
     """A heading and advice, for when there are no decisions."""
     health = status.health
     if not health.accounts:
@@ -79,17 +79,17 @@ def _state(account: AccountHealth, palette: Palette) -> Text:
     return Text(" · ").join(facts)
 
 
-def changes(what_if: WhatIf, edited: bool, palette: Palette) -> Text:
+def changes(trial: CutoffTrial, edited: bool, palette: Palette) -> Text:
     """How many past decisions the tried settings would change, and how."""
-    changed, past = what_if.changes.total(), counted(what_if.scores.total(), "past decision")
+    changed, past = trial.changes.total(), counted(trial.scores.total(), "past decision")
     if not edited:
         advice = f"Press e and change a value to see what it would do to {past}."
         drift = f" The saved values already change {changed:,}." if changed else ""
         return Text(advice + drift, palette.muted)
-    lines = [Text(f"{changed:,} of {what_if.scores.total():,} would change", "bold")]
-    if what_if.better or what_if.worse:
-        lines.append(Text(f"Labelled: {what_if.better:,} better, {what_if.worse:,} worse", palette.muted))
-    for (was, would), count in what_if.changes.most_common():
+    lines = [Text(f"{changed:,} of {trial.scores.total():,} would change", "bold")]
+    if trial.better or trial.worse:
+        lines.append(Text(f"Labelled: {trial.better:,} better, {trial.worse:,} worse", palette.muted))
+    for (was, would), count in trial.changes.most_common():
         lines.append(
             Text.assemble(f"{count:6,}  ", verdict_cell(was, palette), " → ", verdict_cell(would, palette))
         )

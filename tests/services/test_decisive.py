@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mailsort.services.decisive import decisive
+from mailsort.services.decisive import decisive_clues
 from mailsort.terms import Reason, Verdict
 from tests.support.cabinet import SPAMMY, explained
 
@@ -25,7 +25,7 @@ def test_no_smaller_set_of_tokens_changes_the_verdict(values, parameters):
 
     sets = (removed for size in range(len(tokens) + 1) for removed in combinations(tokens, size))
     smallest = next((removed for removed in sets if verdict_without(removed) != verdict_without(())), None)
-    found = decisive(explained(tokens, **parameters))
+    found = decisive_clues(explained(tokens, **parameters))
     if smallest is None:
         assert found is None
     else:
@@ -47,9 +47,9 @@ def overruled(tokens, verdict, reason):
     ],
 )
 def test_no_token_outweighs_a_rule(verdict, reason):
-    assert decisive(overruled(SPAMMY, verdict, reason)) is None
+    assert decisive_clues(overruled(SPAMMY, verdict, reason)) is None
 
 
 def test_a_correspondents_mail_can_only_tip_to_ham():
-    found = decisive(overruled(SPAMMY | {"picnic": 0.1}, Verdict.UNSURE, Reason.CORRESPONDENT))
+    found = decisive_clues(overruled(SPAMMY | {"picnic": 0.1}, Verdict.UNSURE, Reason.CORRESPONDENT))
     assert (found.verdict, {clue.token for clue in found.removed}) == (Verdict.HAM, set(SPAMMY))

@@ -5,18 +5,19 @@ from dataclasses import replace
 from itertools import chain
 
 import pytest
-from mailsort.review import charts, vocabulary
 
 from mailsort.errors import UsageError
 from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
+from mailsort.services import vocabulary
+from mailsort.services.cutoffs import adjusted, try_cutoffs
 from mailsort.services.review import Doubt
-from mailsort.services.what_if import adjusted, what_if
 from mailsort.services.workspace import Workspace
 from mailsort.settings.editing import update_config
 from mailsort.settings.live import LiveSettings
-from mailsort.store.browse import Query
+from mailsort.store.browse import DecisionQuery
 from mailsort.terms import Label, Reason, Role, Source, Verdict
+from mailsort.views import charts
 from mailsort.views.palette import Palette
 from tests.support import letters
 from tests.support.cabinet import HAMMY, SPAMMY, WEAK, explained
@@ -30,7 +31,9 @@ def workspace(cabinet):
 
 
 def listed(workspace, limit=100, **query):
-    return [known.id for known in chain.from_iterable(workspace.browse.decisions(Query(**query), limit))]
+    return [
+        known.id for known in chain.from_iterable(workspace.browse.decisions(DecisionQuery(**query), limit))
+    ]
 
 
 def doubts(workspace):
@@ -167,8 +170,8 @@ def test_what_if_counts_the_changes_and_respects_the_sender_rules(cabinet, works
         cabinet.filter.teacher.relabel(cabinet.decided(WEAK), label, Source.DRAGGED)
     cabinet.decided(dict.fromkeys("abcdef", 0.9999) | dict.fromkeys("ghijklmno", 0.0001))
     past, saved = workspace.past(), cabinet.settings.scoring
-    assert not what_if(past.decisions, saved).changes
-    result = what_if(past.decisions, adjusted(saved, {"q": "0", "spam_cutoff": "0,7"}))
+    assert not try_cutoffs(past.decisions, saved).changes
+    result = try_cutoffs(past.decisions, adjusted(saved, {"q": "0", "spam_cutoff": "0,7"}))
     assert result.changes == Counter({(Verdict.UNSURE, Verdict.SPAM): 3, (Verdict.UNSURE, Verdict.HAM): 1})
     assert (result.better, result.worse) == (2, 1)
     assert (sum(past.volumes.values()), sum(past.corrections.values())) == (6, 3)
@@ -183,7 +186,7 @@ def test_an_unfit_value_is_named(cabinet, typed):
 def test_only_mail_with_both_below_q_is_drawn_in_the_corner(cabinet, workspace):
     for tokens in (SPAMMY, HAMMY, dict.fromkeys("abcdefgh", 0.9999) | dict.fromkeys("ijklmnop", 0.0001)):
         cabinet.decided(tokens)
-    result = what_if(workspace.past().decisions, cabinet.settings.scoring)
+    result = try_cutoffs(workspace.past().decisions, cabinet.settings.scoring)
     rows = [row[7:] for row in charts.h_against_s(result, 50, 16, Palette(monochrome=True)).plain.split("\n")]
     at = {
         mark: next((row.index(mark), y) for y, row in enumerate(rows[1:]) if mark in row) for mark in "hus▕▔"
@@ -197,7 +200,7 @@ def test_charts_keep_within_their_space(cabinet, workspace, decisions):
     for _ in range(decisions):
         cabinet.decided(SPAMMY)
     past = workspace.past()
-    result = what_if(past.decisions, cabinet.settings.scoring)
+    result = try_cutoffs(past.decisions, cabinet.settings.scoring)
     for chart, data in ((charts.h_against_s, result), (charts.histogram, result), (charts.volumes, past)):
         chart(data, 0, 0, Palette())
         for width, height in ((20, 5), (43, 9), (200, 40)):

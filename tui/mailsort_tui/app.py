@@ -16,7 +16,7 @@ from mailsort.settings.schema import Settings
 from mailsort_tui.keys import active_keys, key
 from mailsort_tui.screens.help import HelpScreen
 from mailsort_tui.screens.main import MainScreen
-from mailsort_tui.session import Session
+from mailsort_tui.session import DatabaseSession
 from mailsort_tui.themes import DARK, LIGHT
 
 STATUS_SECONDS = 0.5
@@ -39,7 +39,7 @@ class MailsortApp(App[None]):
         self.HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (140, "-wide")]
         self.VERTICAL_BREAKPOINTS = [(0, "-low"), (34, "-tall")]
         self.animation_level = "none"
-        self.session = Session(self, settings)
+        self.session = DatabaseSession(self, settings)
         self.register_theme(DARK)
         self.register_theme(LIGHT)
         wanted = "ansi-dark" if self.no_color else os.environ.get("TEXTUAL_THEME", "")

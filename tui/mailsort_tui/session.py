@@ -13,7 +13,7 @@ from textual.app import App
 from textual.signal import Signal
 
 from mailsort.errors import MailsortError
-from mailsort.services.workspace import Status, Workspace
+from mailsort.services.workspace import Workspace, WorkspaceStatus
 from mailsort.settings.live import LiveSettings
 from mailsort.settings.schema import Settings
 from mailsort.text import printable
@@ -28,11 +28,11 @@ class Lane(Enum):
 
     LISTS = auto()
     EVIDENCE = auto()
-    SURVEYS = auto()
+    ANALYSIS = auto()
     WRITES = auto()
 
 
-class Session:
+class DatabaseSession:
     def __init__(self, app: App[None], settings: Settings) -> None:
         self._app = app
         self._live = LiveSettings(settings)
@@ -40,7 +40,7 @@ class Session:
         self._workspaces: dict[Lane, Workspace] = {}
         self._opening = threading.Lock()
         self._closed = False
-        self.status: Status | None = None
+        self.status: WorkspaceStatus | None = None
         self.generation = 0
         """Grows whenever the database or the config has changed."""
         self.trouble: str | None = None

@@ -9,19 +9,18 @@ from textual.binding import BindingType
 from textual.containers import Horizontal
 from textual.widgets import Input, Select
 
-from mailsort.store.browse import Query
+from mailsort.store.browse import DecisionQuery
 from mailsort.store.messages import KnownMessage
 from mailsort.terms import Verdict
 from mailsort.views.status import next_step
 from mailsort_tui.keys import key
-from mailsort_tui.session import Lane, Session
+from mailsort_tui.session import DatabaseSession, Lane
 from mailsort_tui.widgets import message_list as columns
-from mailsort_tui.widgets.chooser import Chooser
 from mailsort_tui.widgets.evidence_panel import EvidencePanel
+from mailsort_tui.widgets.inputs import Chooser, SearchBox
 from mailsort_tui.widgets.listing import Listing
 from mailsort_tui.widgets.live import Live
 from mailsort_tui.widgets.message_list import MessageList
-from mailsort_tui.widgets.search_box import SearchBox
 
 PAGE = 300
 
@@ -37,7 +36,7 @@ _COLUMNS = (
 )
 
 
-class Decisions(Live):
+class DecisionsPane(Live):
     BINDINGS: ClassVar[list[BindingType]] = [
         key("slash", "search", "Search", "Search by sender, subject or token"),
         key("v", "step('verdict')", "Verdict", "List one verdict, then the next"),
@@ -45,12 +44,12 @@ class Decisions(Live):
         key("escape", "list_all", "List all", "Clear the search and the filters", show=False),
     ]
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: DatabaseSession) -> None:
         super().__init__(session)
         self._list = MessageList(session, _COLUMNS, "decision-list").add_class("home")
         self._list.border_title = "Decisions"
-        self._query = Query()
-        self._shown_query: Query | None = None
+        self._query = DecisionQuery()
+        self._shown_query: DecisionQuery | None = None
         self._limit = PAGE
 
     def compose(self) -> ComposeResult:
@@ -78,12 +77,14 @@ class Decisions(Live):
                 self._show(query, rows, "Searching…", has_more=True)
         empty = (
             "Nothing matches\nEsc lists everything again."
-            if query != Query()
+            if query != DecisionQuery()
             else next_step(self.session.status)
         )
         self._show(query, rows, empty, has_more=len(rows) == limit)
 
-    def _show(self, query: Query, rows: list[KnownMessage], when_empty: str, *, has_more: bool) -> None:
+    def _show(
+        self, query: DecisionQuery, rows: list[KnownMessage], when_empty: str, *, has_more: bool
+    ) -> None:
         self._list.show(rows, when_empty, has_more=has_more, anew=query != self._shown_query)
         self._shown_query = query
 
@@ -91,7 +92,7 @@ class Decisions(Live):
     @on(Select.Changed)
     def _ask_again(self) -> None:
         account, verdict = (self.query_one(f"#{name}", Chooser).chosen for name in ("account", "verdict"))
-        query = Query(
+        query = DecisionQuery(
             account or None, Verdict(verdict) if verdict else None, self.query_one(SearchBox).value.strip()
         )
         if query != self._query:

@@ -7,36 +7,36 @@ from textual.app import ComposeResult
 from textual.binding import BindingType
 from textual.containers import Horizontal, VerticalScroll
 
-from mailsort.services.what_if import what_if
-from mailsort.services.workspace import Status, Workspace
+from mailsort.services.cutoffs import try_cutoffs
+from mailsort.services.workspace import Workspace, WorkspaceStatus
 from mailsort.views import charts
 from mailsort.views.status import accounts
 from mailsort_tui.keys import key
-from mailsort_tui.panes.what_if import WhatIfPane
-from mailsort_tui.session import Lane, Session
+from mailsort_tui.session import DatabaseSession, Lane
 from mailsort_tui.themes import palette_of
+from mailsort_tui.widgets.cutoff_form import CutoffForm
 from mailsort_tui.widgets.drawing import Drawing
 from mailsort_tui.widgets.live import Live
 
 
-class Overview(Live):
+class OverviewPane(Live):
     BINDINGS: ClassVar[list[BindingType]] = [
         key("e", "edit", "Try cutoffs", "Try another q or cutoff on the past decisions"),
         key("ctrl+s", "save", "Save", "Save q and the cutoffs to the config"),
         key("escape", "discard", "Discard", "Go back to the saved q and cutoffs"),
     ]
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: DatabaseSession) -> None:
         super().__init__(session)
-        self._what_if = WhatIfPane(session)
-        self._status: Status | None = None
+        self._form = CutoffForm(session)
+        self._status: WorkspaceStatus | None = None
 
     def compose(self) -> ComposeResult:
         with VerticalScroll(classes="home"):
             yield Drawing("accounts", "Accounts")
             with Horizontal(id="upper"):
                 yield Drawing("plot", "H against S")
-                yield self._what_if
+                yield self._form
             with Horizontal(id="lower"):
                 yield Drawing("volumes", "Mail and corrections by day")
                 yield Drawing("histogram", "Scores, on a log scale")
@@ -55,10 +55,10 @@ class Overview(Live):
 
     async def load(self) -> None:
         assert self.session.status
-        scoring = self._what_if.draft(self.session.status.settings.scoring)
-        past = await self.session.ask(Lane.SURVEYS, Workspace.past)
-        result = await self.session.ask(Lane.SURVEYS, lambda _: what_if(past.decisions, scoring))
-        self._what_if.show(result)
+        scoring = self._form.draft(self.session.status.settings.scoring)
+        past = await self.session.ask(Lane.ANALYSIS, Workspace.past)
+        result = await self.session.ask(Lane.ANALYSIS, lambda _: try_cutoffs(past.decisions, scoring))
+        self._form.show(result)
         self.query_one("#volumes").border_subtitle = charts.legend(palette_of(self.app))
         self.query_one("#plot", Drawing).show(partial(charts.h_against_s, result))
         self.query_one("#volumes", Drawing).show(partial(charts.volumes, past))
@@ -68,18 +68,18 @@ class Overview(Live):
         self.reload()
 
     def on_input_submitted(self) -> None:
-        self.screen.focus_next("WhatIfPane Input")
+        self.screen.focus_next("CutoffForm Input")
 
     def action_edit(self) -> None:
-        self.screen.set_focus(self._what_if.query("Input").first())
+        self.screen.set_focus(self._form.query("Input").first())
 
     def action_save(self) -> None:
-        self._what_if.save()
+        self._form.save()
         self.query_one(".home").focus()
 
     def on_button_pressed(self) -> None:
         self.action_save()
 
     def action_discard(self) -> None:
-        self._what_if.discard()
+        self._form.discard()
         self.query_one(".home").focus()

@@ -12,7 +12,7 @@ from mailsort.store.messages import KnownMessage
 from mailsort.terms import Label
 from mailsort.text import counted
 from mailsort.views.palette import Palette
-from mailsort_tui.session import Lane, Session
+from mailsort_tui.session import DatabaseSession, Lane
 from mailsort_tui.widgets import message_list as columns
 from mailsort_tui.widgets.drawing import Drawing
 from mailsort_tui.widgets.evidence_panel import EvidencePanel
@@ -29,7 +29,7 @@ _NAMES = {Doubt.UNSURE: "in Unsure", Doubt.HAM_IN_SPAM: "ham in Spam", Doubt.CON
 class _QueueList(MessageList):
     """A marked message leaves at once, so that the next key goes to the next message."""
 
-    def __init__(self, session: Session, pane: Live) -> None:
+    def __init__(self, session: DatabaseSession, pane: Live) -> None:
         why = Column[KnownMessage]("Why", self._why, 12)
         super().__init__(
             session, (why, columns.TIME, columns.SENDER, columns.SUBJECT, columns.LABEL), "queue"
@@ -61,8 +61,8 @@ class _QueueList(MessageList):
         self._session.write(lambda workspace: workspace.mark(messages, label), saved_or_failed)
 
 
-class Review(Live):
-    def __init__(self, session: Session) -> None:
+class ReviewPane(Live):
+    def __init__(self, session: DatabaseSession) -> None:
         super().__init__(session)
         self._list = _QueueList(session, self).add_class("home")
 
@@ -74,7 +74,7 @@ class Review(Live):
 
     async def load(self) -> None:
         while self.in_view:
-            queue = await self.session.ask(Lane.SURVEYS, Workspace.review)
+            queue = await self.session.ask(Lane.ANALYSIS, Workspace.review)
             self._list.show_queue(queue)
             if not queue.unchecked:
                 return

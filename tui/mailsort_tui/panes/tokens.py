@@ -17,13 +17,12 @@ from mailsort.views.cells import clue_bar, mail_text, token_cell
 from mailsort.views.palette import Palette
 from mailsort.views.wording import score_text
 from mailsort_tui.keys import key
-from mailsort_tui.session import Lane, Session
+from mailsort_tui.session import DatabaseSession, Lane
 from mailsort_tui.widgets import message_list as columns
-from mailsort_tui.widgets.chooser import Chooser
+from mailsort_tui.widgets.inputs import Chooser, SearchBox
 from mailsort_tui.widgets.listing import Column, Listing
 from mailsort_tui.widgets.live import Live
 from mailsort_tui.widgets.message_list import MessageList
-from mailsort_tui.widgets.search_box import SearchBox
 
 _SIDES = {"spam": "Spammiest", "ham": "Hammiest"}
 _UNKNOWN = "No such token has been learned\nA token that was never seen counts for neither side."
@@ -59,7 +58,7 @@ class _TokenList(Listing[Clue]):
 
 
 class _Teachers(Live):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: DatabaseSession) -> None:
         super().__init__(session, "teachers")
         self._list = MessageList(
             session, (columns.TIME, columns.SENDER, columns.SUBJECT, columns.LABEL), "taught"
@@ -85,14 +84,14 @@ class _Teachers(Live):
         self._shown_token = token
 
 
-class Tokens(Live):
+class TokensPane(Live):
     BINDINGS: ClassVar[list[BindingType]] = [
         key("slash", "search", "Look up", "Look up a token"),
         key("v", "other_side", "Other side", "List the spammiest tokens, or the hammiest"),
         key("escape", "back", "Back", "Go back to the tokens, then to the strongest", show=False),
     ]
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: DatabaseSession) -> None:
         super().__init__(session)
         self._list = _TokenList(_COLUMNS, lambda clue: clue.token, "token-list").add_class("home")
         self._shown_query: tuple[str, str] | None = None
@@ -115,7 +114,7 @@ class Tokens(Live):
                 else strongest(workspace.filter, spammy=side == "spam")
             )
 
-        clues = await self.session.ask(Lane.SURVEYS, find)
+        clues = await self.session.ask(Lane.ANALYSIS, find)
         self._list.border_title = "Matching tokens" if text else f"{_SIDES[side]} tokens"
         self._list.show(clues, _UNKNOWN if text else _NONE_YET, anew=query != self._shown_query)
         self._shown_query = query

@@ -10,7 +10,7 @@ from textual.widgets import Footer
 
 from mailsort.terms import Label
 from mailsort_tui.keys import key
-from mailsort_tui.session import Session
+from mailsort_tui.session import DatabaseSession
 from mailsort_tui.widgets.evidence_panel import EvidencePanel
 from mailsort_tui.widgets.message_list import MessageList
 from mailsort_tui.widgets.status_line import StatusLine
@@ -31,7 +31,7 @@ class EvidenceScreen(Screen[None]):
         Binding("space", "scroll('page_down')", show=False),
     ]
 
-    def __init__(self, session: Session, listing: MessageList) -> None:
+    def __init__(self, session: DatabaseSession, listing: MessageList) -> None:
         super().__init__()
         self._session = session
         self._listing = listing

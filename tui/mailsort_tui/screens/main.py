@@ -9,16 +9,16 @@ from textual.screen import Screen
 from textual.widgets import Footer, Label, Tab, Tabs
 
 from mailsort_tui.keys import key
-from mailsort_tui.panes.decisions import Decisions
-from mailsort_tui.panes.overview import Overview
-from mailsort_tui.panes.review import Review
-from mailsort_tui.panes.tokens import Tokens
+from mailsort_tui.panes.decisions import DecisionsPane
+from mailsort_tui.panes.overview import OverviewPane
+from mailsort_tui.panes.review import ReviewPane
+from mailsort_tui.panes.tokens import TokensPane
 from mailsort_tui.screens.evidence import EvidenceScreen
-from mailsort_tui.session import Session
+from mailsort_tui.session import DatabaseSession
 from mailsort_tui.widgets.message_list import MessageList
 from mailsort_tui.widgets.status_line import StatusLine
 
-_PANES = {"decisions": Decisions, "review": Review, "tokens": Tokens, "overview": Overview}
+_PANES = {"decisions": DecisionsPane, "review": ReviewPane, "tokens": TokensPane, "overview": OverviewPane}
 
 
 class MainScreen(Screen[None]):
@@ -30,7 +30,7 @@ class MainScreen(Screen[None]):
         key("4", "tab('overview')", "Overview", "See the accounts and charts, and try cutoffs", show=False),
     ]
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: DatabaseSession) -> None:
         super().__init__()
         self._session = session
 
@@ -40,7 +40,7 @@ class MainScreen(Screen[None]):
             tabs = Tabs(*(Tab(f"[dim]{n}[/] {name.title()}", id=name) for n, name in enumerate(_PANES, 1)))
             tabs.can_focus = False
             yield tabs
-        yield Container(Decisions(self._session), id="panes")
+        yield Container(DecisionsPane(self._session), id="panes")
         yield StatusLine(self._session)
         yield Footer(compact=True)
 

@@ -8,14 +8,14 @@ from mailsort.errors import UsageError
 from mailsort.services.evidence import Evidence, evidence_for_known
 from mailsort.text import printable
 from mailsort.views.evidence import EvidenceView
-from mailsort_tui.session import Lane, Session
+from mailsort_tui.session import DatabaseSession, Lane
 from mailsort_tui.widgets.drawing import Drawing
 from mailsort_tui.widgets.live import Live
 
 
 class EvidencePanel(Live):
     def __init__(
-        self, session: Session, tokens: int, *, text_first: bool = False, can_focus: bool = False
+        self, session: DatabaseSession, tokens: int, *, text_first: bool = False, can_focus: bool = False
     ) -> None:
         super().__init__(session)
         self.border_title = "Evidence"

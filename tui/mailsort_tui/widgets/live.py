@@ -5,11 +5,11 @@ from textual.widget import Widget
 from textual.worker import Worker
 
 from mailsort.errors import MailsortError
-from mailsort_tui.session import Session
+from mailsort_tui.session import DatabaseSession
 
 
 class Live(Widget):
-    def __init__(self, session: Session, id: str | None = None) -> None:
+    def __init__(self, session: DatabaseSession, id: str | None = None) -> None:
         super().__init__(id=id)
         self.session = session
         self._generation = 0

@@ -12,7 +12,7 @@ from mailsort.store.messages import KnownMessage
 from mailsort.terms import Label
 from mailsort.views import cells
 from mailsort_tui.keys import key
-from mailsort_tui.session import Session
+from mailsort_tui.session import DatabaseSession
 from mailsort_tui.widgets.listing import GUTTER, Column, Listing
 
 TIME = Column[KnownMessage]("Time", lambda m, palette: Text(cells.short_time(m.at), palette.muted), 6)
@@ -40,7 +40,7 @@ class MessageList(Listing[KnownMessage]):
             super().__init__()
             self.listing = listing
 
-    def __init__(self, session: Session, columns: Sequence[Column[KnownMessage]], id: str) -> None:
+    def __init__(self, session: DatabaseSession, columns: Sequence[Column[KnownMessage]], id: str) -> None:
         super().__init__(columns, lambda known: known.id, id)
         self._session = session
         self._picked: set[int] = set()

@@ -6,14 +6,14 @@ from textual.timer import Timer
 from mailsort.text import printable
 from mailsort.views.palette import Palette
 from mailsort.views.status import status_line
-from mailsort_tui.session import Session
+from mailsort_tui.session import DatabaseSession
 from mailsort_tui.widgets.drawing import Drawing
 
 _SAID_SECONDS = 6
 
 
 class StatusLine(Drawing):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: DatabaseSession) -> None:
         super().__init__()
         self._session = session
         self._said = ""

@@ -6,16 +6,16 @@ from textual.containers import Horizontal, Vertical
 from textual.widgets import Button, Input, Label
 
 from mailsort.errors import UsageError
-from mailsort.services.what_if import ADJUSTABLE, WhatIf, adjusted
+from mailsort.services.cutoffs import ADJUSTABLE, CutoffTrial, adjusted
 from mailsort.settings.scoring import Scoring
 from mailsort.text import printable
 from mailsort.views.status import changes
-from mailsort_tui.session import Session
+from mailsort_tui.session import DatabaseSession
 from mailsort_tui.widgets.drawing import Drawing
 
 
-class WhatIfPane(Vertical):
-    def __init__(self, session: Session) -> None:
+class CutoffForm(Vertical):
+    def __init__(self, session: DatabaseSession) -> None:
         super().__init__()
         self.border_title = "What if"
         self._session = session
@@ -45,13 +45,13 @@ class WhatIfPane(Vertical):
             self._problem = str(error)
             return saved
 
-    def show(self, what_if: WhatIf) -> None:
-        problem, edited = printable(self._problem), what_if.scoring != self._saved
+    def show(self, trial: CutoffTrial) -> None:
+        problem, edited = printable(self._problem), trial.scoring != self._saved
         self.query_one(Button).disabled = not edited
         self.border_subtitle = "not saved" if edited else ""
         self.query_one(Drawing).show(
             lambda _w, _h, palette: (
-                Text(problem, palette.unsure) if problem else changes(what_if, edited, palette)
+                Text(problem, palette.unsure) if problem else changes(trial, edited, palette)
             )
         )
 

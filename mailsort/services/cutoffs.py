@@ -13,7 +13,7 @@ from mailsort.scoring.verdict import decide
 from mailsort.services.decisive import FINAL
 from mailsort.settings.checks import BadValueError
 from mailsort.settings.scoring import Scoring
-from mailsort.store.browse_past import BrowsePast, PastDecision
+from mailsort.store.browse import BrowsePast, PastDecision
 from mailsort.store.store import Store
 from mailsort.terms import Reason, Verdict
 
@@ -33,7 +33,7 @@ class Past:
 
 
 @dataclass(slots=True)
-class WhatIf:
+class CutoffTrial:
     """The past decisions, with the verdicts that `scoring` would give them."""
 
     scoring: Scoring
@@ -76,8 +76,8 @@ def adjusted(scoring: Scoring, typed: Mapping[str, str]) -> Scoring:
         raise UsageError(f"{error.key} {error.problem}.") from None
 
 
-def what_if(decisions: Sequence[PastDecision], scoring: Scoring) -> WhatIf:
-    result = WhatIf(scoring)
+def try_cutoffs(decisions: Sequence[PastDecision], scoring: Scoring) -> CutoffTrial:
+    result = CutoffTrial(scoring)
     for past in decisions:
         verdict = _verdict_under(scoring, past)
         result.scores[min(int(past.score * STEPS), STEPS - 1), verdict] += 1

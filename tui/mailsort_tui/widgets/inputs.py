@@ -1,11 +1,31 @@
-"""A short list of choices, stepped through by a key or opened with the mouse."""
+"""The search box and the choosers above a list."""
 
 from collections.abc import Sequence
+from typing import ClassVar
 
 from rich.text import Text
-from textual.widgets import Select
+from textual.binding import BindingType
+from textual.widgets import Input, Select
 
 from mailsort.text import printable
+from mailsort_tui.keys import key
+
+
+class SearchBox(Input):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        key("enter,down", "leave", "To the list", "Keep the search, and go to the list"),
+        key("escape", "give_up", "Clear", "Clear the search"),
+    ]
+
+    def __init__(self, placeholder: str) -> None:
+        super().__init__(placeholder=placeholder, compact=True, max_length=200)
+
+    def action_leave(self) -> None:
+        self.screen.focus_next("Listing")
+
+    def action_give_up(self) -> None:
+        self.clear()
+        self.action_leave()
 
 
 class Chooser(Select[str]):
