@@ -9,8 +9,9 @@ from imapclient import IMAPClient
 
 from mailsort.desktop.credentials import Credentials
 from mailsort.errors import ConfigError, ServerError, SignInError
+from mailsort.imap.refusals import RefusedError
 from mailsort.imap.session import Session
-from mailsort.imap.wire import RefusedError, Wire
+from mailsort.imap.wire import Wire
 from mailsort.settings.schema import Account
 
 TIMEOUT_SECONDS = 30
@@ -23,7 +24,7 @@ def connect(account: Account, credentials: Credentials) -> Session:
     wire = Wire(_reach(account))
     try:
         _sign_in(wire, account, credentials)
-        return Session(wire)
+        return Session(wire, account.username)
     except BaseException:
         wire.close(politely=False)
         raise

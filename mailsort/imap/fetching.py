@@ -1,38 +1,20 @@
 """Reading the open folder. Nothing here marks a message as read."""
 
-import logging
-import time
 from collections.abc import Collection, Iterable
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from imapclient.datetime_util import format_criteria_date, parse_to_datetime
 
-from mailsort.imap.mailbox import SORTED_KEYWORD, Fetched, Search
+from mailsort import clock
+from mailsort.imap.mailbox import Fetched, Fetches, Search, marks_of
+from mailsort.imap.refusals import RefusedError
 from mailsort.imap.replies import named
 from mailsort.imap.uids import uid_sets
-from mailsort.imap.wire import RefusedError, Wire, quoted
+from mailsort.imap.wire import Wire, quoted
 from mailsort.mail.limits import FIRST_BYTES, MAX_BYTES
 from mailsort.mail.parse import wants_more
 from mailsort.terms import Marks
-from mailsort.text import counted
-
-log = logging.getLogger(__name__)
-
-_MARKS = {
-    b"\\seen": Marks.SEEN,
-    b"\\answered": Marks.ANSWERED,
-    b"\\deleted": Marks.DELETED,
-    b"\\flagged": Marks.FLAGGED,
-    b"$notjunk": Marks.NOT_JUNK,
-    b"notjunk": Marks.NOT_JUNK,
-    b"nonjunk": Marks.NOT_JUNK,
-    b"$junk": Marks.JUNK,
-    b"junk": Marks.JUNK,
-    b"$phishing": Marks.JUNK,
-    SORTED_KEYWORD.lower().encode(): Marks.SORTED,
-}
 
 
 def search(wire: Wire, wanted: Search) -> list[int]:
@@ -62,39 +44,43 @@ def fetch_dates(wire: Wire, uids: Collection[int]) -> dict[int, float]:
     return {uid: _received_at(items) for uid, items in _fetch(wire, uids, "INTERNALDATE").items()}
 
 
-def fetch_headers(wire: Wire, uids: Collection[int]) -> dict[int, Fetched]:
+def fetch_headers(wire: Wire, uids: Collection[int]) -> Fetches:
     # Never HEADER.FIELDS, which Yahoo rewrites.
     return _fetch_section(wire, uids, f"BODY.PEEK[HEADER]<0.{MAX_BYTES}>")
 
 
-def fetch_texts(wire: Wire, uids: Collection[int]) -> dict[int, Fetched]:
+def fetch_texts(wire: Wire, uids: Collection[int]) -> Fetches:
     """As much of each message as scoring reads."""
     texts = _fetch_section(wire, uids, f"BODY.PEEK[]<0.{FIRST_BYTES}>")
     longer = [uid for uid, text in texts.items() if len(text.raw) == FIRST_BYTES and wants_more(text.raw)]
     rests = _fetch_section(wire, longer, f"BODY.PEEK[]<{FIRST_BYTES}.{MAX_BYTES - FIRST_BYTES}>")
-    return texts | {uid: replace(rest, raw=texts[uid].raw + rest.raw) for uid, rest in rests.items()}
+    texts.update({uid: replace(rest, raw=texts[uid].raw + rest.raw) for uid, rest in rests.items()})
+    return texts
 
 
-def _fetch_section(wire: Wire, uids: Collection[int], section: str) -> dict[int, Fetched]:
+def _fetch_section(wire: Wire, uids: Collection[int], section: str) -> Fetches:
     items = f"FLAGS INTERNALDATE {'SAVEDATE ' if 'SAVEDATE' in wire.capabilities else ''}{section}"
+    found = Fetches()
     try:
         replies = _fetch(wire, uids, items)
-    except RefusedError:
-        # One message that the server cannot read must not hold up the others. If it can read none,
-        # the trouble may pass, so none is given up.
+    except RefusedError as error:
+        if error.passing:
+            raise
         replies = {}
-        for uid in uids if len(uids) > 1 else ():
-            with suppress(RefusedError):
+        for uid in uids:
+            try:
                 replies |= _fetch(wire, [uid], items)
+            except RefusedError as refusal:
+                if refusal.passing:
+                    raise
+                found.unreadable[uid] = refusal
         if not replies:
             raise
-        log.warning("The server cannot read %s, left unsorted.", counted(len(uids) - len(replies), "message"))
-    return {
-        uid: Fetched(uid, _marks(items), _received_at(items), raw, _moment(items, b"SAVEDATE"))
-        for uid, items in replies.items()
+    for uid, given in replies.items():
         # A message that has just been purged comes back as NIL or empty.
-        if (raw := next((value for name, value in items.items() if name.startswith(b"BODY[")), None))
-    }
+        if raw := next((value for name, value in given.items() if name.startswith(b"BODY[")), None):
+            found[uid] = Fetched(uid, _marks(given), _received_at(given), raw, _moment(given, b"SAVEDATE"))
+    return found
 
 
 def _fetch(wire: Wire, uids: Iterable[int], items: str) -> dict[int, dict[bytes, Any]]:
@@ -110,13 +96,12 @@ def _fetch(wire: Wire, uids: Iterable[int], items: str) -> dict[int, dict[bytes,
 
 
 def _marks(items: dict[bytes, Any]) -> Marks:
-    flags = [flag.lower() for flag in items.get(b"FLAGS") or () if isinstance(flag, bytes)]
-    return Marks(sum({_MARKS.get(flag, 0) for flag in flags}))
+    return marks_of(flag.decode("latin-1") for flag in items.get(b"FLAGS") or () if isinstance(flag, bytes))
 
 
 def _received_at(items: dict[bytes, Any]) -> float:
     moment = _moment(items, b"INTERNALDATE")
-    return time.time() if moment is None else moment
+    return clock.now() if moment is None else moment
 
 
 def _moment(items: dict[bytes, Any], name: bytes) -> float | None:

@@ -1,14 +1,33 @@
 """All that the agent may ask of a server. A real connection and the mailbox in memory both offer it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import date
 from typing import Protocol
 
+from mailsort.imap.refusals import RefusedError
 from mailsort.terms import Marks
 
 INBOX = "INBOX"
 SORTED_KEYWORD = "$MailsortSorted"
+
+_MARKS = {
+    "\\seen": Marks.SEEN,
+    "\\answered": Marks.ANSWERED,
+    "\\deleted": Marks.DELETED,
+    "\\flagged": Marks.FLAGGED,
+    "$notjunk": Marks.NOT_JUNK,
+    "notjunk": Marks.NOT_JUNK,
+    "nonjunk": Marks.NOT_JUNK,
+    "$junk": Marks.JUNK,
+    "junk": Marks.JUNK,
+    "$phishing": Marks.JUNK,
+    SORTED_KEYWORD.lower(): Marks.SORTED,
+}
+
+
+def marks_of(flags: Iterable[str]) -> Marks:
+    return Marks(sum({_MARKS.get(flag.lower(), 0) for flag in flags}))
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +73,15 @@ class Fetched:
     """When it came into this folder, where the server says (RFC 8514)."""
 
 
+class Fetches(dict[int, Fetched]):
+    """By UID. One that is neither here nor in `unreadable` is gone."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.unreadable: dict[int, RefusedError] = {}
+        """Messages that are there, but that the server would not give. Ask again later."""
+
+
 class Mailbox(Protocol):
     """A refusal raises `RefusedError`. UIDs are those of the folder that was opened last."""
 
@@ -64,6 +92,10 @@ class Mailbox(Protocol):
     def has_labels(self) -> bool:
         """Whether folders are Gmail's labels, so that putting mail in one need not take it from another."""
 
+    @property
+    def may_read_history(self) -> bool:
+        """False while reading more old mail would come too near the provider's limit on daily bytes."""
+
     def can(self, capability: str) -> bool:
         """The agent asks about MOVE, UIDPLUS and CONDSTORE."""
 
@@ -71,6 +103,12 @@ class Mailbox(Protocol):
 
     def statuses(self, names: Collection[str]) -> dict[str, str]:
         """For each folder, a text that changes when the folder does. Left out where the server cannot say."""
+
+    def folder_id(self, name: str) -> str | None:
+        """A name that survives renaming (RFC 8474), where the server has one."""
+
+    def other_readers(self, name: str) -> list[str]:
+        """Who else may read the folder (RFC 4314). Empty where the server does not say."""
 
     def open(self, name: str, *, write: bool = False) -> Opened: ...
 
@@ -82,14 +120,17 @@ class Mailbox(Protocol):
 
     def fetch_dates(self, uids: Collection[int]) -> dict[int, float]: ...
 
-    def fetch_headers(self, uids: Collection[int]) -> dict[int, Fetched]: ...
+    def fetch_headers(self, uids: Collection[int]) -> Fetches: ...
 
-    def fetch_texts(self, uids: Collection[int]) -> dict[int, Fetched]:
+    def fetch_texts(self, uids: Collection[int]) -> Fetches:
         """As much of each message as scoring reads. Nothing is marked as read."""
 
     def create(self, name: str) -> None: ...
 
     def subscribe(self, name: str) -> None: ...
+
+    def append(self, folder: str, raw: bytes) -> None:
+        """Add an unread message. Only the digest is ever added."""
 
     def set_sorted_keyword(self, uids: Collection[int], present: bool) -> None:
         """Does nothing where the folder keeps no keywords."""

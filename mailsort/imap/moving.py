@@ -5,8 +5,9 @@ from collections.abc import Collection
 
 from mailsort.imap.fetching import fetch_marks
 from mailsort.imap.mailbox import SORTED_KEYWORD
+from mailsort.imap.refusals import RefusedError
 from mailsort.imap.uids import in_set, uid_sets
-from mailsort.imap.wire import RefusedError, Wire, folder_argument
+from mailsort.imap.wire import Wire, folder_argument
 
 _COPYUID = re.compile(rb"\d+ (\d+(?:[:,]\d+)*) ")
 _NONE_FOUND = re.compile(r"no (matching )?messages", re.IGNORECASE)

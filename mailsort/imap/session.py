@@ -1,5 +1,6 @@
 """A signed-in connection: its capabilities, its folders, and waiting for mail."""
 
+import re
 import time
 from collections.abc import Callable, Collection
 from contextlib import suppress
@@ -9,14 +10,17 @@ from typing import Self
 from imapclient import imap_utf7
 
 from mailsort.imap import fetching, moving
-from mailsort.imap.mailbox import INBOX, SORTED_KEYWORD, Fetched, Listed, Namespaces, Opened, Search
-from mailsort.imap.wire import RefusedError, Wire, folder_argument
+from mailsort.imap.mailbox import INBOX, SORTED_KEYWORD, Fetches, Listed, Namespaces, Opened, Search
+from mailsort.imap.refusals import RefusedError
+from mailsort.imap.wire import Wire, folder_argument
 from mailsort.terms import Marks
 
 
 class Session:
-    def __init__(self, wire: Wire) -> None:
+    def __init__(self, wire: Wire, username: str = "") -> None:
         self.wire = wire
+        self._username = username.casefold()
+        self.may_read_history = True
         self._selected: str | None = None
         self._size = 0
         self._keeps_keywords = False
@@ -82,6 +86,41 @@ class Session:
             for name, *_, items in self.wire.replies("STATUS")
         }
 
+    def folder_id(self, name: str) -> str | None:
+        if self.can("OBJECTID") and self._answers("STATUS", folder_argument(name), "(MAILBOXID)"):
+            for reply in self.wire.raw_replies("STATUS"):
+                if isinstance(reply, bytes) and (found := re.search(rb"MAILBOXID \(([\w-]+)\)\s*\)$", reply)):
+                    return found[1].decode()
+        return None
+
+    def other_readers(self, name: str) -> list[str]:
+        if not (self.can("ACL") and self._answers("GETACL", folder_argument(name))):
+            return []
+        readers = [
+            who.decode(errors="replace")
+            for _, *entries in self.wire.replies("ACL")
+            for who, rights in zip(entries[::2], entries[1::2], strict=False)
+            if who and b"r" in (rights or b"") and not who.startswith(b"-")
+        ]
+        # A server may know the person with or without the domain that they sign in with.
+        me, bare = self._username, self._username.partition("@")[0]
+        return sorted(
+            who
+            for who in readers
+            if who.casefold() not in (me, bare, "owner", "#owner", "administrators")
+            and who.casefold().partition("@")[0] != me
+        )
+
+    def _answers(self, *command: str) -> bool:
+        """False if the server will never carry this out."""
+        try:
+            self.wire.command(*command)
+        except RefusedError as error:
+            if error.passing:
+                raise
+            return False
+        return True
+
     def open(self, name: str, *, write: bool = False) -> Opened:
         self._selected = None
         self.wire.select(folder_argument(name), write=write)
@@ -108,10 +147,10 @@ class Session:
     def fetch_dates(self, uids: Collection[int]) -> dict[int, float]:
         return fetching.fetch_dates(self.wire, uids)
 
-    def fetch_headers(self, uids: Collection[int]) -> dict[int, Fetched]:
+    def fetch_headers(self, uids: Collection[int]) -> Fetches:
         return fetching.fetch_headers(self.wire, uids)
 
-    def fetch_texts(self, uids: Collection[int]) -> dict[int, Fetched]:
+    def fetch_texts(self, uids: Collection[int]) -> Fetches:
         return fetching.fetch_texts(self.wire, uids)
 
     def set_sorted_keyword(self, uids: Collection[int], present: bool) -> None:
@@ -126,6 +165,9 @@ class Session:
 
     def create(self, name: str) -> None:
         self.wire.command("CREATE", folder_argument(name))
+
+    def append(self, folder: str, raw: bytes) -> None:
+        self.wire.append(folder_argument(folder), raw)
 
     def subscribe(self, name: str) -> None:
         with suppress(RefusedError):

@@ -15,22 +15,14 @@ from typing import Any
 from imapclient import IMAPClient, imap_utf7
 
 from mailsort.errors import ServerError
+from mailsort.imap.refusals import RefusedError as RefusedError
 from mailsort.imap.replies import parse_replies
 
 # A list of UIDs for millions of messages fits; imaplib's own limit stops at about 143,000.
 _MAX_REPLY_BYTES = 64 * 2**20
 
 
-class RefusedError(ServerError):
-    """The server said NO or BAD. The connection is still good."""
-
-    def __init__(self, host: str, command: str, reply: str) -> None:
-        super().__init__(f"{host} refused {command}: {reply}")
-        self.command = command
-        self.reply = reply
-
-
-class _Reader:
+class _SocketBuffer:
     """imaplib's read side, with a buffer that can be asked whether it holds anything."""
 
     def __init__(self, sock: socket.socket) -> None:
@@ -74,7 +66,7 @@ class Wire:
         sock = client.socket()
         # imaplib writes a command in pieces, and Nagle's algorithm would hold the last one back.
         sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self._reader = _Reader(sock)
+        self._reader = _SocketBuffer(sock)
         self._imap.read, self._imap.readline = self._reader.read, self._reader.readline
 
     @contextmanager
@@ -116,6 +108,10 @@ class Wire:
     def select(self, quoted_name: str, *, write: bool) -> None:
         with self._speaking("SELECT"):
             self._checked("SELECT", self._imap.select(quoted_name, readonly=not write))
+
+    def append(self, quoted_name: str, raw: bytes) -> None:
+        self._imap.literal = imaplib.MapCRLF.sub(b"\r\n", raw)  # type: ignore[attr-defined]
+        self.command("APPEND", quoted_name)
 
     def login(self, username: str, password: str) -> None:
         if password.isascii() and password.isprintable():
