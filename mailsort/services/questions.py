@@ -1,0 +1,21 @@
+"""The questions that wait for the person. To answer one, `corrections.mark` its message."""
+
+from mailsort.store.questions import Question, Questions
+from mailsort.store.store import Store
+from mailsort.terms import Label
+
+
+def count_questions(store: Store) -> int:
+    return Questions(store.sql).count()
+
+
+def open_questions(store: Store) -> list[Question]:
+    """The most useful first."""
+    return sorted(Questions(store.sql).open(), key=_usefulness, reverse=True)
+
+
+def _usefulness(question: Question) -> tuple[bool, float, float]:
+    """Good mail may be lost in Spam, so that comes first. Then what the model is least sure of, and the new."""
+    score = 0.5 if question.score is None else question.score
+    in_spam = question.label is Label.SPAM
+    return in_spam, round(1 - score if in_spam else min(score, 1 - score), 2), question.asked_at

@@ -1,0 +1,56 @@
+"""What the ledger and the decisions say of a sender, or of a stretch of time. Nothing here writes."""
+
+from dataclasses import dataclass
+
+from mailsort.store.sql import Sql
+from mailsort.terms import Label, Source
+
+
+@dataclass(frozen=True, slots=True)
+class SenderRecord:
+    """The labels of a sender's other mail."""
+
+    ham: int = 0
+    spam: int = 0
+    stated_spam: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Labelled:
+    message: int
+    label: Label
+    source: Source
+    rule: str | None
+    at: float
+    counted: bool
+    """Whether it changed the counts."""
+
+
+class LabelHistory:
+    def __init__(self, sql: Sql) -> None:
+        self._sql = sql
+
+    def sender_record(self, message: int) -> SenderRecord:
+        rows = self._sql.rows(
+            """SELECT label, source, count(*) FROM messages this
+            JOIN messages other USING (sender_address) JOIN ledger ON message = other.id
+            WHERE this.id = ? AND other.id != this.id AND sender_address != '' GROUP BY label, source""",
+            message,
+        )
+        return SenderRecord(
+            ham=sum(n for label, _, n in rows if label == Label.HAM),
+            spam=sum(n for label, _, n in rows if label == Label.SPAM),
+            stated_spam=sum(n for label, by, n in rows if label == Label.SPAM and not Source(by).quiet),
+        )
+
+    def labels(self, since: float = 0) -> list[Labelled]:
+        """In the order of learning."""
+        rows = self._sql.rows(
+            """SELECT message, label, source, rule, labelled_at, message IN (SELECT message FROM lessons)
+            FROM ledger WHERE labelled_at >= ? ORDER BY position""",
+            since,
+        )
+        return [
+            Labelled(message, Label(label), Source(source), rule, at, bool(counted))
+            for message, label, source, rule, at, counted in rows
+        ]
