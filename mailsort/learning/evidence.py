@@ -8,7 +8,7 @@ from mailsort.learning.filter import Filter
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
 from mailsort.store.label_history import LabelHistory
-from mailsort.store.questions import Question, Questions
+from mailsort.store.questions import Question, Questions, Unvetted
 from mailsort.terms import EvidenceKind, Label, Marks, Source
 
 
@@ -56,6 +56,8 @@ class Lessons:
                 self._put(Question(message_id, account, label, source, rule, reason, score, clock.now()))
                 return Weighed(EvidenceKind.CONTRADICTED, False, reason)
             self._questions.drop(message_id)
+            if source is Source.FIRST_RUN:
+                Unvetted(store.sql).add(message_id, account)
             return Weighed(EvidenceKind.QUIET, teacher.relabel(message_id, label, source, message, rule))
 
     def ask(
@@ -71,7 +73,7 @@ class Lessons:
             changed = withdraw and self._filter.teacher.relabel(message_id, None, Source.MARKED, rule=rule)
             old, raw = store.ledger.label(message_id), store.messages.text(message_id)
             if raw is not None and (old is None or old[1].quiet):
-                score = self._filter.judge.score(parse(raw)).score
+                score = self._filter.judge.score(parse(raw), account).score
                 self._put(Question(message_id, account, label, source, rule, rule, score, clock.now()))
             return Weighed(EvidenceKind.CONTRADICTED, changed, rule)
 
@@ -79,7 +81,8 @@ class Lessons:
         flagged, trusted = message.flagged_by_filter, self._filter.senders.trusts(message, account)
         if source is Source.FIRST_RUN:  # the rest waits until all of the history is read
             return Signs(marks, flagged, trusted)
-        return Signs(marks, flagged, trusted, self._history.sender_record(id), self._filter.judge.score(message))
+        judgement = self._filter.judge.score(message, account)
+        return Signs(marks, flagged, trusted, self._history.sender_record(id), judgement)
 
     def _put(self, question: Question) -> None:
         self._questions.put(question)

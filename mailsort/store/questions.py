@@ -1,5 +1,6 @@
 """Questions for the person: evidence that was not believed, and why."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -58,3 +59,25 @@ class Questions:
 
     def count(self) -> int:
         return int(self._sql.value(f"SELECT count(*) FROM questions q WHERE {_OPEN}"))
+
+
+class Unvetted:
+    """Labels that have still to be held against the rest of the ledger."""
+
+    def __init__(self, sql: Sql) -> None:
+        self._sql = sql
+
+    def add(self, message: int, account: str) -> None:
+        self._sql.run("REPLACE INTO unvetted VALUES (?, ?)", message, account)
+
+    def ready(self) -> dict[int, str | None]:
+        """By message, the account whose finished first run gave the label; None for one from format 1."""
+        return dict(
+            self._sql.rows(
+                """SELECT message, account FROM unvetted WHERE account IS NULL
+                OR account NOT IN (SELECT f.account FROM first_run JOIN folders f ON f.id = folder)"""
+            )
+        )
+
+    def remove(self, messages: Iterable[int]) -> None:
+        self._sql.run_each("DELETE FROM unvetted WHERE message = ?", ((message,) for message in messages))
