@@ -1,6 +1,6 @@
 """What can speak against quiet evidence. Pure: from what is known of a message to a named reason."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from mailsort.scoring.method import Judgement
@@ -34,7 +34,7 @@ class Signs:
     """Another filter has tagged or wrapped it as spam."""
     trusted: bool = False
     """The person has written to its sender, or allowed them."""
-    record: SenderRecord = SenderRecord()
+    record: SenderRecord = field(default_factory=SenderRecord)
     judgement: Judgement | None = None
     """None while the model's word means little."""
 

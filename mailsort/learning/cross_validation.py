@@ -103,7 +103,9 @@ def _bands(hashes: Iterable[int]) -> tuple[int, ...]:
     """One-permutation MinHash: the least hash in each of several bins, a few bins to a band."""
     bins = _BANDS * _BAND_SIZE
     least = {number % bins: number for number in sorted(hashes, reverse=True)}
-    bands = ([least.get(n, 0) for n in range(start, start + _BAND_SIZE)] for start in range(0, bins, _BAND_SIZE))
+    bands = (
+        [least.get(n, 0) for n in range(start, start + _BAND_SIZE)] for start in range(0, bins, _BAND_SIZE)
+    )
     return tuple(hash(tuple(band)) for band in bands if band.count(0) <= _BAND_SIZE // 2)
 
 

@@ -52,7 +52,7 @@ class Lessons:
             message = message or parse(raw)
             signs = self._signs(message_id, message, account, marks, source)
             if reason := contradiction(label, source, signs):
-                score = signs.judgement and signs.judgement.score
+                score = signs.judgement.score if signs.judgement else None
                 self._put(Question(message_id, account, label, source, rule, reason, score, clock.now()))
                 return Weighed(EvidenceKind.CONTRADICTED, False, reason)
             self._questions.drop(message_id)
@@ -61,7 +61,14 @@ class Lessons:
             return Weighed(EvidenceKind.QUIET, teacher.relabel(message_id, label, source, message, rule))
 
     def ask(
-        self, message_id: int, label: Label, source: Source, *, rule: str, account: str, withdraw: bool = False
+        self,
+        message_id: int,
+        label: Label,
+        source: Source,
+        *,
+        rule: str,
+        account: str,
+        withdraw: bool = False,
     ) -> Weighed:
         """Ask whether the label is right, for the reason that `rule` names.
 
@@ -78,7 +85,7 @@ class Lessons:
             return Weighed(EvidenceKind.CONTRADICTED, changed, rule)
 
     def _signs(self, id: int, message: Message, account: str, marks: Marks, source: Source) -> Signs:
-        flagged, trusted = message.flagged_by_filter, self._filter.senders.trusts(message, account)
+        flagged, trusted = False, self._filter.senders.trusts(message.sender_address)
         if source is Source.FIRST_RUN:  # the rest waits until all of the history is read
             return Signs(marks, flagged, trusted)
         judgement = self._filter.judge.score(message, account)

@@ -67,8 +67,10 @@ def _doubts(filter: Filter, due: Mapping[int, str | None]) -> Iterator[Question]
     for read, judgement in zip(history, cross_validate([read.sample for read in history]), strict=True):
         it, judgement = read.labelled, judgement or read.second_opinion
         if it.message in due and (reason := _doubt(it.label, judgement, read.sender in regulars)):
-            score = judgement and judgement.score
-            yield Question(it.message, due[it.message], it.label, it.source, it.rule, reason, score, clock.now())
+            score = judgement.score if judgement else None
+            yield Question(
+                it.message, due[it.message], it.label, it.source, it.rule, reason, score, clock.now()
+            )
 
 
 def _doubt(label: Label, judgement: Judgement | None, regular: bool) -> Contradiction | None:
@@ -102,4 +104,6 @@ def _regulars(history: list[_Read]) -> set[str]:
             days[read.sender].add(read.day)
         else:
             junked[read.sender] += 1
-    return {sender for sender, kept in days.items() if sender and len(kept) >= REGULAR * max(junked[sender], 1)}
+    return {
+        sender for sender, kept in days.items() if sender and len(kept) >= REGULAR * max(junked[sender], 1)
+    }

@@ -15,7 +15,7 @@ def open_questions(store: Store) -> list[Question]:
 
 
 def _usefulness(question: Question) -> tuple[bool, float, float]:
-    """Good mail may be lost in Spam, so that comes first. Then what the model is least sure of, and the new."""
+    """Good mail that may be lost in Spam comes first, then what the model is least sure of."""
     score = 0.5 if question.score is None else question.score
     in_spam = question.label is Label.SPAM
     return in_spam, round(1 - score if in_spam else min(score, 1 - score), 2), question.asked_at
