@@ -1,49 +1,109 @@
-"""Rules about the sender, which overrule the score."""
+"""Rules about the sender, which overrule the score.
+
+A sender is who the receiving server vouches for. Mail that fails its checks loses trust, and no more: lists
+and forwarders fail them too.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
 
+from mailsort.learning.correspondents import AddressBook
+from mailsort.mail.authentication import disowns, server_checks, server_names
 from mailsort.mail.message import Message
 from mailsort.scoring.method import Judgement
 from mailsort.settings.schema import Senders, Settings
+from mailsort.store.server_names import ServerNames
 from mailsort.store.store import Store
 from mailsort.terms import Reason, Verdict
 
+# A name is the server's after seven deliveries in a row, and for as long as a third of recent mail has it.
+_WEIGHT_OF_A_DELIVERY = 0.05
+_USUAL_SHARE = 0.3
+_FORGOTTEN_SHARE = 0.02
+
 
 class SenderRules:
+    """A message's header is enough. The account is None for mail from a file."""
+
     def __init__(self, store: Store, settings: Settings) -> None:
-        self._store = store
         self._lists = settings.senders
-        self._own_addresses = {
-            address.lower()
-            for account in settings.accounts.values()
-            for address in (account.username, *account.addresses)
+        self._accounts = settings.accounts
+        self._server_names = ServerNames(store.sql)
+        self.address_book = AddressBook(store, settings)
+
+    def overrule(self, judgement: Judgement, message: Message, account: str | None = None) -> Judgement:
+        return overrule(
+            judgement,
+            message,
+            self._lists,
+            self.address_book.written_to,
+            lambda message: self.fails_checks(message, account),
+        )
+
+    def trusts(self, message: Message | str, account: str | None = None) -> bool:
+        """Whether the person has allowed this sender or written to it, and the server does not disown it."""
+        address = message if isinstance(message, str) else message.sender_address
+        entry = listed(address, self._lists)
+        known = entry in self._lists.allow or (entry != address and self.address_book.written_to(address))
+        return known and (isinstance(message, str) or not self.fails_checks(message, account))
+
+    def blocked(self, message: Message) -> bool:
+        return listed(message.sender_address, self._lists) in self._lists.block
+
+    def fails_checks(self, message: Message, account: str | None = None) -> bool:
+        """Whether the account's own server speaks against the address in From."""
+        if account is None and len(self._accounts) == 1:
+            [account] = self._accounts
+        configured = self._accounts[account].authserv_ids if account in self._accounts else ()
+        checks = server_checks(message, configured, self.usual_server_names(account) if account else ())
+        return disowns(checks, message.sender_address)
+
+    def usual_server_names(self, account: str) -> list[str]:
+        return [name for name, share in self._server_names.shares(account).items() if share >= _USUAL_SHARE]
+
+    def note_delivery(self, account: str, message: Message) -> None:
+        """Learn the names under which the account's server reports its checks."""
+        before, names = self._server_names.shares(account), server_names(message)
+        shares = {
+            name: before.get(name, 0) * (1 - _WEIGHT_OF_A_DELIVERY) + _WEIGHT_OF_A_DELIVERY * (name in names)
+            for name in {*before, *names}
         }
+        if shares:
+            kept = {name: share for name, share in shares.items() if share > _FORGOTTEN_SHARE}
+            self._server_names.put(account, kept)
 
-    def overrule(self, judgement: Judgement, message: Message) -> Judgement:
-        return overrule(judgement, message, self._lists, self._written_to)
-
-    def trusts(self, address: str) -> bool:
-        """Whether the person has written to this sender, or allowed it."""
-        return listed(address, self._lists) in self._lists.allow or self._written_to(address)
-
-    def _written_to(self, address: str) -> bool:
-        return address not in self._own_addresses and self._store.correspondents.includes(address)
+    def note_sent(self, account: str, message: Message, at: float) -> None:
+        """Note the recipients of a message in Sent, if the person wrote it."""
+        if not self.fails_checks(message, account):
+            self.address_book.note_sent(message, at)
 
 
 def overrule(
-    judgement: Judgement, message: Message, senders: Senders, written_to: Callable[[str], bool]
+    judgement: Judgement,
+    message: Message,
+    senders: Senders,
+    written_to: Callable[[str], bool],
+    fails_checks: Callable[[Message], bool] = lambda message: disowns(
+        server_checks(message), message.sender_address
+    ),
 ) -> Judgement:
     if judgement.verdict is not Verdict.SPAM and not (senders.allow or senders.block):
         return judgement  # most mail, which is spared reading the address
     address = message.sender_address
     entry = listed(address, senders)
     if entry in senders.allow:
-        return replace(judgement, verdict=Verdict.HAM, reason=Reason.ALLOW_LIST)
+        if not fails_checks(message):
+            return replace(judgement, verdict=Verdict.HAM, reason=Reason.ALLOW_LIST)
+        entry = listed(address, Senders(block=senders.block))
     if entry is not None:
         judgement = replace(judgement, verdict=Verdict.SPAM, reason=Reason.BLOCK_LIST)
     # Blocking this very address is more particular than having written to it; blocking its domain is not.
-    if judgement.verdict is Verdict.SPAM and entry != address and written_to(address):
+    if (
+        judgement.verdict is Verdict.SPAM
+        and entry != address
+        and written_to(address)
+        and not fails_checks(message)
+    ):
         return replace(judgement, verdict=Verdict.UNSURE, reason=Reason.CORRESPONDENT)
     return judgement
 

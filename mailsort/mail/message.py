@@ -4,9 +4,10 @@ import re
 from dataclasses import dataclass
 
 from mailsort.mail.addresses import addresses, main_address
-from mailsort.mail.headers import read_fields, split_header, unwrap
+from mailsort.mail.other_filters import calls_it_spam
 
 _BRACKETED = re.compile(r"<[^<>]+>")
+_UPLOAD_MARKS = ("x-tuid", "x-offlineimap")
 _LONGEST_DATE = 100
 _YEAR_9999 = 253_370_764_800
 
@@ -38,11 +39,31 @@ class Message:
     html_tags: frozenset[str] = frozenset()
     cuts: tuple[str, ...] = ()
     """A phrase for each limit that the message passed."""
+    wrapper_headers: tuple[tuple[str, str], ...] = ()
+    """Of the spam filter's report that the message came in, if any. `raw` is then the report's too."""
+    address_fields: tuple[tuple[str, str], ...] | None = None
+    """From, To, Cc and Bcc before decoding, where that differs from `headers`."""
+    mixed_scripts: bool = False
+    """Whether a word of the subject or the text was disguised with look-alike letters."""
 
     def header(self, name: str) -> str:
         """The first value of a field, or ""."""
-        name = name.lower()
-        return next((value for written, value in self.headers if written.lower() == name), "")
+        return _first(self.headers, name)
+
+    @property
+    def flagged_by_filter(self) -> bool:
+        """Whether another filter has called it spam. That is an opinion, and never a token."""
+        return bool(self.wrapper_headers) or calls_it_spam(self.headers)
+
+    @property
+    def uploaded(self) -> bool:
+        """Whether it bears the mark of an offline client, which moves mail by uploading it."""
+        return any(name.lower().startswith(_UPLOAD_MARKS) for name, _ in self._outer_headers)
+
+    @property
+    def delivered_at(self) -> float | None:
+        """Seconds since the epoch, from the top Received, which no sender writes."""
+        return _moment(_first(self._outer_headers, "Received").rpartition(";")[2])
 
     @property
     def subject(self) -> str:
@@ -67,7 +88,7 @@ class Message:
     @property
     def message_id(self) -> str | None:
         """With its angle brackets, which are supplied if the sender left them out."""
-        value = self.header("Message-ID")
+        value = _first(self._outer_headers, "Message-ID") or self.header("Message-ID")
         if found := _BRACKETED.search(value):
             return found[0]
         bare = value.strip("<> ")
@@ -76,15 +97,21 @@ class Message:
     @property
     def received_at(self) -> float | None:
         """Seconds since the epoch, from the top Received, or else from Date."""
-        stamped = _moment(self.header("Received").rpartition(";")[2])
+        stamped = self.delivered_at or _moment(self.header("Received").rpartition(";")[2])
         return _moment(self.header("Date")) if stamped is None else stamped
 
+    @property
+    def _outer_headers(self) -> tuple[tuple[str, str], ...]:
+        return self.wrapper_headers or self.headers
+
     def _undecoded(self, *names: str) -> list[str]:
-        values = [value for name, value in self.headers if name.lower() in names]
-        if b"=?" not in self.raw and all(map(str.isascii, values)):
-            return values
-        header, _ = split_header(unwrap(self.raw))
-        return [value for name, value in read_fields(header) if name.lower() in names]
+        fields = self.headers if self.address_fields is None else self.address_fields
+        return [value for name, value in fields if name.lower() in names]
+
+
+def _first(headers: tuple[tuple[str, str], ...], name: str) -> str:
+    name = name.lower()
+    return next((value for written, value in headers if written.lower() == name), "")
 
 
 def _moment(date: str) -> float | None:

@@ -38,9 +38,11 @@ def parse(raw: bytes) -> Message:
         cuts.append(f"only the first {MAX_TEXT_CHARS:,} characters of text were read")
     if len(links) > MAX_LINKS:
         cuts.append(f"only the first {MAX_LINKS:,} links were read")
+    headers = _decode_fields(top.fields, top)
     return Message(
         raw=raw,
-        headers=tuple(_decode_fields(top.fields, top)),
+        headers=tuple(headers),
+        address_fields=None if headers is top.fields else _address_fields(top.fields),
         text=page.text[:MAX_TEXT_CHARS],
         hidden_text=page.hidden_text[:MAX_TEXT_CHARS],
         links=tuple(starmap(Link, links[:MAX_LINKS])),
@@ -122,6 +124,10 @@ def _join(pages: list[Page]) -> Page:
         [link for page in pages for link in page.links],
         {tag for page in pages for tag in page.tags},
     )
+
+
+def _address_fields(fields: Fields) -> tuple[tuple[str, str], ...]:
+    return tuple(field for field in fields if field[0].lower() in ("from", "to", "cc", "bcc"))
 
 
 def _decode_fields(fields: Fields, message: Part) -> Fields:

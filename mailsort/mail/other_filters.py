@@ -1,0 +1,70 @@
+"""The marks that other spam filters leave in a header: subject tags and verdict fields."""
+
+import re
+from collections.abc import Iterable
+
+_SUBJECT_CHARS = 1000
+_SPAM = (
+    r"(?:spam(?:verdacht|verdächtig|my)?|junk(?:[ -]?(?:e-?)?mail)?|bulk|phish(?:ing)?|uce|ube|спам"
+    r"|pourriel|(?:courrier )?indésirable|(?:correo )?no deseado|(?:posta )?indesiderat[ao]"
+    r"|lixo eletrônico|ongewenst|skräppost|søppelpost|uønsket|roskaposti|levélszemét|nevyžádaná pošta"
+    r"|istenmeyen|ανεπιθύμητο|垃圾[邮郵]件|迷惑メール|スパム|스팸(?:메일)?)"
+)
+_HEDGE = (
+    r"(?:possibl[ey]|probabl[ey]|potential|suspect(?:ed)?|suspicious|likely|maybe|marked as|detected"
+    r"|definitely|high|low|medium|score|level|warning|alert|message|e-?mail|norton anti|möglicher(?:weise)?"
+    r"|vermutlich|posible|possibile|probabile|possível|provável|mogelijke?|возможно|вероятно|疑似)"
+)
+_FILLER = rf"(?:{_HEDGE}|[\d\s.,:;=/%?!_+-]){{0,24}}+"
+_TAG = (
+    rf"[\[{{(<【*#+=!-]{{1,12}}+{_FILLER}{_SPAM}(?:{_HEDGE}|[\d\s.,:;=/%?_]|\([\d\s./]{{1,12}}\)){{0,24}}+"
+    r"[\]})>】*#+=!-]{1,12}+(?:\s?[\[(]\d[\d./]{0,10}[\])])?:?"
+)
+_PREFIX = rf"(?:{_HEDGE}\s)?{_SPAM}(?:-\w{{3,6}})?\s?(?:\?:?|:)"
+_OPENING_TAGS = re.compile(rf"(?:\s*(?:{_TAG}|{_PREFIX})){{1,5}}", re.IGNORECASE)
+# Further on, a tag is quoted from an earlier message or follows a list's own. "anti-spam-law" is none.
+_LATER_TAG = re.compile(rf"(?=[\[{{(<【*]){_TAG}\s*", re.IGNORECASE)
+_MENTION = re.compile(_SPAM, re.IGNORECASE)
+
+_YES = r"\s*(?:yes|true|spam|y\b|1\b)"
+_VERDICTS = {
+    **dict.fromkeys(("x-spam", "x-spam-flag", "x-spam-status", "x-is-spam", "x-spamflag"), _YES),
+    **dict.fromkeys(("x-rspamd-spam", "x-suspected-spam", "x-ovh-spam-status", "x-recommended-junk"), _YES),
+    **dict.fromkeys(("x-bogosity", "x-dspam-result", "x-spambayes-classification", "x-vr-status"), _YES),
+    **dict.fromkeys(("x-barracuda-spam-status", "x-barracuda-spam-flag", "x-gm-spam", "x-gm-phishy"), _YES),
+    **dict.fromkeys(("x-yahoofilteredbulk", "x-spam-prev-subject"), ""),
+    **dict.fromkeys(("x-rspamd-action", "x-spam-action"), "add.header|rewrite.subject|reject|junk"),
+    **dict.fromkeys(("x-ms-exchange-organization-scl", "x-ms-exchange-organization-pcl"), "[5-9]"),
+    "x-spamd-result": r"\w+: true",
+    "x-forefront-antispam-report": r".*\b(?:sfv:(?:spm|sks|skb|blk)|scl:[5-9])",
+    "x-microsoft-antispam-mailbox-delivery": r".*\bdest:j",
+    "x-apple-action": "junk",
+    "x-gmx-antispam": "[1-9]",
+    "x-ui-filterresults": "junk",
+    "x-yandex-spam": "4",
+    "x-proofpoint-spam-details": r"rule=\w*(?<!not)spam",
+}
+
+
+def untagged(subject: str) -> str:
+    """The subject without another filter's verdict, such as `[SPAM]`."""
+    subject = subject[:_SUBJECT_CHARS]
+    if not _MENTION.search(subject):
+        return subject
+    tags = _OPENING_TAGS.match(subject)
+    return _LATER_TAG.sub("", subject[tags.end() if tags else 0 :]).strip()
+
+
+def calls_it_spam(headers: Iterable[tuple[str, str]]) -> bool:
+    """Whether a subject tag or a field gives a filter's verdict of spam."""
+    for name, value in headers:
+        field = name.lower()
+        if field == "subject":
+            if _OPENING_TAGS.match(value):
+                return True
+        elif field.endswith("mailscanner-spamcheck"):  # the site's own name comes before it
+            if value.lower().startswith("spam"):
+                return True
+        elif field in _VERDICTS and re.match(_VERDICTS[field], value[:_SUBJECT_CHARS], re.IGNORECASE):
+            return True
+    return False
