@@ -1,3 +1,4 @@
+import os
 import signal
 import sys
 from pathlib import Path
@@ -14,6 +15,8 @@ from mailsort.views.records import message_line
 if TYPE_CHECKING:
     from mailsort.agent.executor import Decided
 
+_OFF = ("", "0", "false", "no", "off")
+
 
 @click.command()
 @click.option("--once", is_flag=True, help="Do one whole cycle, first-run learning included, and exit.")
@@ -21,11 +24,16 @@ if TYPE_CHECKING:
 @click.option("--backlog", is_flag=True, help="Also sort the unread mail that is in the Inbox already.")
 @click.option(
     "--log-file",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="Log to this file, which rotates, instead of standard error.",
+    type=click.Path(dir_okay=False, allow_dash=True, path_type=Path),
+    help="Log to this file, which rotates, instead of standard error. - is standard output.",
+)
+@click.option(
+    "--debug", is_flag=True, help="Log tracebacks, which hold no mail or secret. Or set MAILSORT_DEBUG=1."
 )
 @click.pass_obj
-def run(context: Context, once: bool, dry_run: bool, backlog: bool, log_file: Path | None) -> None:
+def run(
+    context: Context, once: bool, dry_run: bool, backlog: bool, log_file: Path | None, debug: bool
+) -> None:
     """Watch the accounts, sort new mail and learn from drags.
 
     \b
@@ -42,7 +50,7 @@ def run(context: Context, once: bool, dry_run: bool, backlog: bool, log_file: Pa
     if dry_run:
         notice("This is a dry run: nothing is moved, and nothing that is learned is kept.")
     with progress("Reading mail") as on_progress:
-        start_logging(log_file)
+        start_logging(log_file, debug=debug or os.environ.get("MAILSORT_DEBUG", "").lower() not in _OFF)
         options = RunOptions(dry_run, backlog, on_progress, _preview if dry_run else lambda decided: None)
         if once:
             runner.run_once(settings, options)

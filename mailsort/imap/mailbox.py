@@ -43,6 +43,8 @@ class Namespaces:
     own: str = ""
     """The prefix of the person's own folders."""
     others: tuple[str, ...] = ()
+    """The prefixes of shared and other users' folders. One may be empty."""
+    more_own: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

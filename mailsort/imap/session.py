@@ -50,7 +50,9 @@ class Session:
                 self.wire.command("NAMESPACE")
                 [kinds] = self.wire.replies("NAMESPACE")
                 own, *others = ([_decode(prefix) or "" for prefix, *_ in kind or ()] for kind in kinds)
-                return Namespaces(own[0] if own else "", tuple(p for kind in others for p in kind if p))
+                return Namespaces(
+                    own[0] if own else "", tuple(p for kind in others for p in kind), tuple(own[1:])
+                )
         return Namespaces()
 
     def listing(self) -> list[Listed]:

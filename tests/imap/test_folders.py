@@ -24,7 +24,7 @@ def layout(*folders, namespaces=None, delimiter="/", **account):
         (layout("Spam", ("Folders", "\\noselect"), ("Labels", "\\noselect")), "Spam", "Folders/Unsure"),
         (layout(("Junk", "\\junk"), "Bad", spam_folder="Bad", unsure_folder="Maybe"), "Bad", "Maybe"),
         (layout("Müll", spam_folder="Mu\u0308ll"), "Müll", "Unsure"),
-        (layout("Work/Junk"), "Spam", "Unsure"),
+        (layout("Work/Junk"), None, "Unsure"),
     ],
 )
 def test_where_mail_is_sorted_to(found, spam, unsure):
