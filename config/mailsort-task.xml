@@ -4,11 +4,14 @@
   </RegistrationInfo>
   <Triggers>
     <LogonTrigger>
+      <UserId>COMPUTER\you</UserId>
+    </LogonTrigger>
+    <TimeTrigger>
       <Repetition>
         <Interval>PT5M</Interval>
       </Repetition>
-      <UserId>COMPUTER\you</UserId>
-    </LogonTrigger>
+      <StartBoundary>2020-01-01T00:00:00</StartBoundary>
+    </TimeTrigger>
   </Triggers>
   <Principals>
     <Principal id="Owner">

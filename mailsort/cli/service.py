@@ -66,7 +66,7 @@ def status(ctx: click.Context, as_json: bool) -> None:
     Example:
       mailsort service status --json
     """
-    from mailsort.desktop.service import State, user_service
+    from mailsort.desktop.service import ServiceState, user_service
 
     background = user_service()
     state = background.state()
@@ -75,6 +75,6 @@ def status(ctx: click.Context, as_json: bool) -> None:
         emit_json({"state": state, "manager": background.manager, "file": file, "log": background.log})
     else:
         click.echo(" ".join(filter(None, background.describe(state))))
-        if state is not State.NOT_INSTALLED:
+        if state is not ServiceState.NOT_INSTALLED:
             click.echo(f"File: {printable(str(background.file))}\nLog:  {printable(background.log)}")
-    ctx.exit(0 if state is State.RUNNING else 1)
+    ctx.exit(0 if state is ServiceState.RUNNING else 1)

@@ -15,6 +15,7 @@ from mailsort.demo.mailbox import Mailbox
 from mailsort.demo.samples import Samples
 from mailsort.demo.server import EmbeddedServer
 from mailsort.settings.editing import update_config
+from mailsort.settings.environment import forget_variables
 from mailsort.settings.reading import load_settings
 from mailsort.settings.schema import Settings
 
@@ -50,6 +51,7 @@ class Stage:
 @contextmanager
 def set_stage() -> Iterator[Stage]:
     """The mailbox is empty, and the agent has not run."""
+    forget_variables()
     with (
         EmbeddedServer() as server,
         closing(Mailbox(server)) as mailbox,

@@ -1,4 +1,4 @@
-"""The two ways in which a person gives an OAuth grant: in a browser here, or with a code on any device."""
+"""How a person gives an OAuth grant: in a browser here or elsewhere, or with a code on any device."""
 
 import queue
 import secrets
@@ -23,9 +23,16 @@ _TOO_LATE = "The sign-in was not finished in time; run the command again."
 
 
 def consent_in_browser(
-    account: Account, client_secret: str | None, show: Callable[[str], None]
+    account: Account,
+    client_secret: str | None,
+    show: Callable[[str], object],
+    paste: Callable[[str | None], str] | None = None,
 ) -> tuple[Grant, Access]:
-    """The loopback redirect (RFC 8252) with PKCE. `show` takes the person to the URL that it is given."""
+    """The loopback redirect (RFC 8252) with PKCE. `show` takes the person to the URL that it is given.
+
+    A browser on another machine cannot deliver the redirect. `paste` then asks for the address at which it
+    ended, and is told what was wrong with the last answer.
+    """
     oauth = oauth_of(account)
     endpoints = endpoints_of(oauth)
     state, verifier = secrets.token_urlsafe(24), secrets.token_urlsafe(48)
@@ -37,7 +44,7 @@ def consent_in_browser(
             endpoints.authorize_url, state, verifier, login_hint=account.username, **extra
         )
         show(url)
-        reply = _await_reply(replies)
+        reply = _pasted_reply(paste, state, replies) if paste else _await_reply(replies)
         if "code" not in reply:
             raise refusal(account, reply.get("error"), reply.get("error_description"))
         token = client.fetch_token(
@@ -83,6 +90,31 @@ def _granted(token: Mapping[str, Any], client_secret: str | None) -> tuple[Grant
     return Grant(token["refresh_token"], client_secret), access_in(token)
 
 
+def _reply_in(url: str, state: str) -> dict[str, str] | None:
+    """None unless the address answers this very sign-in."""
+    reply = dict(parse_qsl(url.partition("?")[2].partition("#")[0]))
+    return reply if secrets.compare_digest(reply.get("state", "").encode(), state.encode()) else None
+
+
+def _pasted_reply(
+    paste: Callable[[str | None], str], state: str, replies: queue.Queue[dict[str, str]]
+) -> dict[str, str]:
+    problem = None
+    while True:
+        url = "".join(paste(problem).split()).strip("<>\"'")
+        if not replies.empty():  # the browser was here after all, or a port is forwarded
+            return replies.get()
+        reply = _reply_in(url, state)
+        if reply and reply.keys() & {"code", "error"}:
+            return reply
+        if reply:
+            problem = "That is the link itself. Open it, allow access, and copy the address that you end at."
+        else:
+            problem = (
+                "That is not the answer to this sign-in. Copy the whole address, from http:// to its end."
+            )
+
+
 def _await_reply(replies: queue.Queue[dict[str, str]]) -> dict[str, str]:
     # Short waits, since Windows does not deliver Ctrl-C during one.
     deadline = time.monotonic() + TIME_LIMIT
@@ -102,14 +134,13 @@ def _redirect_listener(state: str) -> Iterator[tuple[int, queue.Queue[dict[str, 
         timeout = 10
 
         def do_GET(self) -> None:
-            reply = dict(parse_qsl(self.path.partition("?")[2]))
-            ours = secrets.compare_digest(reply.get("state", "").encode(), state.encode())
+            ours = _reply_in(self.path, state)
+            if ours:
+                replies.put(ours)
             self.send_response(200 if ours else 400)
             self.send_header("Content-Type", "text/plain")
             self.end_headers()
             self.wfile.write(b"Close this tab and go back to mailsort." if ours else b"Not this sign-in.")
-            if ours:
-                replies.put(reply)
 
         def log_message(self, format: str, *args: Any) -> None:
             """Say nothing: the request line holds the authorization code."""

@@ -1,12 +1,15 @@
-"""The secret that signs an account in: from a password command, the keyring or OAuth."""
+"""The secret that signs an account in: from a password file or command, the keyring or OAuth."""
 
 import codecs
 import shlex
 import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from mailsort.desktop.keychain import read_secret
 from mailsort.desktop.programs import MAX_LINE_BYTES, expand_home, first_line
+from mailsort.desktop.secret_files import file_of, read_password
 from mailsort.errors import SecretUnavailableError
 from mailsort.settings.schema import Account
 
@@ -21,8 +24,25 @@ class Credentials:
     expires_at: float | None = None
 
 
+_lent: dict[Account, Credentials] = {}
+
+
+@contextmanager
+def lent(account: Account, credentials: Credentials) -> Iterator[None]:
+    """Lets this process use a secret that is not stored yet, as set-up does for its preview."""
+    _lent[account] = credentials
+    try:
+        yield
+    finally:
+        del _lent[account]
+
+
 def credentials_for(account: Account) -> Credentials:
     """Raises SecretUnavailableError; with OAuth, also SignInError for a revoked grant, or ServerError."""
+    if account in _lent:
+        return _lent[account]
+    if account.password_file:
+        return Credentials(read_password(account.password_file))
     if account.password_command:
         return Credentials(_run_password_command(account.password_command))
     if account.oauth:
@@ -34,9 +54,34 @@ def credentials_for(account: Account) -> Credentials:
     if not password:
         raise SecretUnavailableError(
             f"The keyring holds no password for {account.username}; "
-            f"run `mailsort login {shlex.quote(account.name)}`, or set password_command in the config."
+            f"run `mailsort login {shlex.quote(account.name)}`, or set password_file in the config."
         )
     return Credentials(password)
+
+
+def secret_source(account: Account) -> str:
+    """Where the secret is kept, in words that follow "the"."""
+    if file := file_of(account):
+        return f"file {file}"
+    return "password_command" if account.password_command else "keyring"
+
+
+def remedy_for(account: Account) -> str:
+    """What to do about a secret that was refused."""
+    if account.password_file:
+        return f"check the password in {account.password_file}"
+    if account.password_command:
+        return "check password_command"
+    return f"run `mailsort login {shlex.quote(account.name)}`"
+
+
+def secret_stamp(account: Account) -> tuple[int, int] | None:
+    """Changes when the account's secret file does, so that a waiting agent can try again at once."""
+    try:
+        status = file.stat() if (file := file_of(account)) else None
+    except OSError:
+        return None
+    return (status.st_ctime_ns, status.st_mtime_ns) if status else None
 
 
 def password_from(line: bytes) -> str:

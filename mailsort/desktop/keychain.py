@@ -5,6 +5,7 @@ a missing one; a process can be ended, and the next one looks afresh. Secrets tr
 """
 
 import json
+import os
 import subprocess
 import sys
 from typing import Literal
@@ -47,8 +48,10 @@ def _ask(action: str, account: Account, kind: Kind, secret: str = "") -> str | N
     # The host is part of the name, so that a changed host is never sent another server's secret.
     reply = _exchange(action, f"{kind}:{account.username}@{account.host}", secret)
     if "problem" in reply:
-        other = "replace oauth with password_command" if kind == "oauth" else "set password_command"
-        raise NoKeyringError(reply["problem"], f"{other} under [accounts.{account.name}]")
+        table = f"[accounts.{account.name}{'.oauth' if kind == 'oauth' else ''}]"
+        keys = "token_file" if kind == "oauth" else "password_file or password_command"
+        variable = " (or MAILSORT_PASSWORD_FILE)" if "MAILSORT_HOST" in os.environ and kind != "oauth" else ""
+        raise NoKeyringError(reply["problem"], f"set {keys} under {table}{variable}")
     return reply.get("secret")
 
 

@@ -6,9 +6,13 @@ import re
 import secrets
 import sys
 import threading
+from contextlib import ExitStack, suppress
 
 import keyring
+from filelock import FileLock
 from keyring.errors import InitError, KeyringLocked, NoKeyringError
+
+from mailsort.settings.places import default_database_path
 
 SERVICE = "mailsort"
 # Windows holds 1,280 UTF-16 units in a credential, and a refresh token can be longer.
@@ -81,7 +85,13 @@ def main() -> None:
     watchdog = threading.Timer(request["seconds"], os._exit, [1])
     watchdog.daemon = True
     watchdog.start()
-    print(json.dumps(_answer(request["action"], request["entry"], request["secret"])))
+    with ExitStack() as held:
+        # On Windows all of a service's entries pass through one credential, by a read and then a write,
+        # so of two requests at once, one would be lost.
+        with suppress(OSError, NotImplementedError):
+            held.enter_context(FileLock(default_database_path().with_name("keyring.lock"), mode=0o600))
+        answer = _answer(request["action"], request["entry"], request["secret"])
+    print(json.dumps(answer))
 
 
 if __name__ == "__main__":

@@ -13,21 +13,19 @@ from authlib.common.errors import AuthlibBaseError
 from authlib.integrations.requests_client import OAuth2Session
 from requests import RequestException
 
-from mailsort.desktop.keychain import NoKeyringError, read_secret, store_secret
-from mailsort.errors import SecretUnavailableError, ServerError, SignInError
+from mailsort.desktop.keychain import read_secret, require_keyring, store_secret
+from mailsort.desktop.secret_files import read_file, require_writable, write_file
+from mailsort.errors import SecretUnavailableError, ServerError, SignInError, UsageError
 from mailsort.settings.schema import Account, OAuth
 from mailsort.text import printable
 
 TIME_LIMIT = 30
-_REFUSALS = {
-    "access_denied",
-    "authorization_declined",
-    "consent_required",
-    "expired_token",
-    "interaction_required",
-    "invalid_grant",
-}
+# Any other error lasts until a person acts, and they must hear of it.
+_PASSING = {"temporarily_unavailable", "server_error", "internal_failure", "slow_down", "rate_limit_exceeded"}
 _CLIENT_FAULTS = {"invalid_client", "unauthorized_client", "invalid_request", "invalid_scope"}
+_CLIENT_GONE = {"deleted_client", "disabled_client"}
+# Entra's security defaults and conditional access: AADSTS530035, AADSTS53003 and their kin.
+_BLOCKED_BY_POLICY = "AADSTS5300"
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +42,7 @@ class Endpoints:
 
 @dataclass(frozen=True)
 class Grant:
-    """What the keyring holds for an account."""
+    """What the keyring or the token file holds for an account."""
 
     refresh_token: str = field(repr=False)
     client_secret: str | None = field(repr=False)
@@ -56,7 +54,7 @@ class Access:
     expires_at: float | None
 
 
-# For each account, the grant in the keyring and its successor, when the keyring failed to take that.
+# For each account, the stored grant and its successor, when that could not be stored.
 _unsaved: dict[str, tuple[Grant, Grant]] = {}
 
 
@@ -119,13 +117,24 @@ def sign_in_service(account: Account, client_secret: str | None) -> Iterator[OAu
 
 
 def refusal(account: Account, code: object, description: object) -> ServerError:
-    code, login = str(code), f"run `mailsort login {shlex.quote(account.name)}`"
-    said = printable(": ".join([code, *str(description or "").splitlines()[:1]]))[:200]
-    if code in _REFUSALS:
-        return SignInError(f"Access was refused, revoked or has expired ({said}); {login}.")
+    login = f"run `mailsort login {shlex.quote(account.name)}`"
+    said = printable(": ".join([str(code), *str(description or "").splitlines()[:1]]))[:200]
+    # An error that is not a word comes from a gateway in front of the service.
+    if not isinstance(code, str) or code in _PASSING or not code.isidentifier():
+        return ServerError(f"The sign-in service failed ({said}); try again later.")
+    if _BLOCKED_BY_POLICY in said:
+        return SignInError(
+            f"The directory's security policy blocks this sign-in ({said}); "
+            "use --paste in place of --device, or ask its administrator."
+        )
+    if code in _CLIENT_GONE:
+        again = f"mailsort setup --account {shlex.quote(account.name)} --client-id ID"
+        return SignInError(
+            f"The OAuth client is deleted or off ({said}); make a new one, then run `{again}`."
+        )
     if code in _CLIENT_FAULTS:
         return SignInError(f"The OAuth client was refused ({said}); check its id and secret, then {login}.")
-    return ServerError(f"The sign-in service failed ({said}); try again later.")
+    return SignInError(f"Access was refused, revoked or has expired ({said}); {login}.")
 
 
 def access_in(token: Mapping[str, Any]) -> Access:
@@ -133,15 +142,45 @@ def access_in(token: Mapping[str, Any]) -> Access:
     return Access(str(token["access_token"]), time.time() + float(lifetime) if lifetime else None)
 
 
+def require_storage(account: Account) -> None:
+    """Raises unless a grant could be stored. A missing keyring never leads to a file by itself."""
+    if file := oauth_of(account).token_file:
+        require_writable(file)
+        if (read_file(file, "token_file") or b"").strip() and not _in_token_file(account):
+            raise UsageError(f"{file} holds something else, which would be lost; name a new token file.")
+    else:
+        require_keyring(account, "oauth")
+
+
+def _in_token_file(account: Account) -> dict[str, Any]:
+    file = oauth_of(account).token_file
+    try:
+        held = json.loads((file and read_file(file, "token_file")) or "")
+    except ValueError:
+        return {}
+    return held if isinstance(held, dict) and held.keys() == {"mailbox", "grant"} else {}
+
+
 def stored_grant(account: Account) -> Grant | None:
     try:
+        if oauth_of(account).token_file:
+            held = _in_token_file(account)
+            return Grant(**held["grant"]) if held.get("mailbox") == _mailbox(account) else None
         return Grant(**json.loads(read_secret(account, "oauth") or ""))
     except (ValueError, TypeError):
         return None
 
 
 def store_grant(account: Account, grant: Grant) -> None:
-    store_secret(account, "oauth", json.dumps(asdict(grant)))
+    if file := oauth_of(account).token_file:
+        write_file(file, json.dumps({"mailbox": _mailbox(account), "grant": asdict(grant)}))
+    else:
+        store_secret(account, "oauth", json.dumps(asdict(grant)))
+
+
+def _mailbox(account: Account) -> str:
+    # As in the keyring, so that a changed host is never sent another server's token.
+    return f"{account.username}@{account.host}".lower()
 
 
 def refresh(account: Account) -> Access:
@@ -149,9 +188,8 @@ def refresh(account: Account) -> Access:
     stored = stored_grant(account)
     if stored is None:
         login = f"mailsort login {shlex.quote(account.name)}"
-        raise SecretUnavailableError(
-            f"The keyring holds no OAuth grant for {account.username}; run `{login}`."
-        )
+        where = oauth_of(account).token_file or "The keyring"
+        raise SecretUnavailableError(f"{where} holds no OAuth grant for {account.username}; run `{login}`.")
     try:
         return _refresh(account, stored)
     except SignInError:
@@ -174,7 +212,7 @@ def _refresh(account: Account, stored: Grant) -> Access:
         try:
             store_grant(account, grant)
             del _unsaved[account.name]
-        except NoKeyringError as error:
+        except SecretUnavailableError as error:
             log.warning("%s: the new refresh token is only in memory for now. %s", account.name, error)
     return access
 

@@ -16,6 +16,7 @@ from platformdirs import user_config_path
 
 from mailsort.desktop.service_files import LAUNCHD_LABEL, launchd_agent, systemd_unit, windows_task
 from mailsort.errors import MailsortError, UsageError
+from mailsort.settings.environment import given_keys, variable_of
 from mailsort.settings.places import default_config_path, default_log_path
 from mailsort.text import printable
 
@@ -37,7 +38,7 @@ class ManagerError(MailsortError):
     """The service manager is missing, or refused a request."""
 
 
-class State(StrEnum):
+class ServiceState(StrEnum):
     NOT_INSTALLED = "not-installed"
     RUNNING = "running"
     STOPPED = "stopped"
@@ -65,10 +66,15 @@ class Service(ABC):
     @abstractmethod
     def _is_running(self) -> bool: ...
 
+    def is_available(self) -> bool:
+        """False where nothing could run the service, as in a container."""
+        return True
+
     def install(self, config: Path) -> None:
         text = self.definition(config)
         try:
             self.file.parent.mkdir(parents=True, exist_ok=True)
+            self.file.touch(0o600)  # a notify command may hold a secret
             self.file.write_text(text, encoding=self.encoding)
         except OSError as error:
             raise MailsortError(f"Cannot write {self.file} ({error.strerror}); check its folder.") from error
@@ -85,29 +91,29 @@ class Service(ABC):
         try:
             self._stop()
         except ManagerError as error:
-            if self.state() is State.RUNNING:
+            if self.state() is ServiceState.RUNNING:
                 raise ManagerError(f"The service is still running, since {error}; try again.") from None
         self.file.unlink()
         return True
 
-    def state(self) -> State:
+    def state(self) -> ServiceState:
         if not self.file.exists():
-            return State.NOT_INSTALLED
+            return ServiceState.NOT_INSTALLED
         try:
-            return State.RUNNING if self._is_running() else State.STOPPED
+            return ServiceState.RUNNING if self._is_running() else ServiceState.STOPPED
         except ManagerError:
-            return State.UNKNOWN
+            return ServiceState.UNKNOWN
 
-    def describe(self, state: State) -> tuple[str, str | None]:
+    def describe(self, state: ServiceState) -> tuple[str, str | None]:
         """The state in words, and what to do about it."""
         return {
-            State.RUNNING: ("The service is running.", None),
-            State.NOT_INSTALLED: ("The service is not installed.", "Run `mailsort service install`."),
-            State.STOPPED: (
+            ServiceState.RUNNING: ("The service is running.", None),
+            ServiceState.NOT_INSTALLED: ("The service is not installed.", "Run `mailsort service install`."),
+            ServiceState.STOPPED: (
                 "The service is installed but not running.",
                 f"Read its log ({self.log}), then run `mailsort service install` to start it.",
             ),
-            State.UNKNOWN: (
+            ServiceState.UNKNOWN: (
                 f"The service file is in place, but {self.manager} does not answer.",
                 "Ask again from a desktop or SSH login, or keep `mailsort run` going in another way.",
             ),
@@ -123,6 +129,13 @@ class Systemd(Service):
 
     def definition(self, config: Path) -> str:
         return systemd_unit(_agent_command(sys.executable, config), _environment())
+
+    def is_available(self) -> bool:
+        try:
+            self._is_running()
+        except ManagerError:
+            return False
+        return True
 
     def _start(self) -> None:
         _call("systemctl", "--user", "daemon-reload")
@@ -176,6 +189,9 @@ class TaskScheduler(Service):
         self.log = str(default_log_path())
 
     def definition(self, config: Path) -> str:
+        if given := given_keys():
+            names = ", ".join(map(variable_of, given))
+            raise UsageError(f"A Windows task cannot be given {names}; move these settings to the config.")
         windowless = Path(sys.executable).with_name("pythonw.exe")
         python = str(windowless) if windowless.exists() else sys.executable
         user = "\\".join(filter(None, [os.environ.get("USERDOMAIN"), getpass.getuser()]))
@@ -218,6 +234,7 @@ def _agent_command(python: str, config: Path, *options: str) -> list[str]:
 
 def _environment() -> dict[str, str]:
     values = {name: os.environ.get(name, "") for name in _CARRIED_OVER}
+    values |= {variable_of(key): value for key, value in given_keys().items()}
     return {name: value for name, value in values.items() if value and _fits_a_line(value)}
 
 

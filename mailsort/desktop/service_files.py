@@ -25,7 +25,8 @@ UMask=0077
 WantedBy=default.target
 """
 
-# RestartOnFailure covers only a task that cannot be launched. The repetition restarts one that has ended.
+# RestartOnFailure covers only a task that cannot be launched. The repetition restarts one that has ended;
+# it hangs on a time in the past, since a logon trigger repeats only after it has fired.
 _TASK = """\
 <Task version="1.2" xmlns="http://schemas.microsoft.com/windows/2004/02/mit/task">
   <RegistrationInfo>
@@ -33,11 +34,14 @@ _TASK = """\
   </RegistrationInfo>
   <Triggers>
     <LogonTrigger>
+      <UserId>{user}</UserId>
+    </LogonTrigger>
+    <TimeTrigger>
       <Repetition>
         <Interval>PT5M</Interval>
       </Repetition>
-      <UserId>{user}</UserId>
-    </LogonTrigger>
+      <StartBoundary>2020-01-01T00:00:00</StartBoundary>
+    </TimeTrigger>
   </Triggers>
   <Principals>
     <Principal id="Owner">

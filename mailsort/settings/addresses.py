@@ -2,6 +2,7 @@
 
 import ipaddress
 import re
+from collections.abc import Collection
 from urllib.parse import urlsplit
 
 from mailsort.settings.checks import require
@@ -49,3 +50,10 @@ def sender_entry(key: str, written: str) -> str:
         f'holds "{written}"; write an address or a domain, such as "ann@example.org" or "example.org"',
     )
     return entry
+
+
+def account_name_for(address: str, taken: Collection[str]) -> str:
+    """A name for a new account: "gmail" for ann@gmail.com."""
+    stem = re.sub("[^a-z0-9-]", "", address.lower().rpartition("@")[2].partition(".")[0]).strip("-") or "mail"
+    names = [stem, *(f"{stem}{number}" for number in range(2, len(taken) + 2))]
+    return next(name for name in names if name not in taken)

@@ -1,5 +1,8 @@
 """How a table of settings refuses a value."""
 
+import os
+import shlex
+
 
 class BadValueError(ValueError):
     """A value has the right type and is still wrong. The reader adds the file and the line."""
@@ -14,3 +17,14 @@ def require(holds: bool, key: str, problem: str) -> None:
     """Call from `__post_init__`, as in `require(q < 1, "q", "must be below 1")`."""
     if not holds:
         raise BadValueError(key, problem)
+
+
+def command_words(key: str, line: str) -> list[str]:
+    """Split as a shell would. On Windows a backslash is part of a path."""
+    try:
+        words = shlex.split(line.replace("\\", "\\\\") if os.name == "nt" else line)
+    except ValueError:
+        raise BadValueError(key, "has a quote that is not closed; close it") from None
+    one_program = bool(words) and not {"|", "&&", "<"} & set(words)
+    require(one_program, key, "must be one program; for a pipeline, use sh -c '...'")
+    return words

@@ -1,9 +1,13 @@
 """From the bytes of a config file to TOML, and from a key back to its line."""
 
 import codecs
+import os
 import re
+import stat
+import sys
 import tomllib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +40,7 @@ def read_text(path: Path) -> str | None:
     if len(raw) > MAX_BYTES:
         raise ConfigFileError(path, None, f"is over {MAX_BYTES:,} bytes; check that it is the config file")
     try:
-        text = _decode(raw)
+        text = decode(raw)
     except UnicodeDecodeError as error:
         raise ConfigFileError(path, None, "is not text; save it as UTF-8") from error
     text = re.sub("\r\n?", "\n", text.lstrip("\ufeff").removesuffix("\x1a"))
@@ -45,7 +49,7 @@ def read_text(path: Path) -> str | None:
     return _CAPITAL_BOOLEAN.sub(lambda found: found[1] + found[2].lower(), text)
 
 
-def _decode(raw: bytes) -> str:
+def decode(raw: bytes) -> str:
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return raw.decode("utf-32")
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -55,6 +59,30 @@ def _decode(raw: bytes) -> str:
     # Byte by byte, so that one line added in an old editor does not garble the UTF-8 around it.
     text = raw.decode("utf-8", "surrogateescape")
     return re.sub("[\udc80-\udcff]", lambda found: bytes([ord(found[0]) & 0xFF]).decode("cp1252"), text)
+
+
+def write_atomically(path: Path, text: str, *, private: bool = False) -> None:
+    """Raises OSError. A new or `private` file is for its owner alone; another keeps its permissions."""
+    import tempfile  # Most commands write no file.
+
+    target = path.resolve()
+    target.parent.mkdir(parents=True, exist_ok=True)
+    descriptor, name = tempfile.mkstemp(dir=target.parent, prefix=f".{target.name}.")
+    try:
+        with open(descriptor, "w", encoding="utf-8") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            old = target.stat()
+            if not private:
+                os.chmod(name, stat.S_IMODE(old.st_mode))
+            if sys.platform != "win32":
+                with suppress(OSError):  # root must not take the file from the agent's user
+                    os.chown(name, old.st_uid, old.st_gid)
+        os.replace(name, target)
+    finally:
+        Path(name).unlink(missing_ok=True)
 
 
 def parse(text: str, path: Path) -> dict[str, Any]:

@@ -1,8 +1,5 @@
 """Change the config file and keep the person's comments and layout."""
 
-import os
-import shutil
-import tempfile
 import tomllib
 from collections.abc import Mapping, MutableMapping
 from contextlib import suppress
@@ -13,7 +10,8 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from mailsort.errors import ConfigError
-from mailsort.settings.document import ConfigFileError, last_line_of, parse, read_text
+from mailsort.settings.document import ConfigFileError, last_line_of, parse, read_text, write_atomically
+from mailsort.settings.environment import given_keys
 from mailsort.settings.reading import settings_from_text
 from mailsort.settings.schema import Settings
 
@@ -38,9 +36,11 @@ def update_config(path: Path, table: tuple[str, ...], values: Mapping[str, Any])
     if text == read_text(path):
         return
     try:
-        _replace(path.resolve(), text)
+        write_atomically(path, text)
     except OSError as error:
-        problem = f"cannot be written ({error.strerror}); check its permissions and the free space"
+        problem = (
+            f"cannot be written ({error.strerror}); check the free space, and that its folder is writable"
+        )
         raise ConfigFileError(path, None, problem) from error
 
 
@@ -51,7 +51,7 @@ def settings_after(path: Path, table: tuple[str, ...], values: Mapping[str, Any]
 
 def _checked(text: str, path: Path) -> Settings:
     try:
-        return settings_from_text(text, path)
+        return settings_from_text(text, path, given_keys())
     except ConfigFileError as error:
         # Its line number is in a text that the person never sees.
         raise ConfigError(f"The config is unchanged: {error.problem}") from None
@@ -112,18 +112,3 @@ def _merge(table: MutableMapping[str, Any], values: Mapping[str, Any]) -> None:
             _merge(fresh, value)
             if fresh:
                 table[key] = fresh
-
-
-def _replace(target: Path, text: str) -> None:
-    target.parent.mkdir(parents=True, exist_ok=True)
-    descriptor, name = tempfile.mkstemp(dir=target.parent, prefix=f".{target.name}.")
-    try:
-        with open(descriptor, "w", encoding="utf-8") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, name)
-        os.replace(name, target)
-    finally:
-        Path(name).unlink(missing_ok=True)

@@ -4,17 +4,19 @@ import dataclasses
 import difflib
 import math
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
+from mailsort.errors import ConfigError
 from mailsort.settings.checks import BadValueError
 from mailsort.settings.document import ConfigFileError, line_of, parse, read_text
-from mailsort.settings.places import default_config_path, default_database_path
+from mailsort.settings.environment import Keys, given_keys, implied_config_path, lay_over
+from mailsort.settings.places import credential_path, default_database_path
 from mailsort.settings.schema import DEFAULT_PORTS, Account, OAuth, Settings
+from mailsort.text import printable
 
-Keys = tuple[str, ...]
 Table = TypeVar("Table")
 
 _SECRET_KEYS = {"password", "pass", "passwd", "app_password", "secret", "client_secret", "refresh_token"}
@@ -41,19 +43,27 @@ class _FaultError(Exception):
 
 
 def load_settings(path: Path | None, *, may_be_missing: bool = False) -> Settings:
-    """Read `path`, or with None the platform's config file, which need not exist."""
-    file = Path(os.path.expanduser(path or default_config_path())).absolute()
+    """Read `path`, or with None the usual config file, which need not exist; then the MAILSORT_ variables."""
+    given, implied = given_keys(), implied_config_path().absolute()
+    file = Path(os.path.expanduser(path or implied)).absolute()
     text = read_text(file)
-    if text is None and path is not None and not may_be_missing:
+    # A program that reloads names the file that it started without.
+    optional = may_be_missing or path is None or (bool(given) and file == implied)
+    if text is None and not optional:
         raise ConfigFileError(file, None, "no such config file; check the path, or run `mailsort setup`")
-    return settings_from_text(text or "", file)
+    return settings_from_text(text or "", file, given)
 
 
-def settings_from_text(text: str, path: Path) -> Settings:
-    """What `text` would mean as the content of the file at `path`."""
+def settings_from_text(text: str, path: Path, given: Mapping[str, str] | None = None) -> Settings:
+    """What `text` would mean as the content of the file at `path`, under the keys that variables give."""
+    written = parse(text, path)
+    origins = lay_over(written, given or {})
     try:
-        return _TableReader(path).table(Settings, parse(text, path), ())
+        return _TableReader(path).table(Settings, written, ())
     except _FaultError as fault:
+        if variable := origins.get(fault.keys):
+            problem = printable(fault.problem.replace(".".join(fault.keys), variable, 1))
+            raise ConfigError(problem if problem.endswith("?") else f"{problem}.") from None
         raise ConfigFileError(path, line_of(text, fault.keys), fault.problem) from None
 
 
@@ -75,7 +85,7 @@ class _TableReader:
         try:
             return kind(**values)
         except BadValueError as error:
-            raise _bad_value((*keys, error.key), error.problem) from None
+            raise _bad_value((*keys, *error.key.split(".")), error.problem) from None
 
     def implied(self, kind: type, values: dict[str, Any], keys: Keys) -> dict[str, Any]:
         if kind is Settings:
@@ -111,7 +121,8 @@ class _TableReader:
         # "C:\temp\new" in double quotes arrives with a tab and a line break in it.
         if not text.strip() or min(text) < " ":
             raise _bad_value(keys, "must be a path, in single quotes if it holds a backslash")
-        return self.path.parent / os.path.expanduser(text)
+        credential = credential_path(text) if keys[-1] in ("password_file", "ca_file") else None
+        return credential or self.path.parent / os.path.expanduser(text)
 
 
 def _key_types(kind: type) -> dict[str, Any]:
@@ -132,7 +143,7 @@ def _unknown_key(key: str, known: Collection[str], keys: Keys) -> str:
     if key.lower() in _SECRET_KEYS or _nearest(key, [*known, "password"]) == "password":
         return (
             f"{key} does not belong in the config; remove the line and run `mailsort login`, "
-            "which keeps secrets in the keyring, or set password_command"
+            "which keeps secrets in the keyring, or set password_file or password_command"
         )
     unknown = f'unknown key "{key[:100]}"' + (f" in [{'.'.join(keys)}]" if keys else "")
     if home := _home_of(key):

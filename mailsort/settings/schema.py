@@ -1,12 +1,13 @@
 """The tables of the config file. A field's name is its key."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
 from mailsort.settings.addresses import is_address, is_host, is_loopback, is_private_url, sender_entry
-from mailsort.settings.checks import require
+from mailsort.settings.checks import BadValueError, require
 from mailsort.settings.scoring import Scoring
 
 Security = Literal["tls", "starttls", "none"]
@@ -16,6 +17,19 @@ DEFAULT_PORTS: dict[Security, int] = {"tls": 993, "starttls": 143, "none": 143}
 _MAX_DAYS = 36_500
 _DAYS = f"must be from 0 to {_MAX_DAYS}"
 _SOME_DAYS = f"must be above 0 and at most {_MAX_DAYS}"
+_SPECIAL_NAMES = {
+    "inbox": "the Inbox",
+    "spam": "the Spam folder",
+    "junk": "the Spam folder",
+    "unsure": "the Unsure folder",
+    "sent": "the Sent folder",
+    "drafts": "the Drafts folder",
+    "trash": "the Trash folder",
+}
+
+
+def _composed(name: str) -> str:
+    return unicodedata.normalize("NFC", name)
 
 
 def _is_line(text: str) -> bool:
@@ -36,6 +50,7 @@ class OAuth:
     token_url: str | None = None
     device_url: str | None = None
     revoke_url: str | None = None
+    token_file: Path | None = None
 
     def __post_init__(self) -> None:
         require(_is_line(self.client_id), "client_id", "must be the id of your OAuth client")
@@ -67,6 +82,7 @@ class Account:
     rescue: bool = False
     file_into: tuple[str, ...] = ()
     digest: Literal["off", "daily", "weekly"] = "off"
+    password_file: Path | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "host", self.host.strip().lower())
@@ -85,11 +101,17 @@ class Account:
             require(is_address(address), "addresses", f'holds "{address}", which is not a mail address')
         self._check_secret_source()
         self._check_folders()
+        ids = tuple(entry.strip().lower() for entry in self.authserv_ids)
+        object.__setattr__(self, "authserv_ids", ids)
+        for entry in ids:
+            fits = bool(re.fullmatch(r"[^\s;()\x00-\x1f]+", entry))
+            require(fits, "authserv_ids", f'holds "{entry}"; give only the name, such as "mx.example.org"')
 
     def _check_secret_source(self) -> None:
         _check_command("password_command", self.password_command)
-        if self.password_command:
-            require(self.oauth is None, "password_command", "cannot be used with oauth; remove one of them")
+        sources = [key for key in ("password_file", "password_command", "oauth") if getattr(self, key)]
+        if len(sources) > 1:
+            raise BadValueError(sources[0], f"cannot be used with {sources[1]}; remove one of them")
 
     def _check_folders(self) -> None:
         taken = {"INBOX": "the Inbox"}
@@ -103,6 +125,20 @@ class Account:
             require(_is_line(folder), "ignored_folders", "must hold the names of folders")
             owner = taken.get("INBOX" if folder.upper() == "INBOX" else folder)
             require(owner is None, "ignored_folders", f"must not hold {owner}")
+        for key in ("watch_folders", "file_into"):
+            folders = tuple(dict.fromkeys(getattr(self, key)))
+            object.__setattr__(self, key, folders)
+            for folder in folders:
+                require(_is_line(folder), key, "must hold the names of folders")
+                use = self._special_use(folder)
+                require(use is None, key, f'holds "{folder}", which is {use}; name only folders of your own')
+
+    def _special_use(self, folder: str) -> str | None:
+        """As far as the config can tell. The agent also asks the server."""
+        named = {self.spam_folder: "spam", self.unsure_folder: "unsure", self.sent_folder: "sent"}
+        uses = {_composed(name): _SPECIAL_NAMES[use] for name, use in named.items() if name}
+        uses |= {_composed(name): "in ignored_folders" for name in self.ignored_folders}
+        return uses.get(_composed(folder)) or _SPECIAL_NAMES.get(folder.lower())
 
 
 @dataclass(frozen=True)
@@ -164,3 +200,21 @@ class Settings:
         # Each would take the other's moves for the person's drags.
         mailboxes = {(a.host.lower(), a.port, a.username.lower()) for a in self.accounts.values()}
         require(len(mailboxes) == len(self.accounts), "accounts", "names the same mailbox twice; remove one")
+        most, least = self.retention.max_labels, self.learning.min_labels
+        require(
+            most >= 2 * least,
+            "retention.max_labels" if most != Retention.max_labels else "learning.min_labels",
+            f"can never be met: max_labels ({most}) keeps half of each kind, "
+            f"so it must be at least twice min_labels ({least})",
+        )
+        self._check_token_files()
+
+    def _check_token_files(self) -> None:
+        # A token file is replaced whenever its token rotates.
+        taken = {self.path, self.database, *(account.password_file for account in self.accounts.values())}
+        for account in self.accounts.values():
+            if file := account.oauth and account.oauth.token_file:
+                require(
+                    file not in taken, "accounts", f"gives {account.name} a token_file that has another use"
+                )
+                taken.add(file)

@@ -7,7 +7,7 @@ from typing import Literal
 
 from mailsort.desktop.credentials import credentials_for
 from mailsort.desktop.providers import provider_of_server
-from mailsort.desktop.service import State, user_service
+from mailsort.desktop.service import ServiceState, user_service
 from mailsort.errors import MailsortError, SignInError
 from mailsort.imap.connect import connect
 from mailsort.imap.folders import lay_out
@@ -174,9 +174,9 @@ def _service(settings: Settings) -> Finding:
     state = service.state()
     detail, remedy = service.describe(state)
     running = settings.database.exists() and agent_is_running(settings.database)
-    if state is State.RUNNING and not running:
+    if state is ServiceState.RUNNING and not running:
         detail = "The service is running, but no agent is using this database."
         remedy = "Run `mailsort service install` to start it with this config."
-    elif state is not State.RUNNING and running:
+    elif state is not ServiceState.RUNNING and running:
         detail += " An agent that was started in another way is running."
     return Finding("service", "warning" if remedy else "ok", detail, remedy)

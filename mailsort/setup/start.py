@@ -6,7 +6,7 @@ from dataclasses import replace
 from mailsort.agent.executor import Decided
 from mailsort.agent.runner import run_once
 from mailsort.agent.sorter import RunOptions
-from mailsort.desktop.service import ManagerError, State, user_service
+from mailsort.desktop.service import ManagerError, ServiceState, user_service
 from mailsort.services.health import Health, health
 from mailsort.settings.schema import Account, Settings
 from mailsort.setup.dialogue import Dialogue
@@ -99,7 +99,9 @@ def _health(settings: Settings) -> Health:
         return health(store, settings)
 
 
-def offer_service(settings: Settings, wanted: bool | None, agent_running: bool, dialogue: Dialogue) -> State:
+def offer_service(
+    settings: Settings, wanted: bool | None, agent_running: bool, dialogue: Dialogue
+) -> ServiceState:
     service = user_service()
     if agent_running and not wanted:
         dialogue.say("The agent is running already, and picks up the change by itself.")

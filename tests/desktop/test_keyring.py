@@ -1,6 +1,9 @@
 """Against a real Secret Service: GNOME Keyring on a private bus."""
 
+import json
+import os
 import signal
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
@@ -57,3 +60,35 @@ def test_a_keyring_that_keeps_nothing_is_noticed(monkeypatch):
     monkeypatch.setenv("PYTHON_KEYRING_BACKEND", "keyring.backends.null.Keyring")
     with pytest.raises(SecretUnavailableError, match="keeps nothing"):
         keychain.require_keyring(ACCOUNT, "password")
+
+
+ONE_CREDENTIAL = """
+import json, os, pathlib, time
+from keyring.backend import KeyringBackend
+
+FILE = pathlib.Path(__file__).with_name("entries.json")
+
+class Keyring(KeyringBackend):
+    priority = 1
+
+    def get_password(self, service, name):
+        return json.loads(FILE.read_text()).get(name)
+
+    def set_password(self, service, name, secret):
+        entries = json.loads(FILE.read_text())
+        time.sleep(0.5)
+        FILE.write_text(json.dumps(entries | {name: secret}))
+"""
+
+
+def test_two_accounts_that_store_at_once_lose_nothing(tmp_path, monkeypatch):
+    """On a stand-in that reads and then writes, as Windows's does."""
+    (tmp_path / "one_credential.py").write_text(ONE_CREDENTIAL)
+    (tmp_path / "entries.json").write_text("{}")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    monkeypatch.setenv("PYTHON_KEYRING_BACKEND", "one_credential.Keyring")
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
+    accounts = [ACCOUNT, replace(ACCOUNT, username="other")]
+    with ThreadPoolExecutor() as threads:
+        list(threads.map(lambda each: keychain.store_secret(each, "oauth", each.username), accounts))
+    assert set(json.loads((tmp_path / "entries.json").read_text()).values()) == {ACCOUNT.username, "other"}

@@ -3,6 +3,7 @@
 import json
 import socket
 import time
+from dataclasses import replace
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
@@ -151,3 +152,54 @@ def test_an_outage_is_worth_a_retry_and_keeps_the_grant(server, granted, keyring
         credentials_for(granted)
     assert type(caught.value) is ServerError and str(caught.value).isprintable()
     assert json.dumps(keyring.entries) == before and len(server.requests) == 1
+
+
+def test_a_browser_elsewhere_is_answered_by_pasting(server):
+    links, problems = [], []
+
+    def paste(problem):
+        problems.append(problem)
+        ended_at = requests.get(links[0], allow_redirects=False).headers["Location"]
+        answers = ["", ended_at[:-5], links[0], f' "{ended_at[:30]} {ended_at[30:]}#" ']
+        return answers[len(problems) - 1]
+
+    grant, _ = consent_in_browser(account_at(server), None, links.append, paste)
+    assert grant.refresh_token in server.refresh_tokens
+    assert problems[0] is None and "whole address" in problems[2] and "link itself" in problems[3]
+
+
+def test_a_token_file_is_private_follows_rotation_and_serves_one_mailbox(server, tmp_path, keyring):
+    file = tmp_path / "tokens" / "work"
+    account = account_at(server, token_file=file)
+    server.rotates, keyring.failing = True, {"probe", "read", "store"}
+    store_grant(account, Grant(server.new_refresh_token(), None))
+    file.chmod(0o644)
+    with file.open() as before:
+        credentials_for(account)
+        assert json.load(before)["grant"]["refresh_token"] not in server.refresh_tokens, "replaced whole"
+    assert {stored_grant(account).refresh_token} == server.refresh_tokens
+    assert [each.stat().st_mode & 0o777 for each in file.parent.iterdir()] == [0o600]
+    with pytest.raises(SecretUnavailableError, match="holds no OAuth grant"):
+        credentials_for(replace(account, host="other.example.org"))
+
+
+def test_a_token_file_never_takes_the_place_of_another_file(server, tmp_path):
+    (tmp_path / "notes").write_text('{"mine": 1}')
+    with pytest.raises(UsageError, match="would be lost"):
+        oauth.require_storage(account_at(server, token_file=tmp_path / "notes"))
+    with pytest.raises(SecretUnavailableError, match="cannot be written"):
+        oauth.require_storage(account_at(server, token_file=tmp_path / "notes" / "token"))
+
+
+@pytest.mark.parametrize(
+    ("reply", "words"),
+    [
+        ({"error": "deleted_client", "error_description": "The OAuth client was deleted."}, "make a new one"),
+        ({"error": "admin_policy_enforced"}, "mailsort login work"),
+        ({"error": "invalid_grant", "error_description": "AADSTS530035: Access is blocked."}, "--paste"),
+    ],
+)
+def test_a_refusal_that_lasts_is_a_failed_sign_in(server, granted, reply, words):
+    server.outage = (401, reply)
+    with pytest.raises(SignInError, match=words):
+        credentials_for(granted)

@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from mailsort.desktop.service import Launchd, ManagerError, State, Systemd, TaskScheduler
+from mailsort.desktop.service import Launchd, ManagerError, ServiceState, Systemd, TaskScheduler
 from mailsort.desktop.service_files import launchd_agent, systemd_unit, windows_task
 from mailsort.errors import UsageError
 from tests.support.dovecot import require
@@ -81,6 +81,8 @@ def test_the_windows_task_holds_its_paths_and_needs_no_administrator():
     assert task.findtext(".//{*}Arguments") == '--config "C:\\Zoë <1>\\config.toml"'
     assert task.findtext(".//{*}LogonTrigger/{*}UserId") == "PC\\R&D"
     assert task.findtext(".//{*}RunLevel") == "LeastPrivilege"
+    # A logon trigger would repeat only after the next logon.
+    assert task.findtext(".//{*}TimeTrigger/{*}Repetition/{*}Interval") == "PT5M"
 
 
 def test_a_path_with_a_line_break_is_refused(home):
@@ -98,13 +100,13 @@ def test_a_path_with_a_line_break_is_refused(home):
 )
 def test_install_twice_then_uninstall(home, make, at_login):
     service = make()
-    assert service.state() is State.NOT_INSTALLED
+    assert service.state() is ServiceState.NOT_INSTALLED
     service.install(home / "old.toml")
     service.install(home / "new.toml")
     assert service.file.is_relative_to(home) and "new.toml" in service.file.read_text(service.encoding)
-    assert service.state() is State.RUNNING and at_login in (home / "calls").read_text()
+    assert service.state() is ServiceState.RUNNING and at_login in (home / "calls").read_text()
     (home / "running").unlink()
-    assert service.state() is State.STOPPED
+    assert service.state() is ServiceState.STOPPED
     service.install(home / "new.toml")
     assert service.uninstall() and not service.uninstall()
     assert not (home / "running").exists()
@@ -115,7 +117,7 @@ def test_without_a_manager_the_file_is_written_and_the_rest_is_said(home):
     service = Systemd()
     with pytest.raises(ManagerError, match=r"Wrote .*Failed to connect to bus.*mailsort run"):
         service.install(home / "config.toml")
-    assert service.state() is State.UNKNOWN
+    assert service.state() is ServiceState.UNKNOWN
     assert service.uninstall() and not service.file.exists()
 
 

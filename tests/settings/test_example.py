@@ -26,6 +26,7 @@ def keys_in(table):
 def test_the_example_holds_every_key_with_a_valid_value():
     text = SETTING.sub(r"\1", EXAMPLE.read_text())
     assert keys_in(tomllib.loads(text)) - {"home", "work"} == KEYS
+    text = re.sub("^password_file.*", "", text, flags=re.M)  # it stands in place of the command
     assert settings_from_text(text, EXAMPLE).accounts["work"].oauth.tenant == OAuth.tenant
 
 

@@ -209,3 +209,43 @@ def test_any_value_is_read_or_refused_in_one_line(key, value):
         )
     except ConfigError as error:
         assert str(error).startswith("c.toml, line ") and "\n" not in str(error)
+
+
+OAUTH = 'oauth = {provider = "google", client_id = "a", token_file = "t"}\n'
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "words"),
+    [
+        ("[retention]\nmax_labels = 39", 2, r"max_labels \(39\).*twice min_labels \(20\)"),
+        ("[learning]\nmin_labels = 5001", 2, "twice min_labels"),
+        (ACCOUNT + 'file_into = ["Lists", "inbox"]', 4, "the Inbox"),
+        (ACCOUNT + 'file_into = ["Trash"]', 4, "the Trash folder"),
+        (ACCOUNT + 'file_into = [""]', 4, "names of folders"),
+        (ACCOUNT + 'watch_folders = ["Unsure"]', 4, "the Unsure folder"),
+        (ACCOUNT + 'spam_folder = "Müll"\nwatch_folders = ["Mu\u0308ll"]', 5, "the Spam folder"),
+        (ACCOUNT + 'sent_folder = "Out"\nfile_into = ["Out"]', 5, "the Sent folder"),
+        (ACCOUNT + 'ignored_folders = ["Notes"]\nfile_into = ["Notes"]', 5, "in ignored_folders"),
+        (ACCOUNT + 'authserv_ids = ["mx.example.org; spf=pass"]', 4, "only the name"),
+        (
+            ACCOUNT + 'password_command = ["a"]\npassword_file = "b"',
+            5,
+            "cannot be used with password_command",
+        ),
+        (ACCOUNT + OAUTH + 'password_file = "b"', 5, "cannot be used with oauth"),
+        (
+            ACCOUNT + OAUTH + ACCOUNT.replace("home", "work").replace("org", "com") + OAUTH,
+            1,
+            "token_file that has another use",
+        ),
+        ('notify_command = [""]', 1, "must name a program"),
+    ],
+)
+def test_settings_that_can_never_work_are_refused(read, text, line, words):
+    with pytest.raises(ConfigError, match=f"line {line}: .*{words}"):
+        read(text)
+
+
+def test_settings_that_only_just_fit_are_taken(read):
+    loaded = read(f'{ACCOUNT}file_into = ["Archive", "Archive"]\n[retention]\nmax_labels = 40')
+    assert (loaded.retention.max_labels, loaded.accounts["home"].file_into) == (40, ("Archive",))

@@ -6,11 +6,11 @@ import pytest
 import requests
 from click.testing import CliRunner
 
-from mailsort.cli import setup_dialogue
 from mailsort.cli.main import mailsort
 from mailsort.desktop import service
 from mailsort.errors import MailsortError
 from mailsort.settings.reading import load_settings
+from mailsort.setup import dialogue
 from tests.support.person import Person
 from tests.support.secret_service import MemoryKeyring
 
@@ -56,7 +56,7 @@ class Desktop:
 
     def run(self, *arguments, stdin="", answers=None, exit_code=0):
         """With `answers`, a person is at the terminal. A failure's line is added to `said`."""
-        self._monkeypatch.setattr(setup_dialogue, "at_terminal", lambda: answers is not None)
+        self._monkeypatch.setattr(dialogue, "at_terminal", lambda: answers is not None)
         typed = stdin if answers is None else "".join(f"{answer}\n" for answer in answers)
         result = CliRunner().invoke(mailsort, ["--config", str(self.config), *map(str, arguments)], typed)
         error = result.exception

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import pytest
 
-from mailsort.cli import setup_sign_in
 from mailsort.desktop import service
 from mailsort.desktop.providers import PROVIDERS, provider_of_address
 from mailsort.desktop.service import ManagerError
 from mailsort.errors import ServerError
 from mailsort.settings.reading import load_settings
+from mailsort.setup import sign_in
 from mailsort.store.lock import agent_lock
 from tests.support import letters
 from tests.support.dovecot import free_port
@@ -120,7 +120,7 @@ def test_a_usual_port_and_its_security_change_together(desktop, monkeypatch, bef
     def refuse(account, credentials):
         raise ServerError(str((account.port, account.security)))
 
-    monkeypatch.setattr(setup_sign_in, "connect", refuse)
+    monkeypatch.setattr(sign_in, "connect", refuse)
     desktop.write_config(f'[accounts.home]\nhost = "127.0.0.1"\nusername = "me"\n{before}')
     assert desktop.run("setup", "me", *flags, "--password-stdin", stdin="a", exit_code=3).said.endswith(
         str(after)
