@@ -1,0 +1,238 @@
+"""The agent's side of filing: reading the folders, hearing of drags, and choosing a folder for new mail."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from dataclasses import asdict, replace
+
+from mailsort import clock
+from mailsort.agent.batches import batches
+from mailsort.agent.filing_targets import Targets, unfit
+from mailsort.imap.folders import Layout
+from mailsort.imap.mailbox import INBOX, Fetched, Mailbox, Search
+from mailsort.imap.refusals import RefusedError
+from mailsort.learning.filing.features import EDITION
+from mailsort.learning.filing.filer import Filer, FilingOutcome
+from mailsort.learning.filter import Filter
+from mailsort.mail.identity import identify
+from mailsort.mail.message import Message
+from mailsort.mail.parse import parse
+from mailsort.services.filing import FolderRecord, records
+from mailsort.settings.schema import Account, Settings
+from mailsort.store.filing import Basis, FilingDecisions, FilingExample, FilingFolders, StudiedFolder
+from mailsort.store.store import Store
+from mailsort.terms import DAY, Marks, Role
+
+log = logging.getLogger(__name__)
+
+# How many of a folder's newest messages are read. Other folders show which mail does not belong in a target.
+READ_IN_TARGET, READ_IN_INBOX, READ_ELSEWHERE = 150, 500, 600
+_READ_AT_ONCE = 25
+_TRIED_AT_ONCE = 50
+# Sharing a folder changes nothing that a cycle would notice.
+_RECHECK_SECONDS = 300
+_UPKEEP_SECONDS = 3600
+
+
+class Filing:
+    def __init__(self, mailbox: Mailbox, filter: Filter, account: Account) -> None:
+        self._mailbox = mailbox
+        self._store = filter.store
+        self._account = account
+        self._settle_seconds = filter.settings.learning.settle_days * DAY
+        self._filer = Filer(self._store, account.name)
+        self._examples = self._filer.examples
+        self._folders = FilingFolders(self._store.sql, account.name)
+        self._active = bool(account.file_into or self._folders.previewed)
+        self._layout: Layout | None = None
+        self._targets: Collection[str] = ()
+        self._previewed: list[str] = []
+        self._problems: list[str] = []
+        self._resolved_at = self._tidied_at = 0.0
+
+    def prepare(self, layout: Layout) -> list[str]:
+        """Bring filing up to date with the folders. Returns its problems. Call it outside any transaction."""
+        previewed = self._folders.previewed
+        self._active = bool(self._account.file_into or previewed)
+        if not self._active:
+            self._start_afresh_if(self._folders.all())  # what it knows would go stale
+            return []
+        changed = (layout, previewed) != (self._layout, self._previewed)
+        if changed or abs(clock.now() - self._resolved_at) > _RECHECK_SECONDS or not self._folders.all():
+            self._resolve(layout, previewed)
+        problems = self._read_folders(layout)
+        self._try_out()
+        if abs(clock.now() - self._tidied_at) > min(_UPKEEP_SECONDS, max(self._settle_seconds, 1)):
+            with self._store.transaction():
+                self._filer.settle(clock.now() - self._settle_seconds)
+                self._filer.trim({*self._targets, *previewed})
+            self._tidied_at = clock.now()
+        return self._problems + problems
+
+    def note_placed(self, message_id: int, folder: str, *, left: str | None) -> None:
+        """The person, or a rule of theirs, put the message in an ordinary folder or in the Inbox."""
+        if not self._active:
+            return
+        identity, studied = self._examples.identity_of(message_id), self._folders.all()
+        left = left if left != INBOX and left in studied else None
+        archived = self._layout and folder in self._layout.archives and folder not in self._targets
+        if archived and left in self._targets:
+            return  # putting filed mail away says nothing against its folder
+        raw = self._store.messages.text(message_id)
+        message = None if raw is None else parse(raw)
+        dates = [copy.received_at for copy in self._store.copies.of(self._account.name, message_id)]
+        received_at = min([clock.now(), *dates])
+        self._filer.placed(identity, message, None if folder == INBOX else folder, left, received_at)
+
+    def note_junked(self, message_id: int) -> None:
+        if self._active:
+            self._filer.junked(self._examples.identity_of(message_id))
+
+    def choose(self, message_id: int, message: Message, *, may_move: bool) -> str | None:
+        """The folder that this new good mail is to be moved to, if any."""
+        if not self._active:
+            return None
+        identity, targets = self._examples.identity_of(message_id), self._targets
+        decision = self._filer.decide(identity, message, targets, may_move=may_move)
+        if self._account.file_into:
+            decisions = FilingDecisions(self._store.sql)
+            decisions.record(message_id, self._account.name, decision.outcome, asdict(decision.choice))
+        return decision.choice.folder if decision.outcome is FilingOutcome.FILED else None
+
+    def _start_afresh_if(self, stale: Iterable[str]) -> None:
+        if stale:
+            with self._store.transaction():
+                self._examples.drop_learned()
+                self._folders.drop(stale)
+
+    def _resolve(self, layout: Layout, previewed: list[str]) -> None:
+        targets, self._problems = Targets(self._mailbox, self._store, self._account).resolve(layout)
+        studied = self._folders.all()
+        wanted = [name for name, role in layout.roles.items() if role in (Role.INBOX, Role.ORDINARY)]
+        folders = {
+            name: replace(studied.get(name) or StudiedFolder(name, edition=EDITION), asked_as=targets.get(name))
+            for name in (*wanted, *layout.archives)
+        }
+        outdated = any(folder.edition != EDITION for folder in folders.values())
+        with self._store.transaction():
+            if outdated:
+                self._examples.drop_learned()
+            self._folders.drop(studied.keys() - folders.keys())
+            for name, folder in folders.items():
+                if outdated:
+                    folder.depth, folder.lowest_uid, folder.edition = 0, None, EDITION
+                if folder != studied.get(name):
+                    self._folders.save(folder)
+        self._layout, self._targets, self._previewed = layout, targets, previewed
+        self._resolved_at = clock.now()
+
+    def _read_folders(self, layout: Layout) -> list[str]:
+        studied = self._folders.all()
+        numbering = {f.name: f.uidvalidity for f in self._store.folders.of(self._account.name)}
+        problems = []
+        for folder in studied.values():
+            if folder.name in self._targets or folder.name in self._previewed or folder.name in layout.archives[:1]:
+                depth = READ_IN_TARGET
+            else:
+                depth = READ_IN_INBOX if folder.name == INBOX else min(READ_ELSEWHERE // len(studied) + 1, 50)
+            renumbered = numbering.get(folder.name, -1) not in (-1, folder.uidvalidity)
+            if folder.depth >= depth and not renumbered:
+                continue
+            try:
+                if not self._read(folder, depth, layout.roles[folder.name]):
+                    # A record is worth nothing while the mail that would speak against it is unread.
+                    self._targets, self._layout = (), None
+                    return ["filing waits, as the provider's limit on reading old mail is reached for today"]
+            except RefusedError as error:
+                if error.passing:
+                    raise
+                if folder.name in self._targets:
+                    problems.append(f"filing cannot read {folder.name}. {error}")
+        return problems
+
+    def _read(self, folder: StudiedFolder, depth: int, role: Role) -> bool:
+        """Learn from its newest mail, going on from where a stop left off. False if that has to wait."""
+        uidvalidity = self._mailbox.open(folder.name).uidvalidity
+        if uidvalidity != folder.uidvalidity:
+            folder.uidvalidity, folder.depth, folder.lowest_uid = uidvalidity, 0, None
+            folder.server_id = self._mailbox.folder_id(folder.name)
+        if folder.depth >= depth:
+            return True
+        newest = self._mailbox.search(Search(undeleted=True))[::-1]
+        uids = [uid for uid in newest if folder.lowest_uid is None or uid < folder.lowest_uid]
+        uids = uids[: depth - folder.depth]
+        for batch in batches(uids, _READ_AT_ONCE):
+            if not self._mailbox.may_read_history:
+                return False
+            texts = [(text, parse(text.raw)) for text in self._mailbox.fetch_texts(batch).values()]
+            with self._store.transaction():
+                for text, message in texts:
+                    self._take(text, message, folder.name if role is Role.ORDINARY else None)
+                folder.depth, folder.lowest_uid = min(folder.depth + len(batch), depth - 1), batch[-1]
+                self._folders.save(folder)
+        with self._store.transaction():
+            if uids and depth >= READ_IN_TARGET:
+                self._examples.untry()  # the trials so far were made without this mail
+            folder.depth = depth
+            self._folders.save(folder)
+        return True
+
+    def _take(self, text: Fetched, message: Message, folder: str | None) -> None:
+        if folder and Marks.SORTED in text.marks:
+            return  # another mailsort may have filed it
+        if folder:
+            basis = Basis.PLACED
+        elif text.received_at > clock.now() - self._settle_seconds:
+            basis = Basis.WAITING
+        else:
+            basis = Basis.KEPT if Marks.SEEN in text.marks else Basis.UNREAD
+        # A client that drags by uploading gives old mail a new date.
+        received_at = min(message.received_at or text.received_at, text.received_at, clock.now())
+        self._filer.found(identify(text.raw), message, basis, folder, received_at)
+
+    def _try_out(self) -> None:
+        """Give each folder its record, by replaying in order the mail that has not been tried."""
+        untried = self._examples.untried()
+        if textless := [example for example in untried if self._examples.tokens(example.id) is None]:
+            self._fetch(textless)
+        for batch in batches(untried, _TRIED_AT_ONCE):
+            with self._store.transaction():
+                for example in self._again(batch):
+                    self._filer.try_out(example)
+
+    def _fetch(self, examples: list[FilingExample]) -> None:
+        """Read the text of mail of which the agent had needed only the header."""
+        places: defaultdict[tuple[str, int], list[int]] = defaultdict(list)
+        for example in examples:
+            for name, uidvalidity, uid, _ in self._examples.copies(example.identity)[:1]:
+                places[name, uidvalidity].append(uid)
+        for (name, uidvalidity), uids in places.items():
+            try:
+                if self._mailbox.open(name).uidvalidity != uidvalidity:
+                    continue
+                for batch in batches(sorted(uids)[-READ_IN_TARGET:], _READ_AT_ONCE):
+                    texts = self._mailbox.fetch_texts(batch).values()
+                    with self._store.transaction():
+                        for text in texts:
+                            if found := self._examples.get(identify(text.raw)):
+                                self._filer.read(found, parse(text.raw))
+            except RefusedError as error:
+                if error.passing:
+                    raise
+
+    def _again(self, examples: Iterable[FilingExample]) -> list[FilingExample]:
+        """As they are now: another program may have changed them between two transactions."""
+        return [now for example in examples if (now := self._examples.get(example.identity))]
+
+
+def fit_targets(mailbox: Mailbox, account: Account, layout: Layout) -> list[str]:
+    """The folders that `file_into` could name."""
+    return sorted(name for name in layout.roles if not unfit(name, layout, mailbox, account))
+
+
+def preview_filing(mailbox: Mailbox, settings: Settings, account: Account, layout: Layout) -> list[FolderRecord]:
+    """What filing would have done with the folders in the account's `file_into`. It changes nothing."""
+    with Store.scratch() as store:
+        store.accounts.register(account.name, "")
+        Filing(mailbox, Filter(store, settings), account).prepare(layout)
+        return records(store, account.name)

@@ -1,0 +1,115 @@
+"""From the names in `file_into` to folders on the server that mail may be filed into."""
+
+import logging
+import unicodedata
+from collections.abc import Collection
+
+from mailsort.agent.intake import download_texts
+from mailsort.imap.folders import Layout
+from mailsort.imap.mailbox import Mailbox, Search
+from mailsort.imap.refusals import RefusedError
+from mailsort.learning.filing.filer import Filer
+from mailsort.mail.identity import identify
+from mailsort.settings.schema import Account
+from mailsort.store.filing import FilingFolders, StudiedFolder
+from mailsort.store.store import Store
+from mailsort.terms import Role
+
+log = logging.getLogger(__name__)
+
+_COMPARED = 10
+_UNFIT = {
+    Role.INBOX: "is the Inbox",
+    Role.SPAM: "is the Spam folder",
+    Role.UNSURE: "is the Unsure folder",
+    Role.SENT: "holds sent mail",
+}
+
+
+def find_folder(asked: str, layout: Layout, mailbox: Mailbox) -> str | None:
+    """The server's name for it. The prefix may be left out, `/` may part the levels, and case may differ."""
+    if asked in layout.roles:
+        return asked
+    listing = [folder for folder in mailbox.listing() if folder.name in layout.roles]
+    for plain in (_composed, lambda name: _composed(name).casefold()):
+        for prefix in ("", mailbox.namespaces.own, "INBOX/", "Folders/"):
+            found = [
+                folder.name
+                for folder in listing
+                if plain(folder.name) == plain((prefix + asked).replace("/", folder.delimiter or "/"))
+            ]
+            if len(found) == 1:
+                return found[0]
+    return None
+
+
+def unfit(name: str, layout: Layout, mailbox: Mailbox, account: Account) -> str | None:
+    """Why no mail may be filed into this folder, if that is so. It reads on from the folder's name."""
+    if (role := layout.roles[name]) is not Role.ORDINARY:
+        return _UNFIT.get(role, "is Trash, Drafts, an ignored folder or one that is not yours alone")
+    if readers := mailbox.other_readers(name):
+        return f"can be read by others ({', '.join(readers)})"
+    return None
+
+
+def _composed(name: str) -> str:
+    return unicodedata.normalize("NFC", name)
+
+
+class Targets:
+    def __init__(self, mailbox: Mailbox, store: Store, account: Account) -> None:
+        self._mailbox = mailbox
+        self._store = store
+        self._account = account
+        self._folders = FilingFolders(store.sql, account.name)
+        self._filer = Filer(store, account.name)
+
+    def resolve(self, layout: Layout) -> tuple[dict[str, str], list[str]]:
+        """The entry of `file_into` for each folder that may receive mail, and what is wrong with the rest."""
+        studied = self._folders.all()
+        before = {folder.asked_as: folder for folder in studied.values()}
+        targets, problems = {}, []
+        for asked in self._account.file_into:
+            name = find_folder(asked, layout, self._mailbox)
+            if name is None and (old := before.get(asked)):
+                name = old.name if old.name in layout.roles else self._follow(old, layout, studied)
+            if name is None:
+                problems.append(
+                    f"file_into names {asked}, but the account has no such folder of its own; "
+                    "create it, or correct the name"
+                )
+            elif reason := unfit(name, layout, self._mailbox, self._account):
+                problems.append(f"nothing is filed into {name}, as it {reason}; take it out of file_into")
+            else:
+                targets[name] = asked
+        return targets, problems
+
+    def _follow(self, old: StudiedFolder, layout: Layout, studied: Collection[str]) -> str | None:
+        appeared = [name for name, role in layout.roles.items() if role is Role.ORDINARY and name not in studied]
+        same = [name for name in appeared if self._is_renamed(old, name)]
+        if len(same) != 1:
+            return None
+        [name] = same
+        log.info("%s: the folder %s has been renamed %s, and filing follows it", self._account.name, old.name, name)
+        with self._store.transaction():
+            self._filer.rename(old.name, name)
+            self._folders.redirect_moves(old.name, name)
+            self._folders.drop([old.name])
+            old.name = name
+            self._folders.save(old)
+        return name
+
+    def _is_renamed(self, old: StudiedFolder, name: str) -> bool:
+        try:
+            if old.server_id and (server_id := self._mailbox.folder_id(name)):
+                return server_id == old.server_id
+            if self._mailbox.open(name).uidvalidity != old.uidvalidity:
+                return False
+            # Some servers give many folders one UIDVALIDITY, so its mail must be the old folder's too.
+            downloads = download_texts(self._mailbox, self._mailbox.search(Search())[-_COMPARED:])
+        except RefusedError as error:
+            if error.passing:
+                raise
+            return False
+        known = [self._filer.examples.get(identify(download.fetched.raw)) for download in downloads]
+        return any(example and old.name in example.folders for example in known)

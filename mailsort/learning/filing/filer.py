@@ -1,0 +1,167 @@
+"""One account's filing: what teaches it, and what it decides. The agent and the replay both go through here."""
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass
+from enum import StrEnum
+
+from mailsort import clock
+from mailsort.learning.filing.choice import STAY, Choice, weigh
+from mailsort.learning.filing.features import features
+from mailsort.learning.filing.record import CLEAR, record_of
+from mailsort.mail.message import Message
+from mailsort.store.filing import Basis, FilingExample, FilingExamples
+from mailsort.store.store import Store
+from mailsort.terms import Marks
+
+# How many examples are kept. The newest go on standing for a folder however long mailsort then fills it.
+KEPT_IN_TARGET, KEPT_IN_INBOX, KEPT_ELSEWHERE = 250, 1500, 1500
+_KEPT_AS_FILED = 20_000
+_IN_INBOX = (Basis.WAITING, Basis.UNREAD, Basis.KEPT)
+
+
+class FilingOutcome(StrEnum):
+    FILED = "filed"
+    SUGGESTED = "suggested"
+    """One folder wins, but it has not earned the right, or the message was not to be moved."""
+    UNSURE = "unsure"
+    """Two folders fit, or none does."""
+    STAYS = "stays"
+    """Such mail stays in the Inbox, or goes to a folder that is not in `file_into`."""
+
+
+@dataclass(frozen=True, slots=True)
+class FilingDecision:
+    outcome: FilingOutcome
+    choice: Choice
+
+
+class Filer:
+    """Call its methods inside a transaction."""
+
+    def __init__(self, store: Store, account: str) -> None:
+        self._account = account
+        self.examples = FilingExamples(store.sql, account)
+
+    def decide(
+        self, identity: str, message: Message, targets: Collection[str], *, may_move: bool
+    ) -> FilingDecision:
+        """For new mail in the Inbox. It goes on the folder's record whether or not it is moved."""
+        found = features(message, self._account)
+        known = self.examples.get(identity)
+        choice = weigh(self.examples, list(found), known.id if known else None, found)
+        if choice.confidence < CLEAR:
+            outcome = FilingOutcome.UNSURE
+        elif choice.folder not in targets:
+            outcome = FilingOutcome.STAYS
+        else:
+            free = may_move and (known is None or known.basis in _IN_INBOX)
+            bar = record_of(self.examples, choice.folder).bar if free else None
+            outcome = FilingOutcome.FILED if bar and choice.confidence >= bar else FilingOutcome.SUGGESTED
+        example = known or self._new(identity, clock.now(), Basis.WAITING)
+        if outcome is FilingOutcome.FILED:
+            example.basis, example.folders = Basis.FILED, (choice.folder,)
+        if known is None or outcome is FilingOutcome.FILED or known.confidence is None:
+            self._note_trial(example, choice)
+            self.examples.set_tokens(example.id, () if example.basis is Basis.FILED else found)
+        return FilingDecision(outcome, choice)
+
+    def found(self, identity: str, message: Message, basis: Basis, folder: str | None, at: float) -> None:
+        """Learn from a message that was already in a folder, or in the Inbox if `folder` is None."""
+        example = self.examples.get(identity)
+        if example is None:
+            if self.examples.is_forgotten(identity):
+                return
+            example = self._new(identity, at, basis)
+            if basis is not Basis.WAITING:
+                example.noted_at = at
+        elif example.basis is Basis.FILED:
+            return
+        if folder is not None and folder not in example.folders:
+            example.basis, example.folders = Basis.PLACED, (*example.folders, folder)
+        self.examples.save(example)
+        self.read(example, message)
+
+    def placed(
+        self, identity: str, message: Message | None, folder: str | None, left: str | None, at: float
+    ) -> None:
+        """The person put it in a folder, or in the Inbox if that is None. `left` is a folder of theirs."""
+        example = self.examples.get(identity)
+        if example is None:
+            if self.examples.is_forgotten(identity):
+                return
+            example = self._new(identity, at, Basis.WAITING)
+        elif example.basis is Basis.FILED:
+            if self.examples.filing_undone(identity):
+                example.basis, example.folders = Basis.WAITING, ()
+            elif folder in example.folders or (folder and left is None):
+                return  # still where mailsort put it, perhaps with a further label
+            else:
+                example.corrected, left = True, example.folders[0]
+        if folder is not None:
+            kept = [name for name in example.folders if name not in (left, folder)]
+            example.basis, example.folders = Basis.PLACED, (*kept, folder)
+        elif left is not None or example.folders:
+            example.basis, example.folders = Basis.RETURNED, ()
+        example.noted_at = clock.now()
+        self.examples.save(example)
+        if message:
+            self.read(example, message)
+
+    def read(self, example: FilingExample, message: Message) -> None:
+        if not self.examples.tokens(example.id):
+            self.examples.set_tokens(example.id, features(message, self._account))
+
+    def junked(self, identity: str) -> None:
+        if example := self.examples.get(identity):
+            self.examples.drop([example.id])
+
+    def try_out(self, example: FilingExample) -> None:
+        """Put on record what would have been done with it, knowing only the mail before it."""
+        self._note_trial(example, weigh(self.examples, self.examples.tokens(example.id) or (), example.id))
+
+    def settle(self, before: float) -> None:
+        """Mail that has been in the Inbox since `before` counts as left there."""
+        examples = self.examples
+        examples.drop(e.id for e in examples.perhaps_undone() if examples.filing_undone(e.identity))
+        for example in examples.each():
+            if example.basis in (Basis.WAITING, Basis.UNREAD) and example.noted_at <= before:
+                read = [Marks.SEEN in marks for *_, marks in examples.copies(example.identity)]
+                # With no copy left, it was deleted or archived instead of being filed.
+                basis = Basis.KEPT if any(read) or (not read and example.basis is Basis.WAITING) else Basis.UNREAD
+                if basis is not example.basis:
+                    example.basis = basis
+                    examples.save(example)
+
+    def trim(self, targets: Collection[str]) -> None:
+        """Drop the oldest examples past the limits."""
+        seen: Counter[object] = Counter()
+        surplus = []
+        for example in self.examples.each():
+            target = next((name for name in example.folders if name in targets), None)
+            group: object
+            if example.basis is Basis.FILED:
+                group, limit = Basis.FILED, _KEPT_AS_FILED
+            elif target:
+                group, limit = (target,), KEPT_IN_TARGET
+            else:
+                group, limit = bool(example.folders), KEPT_ELSEWHERE if example.folders else KEPT_IN_INBOX
+            seen[group] += 1
+            if seen[group] > limit:
+                surplus.append(example.id)
+        self.examples.drop(surplus)
+
+    def rename(self, old: str, new: str) -> None:
+        for example in self.examples.each():
+            if old in (*example.folders, example.guess):
+                example.folders = tuple(dict.fromkeys(new if name == old else name for name in example.folders))
+                example.guess = new if example.guess == old else example.guess
+                self.examples.save(example)
+
+    def _new(self, identity: str, received_at: float, basis: Basis) -> FilingExample:
+        return FilingExample(self.examples.new_id(identity, received_at), identity, basis, (), clock.now())
+
+    def _note_trial(self, example: FilingExample, choice: Choice) -> None:
+        clear = choice.folder != STAY and choice.confidence >= CLEAR
+        example.guess, example.confidence = choice.folder if clear else None, choice.confidence
+        self.examples.save(example)

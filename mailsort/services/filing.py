@@ -1,0 +1,105 @@
+"""Filing as the person sees it: decisions, suggestions, and each folder's record."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from mailsort import clock
+from mailsort.errors import UsageError
+from mailsort.learning.filing.choice import Choice, FilingClue
+from mailsort.learning.filing.filer import Filer, FilingDecision, FilingOutcome
+from mailsort.learning.filing.record import record_of
+from mailsort.store.filing import Basis, FilingDecisions, FilingExamples, FilingFolders
+from mailsort.store.messages import KnownMessage
+from mailsort.store.moves import Purpose
+from mailsort.store.store import Store
+from mailsort.terms import Role
+
+_SUGGESTIONS = 500
+
+
+@dataclass(frozen=True, slots=True)
+class Suggestion:
+    message: KnownMessage
+    account: str
+    folder: str
+
+
+@dataclass(frozen=True, slots=True)
+class FolderRecord:
+    folder: str
+    target: bool
+    """False for a folder that is only being previewed."""
+    examples: int
+    """How many of the messages that the person put there are known."""
+    right: int
+    wrong: int
+    """Of the latest mail that it clearly won, knowing only earlier mail: how much belonged there, or did not."""
+    corrections: int
+    earned: bool
+    would_file: int
+    """How many of its examples it would take now, judged in the same way."""
+    learning: bool
+    """The agent has still to read it."""
+
+
+def filing_decision(store: Store, message: int) -> FilingDecision | None:
+    """As it was made. None if filing never considered the message."""
+    found = FilingDecisions(store.sql).get(message)
+    if found is None:
+        return None
+    _, outcome, grounds = found
+    clues = tuple(FilingClue(**clue) for clue in grounds.pop("clues"))
+    return FilingDecision(FilingOutcome(outcome), Choice(**grounds, clues=clues))
+
+
+def suggestions(store: Store) -> list[Suggestion]:
+    """Mail in the Inbox that one folder clearly wins, newest first."""
+    with store.snapshot():
+        return [
+            Suggestion(known, account, folder)
+            for message, account, folder in FilingDecisions(store.sql).suggested(_SUGGESTIONS)
+            if (known := store.messages.get(message))
+        ]
+
+
+def accept(store: Store, message: int) -> str:
+    """Take a suggestion, which teaches as a drag does. Returns the folder; the agent makes the move."""
+    with store.transaction():
+        for id, account, folder in FilingDecisions(store.sql).suggested(_SUGGESTIONS):
+            if id == message:
+                filer = Filer(store, account)
+                filer.placed(filer.examples.identity_of(message), None, folder, None, clock.now())
+                store.messages.mark_placed_by_person(message)
+                store.messages.add_event(message, f"suggestion of {folder} accepted")
+                store.moves.ask(account, message, Purpose.CORRECTION, Role.ORDINARY, folder)
+                return folder
+    raise UsageError("No folder is suggested for this message.")
+
+
+def records(store: Store, account: str) -> list[FolderRecord]:
+    """Of the folders in `file_into`, and of those that are being previewed."""
+    with store.snapshot():
+        folders, examples = FilingFolders(store.sql, account), FilingExamples(store.sql, account)
+        studied, targets = folders.all(), folders.targets()
+        if not (names := sorted({*targets, *folders.previewed})):
+            return []
+        placed = [example for example in examples.each() if example.basis is Basis.PLACED]
+        found = []
+        for name in names:
+            record, own = record_of(examples, name), [e for e in placed if name in e.folders]
+            won = sum(e.guess == name and (e.confidence or 0) >= (record.bar or 2) for e in own)
+            learning = name not in studied or not studied[name].depth or any(e.confidence is None for e in own[-1:])
+            counts = (len(own), record.right, record.wrong, record.corrections)
+            found.append(FolderRecord(name, name in targets, *counts, record.bar is not None, won, learning))
+        return found
+
+
+def ordinary_folders(store: Store, account: str) -> list[str]:
+    """The folders that a preview can be asked for."""
+    return sorted(folder.name for folder in store.folders.of(account) if folder.role is Role.ORDINARY)
+
+
+def ask_preview(store: Store, account: str, folders: Sequence[str]) -> None:
+    """Have the agent read these folders and keep their `records`, moving nothing. None ends the preview."""
+    with store.transaction():
+        FilingFolders(store.sql, account).previewed = sorted(set(folders) & set(ordinary_folders(store, account)))

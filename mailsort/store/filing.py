@@ -1,0 +1,271 @@
+"""Filing's own labels, the index of their tokens, its folders and its decisions.
+
+An example is named by its identity and keeps only hashes, so mail that is read just for filing leaves no text.
+"""
+
+import json
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import astuple, dataclass
+from enum import StrEnum
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from mailsort import clock
+from mailsort.store.sql import Sql, as_json
+from mailsort.store.state import State
+from mailsort.terms import Marks
+
+_IDS_A_SECOND = 1 << 20
+_LIVE = f"NOT marks & {Marks.DELETED:d}"
+
+
+class Basis(StrEnum):
+    """Why an example counts as belonging where it does."""
+
+    PLACED = "placed"
+    """The person, or a rule of theirs, put it in a folder."""
+    RETURNED = "returned"
+    """Dragged from a folder back to the Inbox."""
+    KEPT = "kept"
+    """Read, and left in the Inbox."""
+    UNREAD = "unread"
+    WAITING = "waiting"
+    """In the Inbox, and too new to tell."""
+    FILED = "filed"
+    """By mailsort. It has no tokens, and so teaches nothing."""
+
+
+@dataclass(slots=True)
+class FilingExample:
+    id: int
+    identity: str
+    basis: Basis
+    folders: tuple[str, ...]
+    noted_at: float
+    guess: str | None = None
+    confidence: float | None = None
+    corrected: bool = False
+
+
+class Neighbour(NamedTuple):
+    """An example that shares a token with the message in hand."""
+
+    id: int
+    basis: Basis
+    folders: tuple[str, ...]
+
+
+@dataclass(slots=True)
+class StudiedFolder:
+    name: str
+    uidvalidity: int | None = None
+    server_id: str | None = None
+    asked_as: str | None = None
+    depth: int = 0
+    lowest_uid: int | None = None
+    edition: int = 0
+
+
+_EXAMPLES = "SELECT id, identity, basis, folders, noted_at, guess, confidence, corrected FROM filing_examples"
+
+
+@lru_cache(maxsize=512)
+def _label(basis: str, folders: str) -> tuple[Basis, tuple[str, ...]]:
+    return Basis(basis), tuple(json.loads(folders))
+
+
+class FilingExamples:
+    """Those of one account."""
+
+    def __init__(self, sql: Sql, account: str) -> None:
+        self._sql = sql
+        self._account = account
+
+    def _where(self, condition: str, *values: object) -> list[FilingExample]:
+        rows = self._sql.rows(f"{_EXAMPLES} WHERE account = ? AND {condition}", self._account, *values)
+        return [
+            FilingExample(id, identity, *_label(basis, folders), at, guess, confidence, bool(corrected))
+            for id, identity, basis, folders, at, guess, confidence, corrected in rows
+        ]
+
+    def get(self, identity: str) -> FilingExample | None:
+        return next(iter(self._where("identity = ?", identity)), None)
+
+    def identity_of(self, message: int) -> str:
+        return str(self._sql.value("SELECT identity FROM messages WHERE id = ?", message))
+
+    def is_forgotten(self, identity: str) -> bool:
+        return bool(self._sql.value("SELECT forgotten FROM messages WHERE identity = ?", identity))
+
+    def new_id(self, identity: str, received_at: float) -> int:
+        """Mail of one second is ordered by its identity, which is to say at random."""
+        id = int(max(received_at, 0)) * _IDS_A_SECOND + int(identity[:5], 16)
+        while self._sql.value("SELECT 1 FROM filing_examples WHERE id = ?", id):
+            id += 1
+        return id
+
+    def save(self, example: FilingExample) -> None:
+        id, identity, basis, folders, *rest = astuple(example)
+        self._sql.run(
+            """INSERT INTO filing_examples VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, NULL) ON CONFLICT (id) DO UPDATE
+            SET basis = excluded.basis, folders = excluded.folders, noted_at = excluded.noted_at,
+            guess = excluded.guess, confidence = excluded.confidence, corrected = excluded.corrected""",
+            *(id, self._account, identity, basis, as_json(folders), *rest),
+        )
+
+    def tokens(self, id: int) -> list[int] | None:
+        stored = self._sql.value("SELECT tokens FROM filing_examples WHERE id = ?", id)
+        return None if stored is None else list(json.loads(stored))
+
+    def set_tokens(self, id: int, tokens: Iterable[int]) -> None:
+        self._sql.run("UPDATE filing_examples SET tokens = ? WHERE id = ?", as_json(list(tokens)), id)
+
+    def drop(self, ids: Iterable[int]) -> None:
+        self._sql.run_each("DELETE FROM filing_examples WHERE id = ?", [(id,) for id in ids])
+
+    def drop_learned(self) -> None:
+        """All but the note of what mailsort filed itself, which must outlast any fresh start."""
+        self._sql.run("DELETE FROM filing_examples WHERE account = ? AND basis != 'filed'", self._account)
+        self._sql.run(
+            "UPDATE filing_examples SET guess = NULL WHERE account = ? AND guess IS NOT NULL", self._account
+        )
+
+    def holders(self, tokens: Collection[int], before: int | None, limit: int) -> dict[int, list[int]]:
+        """For each token, the newest examples that have it."""
+        rows = self._sql.rows(
+            """SELECT value, (SELECT json_group_array(example) FROM (
+                SELECT example FROM filing_index WHERE token = value AND example < ? ORDER BY example DESC LIMIT ?
+            )) FROM json_each(?)""",
+            *(2**62 if before is None else before, limit, as_json(list(tokens))),
+        )
+        return {token: sorted(json.loads(ids), reverse=True) for token, ids in rows}
+
+    def neighbours(self, ids: Collection[int]) -> dict[int, Neighbour]:
+        rows = self._sql.rows(
+            "SELECT e.id, basis, folders FROM json_each(?) CROSS JOIN filing_examples e ON e.id = value",
+            as_json(list(ids)),
+        )
+        return {id: Neighbour(id, *_label(basis, folders)) for id, basis, folders in rows}
+
+    def untried(self) -> list[FilingExample]:
+        """Oldest first. Those whose text is still to be read are among them."""
+        found = self._where("id IN (SELECT id FROM filing_examples WHERE account = ?1 AND confidence IS NULL)")
+        return sorted(found, key=lambda example: example.id)
+
+    def untry(self) -> None:
+        self._sql.run(
+            """UPDATE filing_examples SET guess = NULL, confidence = NULL
+            WHERE account = ? AND basis != 'filed' AND NOT corrected""",
+            self._account,
+        )
+
+    def guessed(self, folder: str, limit: int) -> list[FilingExample]:
+        """The trials of a folder whose result is known, the latest result first."""
+        return self._where(
+            "guess = ? AND basis NOT IN ('waiting', 'unread') ORDER BY noted_at DESC, id DESC LIMIT ?",
+            *(folder, limit),
+        )
+
+    def each(self) -> Iterator[FilingExample]:
+        """Newest first."""
+        return iter(self._where("1 ORDER BY id DESC"))
+
+    def sizes(self) -> dict[str, int]:
+        """How many examples the person has put in each folder."""
+        query = """SELECT value, count(*) FROM filing_examples, json_each(folders)
+            WHERE account = ? AND basis = 'placed' GROUP BY value"""
+        return dict(self._sql.rows(query, self._account))
+
+    def copies(self, identity: str) -> list[tuple[str, int, int, Marks]]:
+        """Folder, UIDVALIDITY, UID and marks of each live copy that the agent knows of."""
+        rows = self._sql.rows(
+            f"""SELECT name, uidvalidity, uid, marks FROM messages m CROSS JOIN copies ON message = m.id
+            CROSS JOIN folders f ON f.id = folder WHERE identity = ? AND account = ? AND {_LIVE}""",
+            *(identity, self._account),
+        )
+        return [(name, uidvalidity, uid, Marks(marks)) for name, uidvalidity, uid, marks in rows]
+
+    def perhaps_undone(self) -> list[FilingExample]:
+        return self._where(
+            """basis = 'filed' AND identity IN (SELECT identity FROM moves JOIN messages m ON m.id = message
+            WHERE purpose = 'undo' OR purpose = 'file' AND state = 'cancelled')"""
+        )
+
+    def filing_undone(self, identity: str) -> bool:
+        """Whether the move that was to file it was dropped, or was taken back by `undo`."""
+        rows = self._sql.rows(
+            """SELECT purpose, state FROM messages m CROSS JOIN moves ON message = m.id
+            WHERE identity = ? AND account = ? AND purpose IN ('file', 'undo') ORDER BY moves.id""",
+            *(identity, self._account),
+        )
+        made = [purpose for purpose, state in rows if state != "cancelled"]
+        return bool(rows) and made[-1:] != ["file"]
+
+
+class FilingFolders:
+    """The folders of one account that filing has read, or is to read."""
+
+    def __init__(self, sql: Sql, account: str) -> None:
+        self._sql = sql
+        self._account = account
+
+    def all(self) -> dict[str, StudiedFolder]:
+        query = """SELECT name, uidvalidity, server_id, asked_as, depth, lowest_uid, edition
+            FROM filing_folders WHERE account = ?"""
+        return {row[0]: StudiedFolder(*row) for row in self._sql.rows(query, self._account)}
+
+    def targets(self) -> list[str]:
+        query = "SELECT name FROM filing_folders WHERE account = ? AND asked_as IS NOT NULL"
+        return self._sql.column(query, self._account)
+
+    def save(self, folder: StudiedFolder) -> None:
+        query = "REPLACE INTO filing_folders VALUES (?, ?, ?, ?, ?, ?, ?, ?)"
+        self._sql.run(query, self._account, *astuple(folder))
+
+    def drop(self, names: Iterable[str]) -> None:
+        query = "DELETE FROM filing_folders WHERE account = ? AND name = ?"
+        self._sql.run_each(query, [(self._account, name) for name in names])
+
+    @property
+    def previewed(self) -> list[str]:
+        """The folders that the person has asked to see tried, though they are not in `file_into`."""
+        return list(State(self._sql).get(f"filing preview {self._account}") or ())
+
+    @previewed.setter
+    def previewed(self, names: list[str]) -> None:
+        State(self._sql).set(f"filing preview {self._account}", names)
+
+    def redirect_moves(self, old: str, new: str) -> None:
+        self._sql.run(
+            """UPDATE moves SET target_folder = ?, retry_at = 0
+            WHERE account = ? AND target_folder = ? AND state NOT IN ('done', 'cancelled')""",
+            *(new, self._account, old),
+        )
+
+
+class FilingDecisions:
+    def __init__(self, sql: Sql) -> None:
+        self._sql = sql
+
+    def record(self, message: int, account: str, outcome: str, grounds: object) -> None:
+        values = (message, account, clock.now(), outcome, as_json(grounds))
+        self._sql.run("REPLACE INTO filing_decisions VALUES (?, ?, ?, ?, ?)", *values)
+
+    def get(self, message: int) -> tuple[str, str, Any] | None:
+        """Its account, outcome and grounds."""
+        rows = self._sql.rows("SELECT account, outcome, grounds FROM filing_decisions WHERE message = ?", message)
+        return (rows[0][0], rows[0][1], json.loads(rows[0][2])) if rows else None
+
+    def suggested(self, limit: int) -> list[tuple[int, str, str]]:
+        """Message, account and folder of suggestions for mail that is still in the Inbox, newest first."""
+        return self._sql.rows(
+            f"""SELECT d.message, d.account, guess FROM filing_decisions d
+            CROSS JOIN messages m ON m.id = d.message
+            CROSS JOIN filing_examples e ON e.identity = m.identity AND e.account = d.account
+            JOIN filing_folders t ON t.account = d.account AND t.name = guess AND asked_as IS NOT NULL
+            WHERE outcome = 'suggested' AND basis IN ('waiting', 'unread', 'kept') AND EXISTS (
+                SELECT 1 FROM copies JOIN folders f ON f.id = folder
+                WHERE copies.message = d.message AND f.account = d.account AND role = 'inbox' AND {_LIVE})
+            ORDER BY decided_at DESC, d.message DESC LIMIT ?""",
+            limit,
+        )
