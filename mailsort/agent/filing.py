@@ -110,7 +110,9 @@ class Filing:
         studied = self._folders.all()
         wanted = [name for name, role in layout.roles.items() if role in (Role.INBOX, Role.ORDINARY)]
         folders = {
-            name: replace(studied.get(name) or StudiedFolder(name, edition=EDITION), asked_as=targets.get(name))
+            name: replace(
+                studied.get(name) or StudiedFolder(name, edition=EDITION), asked_as=targets.get(name)
+            )
             for name in (*wanted, *layout.archives)
         }
         outdated = any(folder.edition != EDITION for folder in folders.values())
@@ -131,7 +133,11 @@ class Filing:
         numbering = {f.name: f.uidvalidity for f in self._store.folders.of(self._account.name)}
         problems = []
         for folder in studied.values():
-            if folder.name in self._targets or folder.name in self._previewed or folder.name in layout.archives[:1]:
+            if (
+                folder.name in self._targets
+                or folder.name in self._previewed
+                or folder.name in layout.archives[:1]
+            ):
                 depth = READ_IN_TARGET
             else:
                 depth = READ_IN_INBOX if folder.name == INBOX else min(READ_ELSEWHERE // len(studied) + 1, 50)
@@ -225,12 +231,14 @@ class Filing:
         return [now for example in examples if (now := self._examples.get(example.identity))]
 
 
-def fit_targets(mailbox: Mailbox, account: Account, layout: Layout) -> list[str]:
+def fit_targets(mailbox: Mailbox, layout: Layout) -> list[str]:
     """The folders that `file_into` could name."""
-    return sorted(name for name in layout.roles if not unfit(name, layout, mailbox, account))
+    return sorted(name for name in layout.roles if not unfit(name, layout, mailbox))
 
 
-def preview_filing(mailbox: Mailbox, settings: Settings, account: Account, layout: Layout) -> list[FolderRecord]:
+def preview_filing(
+    mailbox: Mailbox, settings: Settings, account: Account, layout: Layout
+) -> list[FolderRecord]:
     """What filing would have done with the folders in the account's `file_into`. It changes nothing."""
     with Store.scratch() as store:
         store.accounts.register(account.name, "")

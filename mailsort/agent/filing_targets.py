@@ -1,7 +1,6 @@
 """From the names in `file_into` to folders on the server that mail may be filed into."""
 
 import logging
-import unicodedata
 from collections.abc import Collection
 
 from mailsort.agent.intake import download_texts
@@ -26,34 +25,15 @@ _UNFIT = {
 }
 
 
-def find_folder(asked: str, layout: Layout, mailbox: Mailbox) -> str | None:
-    """The server's name for it. The prefix may be left out, `/` may part the levels, and case may differ."""
-    if asked in layout.roles:
-        return asked
-    listing = [folder for folder in mailbox.listing() if folder.name in layout.roles]
-    for plain in (_composed, lambda name: _composed(name).casefold()):
-        for prefix in ("", mailbox.namespaces.own, "INBOX/", "Folders/"):
-            found = [
-                folder.name
-                for folder in listing
-                if plain(folder.name) == plain((prefix + asked).replace("/", folder.delimiter or "/"))
-            ]
-            if len(found) == 1:
-                return found[0]
-    return None
-
-
-def unfit(name: str, layout: Layout, mailbox: Mailbox, account: Account) -> str | None:
+def unfit(name: str, layout: Layout, mailbox: Mailbox) -> str | None:
     """Why no mail may be filed into this folder, if that is so. It reads on from the folder's name."""
+    if name in layout.shared:
+        return "is a shared folder"
     if (role := layout.roles[name]) is not Role.ORDINARY:
-        return _UNFIT.get(role, "is Trash, Drafts, an ignored folder or one that is not yours alone")
+        return _UNFIT.get(role, "is Trash, Drafts or another folder that mailsort leaves alone")
     if readers := mailbox.other_readers(name):
         return f"can be read by others ({', '.join(readers)})"
     return None
-
-
-def _composed(name: str) -> str:
-    return unicodedata.normalize("NFC", name)
 
 
 class Targets:
@@ -70,27 +50,31 @@ class Targets:
         before = {folder.asked_as: folder for folder in studied.values()}
         targets, problems = {}, []
         for asked in self._account.file_into:
-            name = find_folder(asked, layout, self._mailbox)
+            name = layout.resolve(asked)
             if name is None and (old := before.get(asked)):
                 name = old.name if old.name in layout.roles else self._follow(old, layout, studied)
             if name is None:
                 problems.append(
-                    f"file_into names {asked}, but the account has no such folder of its own; "
+                    f"file_into names {asked}, but the account has no such folder; "
                     "create it, or correct the name"
                 )
-            elif reason := unfit(name, layout, self._mailbox, self._account):
+            elif reason := unfit(name, layout, self._mailbox):
                 problems.append(f"nothing is filed into {name}, as it {reason}; take it out of file_into")
             else:
                 targets[name] = asked
         return targets, problems
 
     def _follow(self, old: StudiedFolder, layout: Layout, studied: Collection[str]) -> str | None:
-        appeared = [name for name, role in layout.roles.items() if role is Role.ORDINARY and name not in studied]
+        appeared = [
+            name for name, role in layout.roles.items() if role is Role.ORDINARY and name not in studied
+        ]
         same = [name for name in appeared if self._is_renamed(old, name)]
         if len(same) != 1:
             return None
         [name] = same
-        log.info("%s: the folder %s has been renamed %s, and filing follows it", self._account.name, old.name, name)
+        log.info(
+            "%s: the folder %s has been renamed %s, and filing follows it", self._account.name, old.name, name
+        )
         with self._store.transaction():
             self._filer.rename(old.name, name)
             self._folders.redirect_moves(old.name, name)

@@ -33,7 +33,7 @@ class FolderRecord:
     """How many of the messages that the person put there are known."""
     right: int
     wrong: int
-    """Of the latest mail that it clearly won, knowing only earlier mail: how much belonged there, or did not."""
+    """Of the latest mail that it clearly won on earlier mail alone: what belonged there, and what not."""
     corrections: int
     earned: bool
     would_file: int
@@ -88,7 +88,9 @@ def records(store: Store, account: str) -> list[FolderRecord]:
         for name in names:
             record, own = record_of(examples, name), [e for e in placed if name in e.folders]
             won = sum(e.guess == name and (e.confidence or 0) >= (record.bar or 2) for e in own)
-            learning = name not in studied or not studied[name].depth or any(e.confidence is None for e in own[-1:])
+            learning = (
+                name not in studied or not studied[name].depth or any(e.confidence is None for e in own[-1:])
+            )
             counts = (len(own), record.right, record.wrong, record.corrections)
             found.append(FolderRecord(name, name in targets, *counts, record.bar is not None, won, learning))
         return found
@@ -102,4 +104,6 @@ def ordinary_folders(store: Store, account: str) -> list[str]:
 def ask_preview(store: Store, account: str, folders: Sequence[str]) -> None:
     """Have the agent read these folders and keep their `records`, moving nothing. None ends the preview."""
     with store.transaction():
-        FilingFolders(store.sql, account).previewed = sorted(set(folders) & set(ordinary_folders(store, account)))
+        FilingFolders(store.sql, account).previewed = sorted(
+            set(folders) & set(ordinary_folders(store, account))
+        )

@@ -1,6 +1,6 @@
 """Filing's own labels, the index of their tokens, its folders and its decisions.
 
-An example is named by its identity and keeps only hashes, so mail that is read just for filing leaves no text.
+An example is named by its identity and keeps only hashes, so mail read just for filing leaves no text.
 """
 
 import json
@@ -134,7 +134,8 @@ class FilingExamples:
         """For each token, the newest examples that have it."""
         rows = self._sql.rows(
             """SELECT value, (SELECT json_group_array(example) FROM (
-                SELECT example FROM filing_index WHERE token = value AND example < ? ORDER BY example DESC LIMIT ?
+                SELECT example FROM filing_index WHERE token = value AND example < ?
+                ORDER BY example DESC LIMIT ?
             )) FROM json_each(?)""",
             *(2**62 if before is None else before, limit, as_json(list(tokens))),
         )
@@ -149,7 +150,9 @@ class FilingExamples:
 
     def untried(self) -> list[FilingExample]:
         """Oldest first. Those whose text is still to be read are among them."""
-        found = self._where("id IN (SELECT id FROM filing_examples WHERE account = ?1 AND confidence IS NULL)")
+        found = self._where(
+            "id IN (SELECT id FROM filing_examples WHERE account = ?1 AND confidence IS NULL)"
+        )
         return sorted(found, key=lambda example: example.id)
 
     def untry(self) -> None:
@@ -253,7 +256,9 @@ class FilingDecisions:
 
     def get(self, message: int) -> tuple[str, str, Any] | None:
         """Its account, outcome and grounds."""
-        rows = self._sql.rows("SELECT account, outcome, grounds FROM filing_decisions WHERE message = ?", message)
+        rows = self._sql.rows(
+            "SELECT account, outcome, grounds FROM filing_decisions WHERE message = ?", message
+        )
         return (rows[0][0], rows[0][1], json.loads(rows[0][2])) if rows else None
 
     def suggested(self, limit: int) -> list[tuple[int, str, str]]:

@@ -6,7 +6,7 @@ from enum import IntEnum
 from hashlib import blake2b
 
 from mailsort.mail.message import Message
-from mailsort.tokens.header import untagged
+from mailsort.mail.other_filters import untagged
 from mailsort.tokens.words import words
 
 EDITION = 1
@@ -19,7 +19,9 @@ _PEOPLE = 8
 _REFERENCES = 8
 _FIELD_CHARS = 2000
 
-_REPLY = re.compile(r"(?:\s*(?:re|fwd?|aw|wg|sv|vs|tr|rv|res|enc|antw|odp|回复|转发)(?:\[\d+\])?\s*[:：])+", re.I)  # noqa: RUF001
+_REPLY = re.compile(
+    r"(?:\s*(?:re|fwd?|aw|wg|sv|vs|tr|rv|res|enc|antw|odp|回复|转发)(?:\[\d+\])?\s*[:：])+", re.I
+)
 _BRACKETED = re.compile(r"<([^<>]+)>")
 
 
@@ -52,7 +54,9 @@ _TRAITS = tuple(Trait)
 
 
 def _features(message: Message) -> Iterator[tuple[Trait, str]]:
-    ancestors = f"{message.header('References')[-_FIELD_CHARS:]} {message.header('In-Reply-To')[:_FIELD_CHARS]}"
+    ancestors = (
+        f"{message.header('References')[-_FIELD_CHARS:]} {message.header('In-Reply-To')[:_FIELD_CHARS]}"
+    )
     for id in _BRACKETED.findall(f"{ancestors} {message.message_id or ''}")[-_REFERENCES:]:
         yield Trait.THREAD, id
     if name := _list_name(message):

@@ -1,4 +1,4 @@
-"""One account's filing: what teaches it, and what it decides. The agent and the replay both go through here."""
+"""What teaches filing, and what it decides. The agent and the replay both go through here."""
 
 from collections import Counter
 from collections.abc import Collection
@@ -128,7 +128,9 @@ class Filer:
             if example.basis in (Basis.WAITING, Basis.UNREAD) and example.noted_at <= before:
                 read = [Marks.SEEN in marks for *_, marks in examples.copies(example.identity)]
                 # With no copy left, it was deleted or archived instead of being filed.
-                basis = Basis.KEPT if any(read) or (not read and example.basis is Basis.WAITING) else Basis.UNREAD
+                basis = (
+                    Basis.KEPT if any(read) or (not read and example.basis is Basis.WAITING) else Basis.UNREAD
+                )
                 if basis is not example.basis:
                     example.basis = basis
                     examples.save(example)
@@ -154,7 +156,9 @@ class Filer:
     def rename(self, old: str, new: str) -> None:
         for example in self.examples.each():
             if old in (*example.folders, example.guess):
-                example.folders = tuple(dict.fromkeys(new if name == old else name for name in example.folders))
+                example.folders = tuple(
+                    dict.fromkeys(new if name == old else name for name in example.folders)
+                )
                 example.guess = new if example.guess == old else example.guess
                 self.examples.save(example)
 

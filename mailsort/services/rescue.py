@@ -1,0 +1,55 @@
+"""The good mail that may be in Spam, whether or not rescue is on."""
+
+from dataclasses import dataclass
+
+from mailsort import clock
+from mailsort.learning.filter import Filter
+from mailsort.learning.rescue import LIKELY, rescue_to
+from mailsort.mail.parse import parse
+from mailsort.services.corrections import Correction, mark
+from mailsort.store.messages import KnownMessage
+from mailsort.store.rescue import doubted_in_spam
+from mailsort.store.store import Store
+from mailsort.terms import DAY, Label, Marks, Role
+
+
+@dataclass(frozen=True, slots=True)
+class GoodInSpam:
+    message: KnownMessage
+    account: str
+    received_at: float
+    score: float
+
+    @property
+    def age_days(self) -> float:
+        return max(clock.now() - self.received_at, 0) / DAY
+
+
+def likely_good(store: Store) -> list[GoodInSpam]:
+    """Oldest first, since the provider purges those first. None of it did the person put there."""
+    with store.snapshot():
+        return [
+            GoodInSpam(known, junked.account, junked.received_at, junked.score)
+            for junked in doubted_in_spam(store.sql, LIKELY)
+            if (known := store.messages.get(junked.message))
+        ]
+
+
+def bring_out(filter: Filter, message: int) -> Correction:
+    """Unlike a rescue, this is the person's own word, and so a label."""
+    return mark(filter, message, Label.HAM)
+
+
+def preview_rescue(filter: Filter, account: str) -> list[tuple[GoodInSpam, Role]]:
+    """What rescue would take out of this account's Spam, were it to arrive now, and where that would go."""
+    store, found = filter.store, []
+    marks = {junked.message: Marks(junked.marks) for junked in doubted_in_spam(store.sql, LIKELY)}
+    for good in likely_good(store):
+        if good.account == account and (raw := store.messages.text(good.message.id)) is not None:
+            message = parse(raw)
+            explanation = filter.judge.explain(message, account)
+            if role := rescue_to(
+                filter, message, explanation, account, marks.get(good.message.id, Marks.NONE)
+            ):
+                found.append((good, role))
+    return found
