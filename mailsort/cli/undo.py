@@ -7,6 +7,7 @@ import click
 from mailsort.cli.context import Context
 from mailsort.errors import MailsortError
 from mailsort.terms import DAY
+from mailsort.text import counted
 from mailsort.views.output import emit_json, json_option, notice
 from mailsort.views.records import message_fields, message_line, require_known
 
@@ -29,19 +30,33 @@ def _moment(ctx: click.Context, param: click.Parameter, text: str | None) -> flo
 @click.option(
     "--since", metavar="TIME", callback=_moment, help="All moves since then: 2h, 1d or a local date."
 )
+@click.option(
+    "--lessons", is_flag=True, help="Move nothing, but take back the quiet labels given --since then."
+)
+@click.option("--stated", is_flag=True, help="With --lessons: also the labels that you gave yourself.")
 @json_option
 @click.pass_obj
-def undo(context: Context, id: int | None, since: float | None, as_json: bool) -> None:
+def undo(
+    context: Context, id: int | None, since: float | None, lessons: bool, stated: bool, as_json: bool
+) -> None:
     """Put sorted mail back in the Inbox, and teach nothing.
 
     With no ID and no --since, it takes the latest move. Mail that you have moved since stays put.
 
     \b
-    Example:
+    Examples:
       mailsort undo --since 2h
+      mailsort undo --lessons --since 3d
     """
     if id is not None and since is not None:
         raise click.UsageError("Give an ID or --since, not both.")
+    if stated and not lessons:
+        raise click.UsageError("--stated has no effect here. Add --lessons.")
+    if lessons:
+        if since is None:
+            raise click.UsageError("Say which lessons to take back, such as --since 3d.")
+        _undo_lessons(context, since, stated, as_json)
+        return
 
     from mailsort.services.corrections import undo_sort
     from mailsort.store.lock import agent_is_running
@@ -66,3 +81,18 @@ def undo(context: Context, id: int | None, since: float | None, as_json: bool) -
         notice("There is no move to undo.")
     elif not agent_is_running(context.settings.database):
         notice("The agent is not running. The mail goes back when it next does: `mailsort run --once`.")
+
+
+def _undo_lessons(context: Context, since: float, stated: bool, as_json: bool) -> None:
+    from mailsort.services.corrections import take_back_lessons
+
+    with context.open_filter() as filter:
+        taken = take_back_lessons(filter, since, stated=stated)
+        for message in taken if as_json else ():
+            emit_json(message_fields(require_known(filter.store, message)))
+    if not taken:
+        notice("There is no lesson to take back.")
+    elif not as_json:
+        click.echo(
+            f"Took back {counted(len(taken), 'label')}. `mailsort tui` asks about those that mattered."
+        )

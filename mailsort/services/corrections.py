@@ -2,11 +2,17 @@
 
 from dataclasses import dataclass
 
+from mailsort import clock
 from mailsort.errors import UsageError
+from mailsort.learning.alarm import reset_alarm
 from mailsort.learning.filter import Filter
+from mailsort.store.label_history import LabelHistory
 from mailsort.store.moves import MoveState, Purpose
 from mailsort.store.placements import Whereabouts
+from mailsort.store.questions import Question, Questions
 from mailsort.terms import Label, Role, Source
+
+TAKEN_BACK = "taken-back"
 
 
 @dataclass(frozen=True)
@@ -18,6 +24,7 @@ class Correction:
     moving_to: Role | None
     label_before: tuple[Label, Source] | None
     place_before: Whereabouts | None
+    rule_before: str | None = None
 
 
 def mark(filter: Filter, message: int, label: Label) -> Correction:
@@ -27,6 +34,7 @@ def mark(filter: Filter, message: int, label: Label) -> Correction:
         if store.messages.text(message) is None:
             raise UsageError("The text of this message is not stored; drag it in your mail client instead.")
         before, where = store.ledger.label(message), store.placements.whereabouts(message)
+        rule = store.ledger.rule(message)
         filter.teacher.relabel(message, label, Source.MARKED)
         store.messages.mark_placed_by_person(message)
         target = None
@@ -35,7 +43,7 @@ def mark(filter: Filter, message: int, label: Label) -> Correction:
             # Asked even if it is there already, since a move of the agent's may be under way.
             store.moves.ask(where.account, message, Purpose.CORRECTION, target)
         moving_to = target if where and where.place is not target else None
-        return Correction(message, label, moving_to, before, where)
+        return Correction(message, label, moving_to, before, where, rule)
 
 
 def take_back(filter: Filter, correction: Correction) -> bool:
@@ -48,7 +56,7 @@ def take_back(filter: Filter, correction: Correction) -> bool:
                 return False
             filter.teacher.relabel(message, None, Source.MARKED)
             if correction.label_before:
-                filter.teacher.relabel(message, *correction.label_before)
+                filter.teacher.relabel(message, *correction.label_before, rule=correction.rule_before)
         if correction.moving_to and (where := correction.place_before):
             folder = where.folder if where.place is Role.ORDINARY else None
             store.moves.ask(where.account, message, Purpose.UNDO, where.place, folder)
@@ -69,3 +77,26 @@ def undo_sort(filter: Filter, message: int) -> bool:
         store.placements.stop_settling(message)
         store.moves.ask(where.account, message, Purpose.UNDO, Role.INBOX)
         return True
+
+
+def take_back_lessons(filter: Filter, since: float, *, stated: bool = False) -> list[int]:
+    """Withdraw the quiet labels given since then, or with `stated` all. A first run's stay. No mail moves.
+
+    Each that had changed the counts becomes a question. Returns the messages.
+    """
+    store, taken = filter.store, []
+    for it in reversed(LabelHistory(store.sql).labels(since)):
+        if it.source is Source.FIRST_RUN or not (stated or it.source.quiet):
+            continue
+        with store.transaction():  # one each, so that a running agent is not locked out
+            if store.ledger.label(it.message) != (it.label, it.source):
+                continue
+            if not filter.teacher.withdraw(it.message, TAKEN_BACK):
+                filter.teacher.relabel(it.message, None, Source.MARKED)
+            if it.counted:
+                Questions(store.sql).put(
+                    Question(it.message, None, it.label, it.source, it.rule, TAKEN_BACK, None, clock.now())
+                )
+            taken.append(it.message)
+    reset_alarm(store)
+    return taken

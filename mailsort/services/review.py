@@ -1,21 +1,23 @@
 """The messages that are worth a person's glance."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 
 from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
-from mailsort.scoring.counts import MemoryCounts
-from mailsort.scoring.method import Counts, Judgement, Lesson, Tally
+from mailsort.scoring.method import Counts, Judgement, Lesson, MemoryCounts, Tally
+from mailsort.services.questions import open_questions
 from mailsort.store.browse import Browse
 from mailsort.store.messages import KnownMessage
+from mailsort.store.questions import Question
 from mailsort.terms import Label, Verdict
 
 _CHECKED_AT_ONCE = 50
 
 
 class Doubt(Enum):
+    QUESTION = "The signs disagree."
     UNSURE = "It waits in Unsure."
     HAM_IN_SPAM = "It is in Spam, but the model calls it ham."
     CONTRADICTED = "Judged without its own lesson, it gets the opposite of its label."
@@ -27,6 +29,7 @@ class Queue:
     doubts: dict[int, Doubt]
     unchecked: int
     """Labels that have still to be held against the rest of the ledger."""
+    questions: dict[int, Question] = field(default_factory=dict)
 
 
 class Reviewer:
@@ -51,12 +54,19 @@ class Reviewer:
                 else:
                     self._cleared.add(position)
                     self._contradicted.pop(position, None)
-            doubts = dict.fromkeys(self._browse.waiting_in_unsure(), Doubt.UNSURE)
-            doubts |= dict.fromkeys(self._browse.ham_in_spam(), Doubt.HAM_IN_SPAM)
-            for position, message in labels:
-                if position in self._contradicted:
-                    doubts.setdefault(message, Doubt.CONTRADICTED)
-            return Queue(self._browse.known(list(doubts)), doubts, len(due[_CHECKED_AT_ONCE:]))
+            questions = {question.message: question for question in open_questions(self._filter.store)}
+            doubts: dict[int, Doubt] = {}
+            for doubt, messages in (
+                (Doubt.UNSURE, self._browse.waiting_in_unsure()),
+                (Doubt.QUESTION, list(questions)),
+                (Doubt.HAM_IN_SPAM, self._browse.ham_in_spam()),
+                (
+                    Doubt.CONTRADICTED,
+                    [message for position, message in labels if position in self._contradicted],
+                ),
+            ):
+                doubts |= {message: doubt for message in messages if message not in doubts}
+            return Queue(self._browse.known(list(doubts)), doubts, len(due[_CHECKED_AT_ONCE:]), questions)
 
     def _is_contradicted(self, message: int) -> bool:
         store, method = self._filter.store, self._filter.method

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from mailsort.store.sql import Sql
-from mailsort.terms import Label, Source
+from mailsort.terms import Label, Source, Verdict
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +24,19 @@ class Labelled:
     at: float
     counted: bool
     """Whether it changed the counts."""
+    verdict: Verdict | None
+    """The one that it got on arrival."""
+
+
+@dataclass(frozen=True, slots=True)
+class Aftermath:
+    """A verdict, and what has been heard of the message since."""
+
+    at: float
+    verdict: Verdict
+    label: Label | None
+    doubted: Label | None
+    """The label that a question was asked about."""
 
 
 class LabelHistory:
@@ -46,11 +59,27 @@ class LabelHistory:
     def labels(self, since: float = 0) -> list[Labelled]:
         """In the order of learning."""
         rows = self._sql.rows(
-            """SELECT message, label, source, rule, labelled_at, message IN (SELECT message FROM lessons)
-            FROM ledger WHERE labelled_at >= ? ORDER BY position""",
+            """SELECT message, label, source, rule, labelled_at, message IN (SELECT message FROM lessons),
+            verdict FROM ledger LEFT JOIN decisions USING (message)
+            WHERE labelled_at >= ? ORDER BY position""",
             since,
         )
         return [
-            Labelled(message, Label(label), Source(source), rule, at, bool(counted))
-            for message, label, source, rule, at, counted in rows
+            Labelled(
+                message, Label(label), Source(source), rule, at, bool(counted), verdict and Verdict(verdict)
+            )
+            for message, label, source, rule, at, counted, verdict in rows
+        ]
+
+    def latest_verdicts(self, limit: int) -> list[Aftermath]:
+        """Oldest first."""
+        rows = self._sql.rows(
+            """SELECT decided_at, verdict, l.label, q.label FROM decisions
+            LEFT JOIN ledger l USING (message) LEFT JOIN questions q USING (message)
+            ORDER BY decided_at DESC LIMIT ?""",
+            limit,
+        )
+        return [
+            Aftermath(at, Verdict(verdict), label and Label(label), doubted and Label(doubted))
+            for at, verdict, label, doubted in reversed(rows)
         ]

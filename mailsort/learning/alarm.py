@@ -1,0 +1,177 @@
+"""The health alarm: signs that sorting has gone wrong, and the likely cause."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+from mailsort import clock
+from mailsort.store.label_history import Aftermath, LabelHistory, Labelled
+from mailsort.store.questions import Questions
+from mailsort.store.store import Store
+from mailsort.terms import DAY, Label, Source, Verdict
+
+_VERDICTS_READ = 500
+_SPAM_WINDOW = 20
+_UNSURE_WINDOW = 40
+_RUN, _RUN_DAYS = 10, 3
+# How long an alarm lasts with no news, and how far before it a cause is sought.
+_RECENT = 7 * DAY
+# So many lessons that overturned a verdict are more than chance.
+_SUSPECTS = 5
+
+
+class AlarmKind(StrEnum):
+    CATCHES_COLLAPSED = "catches-collapsed"
+    """Only `count` of the last `total` spam were caught."""
+    UNSURE_CLIMBING = "unsure-climbing"
+    """`count` of the last `total` messages were unsure."""
+    CONTRADICTIONS = "contradictions"
+    """`count` of `total` recent quiet signs were contradicted."""
+
+
+class Cause(StrEnum):
+    SPAM_KEPT = "spam-kept"
+    """Spam is read and left, or filed."""
+    HAM_JUNKED = "ham-junked"
+    """Good mail is put in Spam."""
+    CORRECTIONS = "corrections"
+    """Many stated labels overturned sure verdicts, as a slip with many messages selected does."""
+    NEW_MAIL = "new-mail"
+    """No lesson is to blame."""
+
+
+@dataclass(frozen=True, slots=True)
+class Alarm:
+    kind: AlarmKind
+    cause: Cause
+    since: float
+    """When the trouble, or the lessons blamed for it, began."""
+    count: int
+    total: int
+    lessons: int
+    """The labels given since then that can be taken back: stated ones too if corrections are the cause."""
+
+
+class _Symptom(NamedTuple):
+    kind: AlarmKind
+    since: float
+    seen: int
+    total: int
+    cause: Cause | None = None
+
+
+def current_alarm(store: Store) -> Alarm | None:
+    history = LabelHistory(store.sql)
+    reset_at = store.state.get("alarm_reset_at") or 0
+    with store.snapshot():
+        verdicts = history.latest_verdicts(_VERDICTS_READ)
+        symptom = (
+            _collapse(verdicts, reset_at)
+            or _unsure_climb(verdicts, reset_at, min(store.ledger.sizes()))
+            or _run_of_contradictions(store, reset_at)
+        )
+        if symptom is None:
+            return None
+        labels = [it for it in history.labels(symptom.since - _RECENT) if it.source is not Source.FIRST_RUN]
+    cause, since = (symptom.cause, symptom.since) if symptom.cause else _blame(labels, symptom.since)
+    lessons = sum(it.at >= since and (it.source.quiet or cause is Cause.CORRECTIONS) for it in labels)
+    return Alarm(symptom.kind, cause, since, symptom.seen, symptom.total, lessons)
+
+
+def fresh_alarm(store: Store) -> Alarm | None:
+    """The alarm, unless one of its kind has been standing in the last few days."""
+    if (alarm := current_alarm(store)) is None:
+        return None
+    key = f"alarm_seen_at:{alarm.kind}"
+    with store.transaction():
+        quiet_for = abs(clock.now() - (store.state.get(key) or 0))
+        if quiet_for > DAY / 2:
+            store.state.set(key, clock.now())
+    return alarm if quiet_for > _RUN_DAYS * DAY else None
+
+
+def reset_alarm(store: Store) -> None:
+    """The person has acted: only what happens from now on can raise an alarm."""
+    store.state.set("alarm_reset_at", clock.now())
+
+
+def _collapse(verdicts: Sequence[Aftermath], reset_at: float) -> _Symptom | None:
+    """Spam comes in waves, so a fall in catches counts only where the missed mail is known to be spam."""
+    spam = [it for it in verdicts if _is_spam(it)]
+    earlier, last = _split(spam, _SPAM_WINDOW, reset_at)
+    if len(earlier) < _SPAM_WINDOW or not last:
+        return None
+    caught = _count(last, Verdict.SPAM)
+    usual = _count(earlier, Verdict.SPAM) / len(earlier)
+    if usual < 0.5 or caught > usual * len(last) / 3:
+        return None
+    return _Symptom(AlarmKind.CATCHES_COLLAPSED, last[0].at, caught, len(last))
+
+
+def _is_spam(it: Aftermath) -> bool:
+    if it.label or it.doubted:
+        return it.label is Label.SPAM or (it.label is None and it.doubted is Label.HAM)
+    return it.verdict is Verdict.SPAM
+
+
+def _unsure_climb(verdicts: Sequence[Aftermath], reset_at: float, fewest_labels: int) -> _Symptom | None:
+    earlier, last = _split(verdicts, _UNSURE_WINDOW, reset_at)
+    if len(earlier) < _UNSURE_WINDOW and fewest_labels < _UNSURE_WINDOW:
+        return None  # a young model is often unsure
+    unsure, usual = _count(last, Verdict.UNSURE), _count(earlier, Verdict.UNSURE) / max(len(earlier), 1)
+    if not last or unsure < max(0.5, 3 * usual) * len(last):
+        return None
+    began_at = next(it.at for it in last if it.verdict is Verdict.UNSURE)
+    return _Symptom(AlarmKind.UNSURE_CLIMBING, began_at, unsure, len(last))
+
+
+def _split(
+    verdicts: Sequence[Aftermath], window: int, reset_at: float
+) -> tuple[Sequence[Aftermath], Sequence[Aftermath]]:
+    """The earlier ones and the last `window`. No last ones if they are too few, stale, or dealt with."""
+    earlier, last = verdicts[:-window], verdicts[-window:]
+    current = len(last) == window and last[0].at > reset_at and last[-1].at > clock.now() - _RECENT
+    return earlier, last if current else ()
+
+
+def _count(verdicts: Sequence[Aftermath], verdict: Verdict) -> int:
+    return sum(it.verdict is verdict for it in verdicts)
+
+
+def _run_of_contradictions(store: Store, reset_at: float) -> _Symptom | None:
+    """Far more open questions in the last few days than is usual for this person."""
+    periods, began_at = 5, clock.now() - _RUN_DAYS * DAY
+    asked = Questions(store.sql).open(since=began_at - periods * _RUN_DAYS * DAY)
+    # Vetting asks all its questions at once, of mail from long ago.
+    asked = [it for it in asked if it.account and it.source is not Source.FIRST_RUN]
+    run = [it for it in asked if it.asked_at > max(began_at, reset_at)]
+    if len(run) < max(_RUN, 3 * (len(asked) - len(run)) / periods):
+        return None
+    since = run[0].asked_at
+    believed = sum(
+        it.source.quiet and it.source is not Source.FIRST_RUN for it in LabelHistory(store.sql).labels(since)
+    )
+    [(label, _)] = Counter(it.label for it in run).most_common(1)
+    cause = Cause.SPAM_KEPT if label is Label.HAM else Cause.HAM_JUNKED
+    return _Symptom(AlarmKind.CONTRADICTIONS, since, len(run), len(run) + believed, cause)
+
+
+def _blame(labels: Sequence[Labelled], since: float) -> tuple[Cause, float]:
+    """The kind of lesson that most often overturned a verdict, and when the first of them was learned."""
+    suspects = [(cause, it.at) for it in labels if (cause := _suspicion(it, since))]
+    for cause, count in Counter(cause for cause, _ in suspects).most_common(1):
+        if count >= _SUSPECTS:
+            return cause, min(since, *(at for kind, at in suspects if kind is cause))
+    return Cause.NEW_MAIL, since
+
+
+def _suspicion(it: Labelled, trouble_began_at: float) -> Cause | None:
+    if not it.counted or it.verdict is None or it.verdict.value == it.label.value:
+        return None
+    if not it.source.quiet:  # those given afterwards are the cure
+        return Cause.CORRECTIONS if it.verdict is not Verdict.UNSURE and it.at <= trouble_began_at else None
+    if it.label is Label.HAM:
+        return Cause.SPAM_KEPT
+    return Cause.HAM_JUNKED if it.verdict is Verdict.HAM else None
