@@ -1,13 +1,13 @@
 """What to believe: the one door for every label that is inferred from the mailbox."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mailsort import clock
 from mailsort.learning.contradictions import Signs, contradiction
 from mailsort.learning.filter import Filter
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
-from mailsort.store.label_history import LabelHistory
+from mailsort.store.label_history import LabelHistory, SenderRecord
 from mailsort.store.questions import Question, Questions, Unvetted
 from mailsort.terms import EvidenceKind, Label, Marks, Source
 
@@ -85,11 +85,14 @@ class Lessons:
             return Weighed(EvidenceKind.CONTRADICTED, changed, rule)
 
     def _signs(self, id: int, message: Message, account: str, marks: Marks, source: Source) -> Signs:
-        flagged, trusted = False, self._filter.senders.trusts(message.sender_address)
+        senders = self._filter.senders
+        signs = Signs(marks, message.flagged_by_filter, senders.trusts(message, account))
         if source is Source.FIRST_RUN:  # the rest waits until all of the history is read
-            return Signs(marks, flagged, trusted)
-        judgement = self._filter.judge.score(message, account)
-        return Signs(marks, flagged, trusted, self._history.sender_record(id), judgement)
+            return signs
+        record = self._history.sender_record(id)
+        if senders.fails_checks(message, account) or senders.address_book.is_own(message.sender_address):
+            record = SenderRecord()  # spam forges both
+        return replace(signs, record=record, judgement=self._filter.judge.score(message, account))
 
     def _put(self, question: Question) -> None:
         self._questions.put(question)

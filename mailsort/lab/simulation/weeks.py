@@ -77,6 +77,7 @@ class Simulation:
         self._habits = habits
         settings = replace(silenced(settings), accounts={_ACCOUNT.name: _ACCOUNT}, senders=Senders())
         self._filter = Filter(store, settings)
+        store.accounts.register(_ACCOUNT.name, OWNER)
         self._now: float = _BEGINNING
         self.deliveries: list[Delivery] = []
         self.sorted_to: dict[int, str] = {}
