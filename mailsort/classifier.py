@@ -6,28 +6,31 @@ from typing import Self
 
 from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
-from mailsort.scoring.explanation import Explanation
-from mailsort.scoring.method import Judgement
+from mailsort.scoring.method import Explanation, Judgement
 from mailsort.settings.reading import load_settings
 from mailsort.store.store import Store
 from mailsort.terms import Label, Source
 
 
 class Classifier:
-    """Safe to use while the agent runs, from the thread that made it. It moves no mail."""
+    """Safe to use while the agent runs, from the thread that made it. It moves no mail.
+
+    It judges by what it has been taught alone, without the starter.
+    """
 
     def __init__(self, config: str | PathLike[str] | None = None) -> None:
         settings = load_settings(None if config is None else Path(config))
         self._filter = Filter(Store.open(settings.database), settings)
+        self._judge = self._filter.judge.without_starter()
         self._has_learned = False
 
     def classify(self, message: bytes) -> Judgement:
         self._end_learning()
-        return self._filter.judge.score(parse(message))
+        return self._judge.score(parse(message))
 
     def explain(self, message: bytes) -> Explanation:
         self._end_learning()
-        return self._filter.judge.explain(parse(message))
+        return self._judge.explain(parse(message))
 
     def learn(self, message: bytes, label: Label | str) -> bool:
         """Label it "ham" or "spam", as `mailsort train` does. Returns whether that changed anything."""

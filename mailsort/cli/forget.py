@@ -22,7 +22,9 @@ def forget(context: Context, ids: tuple[int, ...]) -> None:
         with filter.store.transaction():
             for id in ids:
                 filter.teacher.forget(require_known(filter.store, id).id)
-        scrubbed = filter.store.upkeep.scrub()
+        traces = filter.upkeep.scrub(ids)
     notice(f"Forgot {counted(len(set(ids)), 'message')}. Backups made earlier still hold the text.")
-    if not scrubbed:
-        notice("Another program is reading the database, so traces remain in its -wal file; try again later.")
+    for copy in traces.dropped_copies:
+        notice(f"The copy from before the upgrade held it too, so {copy} has been deleted.")
+    if traces.remain:
+        notice("Another program is reading the database, so traces remain in its files; try again later.")

@@ -1,20 +1,23 @@
 """The counts under one method, kept equal to the sum of the ledger's lessons."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 
+from mailsort.learning.rebuilding import Rebuild, subtract
 from mailsort.mail.message import Message
-from mailsort.mail.parse import parse
-from mailsort.scoring.counts import MemoryCounts
-from mailsort.scoring.method import Counts
+from mailsort.scoring.method import Counts, MemoryCounts
 from mailsort.scoring.methods import make_method
 from mailsort.settings.schema import Settings
+from mailsort.store.ledger import LedgerRow
 from mailsort.store.store import Store
 from mailsort.terms import Label, Source
 from mailsort.text import counted
 
 log = logging.getLogger(__name__)
+
+# This many labels are learned again within one short transaction.
+_FEW_LABELS = 30
 
 
 class Model:
@@ -23,11 +26,19 @@ class Model:
         self.settings = settings
         self.method = make_method(settings.scoring)
         self._in_bulk = False
+        self._has_turn = False
         self._cache = MemoryCounts()
         self._cache_stamp: int | None = None
 
-    def study(self, id: int, message: Message, label: Label, source: Source) -> bool:
-        lesson = self.method.lesson(self.method.tokens(message), label, self._counts(), quiet=source.quiet)
+    def study(
+        self, id: int, message: Message, label: Label, source: Source, tokens: Sequence[str] | None = None
+    ) -> bool:
+        """Count a message that has just been labelled, if it has something to teach."""
+        if not self._is_own_edition():
+            self.store.counts.mark_outdated()  # the rebuild will count it
+            return True
+        tokens = self.method.tokens(message) if tokens is None else tokens
+        lesson = self.method.lesson(tokens, label, self._counts(), quiet=source.quiet)
         if lesson is None:
             return False
         self.store.ledger.keep_lesson(id, lesson)
@@ -39,32 +50,79 @@ class Model:
 
     def take_back(self, id: int) -> bool:
         """Remove the label, and subtract just what it added. Returns whether the counts changed."""
-        old, lesson = self.store.ledger.label(id), self.store.ledger.lesson(id)
-        if old and lesson:
+        old = self.store.ledger.label(id)
+        if old is None:
+            return False
+        if lesson := self.store.ledger.lesson(id):
+            is_cached = self._in_bulk and self.store.counts.version()[1] == self._cache_stamp
             self.store.counts.subtract(lesson, old[0])
+            if is_cached and all(lesson.tokens.values()):
+                subtract(self._cache, lesson, old[0])
+                _, self._cache_stamp = self.store.counts.version()
         self.store.ledger.remove(id)
         return lesson is not None
 
-    def rebuild(self) -> None:
-        """Make the counts again from the ledger."""
-        with self.store.transaction(), self.bulk():
-            self.store.ledger.drop_lessons()
-            self.store.counts.reset(self.method.edition)
-            for entry in self.store.ledger.labelled():
-                self.study(entry.message, parse(entry.raw), entry.label, entry.source)
+    def rebuild(self, leaving_out: Collection[LedgerRow] = ()) -> None:
+        """Make the counts again from the ledger. Outside a transaction, it keeps no other writer waiting."""
+        rebuild = Rebuild(self.store, self.method, leaving_out)
+        with self.turn_to_rebuild():
+            if self.store.sql.in_transaction or self._is_cheap_to_rebuild():
+                rebuild.in_place()
+            else:
+                rebuild.beside()
 
     def refresh(self) -> None:
-        """Rebuild the counts if another method or tokenizer made them."""
-        edition, _ = self.store.counts.version()
-        if edition != self.method.edition:
-            if labels := sum(self.store.ledger.sizes()):
-                log.warning("The method has changed: learning %s again.", counted(labels, "labelled message"))
-            self.rebuild()
+        """Rebuild the counts if another method or tokenizer made them, or if a rebuild is owed.
+
+        Call it before a transaction that judges: inside one, a rebuild keeps other writers waiting.
+        """
+        if not self._is_own_edition():
+            with self.turn_to_rebuild():
+                if not self._is_own_edition():  # or another has done it meanwhile
+                    if labels := sum(self.store.ledger.sizes()):
+                        log.warning(
+                            "The token rules or the method have changed: learning %s again.",
+                            counted(labels, "labelled message"),
+                        )
+                    self.rebuild()
+        elif self.store.counts.is_outdated() and self._holds_nobody_up():
+            with self.turn_to_rebuild(wait=False) as granted:
+                if granted and self.store.counts.is_outdated():
+                    self.rebuild()
+
+    def refresh_if_harmless(self) -> None:
+        """`refresh`, unless that would keep others waiting. Labels can be given without it."""
+        is_due = not self._is_own_edition() or self.store.counts.is_outdated()
+        if is_due and self._holds_nobody_up():
+            self.refresh()
+
+    def clear_spare(self) -> bool:
+        """Take away what a killed rebuild left. False if one is under way, which will do so itself."""
+        with self.turn_to_rebuild(wait=False) as granted:
+            if granted:
+                self.store.spare.clear()
+            return granted
 
     @contextmanager
-    def bulk(self) -> Iterator[None]:
+    def turn_to_rebuild(self, *, wait: bool = True) -> Iterator[bool]:
+        """One rebuild at a time may use the spare tables. A transaction needs no turn, and must not wait."""
+        sql = self.store.sql
+        if self._has_turn or sql.path is None or sql.in_transaction:
+            yield True
+            return
+
+        from mailsort.store.lock import job_lock  # slow to import
+
+        with job_lock(sql.path, "rebuild", wait=wait) as self._has_turn:
+            try:
+                yield self._has_turn
+            finally:
+                self._has_turn = False
+
+    @contextmanager
+    def bulk(self, *, wanted: bool = True) -> Iterator[None]:
         """Hold all the counts in memory, which pays off after a few hundred messages."""
-        before, self._in_bulk = self._in_bulk, True
+        before, self._in_bulk = self._in_bulk, self._in_bulk or wanted
         try:
             yield
         finally:
@@ -74,9 +132,23 @@ class Model:
 
     @contextmanager
     def reading(self) -> Iterator[Counts]:
-        self.refresh()
-        with self.store.snapshot():
-            yield self._counts()
+        """The counts, which are always those of this method and these token rules."""
+        while True:
+            self.refresh()
+            with self.store.snapshot():
+                if self._is_own_edition():
+                    yield self._counts()
+                    return
+
+    def _is_own_edition(self) -> bool:
+        return self.store.counts.version()[0] == self.method.edition
+
+    def _is_cheap_to_rebuild(self) -> bool:
+        return self.store.sql.path is None or sum(self.store.ledger.sizes()) <= _FEW_LABELS
+
+    def _holds_nobody_up(self) -> bool:
+        sql = self.store.sql
+        return not sql.in_transaction or (sql.is_writing and self._is_cheap_to_rebuild())
 
     def _counts(self) -> Counts:
         stored = self.store.counts

@@ -1,5 +1,8 @@
 """Giving and withdrawing labels."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
 from mailsort.learning.model import Model
 from mailsort.mail.identity import identify
 from mailsort.mail.message import Message
@@ -13,15 +16,22 @@ class Teacher:
         self._store = model.store
         self._method = model.method
 
-    def learn(self, message: Message, label: Label | None, source: Source, rule: str | None = None) -> bool:
+    def learn(
+        self,
+        message: Message,
+        label: Label | None,
+        source: Source,
+        rule: str | None = None,
+        tokens: Sequence[str] | None = None,
+    ) -> bool:
         """Give the message this label, or none. Returns whether that changed anything."""
-        with self._store.transaction():
+        with self._teaching():
             if label is None:
                 known = self._store.messages.find(identify(message.raw))
-                return known is not None and self.relabel(known, None, source, message, rule)
+                return known is not None and self._relabel(known, None, source, message, rule)
             id = self._store.messages.remember(message)
             self._store.messages.keep_text(id, message.raw)
-            return self.relabel(id, label, source, message, rule)
+            return self._relabel(id, label, source, message, rule, tokens)
 
     def relabel(
         self,
@@ -30,28 +40,39 @@ class Teacher:
         source: Source,
         message: Message | None = None,
         rule: str | None = None,
+        tokens: Sequence[str] | None = None,
     ) -> bool:
-        """`learn` for a stored message. Pass `message` if it is at hand, to save parsing it again."""
-        with self._store.transaction():
-            self._model.refresh()
-            self._store.placements.stop_settling(id)
-            old = self._store.ledger.label(id)
-            if not _replaces(old, label, source) or (raw := self._store.messages.text(id)) is None:
-                return False
-            self._unlearn(id)
-            if label is None:
-                self._store.messages.add_event(id, "label withdrawn")
-            else:
-                self._store.ledger.add(id, label, source, rule)
-                studied = self._model.study(id, message or parse(raw), label, source)
-                grounds = f"{source}: {rule}" if rule else source
-                outcome = "learned" if studied else "counts unchanged"
-                self._store.messages.add_event(id, f"labelled {label} ({grounds}); {outcome}")
-            return True
+        """`learn` for a stored message. Pass `message` and its `tokens` if they are at hand, to save time."""
+        with self._teaching():
+            return self._relabel(id, label, source, message, rule, tokens)
+
+    def _relabel(
+        self,
+        id: int,
+        label: Label | None,
+        source: Source,
+        message: Message | None,
+        rule: str | None,
+        tokens: Sequence[str] | None = None,
+    ) -> bool:
+        messages = self._store.messages
+        self._store.placements.stop_settling(id)
+        if not replaces(self._store.ledger.label(id), label, source) or not self._store.ledger.can_hold(id):
+            return False
+        self._unlearn(id)
+        if label is None:
+            messages.add_event(id, "label withdrawn")
+        else:
+            self._store.ledger.add(id, label, source, rule)
+            studied = self._model.study(id, message or parse(messages.text(id) or b""), label, source, tokens)
+            grounds = f"{source}: {rule}" if rule else source
+            outcome = "learned" if studied else "counts unchanged"
+            messages.add_event(id, f"labelled {label} ({grounds}); {outcome}")
+        return True
 
     def withdraw(self, id: int, why: str) -> bool:
         """Take a quiet label back. A stated one stays. Returns whether there was one to take."""
-        with self._store.transaction():
+        with self._teaching():
             old = self._store.ledger.label(id)
             if old is None or not old[1].quiet:
                 return False
@@ -61,18 +82,25 @@ class Teacher:
 
     def forget(self, id: int) -> None:
         """Unlearn the message and drop its text."""
-        with self._store.transaction():
-            self._model.refresh()
+        with self._teaching():
             self._unlearn(id)
             self._store.placements.stop_settling(id)
             self._store.messages.forget(id)
 
+    @contextmanager
+    def _teaching(self) -> Iterator[None]:
+        self._model.refresh_if_harmless()
+        with self._store.transaction():
+            yield
+
     def _unlearn(self, id: int) -> None:
         if self._model.take_back(id) and self._method.replays_to_unlearn:
-            self._model.rebuild()
+            self._store.counts.mark_outdated()
+            self._model.refresh_if_harmless()
 
 
-def _replaces(old: tuple[Label, Source] | None, label: Label | None, source: Source) -> bool:
+def replaces(old: tuple[Label, Source] | None, label: Label | None, source: Source) -> bool:
+    """Whether a message's label, with its source, gives way to this one."""
     if old is None:
         return label is not None
     old_label, old_source = old

@@ -1,10 +1,30 @@
-"""Keeping the model small and well mixed."""
+"""Keeping the model small and well mixed, in short transactions. Call it outside any."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from pathlib import Path
 
 from mailsort import clock
+from mailsort.learning.correspondents import AddressBook
 from mailsort.learning.model import Model
 from mailsort.learning.order import lopsided, mixed
+from mailsort.learning.rebuilding import stored_tokens
 from mailsort.scoring.method import Lesson
+from mailsort.store.ledger import LedgerRow
+from mailsort.store.migration import drop_copies_that_know
 from mailsort.terms import DAY, Label
+
+# The model is rebuilt once this share of its lessons has been retired.
+_WORN_SHARE = 0.03
+_RETIRED = "lessons_retired"
+
+
+@dataclass(frozen=True)
+class Traces:
+    remain: bool
+    """Another program was reading or rebuilding, so some of the text is still on the disk for now."""
+    dropped_copies: list[Path]
+    """Copies from before an upgrade that held the text, and were deleted."""
 
 
 class Upkeep:
@@ -15,31 +35,85 @@ class Upkeep:
 
     def mix_if_lopsided(self) -> None:
         """If one kind was learned mostly before the other, learn them again, mixed."""
-        with self._store.transaction():
-            order = self._store.ledger.order()
-            if lopsided([label for _, label in order]):
-                self._store.ledger.reorder(
-                    mixed(*([id for id, has in order if has is kind] for kind in Label))
-                )
-                self._model.rebuild()
+        if lopsided(self._store.ledger.labels()):
+            with self._model.turn_to_rebuild(wait=False) as granted:
+                if granted and self._mix(self._store.ledger.rows()):
+                    self._model.rebuild()
+
+    def _mix(self, rows: Sequence[LedgerRow]) -> bool:
+        if not lopsided([row.label for row in rows]):
+            return False
+        self._store.counts.mark_outdated()  # so that the rebuild is still owed after a kill
+        self._store.ledger.move_to_front(
+            mixed(*([row for row in rows if row.label is kind] for kind in Label))
+        )
+        return True
 
     def prune(self) -> None:
         """Retire the labels past the limit, and groom rare old tokens away."""
         retention = self._settings.retention
-        with self._store.transaction():
-            for label in Label:
-                for id in self._store.ledger.surplus(label, retention.max_labels // 2):
-                    self._store.correspondents.drop_if_cancelled_by(id)
-                    self._model.take_back(id)
-            for id, label in self._store.ledger.ungroomed(clock.now() - retention.rare_token_days * DAY):
-                self._groom(id, label)
+        self._model.refresh()
+        if not self._store.spare.is_empty():
+            self._model.clear_spare()
+        if retiring := surplus(self._store.ledger.rows(), retention.max_labels // 2):
+            self.unlearn_ahead({row.message for row in retiring})
+            self._store.sql.in_turns(retiring, self._retire)
+        self._groom(self._store.ledger.ungroomed(clock.now() - retention.rare_token_days * DAY))
 
-    def _groom(self, id: int, label: Label) -> None:
-        # A token leaves its lesson and the counts together, so unlearning stays exact.
+    def unlearn_ahead(self, messages: Collection[int]) -> None:
+        """Ready the model for the loss of many labels, so that it has no holes when they go.
+
+        A message that the model already knew was not counted. Once those that it was known by are gone,
+        it has to be, so the rest is learned again.
+        """
+        store = self._store
+        with self._model.turn_to_rebuild():
+            rows, counted = store.ledger.rows(), store.ledger.with_lessons()
+            worn = (store.state.get(_RETIRED) or 0) + len(counted.intersection(messages))
+            if worn > _WORN_SHARE * len(counted):
+                self._mix([row for row in rows if row.message not in messages])
+                self._model.rebuild(leaving_out=[row for row in rows if row.message in messages])
+                worn = 0
+            store.state.set(_RETIRED, worn)
+
+    def scrub(self, erased: Collection[int]) -> Traces:
+        """Remove what is left of erased messages outside the live tables."""
+        cleared = self._store.spare.is_empty() or self._model.clear_spare()
+        dropped = drop_copies_that_know(self._store.sql.path, erased)
+        return Traces(not (self._store.upkeep.scrub() and cleared), dropped)
+
+    def _retire(self, row: LedgerRow) -> None:
+        if self._store.ledger.holds(row):  # or the person has labelled it anew
+            AddressBook(self._store, self._settings).before_dropping_label(row.message)
+            self._model.take_back(row.message)
+
+    def _groom(self, due: Sequence[int]) -> None:
+        store = self._store
+        rare = {token for id in due for token in self._counted_by_it_alone(id)}
+        # The counts cannot tell a rare token from one that is so common that no later message was counted.
+        counted = store.ledger.with_lessons()
+        for row in store.ledger.rows() if rare else ():
+            if row.message not in counted:
+                rare.difference_update(stored_tokens(store, self._model.method, row.message) or ())
+        store.sql.in_turns(due, lambda id: self._groom_one(id, rare))
+
+    def _counted_by_it_alone(self, id: int) -> dict[str, int]:
         lesson = self._store.ledger.lesson(id)
-        assert lesson is not None
-        tallies = self._store.counts.lookup(lesson.tokens)
-        rare = {token: n for token, n in lesson.tokens.items() if sum(tallies.get(token, ())) == n}
-        kept = {token: n for token, n in lesson.tokens.items() if token not in rare}
-        self._store.counts.subtract(Lesson(rare, messages=0), label)
-        self._store.ledger.keep_lesson(id, Lesson(kept, lesson.messages), groomed=True)
+        tokens = lesson.tokens if lesson else {}
+        tallies = self._store.counts.lookup(tokens)
+        return {token: n for token, n in tokens.items() if sum(tallies.get(token, ())) == n}
+
+    def _groom_one(self, id: int, rare: Collection[str]) -> None:
+        # A token leaves its lesson and the counts together, so unlearning stays exact.
+        labelled, lesson = self._store.ledger.label(id), self._store.ledger.lesson(id)
+        if labelled and lesson:
+            gone = {token: n for token, n in self._counted_by_it_alone(id).items() if token in rare}
+            kept = {token: n for token, n in lesson.tokens.items() if token not in gone}
+            self._store.counts.subtract(Lesson(gone, messages=0), labelled[0])
+            self._store.ledger.keep_lesson(id, Lesson(kept, lesson.messages), groomed=True)
+
+
+def surplus(rows: Sequence[LedgerRow], keep: int) -> list[LedgerRow]:
+    """All but `keep` of each kind. Stated labels are kept before quiet ones, and newer before older."""
+    best_first = sorted(rows, key=lambda row: (row.source.quiet, -row.position))
+    return [row for kind in Label for row in [row for row in best_first if row.label is kind][keep:]]

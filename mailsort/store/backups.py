@@ -6,8 +6,9 @@ from pathlib import Path
 
 from mailsort import clock
 from mailsort.errors import DamagedStoreError, StoreError, UsageError
-from mailsort.store.sql import Sql
+from mailsort.store.sql import RESTORE_KEY, Sql
 from mailsort.store.store import Store
+from mailsort.store.upkeep import Maintenance
 
 _SQLITE_HEADER = b"SQLite format 3\0"
 
@@ -18,15 +19,10 @@ def back_up(database: Path, backup: Path) -> None:
         raise UsageError(f"There is no database at {database} to back up; run `mailsort setup` first.")
     if backup.exists():
         raise UsageError(f"{backup} already exists; name a new file.")
-    partial = backup.with_name(f"{backup.name}.{secrets.token_hex(4)}.partial")
-    try:
-        with Store.open(database) as store, closing(Sql(partial)) as copy:
-            store.upkeep.require_intact()
-            store.sql.copy_to(copy)
-            copy.run("PRAGMA journal_mode = DELETE")
-        partial.replace(backup)
-    finally:
-        partial.unlink(missing_ok=True)
+    with closing(Sql(database)) as sql:  # as it is: backing up does not migrate
+        sql.format()
+        Maintenance(sql).require_intact()
+        sql.copy_to_file(backup, by_way_of=backup.with_name(f"{backup.name}.{secrets.token_hex(4)}.partial"))
 
 
 def restore(backup: Path, database: Path) -> Path | None:
@@ -38,6 +34,7 @@ def restore(backup: Path, database: Path) -> Path | None:
         if faults := restored.upkeep.faults():
             raise StoreError(f"The backup {backup} is not sound, so nothing was changed. {faults[0]}")
         restored.upkeep.distrust_folders(clock.now())
+        restored.state.set(RESTORE_KEY, secrets.token_hex(8))
         kept = _keep_aside(database) if database.exists() else None
         with Store.open(database) as store:
             restored.sql.copy_to(store.sql)

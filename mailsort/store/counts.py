@@ -1,7 +1,7 @@
 """The counts, which are the sum of the ledger's lessons."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from itertools import repeat
 
 from mailsort.scoring.method import Lesson, Tally
@@ -63,6 +63,19 @@ class StoredCounts:
             ham * lesson.messages,
         )
 
-    def reset(self, edition: str) -> None:
+    def replace(self, edition: str, tallies: Mapping[str, Tally], totals: Tally) -> None:
         self._sql.run("DELETE FROM counts")
-        self._sql.run("UPDATE model SET edition = ?, stamp = random(), spam = 0, ham = 0", edition)
+        self._sql.run_each("INSERT INTO counts VALUES (?, ?, ?)", ((t, *tallies[t]) for t in sorted(tallies)))
+        self._sql.run(
+            "UPDATE model SET edition = ?, stamp = random(), spam = ?, ham = ?, outdated = 0",
+            edition,
+            *totals,
+        )
+
+    def is_outdated(self) -> bool:
+        """Whether a rebuild is owed. The counts can be used until then."""
+        return bool(self._sql.value("SELECT outdated FROM model"))
+
+    def mark_outdated(self) -> None:
+        with self._sql.transaction():
+            self._sql.run("UPDATE model SET outdated = 1")

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from mailsort import clock
 from mailsort.scoring.method import Lesson, Tally
@@ -11,12 +12,25 @@ from mailsort.terms import Label, Source
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class LabelledText:
     message: int
     label: Label
     source: Source
     raw: bytes
     rule: str | None = None
+
+
+class LedgerRow(NamedTuple):
+    """One giving of a label. A message that is labelled anew gets another position."""
+
+    position: int
+    message: int
+    label: Label
+    source: Source
+
+
+PackedLesson = tuple[int, bytes]
+"""A lesson as it is stored."""
 
 
 class Ledger:
@@ -37,62 +51,87 @@ class Ledger:
         sizes = dict(self._sql.rows("SELECT label, count(*) FROM ledger GROUP BY label"))
         return sizes.get(Label.SPAM, 0), sizes.get(Label.HAM, 0)
 
-    def labelled(self) -> Iterator[Entry]:
+    def labelled(self) -> Iterator[LabelledText]:
         """In the order of learning."""
         for message, label, source, raw, rule in self._sql.each(
-            "SELECT message, label, source, raw, rule FROM ledger JOIN texts USING (message) ORDER BY position"
+            """SELECT message, label, source, raw, rule FROM ledger JOIN texts USING (message)
+            ORDER BY position"""
         ):
-            yield Entry(message, Label(label), Source(source), self._sql.inflate(raw), rule)
+            yield LabelledText(message, Label(label), Source(source), self._sql.inflate(raw), rule)
 
-    def order(self) -> list[tuple[int, Label]]:
-        rows = self._sql.rows("SELECT message, label FROM ledger ORDER BY position")
-        return [(message, Label(label)) for message, label in rows]
+    def rows(self) -> list[LedgerRow]:
+        """In the order of learning."""
+        rows = self._sql.rows("SELECT position, message, label, source FROM ledger ORDER BY position")
+        return [LedgerRow(at, message, Label(label), Source(source)) for at, message, label, source in rows]
 
-    def reorder(self, messages: Sequence[int]) -> None:
-        self._sql.run("UPDATE ledger SET position = -position")  # out of the way of the new numbers
-        self._sql.run_each("UPDATE ledger SET position = ? WHERE message = ?", enumerate(messages, 1))
+    def labels(self) -> list[Label]:
+        """In the order of learning."""
+        kinds = {label.value: label for label in Label}
+        return [kinds[label] for label in self._sql.column("SELECT label FROM ledger ORDER BY position")]
+
+    def can_hold(self, message: int) -> bool:
+        """A label needs the message's text, to be learned again from."""
+        return bool(self._sql.value("SELECT 1 FROM texts WHERE message = ?", message))
+
+    def holds(self, row: LedgerRow) -> bool:
+        query = "SELECT 1 FROM ledger WHERE position = ? AND message = ?"
+        return bool(self._sql.value(query, row.position, row.message))
+
+    def stamp(self) -> tuple[int, int | None]:
+        """Differs once a label has been given or withdrawn."""
+        stamp: tuple[int, int | None] = self._sql.rows(
+            "SELECT (SELECT count(*) FROM ledger), (SELECT max(position) FROM ledger)"
+        )[0]
+        return stamp
+
+    def move_to_front(self, rows: Sequence[LedgerRow]) -> None:
+        """In this order, and the first of them first, so that a kill keeps each kind's own order."""
+        first = min(self._sql.value("SELECT min(position) FROM ledger") or 0, 0) - len(rows)
+        self._sql.in_turns(
+            [(position, row.position, row.message) for position, row in enumerate(rows, first)],
+            lambda move: self._sql.run(
+                "UPDATE ledger SET position = ? WHERE position = ? AND message = ?", *move
+            ),
+        )
 
     def add(self, message: int, label: Label, source: Source, rule: str | None = None) -> None:
         query = "INSERT INTO ledger (message, label, source, labelled_at, rule) VALUES (?, ?, ?, ?, ?)"
         self._sql.run(query, message, label, source, clock.now(), rule)
 
     def remove(self, message: int) -> None:
-        for table in ("lessons", "ledger"):
+        for table in ("lessons", "spare_lessons", "ledger"):
             self._sql.run(f"DELETE FROM {table} WHERE message = ?", message)
 
     def lesson(self, message: int) -> Lesson | None:
-        rows = self._sql.rows("SELECT tokens, messages FROM lessons WHERE message = ?", message)
-        return self._read_lesson(*rows[0]) if rows else None
+        rows = self._sql.rows("SELECT messages, tokens FROM lessons WHERE message = ?", message)
+        return self.unpack(rows[0]) if rows else None
 
     def lessons(self) -> Iterator[tuple[int, Label, Lesson]]:
-        query = "SELECT message, label, tokens, messages FROM lessons JOIN ledger USING (message)"
-        for message, label, tokens, messages in self._sql.each(query):
-            yield message, Label(label), self._read_lesson(tokens, messages)
+        query = "SELECT message, label, messages, tokens FROM lessons JOIN ledger USING (message)"
+        for message, label, messages, tokens in self._sql.each(query):
+            yield message, Label(label), self.unpack((messages, tokens))
 
-    def _read_lesson(self, tokens: bytes, messages: int) -> Lesson:
+    def with_lessons(self) -> set[int]:
+        """The messages that are in the counts."""
+        return set(self._sql.column("SELECT message FROM lessons"))
+
+    @staticmethod
+    def pack(lesson: Lesson) -> PackedLesson:
+        return lesson.messages, deflate(as_json(dict(lesson.tokens)).encode())
+
+    def unpack(self, lesson: PackedLesson) -> Lesson:
+        messages, tokens = lesson
         return Lesson(json.loads(self._sql.inflate(tokens)), messages)
 
     def keep_lesson(self, message: int, lesson: Lesson, *, groomed: bool = False) -> None:
-        tokens = deflate(as_json(dict(lesson.tokens)).encode())
-        self._sql.run("REPLACE INTO lessons VALUES (?, ?, ?, ?)", message, lesson.messages, groomed, tokens)
+        messages, tokens = self.pack(lesson)
+        self._sql.run("REPLACE INTO lessons VALUES (?, ?, ?, ?)", message, messages, groomed, tokens)
 
     def drop_lessons(self) -> None:
         self._sql.run("DELETE FROM lessons")
 
-    def ungroomed(self, before: float) -> list[tuple[int, Label]]:
-        rows = self._sql.rows(
-            """SELECT message, label FROM lessons JOIN ledger USING (message)
-            WHERE NOT groomed AND labelled_at < ?""",
-            before,
+    def ungroomed(self, labelled_before: float) -> list[int]:
+        query = (
+            "SELECT message FROM lessons JOIN ledger USING (message) WHERE NOT groomed AND labelled_at < ?"
         )
-        return [(message, Label(label)) for message, label in rows]
-
-    def surplus(self, label: Label, keep: int) -> list[int]:
-        """All but `keep` messages. Stated labels are kept before quiet ones, and newer before older."""
-        return self._sql.column(
-            """SELECT message FROM ledger WHERE label = ?
-            ORDER BY source IN (SELECT value FROM json_each(?)), position DESC LIMIT -1 OFFSET ?""",
-            label,
-            as_json([source for source in Source if source.quiet]),
-            keep,
-        )
+        return self._sql.column(query, labelled_before)

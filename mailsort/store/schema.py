@@ -3,23 +3,29 @@
 A released migration is never edited: add another, and raise FORMAT.
 """
 
+import sqlite3
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from sqlite_utils import Database, Migrations
+if TYPE_CHECKING:
+    from sqlite_utils import Database
 
 APPLICATION_ID = 0x6D737274  # "msrt"
 FORMAT = 2
 
-migrations = Migrations("mailsort")
+SCRIPTS = {script.stem: script for script in sorted(Path(__file__).with_name("migrations").glob("*.sql"))}
 
 
-def _register(script: Path) -> None:
-    @migrations(name=script.stem)
-    def _migrate(db: Database) -> None:
-        db.executescript(
-            f"{script.read_text(encoding='utf-8')}\nPRAGMA user_version = {int(script.name[:3])};"
-        )
+def apply_migrations(connection: sqlite3.Connection) -> None:
+    """Run those that the database has not had, inside the caller's transaction."""
+    from sqlite_utils import Database, Migrations  # slow to import, and seldom needed
+
+    migrations = Migrations("mailsort")
+    for name, script in SCRIPTS.items():
+        migrations(name=name)(partial(_run, script))  # type: ignore[type-var]
+    migrations.apply(Database(connection, execute_plugins=False))
 
 
-for _script in sorted(Path(__file__).with_name("migrations").glob("*.sql")):
-    _register(_script)
+def _run(script: Path, db: "Database") -> None:
+    db.executescript(f"{script.read_text(encoding='utf-8')}\nPRAGMA user_version = {int(script.name[:3])};")

@@ -3,18 +3,23 @@
 import json
 import os
 import sqlite3
+import time
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any
-
-from sqlite_utils import Database
+from typing import Any, TypeVar
 
 from mailsort.errors import DamagedStoreError, StoreError
-from mailsort.store.schema import APPLICATION_ID, FORMAT, migrations
+from mailsort.store.schema import APPLICATION_ID, FORMAT, SCRIPTS, apply_migrations
+
+T = TypeVar("T")
 
 LOCK_WAIT_SECONDS = 10
+TURN_SECONDS = 0.03
+"""How long a long job holds the write lock at a time."""
+RESTORE_KEY = "restore"
+"""In the state table: a value that differs after each restore."""
 
 _ADVICE = {
     sqlite3.SQLITE_BUSY: "is locked by another program; close that program and try again",
@@ -33,21 +38,35 @@ class Sql:
             if path is not None:
                 _create_private(path)
             self._connection = sqlite3.connect(path or "", timeout=LOCK_WAIT_SECONDS, isolation_level=None)
-        self._db = Database(self._connection, execute_plugins=False)
+        self.is_writing = False
         self._schema_version: int | None = None
+        self._restore: str | None = None
         self._file = _file_id(path)
+        self._next_turn_at = 0.0
 
-    def prepare(self) -> None:
-        """Refuse a file that is not ours to change, and bring ours up to date."""
-        version = self.format()
+    def configure(self) -> None:
+        """Refuse a file that is not ours to change, and set the connection up."""
+        self.format()
         self.run("PRAGMA journal_mode = WAL")
         # A move's record must outlast a power cut, and forgotten text must not linger in free pages.
         for pragma in ("synchronous = FULL", "foreign_keys = ON", "secure_delete = ON"):
             self.run(f"PRAGMA {pragma}")
-        if version < FORMAT:
-            with self.transaction():  # migrations take no lock of their own
-                migrations.apply(self._db)
-        self._schema_version = self.value("PRAGMA schema_version")
+
+    def lacks_migrations(self) -> bool:
+        return not self.format() or bool(SCRIPTS.keys() - self._applied())
+
+    def migrate(self) -> None:
+        with self.transaction():
+            apply_migrations(self._connection)
+
+    def watch_for_restore(self) -> None:
+        """From here on, refuse to write if the database has been replaced."""
+        with self.snapshot():
+            self._schema_version = self.value("PRAGMA schema_version")
+            self._restore = self.value("SELECT value FROM state WHERE key = ?", RESTORE_KEY)
+
+    def _applied(self) -> set[str]:
+        return set(self.column("SELECT name FROM _sqlite_migrations"))
 
     def format(self) -> int:
         """The format of the file, 0 if it is empty. Refuses a file that this version cannot use."""
@@ -58,8 +77,7 @@ class Sql:
             return 0
         if application != APPLICATION_ID:
             raise self.error("belongs to another program; name another file")
-        known = {migration.name for migration in migrations.pending(Database(memory=True))}
-        if version > FORMAT or not known.issuperset(self.column("SELECT name FROM _sqlite_migrations")):
+        if version > FORMAT or self._applied() - SCRIPTS.keys():
             raise self.error("was written by a newer mailsort; upgrade mailsort to use it")
         return int(version)
 
@@ -73,15 +91,22 @@ class Sql:
         advice = "bring back a backup with `mailsort restore`, or move the file away to start afresh"
         return DamagedStoreError(f"The database {self.path} is damaged; {advice}.")
 
+    def _explain(self, error: sqlite3.Error) -> StoreError:
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+            return self.damaged()
+        return self.error(_ADVICE.get(code, f"failed ({error}); run `mailsort check`"))
+
     @contextmanager
     def _explained(self) -> Iterator[None]:
         try:
             yield
         except sqlite3.Error as error:
-            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-            if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
-                raise self.damaged() from error
-            raise self.error(_ADVICE.get(code, f"failed ({error}); run `mailsort check`")) from error
+            raise self._explain(error) from error
+
+    @property
+    def in_transaction(self) -> bool:
+        return self._connection.in_transaction
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -92,7 +117,54 @@ class Sql:
         # A deferred BEGIN would fail at once, with no wait, had another process written first.
         with self._begun("IMMEDIATE"):
             self._refuse_if_replaced()
+            self.is_writing = True
+            try:
+                yield
+            finally:
+                self.is_writing = False
+
+    @contextmanager
+    def attempt(self) -> Iterator[None]:
+        """A part of a transaction that is undone alone if it raises."""
+        with self.transaction():
+            self.run("SAVEPOINT attempt")
+            try:
+                yield
+            except BaseException:
+                if self.in_transaction:  # a full disk ends the whole of it
+                    self.run("ROLLBACK TO attempt")
+                raise
+            finally:
+                if self.in_transaction:
+                    self.run("RELEASE attempt")
+
+    @contextmanager
+    def briefly(self) -> Iterator[None]:
+        """One of a long job's transactions.
+
+        SQLite has no queue: a waiting writer only tries again now and then. So the lock is left free for
+        as long as it was held.
+        """
+        if self.in_transaction or self.path is None:
+            with self.transaction():
+                yield
+            return
+        time.sleep(max(self._next_turn_at - time.monotonic(), 0))
+        with self.transaction():
+            began = time.monotonic()
             yield
+            ended = time.monotonic()
+        self._next_turn_at = ended + (ended - began)
+
+    def in_turns(self, items: Iterable[T], work: Callable[[T], object]) -> None:
+        """Do the work for each item, in as many brief transactions as that takes."""
+        waiting = list(items)[::-1]
+        while waiting:
+            with self.briefly():
+                deadline = time.monotonic() + TURN_SECONDS
+                work(waiting.pop())
+                while waiting and time.monotonic() < deadline:
+                    work(waiting.pop())
 
     @contextmanager
     def snapshot(self) -> Iterator[None]:
@@ -116,30 +188,35 @@ class Sql:
     def _refuse_if_replaced(self) -> None:
         if _file_id(self.path) != self._file:
             raise self.error("was moved or deleted while in use; try again")
-        # After a restore, the ids that a running program holds name other rows.
-        current = self.value("PRAGMA schema_version")
-        if self._schema_version not in (None, current):
+        # A restore, a later release's migration and the swap that ends a rebuild all change the schema.
+        if self._schema_version not in (None, self.value("PRAGMA schema_version")):
             self.format()
-            self._schema_version = current
-            raise self.error("was replaced a moment ago; try again")
+            restore = self._restore
+            self.watch_for_restore()
+            if restore != self._restore:  # the ids that a running program holds name other rows
+                raise self.error("was replaced a moment ago; try again")
 
     def run(self, sql: str, *values: object) -> int:
         """Returns how many rows changed."""
-        with self._explained():
-            return self._db.execute(sql, values).rowcount
+        try:
+            return self._connection.execute(sql, values).rowcount
+        except sqlite3.Error as error:
+            raise self._explain(error) from error
 
     def run_each(self, sql: str, rows: Iterable[Sequence[object]]) -> None:
         with self.transaction():
             self._connection.executemany(sql, rows)
 
     def rows(self, sql: str, *values: object) -> list[Any]:
-        with self._explained():
-            return self._db.execute(sql, values).fetchall()
+        try:
+            return self._connection.execute(sql, values).fetchall()
+        except sqlite3.Error as error:
+            raise self._explain(error) from error
 
     def each(self, sql: str, *values: object) -> Iterator[Any]:
         """Rows one at a time, for results too big to hold."""
         with self._explained():
-            yield from self._db.execute(sql, values)
+            yield from self._connection.execute(sql, values)
 
     def column(self, sql: str, *values: object) -> list[Any]:
         return [row[0] for row in self.rows(sql, *values)]
@@ -159,6 +236,20 @@ class Sql:
 
         with other._explained():
             self._connection.backup(other._connection, progress=stop_if_locked)
+
+    def copy_to_file(self, file: Path, *, by_way_of: Path) -> None:
+        """One private file, which appears only once it is whole. It keeps no writer waiting."""
+        litter = [Path(f"{by_way_of}{suffix}") for suffix in ("", "-journal", "-wal", "-shm")]
+        try:
+            for part in litter:
+                part.unlink(missing_ok=True)
+            with closing(Sql(by_way_of)) as copy:
+                self.copy_to(copy)
+                copy.run("PRAGMA journal_mode = DELETE")
+            by_way_of.replace(file)
+        finally:
+            for part in litter:
+                part.unlink(missing_ok=True)
 
     def inflate(self, blob: bytes) -> bytes:
         try:

@@ -8,11 +8,14 @@ from mailsort.store.copies import Copies
 from mailsort.store.correspondents import Correspondents
 from mailsort.store.counts import StoredCounts
 from mailsort.store.decisions import Decisions
+from mailsort.store.expiry import Expiry
 from mailsort.store.folders import Folders
 from mailsort.store.ledger import Ledger
 from mailsort.store.messages import Messages
+from mailsort.store.migration import bring_up_to_date
 from mailsort.store.moves import Moves
 from mailsort.store.placements import Placements
+from mailsort.store.spare import SpareModel
 from mailsort.store.sql import Sql
 from mailsort.store.state import State
 from mailsort.store.upkeep import Maintenance
@@ -21,17 +24,21 @@ from mailsort.store.upkeep import Maintenance
 class Store:
     def __init__(self, sql: Sql) -> None:
         try:
-            sql.prepare()
+            sql.configure()
+            bring_up_to_date(sql)
+            sql.watch_for_restore()
         except BaseException:
             sql.close()
             raise
         self.sql = sql
         self.transaction = sql.transaction
+        self.attempt = sql.attempt
         self.snapshot = sql.snapshot
         self.state = State(sql)
         self.messages = Messages(sql)
         self.ledger = Ledger(sql)
         self.counts = StoredCounts(sql)
+        self.spare = SpareModel(sql)
         self.decisions = Decisions(sql)
         self.correspondents = Correspondents(sql)
         self.accounts = Accounts(sql)
@@ -39,6 +46,7 @@ class Store:
         self.copies = Copies(sql)
         self.placements = Placements(sql)
         self.moves = Moves(sql)
+        self.expiry = Expiry(sql)
         self.upkeep = Maintenance(sql)
 
     @classmethod

@@ -1,6 +1,6 @@
-"""Checking the database, and dropping what has aged out of it."""
+"""Checking the database, scrubbing it, and readying a backup for use."""
 
-from mailsort.scoring.counts import MemoryCounts
+from mailsort.scoring.method import MemoryCounts
 from mailsort.store.counts import StoredCounts
 from mailsort.store.ledger import Ledger
 from mailsort.store.sql import Sql
@@ -39,27 +39,6 @@ class Maintenance:
         if counts.totals() != recount.totals():
             faults.append("The totals of learned messages differ from the ledger.")
         return faults
-
-    def prune(self, decided_before: float, known_before: float) -> None:
-        """Drop old decisions, then the messages that nothing needs any more."""
-        run = self._sql.run
-        with self._sql.transaction():
-            run("DELETE FROM decisions WHERE decided_at < ?", decided_before)
-            run("DELETE FROM events WHERE at < ?", decided_before)
-            run("DELETE FROM moves WHERE asked_at < ? AND state IN ('done', 'cancelled')", decided_before)
-            run("UPDATE placements SET settling_since = NULL WHERE settling_since < ?", known_before)
-            run("""DELETE FROM texts WHERE message NOT IN (
-                SELECT message FROM ledger UNION SELECT message FROM decisions
-                UNION SELECT message FROM copies JOIN folders f ON f.id = folder
-                    WHERE arrival IS NOT NULL OR role = 'unsure'
-                UNION SELECT message FROM placements JOIN copies USING (message)
-                    WHERE settling_since IS NOT NULL)""")
-            run(
-                """DELETE FROM messages WHERE known_at < ? AND NOT forgotten AND id NOT IN (
-                SELECT message FROM texts UNION SELECT message FROM moves UNION SELECT message FROM events
-                UNION SELECT message FROM copies JOIN folders f ON f.id = folder WHERE role != 'ordinary')""",
-                known_before,
-            )
 
     def scrub(self) -> bool:
         """Empty the write-ahead log of deleted text. False if a reader kept that from finishing."""

@@ -1,0 +1,106 @@
+"""Making the counts again from the ledger, beside the live ones, while others go on reading and labelling."""
+
+import logging
+from collections.abc import Collection, Sequence
+
+from mailsort.mail.parse import parse
+from mailsort.scoring.method import Lesson, MemoryCounts, Method
+from mailsort.store.ledger import LedgerRow, PackedLesson
+from mailsort.store.store import Store
+from mailsort.terms import Label
+
+log = logging.getLogger(__name__)
+
+# So few labels given meanwhile are caught up with in the transaction that swaps.
+_LAST_FEW = 10
+
+
+class Rebuild:
+    def __init__(self, store: Store, method: Method, leaving_out: Collection[LedgerRow] = ()) -> None:
+        self._store = store
+        self._method = method
+        self._left_out = set(leaving_out)
+        self._counts = MemoryCounts()
+        self._learned: dict[LedgerRow, PackedLesson | None] = {}
+        self._inexact = False
+
+    def beside(self) -> None:
+        """In many short transactions. Hold the rebuild lock."""
+        store = self._store
+        store.spare.clear()
+        changes = _LAST_FEW + 1
+        while changes > _LAST_FEW:
+            stamp = store.ledger.stamp()
+            changes = self._catch_up()
+        with store.sql.briefly():
+            if store.ledger.stamp() != stamp:
+                self._catch_up()
+            store.spare.swap_in(self._method.edition, self._counts.totals())
+            if self._inexact:
+                store.counts.mark_outdated()
+        store.spare.clear()
+
+    def in_place(self) -> None:
+        """In one transaction: for a small ledger, or a database that nobody shares."""
+        store = self._store
+        with store.transaction():
+            store.ledger.drop_lessons()
+            for row in self._wanted():
+                if lesson := self._learn(row):
+                    store.ledger.keep_lesson(row.message, lesson)
+            store.counts.replace(self._method.edition, self._counts.tallies, self._counts.totals())
+
+    def _wanted(self) -> list[LedgerRow]:
+        return [row for row in self._store.ledger.rows() if row not in self._left_out]
+
+    def _catch_up(self) -> int:
+        """Make the spare model follow the ledger as it is now. Returns how many labels had changed."""
+        ledger, spare, wanted = self._store.ledger, self._store.spare, self._wanted()
+        gone, new = self._learned.keys() - wanted, [row for row in wanted if row not in self._learned]
+        touched: set[str] = set()
+        for row in gone:
+            if packed := self._learned.pop(row):
+                lesson = ledger.unpack(packed)
+                subtract(self._counts, lesson, row.label)
+                touched.update(lesson.tokens)
+                self._inexact |= self._method.replays_to_unlearn
+        for row in new:
+            taught = self._learn(row)
+            self._learned[row] = taught and ledger.pack(taught)
+            touched.update(taught.tokens if taught else ())
+        if gone:
+            spare.drop_lessons([row.message for row in gone])
+        spare.put_lessons([(row, packed) for row in new if (packed := self._learned[row])])
+        spare.put_counts(sorted(touched), self._counts.tallies)
+        return len(gone) + len(new)
+
+    def _learn(self, row: LedgerRow) -> Lesson | None:
+        tokens = stored_tokens(self._store, self._method, row.message)
+        if tokens is None:
+            return None
+        lesson = self._method.lesson(tokens, row.label, self._counts, quiet=row.source.quiet)
+        if lesson:
+            self._counts.add(lesson, row.label)
+            _drop_zeros(self._counts, [token for token, count in lesson.tokens.items() if not count])
+        return lesson
+
+
+def stored_tokens(store: Store, method: Method, message: int) -> Sequence[str] | None:
+    """None if the message has been forgotten, or cannot be read: one such must not cost the whole model."""
+    raw = store.messages.text(message)
+    try:
+        return None if raw is None else method.tokens(parse(raw))
+    except Exception as error:
+        log.warning("Message %d could not be read (%s). It keeps its label.", message, type(error).__name__)
+        return None
+
+
+def subtract(counts: MemoryCounts, lesson: Lesson, label: Label) -> None:
+    counts.add(Lesson({token: -count for token, count in lesson.tokens.items()}, -lesson.messages), label)
+    _drop_zeros(counts, lesson.tokens)
+
+
+def _drop_zeros(counts: MemoryCounts, tokens: Collection[str]) -> None:
+    for token in tokens:
+        if counts.tallies[token] == (0, 0):
+            del counts.tallies[token]

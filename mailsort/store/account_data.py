@@ -1,0 +1,51 @@
+"""What the database holds of one account, and erasing it."""
+
+from mailsort.store.sql import Sql, as_json
+
+_SEEN_IN = """SELECT message FROM placements WHERE account {0} ?1
+    UNION SELECT message FROM decisions WHERE account {0} ?1
+    UNION SELECT message FROM copies JOIN folders f ON f.id = folder WHERE account {0} ?1
+    UNION SELECT message FROM ledger WHERE source = 'first-run'
+        AND message NOT IN (SELECT message FROM placements)
+        AND EXISTS (SELECT 1 FROM folders WHERE role = 'ignored' AND account {0} ?1)"""
+# The last part is for Gmail's All Mail, of which a first run keeps no copies or placements.
+
+
+class AccountRows:
+    def __init__(self, sql: Sql) -> None:
+        self._sql = sql
+
+    def mailboxes(self) -> dict[str, str]:
+        """The user name and host, by the name of each account."""
+        return dict(self._sql.rows("SELECT name, mailbox FROM accounts ORDER BY name"))
+
+    def messages_only_in(self, account: str) -> list[int]:
+        return self._sql.column(
+            f"""SELECT id FROM messages WHERE NOT forgotten
+            AND id IN ({_SEEN_IN.format("=")}) AND id NOT IN ({_SEEN_IN.format("!=")})""",
+            account,
+        )
+
+    def text_bytes(self, messages: list[int]) -> int:
+        query = "SELECT total(length(raw)) FROM texts WHERE message IN (SELECT value FROM json_each(?))"
+        return int(self._sql.value(query, as_json(messages)))
+
+    def drop_message(self, message: int) -> None:
+        """With all that refers to it. Unlearn it first."""
+        self._sql.run("DELETE FROM messages WHERE id = ?", message)
+
+    def drop_account(self, account: str) -> None:
+        """With its rows in every table that names an account."""
+        tables = self._sql.column(
+            """SELECT t.name FROM sqlite_master t, pragma_table_info(t.name) c
+            WHERE t.type = 'table' AND c.name = 'account'"""
+        )
+        with self._sql.transaction():
+            for table in tables:
+                self._sql.run(f"DELETE FROM {table} WHERE account = ?", account)
+            self._sql.run("DELETE FROM accounts WHERE name = ?", account)
+
+    def drop_addresses(self) -> None:
+        """Those that came from Sent folders. They are not kept by account."""
+        for table in ("correspondents", "own_addresses"):
+            self._sql.run(f"DELETE FROM {table}")
