@@ -14,7 +14,8 @@ from mailsort.views.lab_tables import print_figures, say
 from mailsort.views.output import emit_json, json_option, progress
 
 if TYPE_CHECKING:
-    from mailsort.lab.measures import Ranking, Sorting
+    from mailsort.lab.measures import Ranking
+    from mailsort.learning.cost import Sorting
 
 
 @click.command()
@@ -50,7 +51,8 @@ def evaluate(
       mailsort evaluate corpus/index --method osbf --feedback drags
     """
     from mailsort.lab import measures
-    from mailsort.lab.replay import replay
+    from mailsort.learning import cost
+    from mailsort.learning.replay import replay
 
     settings = context.settings
     scoring = replace(settings.scoring, method=method or settings.scoring.method)
@@ -62,7 +64,7 @@ def evaluate(
     if scores:
         scores.write_text("".join(f"{truth} {j.log_odds!r} {j.verdict}\n" for truth, j in outcomes))
 
-    ranking, sorting = measures.ranking(outcomes), measures.sorting(outcomes)
+    ranking, sorting = measures.ranking(outcomes), cost.sorting(outcomes)
     roc_curve, learning_curve = measures.roc_curve(outcomes), measures.learning_curve(outcomes)
     if as_json:
         curves = {

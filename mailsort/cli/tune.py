@@ -14,7 +14,7 @@ from mailsort.views.lab_tables import print_table, say
 from mailsort.views.output import emit_json, json_option, progress
 
 if TYPE_CHECKING:
-    from mailsort.lab.tuning import Trial, Tuning
+    from mailsort.learning.tuning.trials import Trial, Tuning
 
 
 @click.command()
@@ -35,24 +35,24 @@ def tune(context: Context, index: Path | None, apply: bool, undo: bool, as_json:
     Example:
       mailsort tune --apply
     """
-    from mailsort.lab import tuning
+    from mailsort.learning.tuning import trials
 
     if undo and (index or apply):
         raise UsageError("--undo takes no index and no --apply. Run `mailsort tune --undo` alone.")
     settings = context.settings
     config = printable(str(settings.path))
     if undo:
-        restored = tuning.undo(settings)
+        restored = trials.undo(settings)
         if as_json:
             emit_json({"restored": restored})
         else:
             say(f"The values from before the last tuning are back in {config}.")
         return
 
-    result = tuning.tune(chosen_mail(context, index), settings.scoring, progress)
+    result = trials.tune(chosen_mail(context, index), settings.scoring, progress)
     applied = apply and result.wins
     if applied:
-        tuning.adopt(settings, result.best.values)
+        trials.adopt(settings, result.best.values)
     if as_json:
         emit_json(asdict(result) | {"wins": result.wins, "applied": applied})
         return

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from mailsort.lab.corpus import Example
-from mailsort.lab.measures import Outcome, Ranking, Sorting, ranking, sorting
-from mailsort.lab.progress import Progress, silent
-from mailsort.lab.replay import Feedback, replay
+from mailsort.lab.measures import Ranking, ranking
 from mailsort.lab.significance import combined_p, fewer_errors_p
+from mailsort.learning.cost import Outcome, Sorting, sorting
+from mailsort.learning.progress import Progress, silent
+from mailsort.learning.replay import Example, Feedback, replay
 from mailsort.settings.scoring import MethodName, Scoring
 from mailsort.terms import Label, Verdict
 

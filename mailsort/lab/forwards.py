@@ -5,10 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from mailsort.lab.corpus import Example, require_both_kinds
-from mailsort.lab.measures import Outcome, sorting
-from mailsort.lab.progress import Progress, silent, tracked
-from mailsort.lab.replay import filter_on, play
+from mailsort.learning.cost import Outcome, sorting
+from mailsort.learning.progress import Progress, silent, tracked
+from mailsort.learning.replay import Example, filter_on, play, require_both_kinds
 from mailsort.mail.headers import split_header, unwrap
 from mailsort.mail.parse import parse
 from mailsort.scoring.verdict import decide

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import fdtrc, logit
 
-from mailsort.lab.corpus import Example, require_both_kinds
-from mailsort.lab.progress import Progress, silent
-from mailsort.lab.token_table import Sums, every_nth, tokenized, train_and_test
-from mailsort.scoring.chi_square import Floats
+from mailsort.lab.folds import every_nth, tokenized, train_and_test
+from mailsort.learning.progress import Progress, silent
+from mailsort.learning.replay import Example, require_both_kinds
+from mailsort.learning.tuning.token_table import Floats, Sums
 from mailsort.scoring.methods.geometric import CUTOFF, geometric_log_odds, scaled_probability
 from mailsort.scoring.methods.spambayes import difference_log_odds
 

@@ -6,8 +6,22 @@ from mailsort.learning.model import Model
 from mailsort.learning.senders import SenderRules
 from mailsort.mail.message import Message
 from mailsort.scoring.method import Counts, Explanation, Judgement, MemoryCounts
-from mailsort.settings.schema import Learning
+from mailsort.settings.schema import Learning, Settings
+from mailsort.store.store import Store
 from mailsort.tokens.tokenizer import token_cuts
+
+
+def starter_is_on(settings: Settings) -> bool:
+    return settings.learning.starter and settings.scoring.method == "fisher"
+
+
+def can_sort(store: Store, settings: Settings) -> bool:
+    """Whether enough is known for mail to be moved.
+
+    The starter stands in for the usual `min_labels`. A person who set it higher asked for a longer wait.
+    """
+    needed = settings.learning.min_labels
+    return (starter_is_on(settings) and needed <= Learning.min_labels) or min(store.ledger.sizes()) >= needed
 
 
 class Judge:
@@ -17,19 +31,15 @@ class Judge:
         self._method = model.method
         self._senders = senders
         self._min_labels = model.settings.learning.min_labels
-        self._starter_on = starter and model.settings.learning.starter and self._method.name == "fisher"
+        self._starter_on = starter and starter_is_on(model.settings)
 
     def without_starter(self) -> "Judge":
         """A judge that goes by the person's own counts alone."""
         return Judge(self._model, self._senders, starter=False)
 
     def can_sort(self) -> bool:
-        """Whether enough is known for mail to be moved.
-
-        The starter stands in for the usual `min_labels`. A person who set it higher asked for a longer wait.
-        """
-        if self._starter_on and self._min_labels <= Learning.min_labels:
-            return True
+        if self._starter_on:
+            return can_sort(self._store, self._model.settings)
         return min(self._store.ledger.sizes()) >= self._min_labels
 
     def score(self, message: Message, account: str | None = None) -> Judgement:
@@ -68,4 +78,4 @@ class Judge:
         self, message: Message, tokens: Sequence[str], counts: Counts, account: str | None = None
     ) -> Judgement:
         judgement = self._method.judge(tokens, counts)
-        return self._senders.overrule(judgement, message)
+        return self._senders.overrule(judgement, message, account)

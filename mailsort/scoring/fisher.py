@@ -8,7 +8,6 @@ from dataclasses import replace
 from mailsort.mail.message import Message
 from mailsort.scoring.chi_square import log_combined
 from mailsort.scoring.method import Clue, Counts, Judgement, Lesson, Method, Tally
-from mailsort.scoring.probability import smoothed_probability
 from mailsort.scoring.verdict import decide
 from mailsort.settings.scoring import Scoring
 from mailsort.terms import Label, Reason, Verdict
@@ -30,6 +29,19 @@ _PARAMETERS = (
 
 Groups = Mapping[Tally, int]
 """How many of a message's tokens have each tally."""
+
+
+def raw_probability(tally: Tally, totals: Tally) -> float:
+    """p(w): the chance that a message with this token is spam, were spam and ham equally common."""
+    spam_share = tally[0] / max(totals[0], 1)
+    ham_share = tally[1] / max(totals[1], 1)
+    return spam_share / (spam_share + ham_share) if spam_share or ham_share else 0.5
+
+
+def smoothed_probability(tally: Tally, totals: Tally, strength: float, prior: float) -> float:
+    """f(w): p(w) drawn towards the prior, the more so the fewer messages held the token."""
+    seen = tally[0] + tally[1]
+    return (strength * prior + seen * raw_probability(tally, totals)) / (strength + seen)
 
 
 def used_of(group_size: int, group_exponent: float) -> int:

@@ -6,9 +6,10 @@ from pytest import approx
 
 from mailsort.lab.comparison import fold_errors
 from mailsort.lab.louis import two_way_anova
-from mailsort.lab.measures import Outcome, lam_percent, learning_curve, ranking, roc_curve, sorting
+from mailsort.lab.measures import learning_curve, ranking, roc_curve
 from mailsort.lab.robinson import PUBLISHED_ERRORS
 from mailsort.lab.significance import combined_p, fewer_errors_p
+from mailsort.learning.cost import Outcome, lam_percent, sorting
 from mailsort.scoring.methods.chain_rule import judge_by_margin
 from mailsort.terms import Label
 

@@ -2,9 +2,9 @@ from typing import get_args
 
 import pytest
 
-from mailsort.lab.corpus import Example, shuffled
-from mailsort.lab.replay import FULL, Feedback, filter_on, play, replay
+from mailsort.lab.corpus import shuffled
 from mailsort.learning.filter import Filter
+from mailsort.learning.replay import FULL, Example, Feedback, filter_on, play, replay
 from mailsort.mail.parse import parse
 from mailsort.settings.schema import Settings
 from mailsort.settings.scoring import MethodName, Scoring

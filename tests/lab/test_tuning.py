@@ -4,14 +4,13 @@ from itertools import combinations_with_replacement, product
 import pytest
 
 from mailsort.errors import ConfigError, UsageError
-from mailsort.lab import search, tuning
-from mailsort.lab.corpus import Example
-from mailsort.lab.measures import Outcome, sorting
-from mailsort.lab.token_table import TokenTable
+from mailsort.learning.cost import Outcome, sorting
 from mailsort.learning.filter import Filter
+from mailsort.learning.replay import Example
+from mailsort.learning.tuning import search, trials
+from mailsort.learning.tuning.token_table import TokenTable
 from mailsort.mail.parse import parse
-from mailsort.scoring.counts import MemoryCounts
-from mailsort.scoring.method import Lesson
+from mailsort.scoring.method import Lesson, MemoryCounts
 from mailsort.scoring.methods import make_method
 from mailsort.settings.reading import load_settings
 from mailsort.settings.scoring import Scoring
@@ -79,14 +78,14 @@ def test_the_later_mail_has_no_say_in_the_search_and_can_refuse_its_result(small
     timid = configured(tmp_path).scoring
     labels = [one.label for one in MAIL[140:]]
     unrelated = [Example(label, one.raw) for label, one in zip(reversed(labels), MAIL[140:], strict=True)]
-    usual, changed = tuning.tune(MAIL, timid), tuning.tune(MAIL[:140] + unrelated, timid)
+    usual, changed = trials.tune(MAIL, timid), trials.tune(MAIL[:140] + unrelated, timid)
     assert usual.best.values == changed.best.values
     assert changed.best.searched_cost < changed.current.searched_cost
     assert (usual.wins, changed.wins) == (True, False)
 
 
 def test_values_that_cannot_be_bettered_do_not_win(small_grid):
-    result = tuning.tune([Example(*one) for one in generate(200)], Scoring())
+    result = trials.tune([Example(*one) for one in generate(200)], Scoring())
     assert result.best.held_out.cost == result.current.held_out.cost == 0
     assert not result.wins
 
@@ -94,27 +93,27 @@ def test_values_that_cannot_be_bettered_do_not_win(small_grid):
 def test_retune_adopts_a_win_and_undo_restores_the_file(small_grid, tmp_path):
     settings = configured(tmp_path, mail=MAIL)
     before = settings.path.read_text()
-    assert "adopted" in tuning.retune(settings)
+    assert "adopted" in trials.retune(settings)
     assert load_settings(settings.path).scoring != settings.scoring
-    tuning.undo(settings)
+    trials.undo(settings)
     assert settings.path.read_text() == before
     with pytest.raises(UsageError, match="no tuning to undo"):
-        tuning.undo(settings)
+        trials.undo(settings)
 
 
 def test_each_undo_takes_back_one_adoption(tmp_path):
     settings = configured(tmp_path, "")
-    tuning.adopt(settings, {"radius": 0.1})
-    tuning.adopt(settings, {"radius": 0.3})
-    assert [tuning.undo(settings), tuning.undo(settings)] == [{"radius": 0.1}, {"radius": None}]
+    trials.adopt(settings, {"radius": 0.1})
+    trials.adopt(settings, {"radius": 0.3})
+    assert [trials.undo(settings), trials.undo(settings)] == [{"radius": 0.1}, {"radius": None}]
 
 
 def test_an_adoption_that_fails_leaves_nothing_to_undo(tmp_path):
     settings = configured(tmp_path)
     with pytest.raises(ConfigError):
-        tuning.adopt(settings, {"radius": 7})
+        trials.adopt(settings, {"radius": 7})
     with pytest.raises(UsageError, match="no tuning to undo"):
-        tuning.undo(settings)
+        trials.undo(settings)
 
 
 @pytest.mark.parametrize(
@@ -127,7 +126,7 @@ def test_an_adoption_that_fails_leaves_nothing_to_undo(tmp_path):
 )
 def test_retune_says_why_it_cannot_tune(tmp_path, text, mail, reason):
     settings = configured(tmp_path, text, mail)
-    outcome = tuning.retune(settings)
+    outcome = trials.retune(settings)
     assert outcome.startswith("Not tuned.") and reason in outcome and "\n" not in outcome
     assert settings.database.exists() == bool(mail)
 
@@ -136,5 +135,5 @@ def test_retune_says_why_it_cannot_tune(tmp_path, text, mail, reason):
     ("before", "after", "wins"), [(10.2, 10.0, False), (10.2, 9.2, True), (100, 96, False), (100, 95, True)]
 )
 def test_a_win_takes_a_clear_gain(before, after, wins):
-    trials = (tuning.Trial({}, 0, replace(sorting([]), cost=cost)) for cost in (before, after))
-    assert tuning.Tuning(1, 1, 1, *trials).wins is wins
+    both = (trials.Trial({}, 0, replace(sorting([]), cost=cost)) for cost in (before, after))
+    assert trials.Tuning(1, 1, 1, *both).wins is wins

@@ -5,9 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.special import gammaincc
 
-from mailsort.scoring.counts import MemoryCounts
 from mailsort.scoring.fisher import Fisher
-from mailsort.scoring.method import Lesson
+from mailsort.scoring.method import Lesson, MemoryCounts
 from mailsort.settings.scoring import Scoring
 from mailsort.terms import Label, Reason, Verdict
 

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy.special import gammaln, logsumexp
 
-from mailsort.scoring.chi_square import log_combined, log_q, log_q_array
-from mailsort.scoring.probability import raw_probability, smoothed_probability
+from mailsort.learning.tuning.token_table import log_q_array
+from mailsort.scoring.chi_square import log_combined, log_q
+from mailsort.scoring.fisher import raw_probability, smoothed_probability
 from mailsort.scoring.verdict import decide
 from mailsort.settings.checks import BadValueError
 from mailsort.settings.scoring import Scoring

@@ -8,7 +8,7 @@ from typing import get_args
 import pytest
 
 from mailsort.mail.parse import parse
-from mailsort.scoring.counts import MemoryCounts
+from mailsort.scoring.method import MemoryCounts
 from mailsort.scoring.methods import make_method
 from mailsort.settings.scoring import MethodName, Scoring
 from mailsort.terms import Label, Verdict

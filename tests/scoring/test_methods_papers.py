@@ -6,8 +6,7 @@ import pytest
 from pytest import approx
 
 from mailsort.mail.parse import parse
-from mailsort.scoring.counts import MemoryCounts
-from mailsort.scoring.method import Lesson
+from mailsort.scoring.method import Lesson, MemoryCounts
 from mailsort.scoring.methods import make_method
 from mailsort.scoring.methods.spambayes import difference_log_odds
 from mailsort.settings.scoring import Scoring

@@ -1,4 +1,4 @@
-"""What CRM114's Bayesian classifiers share: the chain rule over every feature, pR and the thick threshold."""
+"""CRM114's Bayesian classifiers: the chain rule over every feature, pR and the thick threshold."""
 
 import math
 from abc import abstractmethod
@@ -6,8 +6,16 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import ClassVar
 
+from mailsort.mail.message import Message
 from mailsort.scoring.method import Clue, Counts, Judgement, Lesson, Method, Tally
-from mailsort.scoring.methods.phrases import PHRASES_VERSION
+from mailsort.scoring.methods.phrases import (
+    PHRASES_VERSION,
+    raw_words,
+    skips,
+    span,
+    sparse_bigrams,
+    sparse_phrases,
+)
 from mailsort.scoring.methods.word_method import UNDECIDED, UNSEEN
 from mailsort.scoring.verdict import apply_cutoffs, logistic
 from mailsort.terms import Label
@@ -15,6 +23,8 @@ from mailsort.terms import Label
 PR = math.log(10)
 """One pR, CRM114's unit, in natural log-odds."""
 UNSURE_PR = 10
+BYTES_READ = 4096
+_OSB_WEIGHTS = {1: 24, 2: 14, 3: 7, 4: 4}
 
 
 class ChainRule(Method):
@@ -71,3 +81,39 @@ def judge_by_margin(log_odds: float, margin: float) -> Judgement:
     if log_odds == 0:
         return UNDECIDED
     return Judgement(*apply_cutoffs(log_odds, -margin, margin), logistic(log_odds), log_odds)
+
+
+class Markovian(ChainRule):
+    """CRM114's Markovian classifier: all sixteen phrases of each window, the longer ones weighing more."""
+
+    name = "markovian"
+    thick_threshold_pr = 20
+
+    def tokens(self, message: Message) -> Sequence[str]:
+        return sparse_phrases(raw_words(message.raw[:BYTES_READ]))
+
+    def weight(self, feature: str) -> int:
+        """1, 4, 16, 64 or 256, for a phrase of one to five words."""
+        return 1 << 2 * (span(feature) - skips(feature))
+
+
+class Osb(ChainRule):
+    """CRM114's orthogonal sparse bigrams. A feature counts as often as it appears."""
+
+    name = "osb"
+    thick_threshold_pr = 20
+
+    def tokens(self, message: Message) -> Sequence[str]:
+        return sparse_bigrams(raw_words(message.raw[:BYTES_READ]))
+
+    def weight(self, feature: str) -> int:
+        return _OSB_WEIGHTS[span(feature)]
+
+
+class OsbUnique(Osb):
+    """CRM114's orthogonal sparse bigrams, each counted once in a message."""
+
+    name = "osb-unique"
+
+    def tokens(self, message: Message) -> Sequence[str]:
+        return list(dict.fromkeys(super().tokens(message)))

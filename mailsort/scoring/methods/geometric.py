@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mailsort.scoring.chi_square import Floats
+from mailsort.learning.tuning.token_table import Floats
 from mailsort.scoring.method import Counts, Judgement, Tally
 from mailsort.scoring.methods.word_method import UNDECIDED, WordMethod, spam_or_ham
 

@@ -1,13 +1,15 @@
-"""Graham's plan for spam: Bayes's rule over the most telling tokens, with a bias towards ham."""
+"""Graham's plan for spam, Bayes's rule over the most telling tokens, and Burton's changes to it."""
 
 import heapq
 import math
 from collections import Counter
 from collections.abc import Sequence
 
+from mailsort.mail.message import Message
+from mailsort.scoring.fisher import raw_probability
 from mailsort.scoring.method import Clue, Counts, Judgement, Tally
 from mailsort.scoring.methods.word_method import UNDECIDED, UNSEEN, WordMethod, spam_or_ham
-from mailsort.scoring.probability import raw_probability
+from mailsort.tokens.words import words
 
 HAM_BIAS = 2
 MIN_SIGHTINGS = 5
@@ -56,3 +58,34 @@ class Graham(WordMethod):
         strongest = heapq.nlargest(self.slots, times, key=lambda token: interest[tallies[token]])
         filled = [token for token in strongest for _ in range(min(times[token], self.slots_per_token))]
         return [(token, probability[tallies[token]]) for token in filled[: self.slots]]
+
+
+class Burton(Graham):
+    """Burton's changes to Graham's method: a larger matrix, in which a repeated word may fill two slots."""
+
+    name = "burton"
+    slots = 27
+    slots_per_token = 2
+
+    def tokens(self, message: Message) -> Sequence[str]:
+        """A word that the body repeats is listed twice."""
+        distinct = super().tokens(message)
+        times = Counter(words(message.text))
+        return [*distinct, *(token for token in distinct if times[token] > 1)]
+
+
+class GrahamBurton(Burton):
+    """Graham's and Burton's methods on the same counts. A message is spam if either says so."""
+
+    name = "graham-burton"
+
+    def judge(self, tokens: Sequence[str], counts: Counts) -> Judgement:
+        return self._harsher(tokens, counts)[0]
+
+    def clues(self, tokens: Sequence[str], counts: Counts) -> list[Clue]:
+        return self._harsher(tokens, counts)[1].clues(tokens, counts)
+
+    def _harsher(self, tokens: Sequence[str], counts: Counts) -> tuple[Judgement, Graham]:
+        """The higher score and who gave it. The two have the same cutoff."""
+        methods = (Graham(self.settings), Burton(self.settings))
+        return max(((m.judge(tokens, counts), m) for m in methods), key=lambda pair: pair[0].log_odds)

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mailsort.scoring.chi_square import Floats, log_combined
+from mailsort.learning.tuning.token_table import Floats
+from mailsort.scoring.chi_square import log_combined
+from mailsort.scoring.fisher import smoothed_probability
 from mailsort.scoring.method import Counts, Judgement, Tally
 from mailsort.scoring.methods.word_method import UNDECIDED, WordMethod
-from mailsort.scoring.probability import smoothed_probability
 from mailsort.scoring.verdict import apply_cutoffs, logistic
 
 STRENGTH = 1.0

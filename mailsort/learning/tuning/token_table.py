@@ -2,21 +2,31 @@
 
 from array import array
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import gammaincc
 
-from mailsort.lab.corpus import Example
-from mailsort.lab.progress import Progress, tracked
-from mailsort.mail.parse import parse
-from mailsort.scoring.chi_square import Floats, log_q_array
-from mailsort.scoring.counts import MemoryCounts
+from mailsort.scoring.chi_square import log_q
 from mailsort.scoring.fisher import used_of
-from mailsort.scoring.method import Lesson, Tally
+from mailsort.scoring.method import Tally
 from mailsort.terms import Label
-from mailsort.tokens.tokenizer import tokenize
+
+Floats = NDArray[np.float64]
+
+_UNDERFLOW = 1e-280
+
+
+def log_q_array(a: ArrayLike, x: ArrayLike) -> Floats:
+    """`log_q` of arrays, which are broadcast against each other."""
+    shapes, points = np.broadcast_arrays(np.asarray(a, dtype=float), np.asarray(x, dtype=float))
+    q = np.where(shapes == 0, 1.0, gammaincc(shapes, points))
+    tail = q <= _UNDERFLOW
+    logs: Floats = np.log(np.where(tail, 1.0, q), out=q)
+    logs[tail] = list(map(log_q, shapes[tail].tolist(), points[tail].tolist()))
+    return logs
 
 
 class Sums(NamedTuple):
@@ -61,32 +71,3 @@ class TokenTable:
             Sums(*(np.bincount(message, term * used, len(self._labels)).astype(float) for term in terms))
             for used in (abs(f - 0.5) >= radius for radius in radii)
         ]
-
-
-class Tokenized(NamedTuple):
-    label: Label
-    tokens: Sequence[str]
-
-
-def tokenized(mail: Sequence[Example], progress: Progress) -> list[Tokenized]:
-    spellings: dict[str, str] = {}
-    return [
-        Tokenized(label, [spellings.setdefault(token, token) for token in tokenize(parse(raw))])
-        for label, raw in tracked(mail, "Reading", progress)
-    ]
-
-
-def train_and_test(training: Iterable[Tokenized], test: Iterable[Tokenized]) -> TokenTable:
-    """As in the papers: count all the training mail, use every token, learn nothing from the test mail."""
-    counts, evidence = MemoryCounts(), TokenTable(group_exponent=1)
-    for label, tokens in training:
-        counts.add(Lesson(dict.fromkeys(tokens, 1)), label)
-    for label, tokens in test:
-        evidence.add(label, [counts.tallies.get(token, (0, 0)) for token in tokens], counts.totals())
-    return evidence
-
-
-def every_nth(mail: Sequence[Tokenized], n: int) -> list[list[Tokenized]]:
-    """Deal the mail into n parts, each kind on its own so that every part gets its share."""
-    kinds = [[one for one in mail if one.label is label] for label in Label]
-    return [[one for kind in kinds for one in kind[offset::n]] for offset in range(n)]

@@ -9,11 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import logit
 
-from mailsort.lab.measures import HAM_TO_SPAM_COST, SPAM_TO_INBOX_COST, UNSURE_COST
-from mailsort.lab.progress import Progress, silent, tracked
-from mailsort.lab.token_table import Sums, TokenTable
-from mailsort.scoring.chi_square import Floats
-from mailsort.scoring.probability import smoothed_probability
+from mailsort.learning.cost import HAM_TO_SPAM_COST, SPAM_TO_INBOX_COST, UNSURE_COST
+from mailsort.learning.progress import Progress, silent, tracked
+from mailsort.learning.tuning.token_table import Floats, Sums, TokenTable
+from mailsort.scoring.fisher import smoothed_probability
 from mailsort.settings.scoring import Scoring
 
 # Robinson's values.

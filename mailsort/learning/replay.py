@@ -1,22 +1,28 @@
 """Online replay: judge each message, then hand its label to the same filter that the agent uses."""
 
 import random
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
-from mailsort.lab.corpus import Example
-from mailsort.lab.measures import Outcome
-from mailsort.lab.progress import Progress, silent, tracked
+from mailsort.errors import UsageError
+from mailsort.learning.cost import Outcome
 from mailsort.learning.filter import Filter
+from mailsort.learning.progress import Progress, silent, tracked
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
-from mailsort.settings.schema import Settings
+from mailsort.settings.schema import Learning, Settings
 from mailsort.settings.scoring import Scoring
 from mailsort.store.store import Store
 from mailsort.terms import Label, Source
+
+
+class Example(NamedTuple):
+    label: Label
+    raw: bytes
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,24 @@ class Feedback:
 FULL = Feedback()
 
 
+def from_ledger(database: Path) -> list[Example]:
+    """The person's labelled mail in the order of learning. A missing database is not created."""
+    if not database.exists():
+        return []
+    with Store.open(database) as store:
+        return [Example(entry.label, entry.raw) for entry in store.ledger.labelled()]
+
+
+def require_both_kinds(mail: Sequence[Example], least: int, where: str) -> None:
+    found = Counter(example.label for example in mail)
+    ham, spam = found[Label.HAM], found[Label.SPAM]
+    if min(ham, spam) < least:
+        raise UsageError(
+            f"Too little labelled mail: {where} holds {ham:,} ham and {spam:,} spam,"
+            f" and this needs at least {least} of each. Label more mail, or name a TREC index that has more."
+        )
+
+
 def replay(
     mail: Sequence[Example], scoring: Scoring, feedback: Feedback = FULL, progress: Progress = silent
 ) -> list[Outcome]:
@@ -46,8 +70,9 @@ def replay(
 
 @contextmanager
 def filter_on(store: Store, scoring: Scoring) -> Iterator[Filter]:
-    """A filter with no sender rules, since it is the model that is measured."""
-    filter = Filter(store, Settings(path=Path(), database=Path(), scoring=scoring))
+    """A filter with no sender rules and no starter, since it is the learning that is measured."""
+    settings = Settings(path=Path(), database=Path(), scoring=scoring, learning=Learning(starter=False))
+    filter = Filter(store, settings)
     with store.transaction(), filter.model.bulk():
         yield filter
 

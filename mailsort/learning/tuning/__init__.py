@@ -1,0 +1,1 @@
+"""Finding scoring parameters that suit the person's own mail."""
