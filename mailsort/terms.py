@@ -1,6 +1,7 @@
 """The words that every layer shares. Their values are stored in the database and printed as JSON."""
 
 from enum import IntFlag, StrEnum
+from typing import NamedTuple
 
 DAY = 86_400
 """In seconds."""
@@ -76,6 +77,21 @@ class Role(StrEnum):
     ORDINARY = "ordinary"
     SENT = "sent"
     IGNORED = "ignored"
+
+
+class Place(NamedTuple):
+    """Where a message is: a role and a folder. With no folder, any folder of that role."""
+
+    role: Role
+    folder: str | None = None
+
+    def includes(self, other: "Place") -> bool:
+        """Only ordinary folders are told apart: a second Spam folder is Spam all the same."""
+        apart = self.role is Role.ORDINARY and self.folder and other.folder and self.folder != other.folder
+        return self.role is other.role and not apart
+
+    def __str__(self) -> str:
+        return self.folder or ("another folder" if self.role is Role.ORDINARY else self.role.title())
 
 
 FOLDER_WORDS = {

@@ -3,6 +3,8 @@ import signal
 
 import pytest
 
+from mailsort.settings.environment import forget_variables
+
 pytest.register_assert_rewrite("tests.support")
 
 from tests.support.dovecot import Dovecot  # noqa: E402
@@ -13,6 +15,7 @@ from tests.support.world import World  # noqa: E402
 @pytest.fixture(scope="session", autouse=True)
 def _private_home(tmp_path_factory):
     """No test reads or writes the developer's own config and data."""
+    forget_variables()
     home = tmp_path_factory.mktemp("home")
     os.environ.update(XDG_CONFIG_HOME=str(home / "config"), XDG_DATA_HOME=str(home / "data"))
 

@@ -1,23 +1,40 @@
 """Putting each message's case to the planner, and carrying out what it asks of the database."""
 
+import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from mailsort.agent import actions
+from mailsort import clock
 from mailsort.agent.batches import batches
-from mailsort.agent.case import Case, Situation
+from mailsort.agent.failures import contained, note_failure
+from mailsort.agent.filing import Filing
 from mailsort.agent.mover import Transfer
-from mailsort.agent.planner import plan
+from mailsort.agent.planner import actions, arrivals, plan
+from mailsort.agent.planner.actions import Plan
+from mailsort.agent.planner.case import Case, Situation, has_keyword
+from mailsort.agent.planner.rules import name_of
+from mailsort.learning.evidence import Lessons, Weighed
 from mailsort.learning.filter import Filter
+from mailsort.learning.rescue import rescue_to
+from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
+from mailsort.scoring.method import Explanation
 from mailsort.store.copies import Arrival
 from mailsort.store.messages import KnownMessage
 from mailsort.store.moves import Purpose
-from mailsort.terms import Role, Verdict
+from mailsort.terms import DAY, Label, Marks, Place, Role, Source, Verdict
 
-Planner = Callable[[Case, Situation], list[actions.Action]]
+log = logging.getLogger(__name__)
 
-_DESTINATIONS = {Verdict.SPAM: Role.SPAM, Verdict.UNSURE: Role.UNSURE}
+Planner = Callable[[Case, Situation], Plan | None]
+
+# The longest true chain has five plans: a deleted arrival, first sight, a drag, a move, a label.
+MOST_PLANS = 12
+_DESTINATIONS = {Verdict.SPAM: Place(Role.SPAM), Verdict.UNSURE: Place(Role.UNSURE)}
+# How far back a folder that turns out to hold junk loses the ham labels that it gave.
+_JUNK_FOLDER_DAYS = 7
+# One transaction's worth: scoring these keeps another writer waiting for only a moment.
+_BATCH = 25
 
 
 @dataclass(frozen=True)
@@ -28,6 +45,19 @@ class Decided:
     destination: Role | None
     """None if it stays where it is."""
     left_because: str | None
+    rule: str = ""
+    purpose: Purpose = Purpose.SORT
+    folder: str | None = None
+    """Where it is filed."""
+
+
+@dataclass(frozen=True)
+class Taught:
+    message: int
+    label: Label | None
+    source: Source
+    rule: str
+    weighed: Weighed
 
 
 @dataclass
@@ -35,71 +65,99 @@ class Executed:
     to_send: list[Transfer] = field(default_factory=list)
     to_remove: list[Transfer] = field(default_factory=list)
     decided: list[Decided] = field(default_factory=list)
-    taught: list[tuple[int, actions.Teach]] = field(default_factory=list)
+    taught: list[Taught] = field(default_factory=list)
 
 
 class Executor:
-    def __init__(self, filter: Filter, account: str) -> None:
+    def __init__(self, filter: Filter, filing: Filing, account: str) -> None:
         self._filter = filter
         self._store = filter.store
+        self._lessons = Lessons(filter)
+        self._filing = filing
         self._account = account
 
     def work(
         self, messages: Sequence[int], situation: Callable[[], Situation], planner: Planner = plan
     ) -> Executed:
-        outcome = Executed()
+        """Call it outside any transaction."""
+        done = Executed()
+        self._filter.model.refresh()
+        self._doubt_junk_folders(situation(), done)
         # Known mail comes first, so that new mail which arrived beside a drag is judged with it learned.
         new = {id for id in messages if self._store.placements.get(self._account, id).place is None}
-        for batch in (*batches([id for id in messages if id not in new]), *batches(sorted(new))):
-            with self._store.transaction():
-                now, taught = situation(), len(outcome.taught)
-                for message in batch:
-                    self._settle(message, now, planner, outcome)
-                if len(outcome.taught) > taught:
-                    self._filter.upkeep.mix_if_lopsided()
-        return outcome
+        for group in ([id for id in messages if id not in new], sorted(new)):
+            taught = len(done.taught)
+            for batch in batches(group, _BATCH):
+                with self._store.transaction():
+                    now = situation()
+                    for message in batch:
+                        self._settle(message, now, planner, done)
+            if any(each.weighed.changed for each in done.taught[taught:]):
+                self._filter.upkeep.mix_if_lopsided()
+        return done
 
-    def _settle(self, message: int, situation: Situation, planner: Planner, outcome: Executed) -> None:
+    def _doubt_junk_folders(self, situation: Situation, done: Executed) -> None:
+        """The first few drags to such a folder passed for keeping."""
+        rules = name_of(arrivals.filed), name_of(arrivals.dragged_out_of_unsure)
+        rule = name_of(arrivals.put_in_a_junk_like_folder)
+        for folder in situation.findings.junk_like:
+            for message, _, given_by in self._store.copies.ham_in(
+                folder, clock.now() - _JUNK_FOLDER_DAYS * DAY
+            ):
+                if given_by in rules:
+                    with self._store.transaction(), contained(self._store, self._account, message):
+                        self._ask(message, actions.Ask(Label.HAM, Source.FILED, withdraw=True), rule, done)
+
+    def _settle(self, message: int, situation: Situation, planner: Planner, done: Executed) -> None:
         """Plan until nothing follows but the server's part: a new sort is at once a move to send."""
-        while planned := planner(case := self._case(message), situation):
-            for action in planned:
-                self._carry_out(action, message, case, outcome)
-            if isinstance(planned[-1], actions.Send | actions.Remove):
+        for _ in range(MOST_PLANS):
+            planned = planner(case := self._case(message), situation)
+            if planned is None:
+                return
+            log.debug("%s: message %d meets the rule %s", self._account, message, planned.rule)
+            for action in planned.actions:
+                self._carry_out(action, case, planned.rule, done)
+            if isinstance(planned.actions[-1], actions.Send | actions.Remove):
                 return
             planner = plan
+        assert planned
+        self._store.copies.set_arrival(case.copies, None)
+        self._store.moves.cancel_waiting(message)
+        note_failure(self._store, self._account, message, f"The rule {planned.rule} applied without end.")
 
     def _case(self, message: int) -> Case:
         store = self._store
-        placement, labelled = store.placements.get(self._account, message), store.ledger.label(message)
+        labelled, last = store.ledger.label(message), store.moves.last(message)
         return Case(
-            placement,
+            message,
+            store.placements.get(self._account, message),
             store.copies.of(self._account, message),
-            store.moves.current(self._account, message),
+            last and store.moves.current(self._account, message),
             labelled and labelled[0],
-            placement.place is None and self._filter.senders.trusts(store.messages.sender_address(message)),
+            rescued=last is not None and last.purpose is Purpose.RESCUE,
         )
 
-    def _carry_out(self, action: actions.Action, message: int, case: Case, outcome: Executed) -> None:
-        store = self._store
+    def _carry_out(self, action: actions.Action, case: Case, rule: str, done: Executed) -> None:
+        store, account, message = self._store, self._account, case.message
         match action:
             case actions.Accept(copies):
                 store.copies.set_arrival(copies, None)
+                if has_keyword(copies):
+                    store.placements.note_keyword(account, message)
             case actions.Hold(copies):
                 store.copies.set_arrival(copies, Arrival.HELD)
-            case actions.Place(role, event):
-                store.placements.put(self._account, message, role)
+            case actions.Put(place, event):
+                store.placements.put(account, message, *place)
                 if event:
-                    store.messages.add_event(message, event)
+                    store.messages.add_event(message, f"{event} [{rule}]")
             case actions.Defer():
                 store.messages.mark_placed_by_person(message)
                 store.moves.cancel_waiting(message)
-            case actions.Score(leave):
-                self._score(message, leave, outcome)
-            case actions.Teach(label, source):
-                if self._filter.teacher.relabel(message, label, source):
-                    outcome.taught.append((message, action))
+            case actions.NoteSorted():
+                store.messages.mark_sorted(message)
+                store.moves.cancel_waiting(message)
             case actions.StartSettling():
-                store.placements.start_settling(self._account, message)
+                store.placements.start_settling(account, message)
             case actions.StopSettling():
                 store.placements.stop_settling(message)
             case actions.Advance(state, originals):
@@ -107,27 +165,99 @@ class Executor:
                 store.moves.set_state(case.move, state)
                 store.copies.mark_leaving(case.copies, False)
                 store.copies.mark_leaving(originals)
+                if has_keyword(case.copies):
+                    store.placements.note_keyword(account, message)
+            case actions.Stall(problem):
+                assert case.move
+                store.moves.postpone(case.move, f"{problem}. No more mail is moved meanwhile.", retry_at=0)
             case actions.Send(originals) | actions.Remove(originals):
                 assert case.move
-                transfers = outcome.to_send if isinstance(action, actions.Send) else outcome.to_remove
+                transfers = done.to_send if isinstance(action, actions.Send) else done.to_remove
                 transfers += [Transfer(case.move, original) for original in originals]
+            case _:
+                with contained(store, account, message):
+                    self._read_and_carry_out(action, case, rule, done)
 
-    def _score(self, message: int, leave: str | None, outcome: Executed) -> None:
-        store = self._store
-        raw = store.messages.text(message)
-        if raw is None:  # forgotten
+    def _read_and_carry_out(self, action: actions.Action, case: Case, rule: str, done: Executed) -> None:
+        """The actions that read the message itself, which may hold anything."""
+        match action:
+            case actions.Score(leave):
+                self._score(case.message, leave, rule, done)
+            case actions.Rescue(otherwise):
+                if not self._rescue(case, rule, done):
+                    for each in otherwise:
+                        self._carry_out(each, case, rule, done)
+            case actions.Teach():
+                self._teach(case, action, rule, done)
+            case actions.Ask():
+                self._ask(case.message, action, rule, done)
+            case actions.TeachFolder(place, _) if place.role in (Role.SPAM, Role.UNSURE):
+                self._filing.note_junked(case.message)
+            case actions.TeachFolder(place, left) if place.folder:
+                self._filing.note_placed(case.message, place.folder, left=left and left.folder)
+
+    def _teach(self, case: Case, teach: actions.Teach, rule: str, done: Executed) -> None:
+        known = self._store.messages.get(case.message)
+        if teach.unless_agreed and known and str(known.verdict) == str(teach.label):
             return
-        explanation = self._filter.judge.explain(parse(raw))
-        verdict = explanation.judgement.verdict
-        store.decisions.record(message, self._account, explanation)
-        store.messages.add_event(
-            message, f"scored {verdict}" + (f"; left alone, as {leave}" if leave else "")
+        weighed = self._lessons.offer(
+            case.message, teach.label, teach.source, rule=rule, account=self._account, marks=_marks(case)
         )
-        destination = None if leave else _DESTINATIONS.get(verdict)
+        done.taught.append(Taught(case.message, teach.label, teach.source, rule, weighed))
+
+    def _ask(self, message: int, ask: actions.Ask, rule: str, done: Executed) -> None:
+        weighed = self._lessons.ask(
+            message, ask.label, ask.source, rule=rule, account=self._account, withdraw=ask.withdraw
+        )
+        done.taught.append(Taught(message, ask.label, ask.source, rule, weighed))
+
+    def _score(self, id: int, leave: str | None, rule: str, done: Executed) -> None:
+        if not (judged := self._judge(id, leave, rule)):
+            return
+        message, verdict = judged[0], judged[1].judgement.verdict
+        purpose, destination = Purpose.SORT, None if leave else _DESTINATIONS.get(verdict)
+        place = self._store.placements.get(self._account, id).place
+        to_file = verdict is Verdict.HAM and place and place.role is Role.INBOX
+        if to_file and (folder := self._filing.choose(id, message, may_move=not leave)):
+            purpose, destination = Purpose.FILE, Place(Role.ORDINARY, folder)
         if not leave:
-            store.messages.mark_sorted(message)
-        if destination:
-            store.moves.ask(self._account, message, Purpose.SORT, destination)
-        known = store.messages.get(message)
+            self._store.messages.mark_sorted(id)
+        done.decided.append(self._decide(id, purpose, destination, leave, rule))
+
+    def _rescue(self, case: Case, rule: str, done: Executed) -> bool:
+        id = case.message
+        judged = self._judge(id, None, rule)
+        role = judged and rescue_to(self._filter, *judged, self._account, _marks(case))
+        if judged:
+            leave = None if role else "it was found in Spam"
+            done.decided.append(self._decide(id, Purpose.RESCUE, Place(role) if role else None, leave, rule))
+        if role:
+            self._store.messages.mark_sorted(id)
+            self._store.placements.start_settling(self._account, id)
+        return bool(role)
+
+    def _judge(self, id: int, leave: str | None, rule: str) -> tuple[Message, Explanation] | None:
+        """Score it and log the decision. None if it has been forgotten."""
+        store = self._store
+        if (raw := store.messages.text(id)) is None:
+            return None
+        message = parse(raw)
+        explanation = self._filter.judge.explain(message, self._account)
+        store.decisions.record(id, self._account, explanation)
+        left = f"; left alone, as {leave}" if leave else ""
+        store.messages.add_event(id, f"scored {explanation.judgement.verdict}{left} [{rule}]")
+        return message, explanation
+
+    def _decide(self, id: int, purpose: Purpose, to: Place | None, leave: str | None, rule: str) -> Decided:
+        if to:
+            self._store.moves.ask(self._account, id, purpose, *to)
+        known = self._store.messages.get(id)
         assert known
-        outcome.decided.append(Decided(known, destination, leave))
+        return Decided(known, to.role if to else None, leave, rule, purpose, to.folder if to else None)
+
+
+def _marks(case: Case) -> Marks:
+    marks = Marks.NONE
+    for copy in case.copies:
+        marks |= copy.marks if copy.live else Marks.NONE
+    return marks

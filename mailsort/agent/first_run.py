@@ -6,22 +6,26 @@ from collections.abc import Callable, Sequence
 from datetime import date
 
 from mailsort import clock
-from mailsort.agent.batches import BATCH
-from mailsort.agent.intake import Download, download_as_needed, download_texts, note_recipients, remember
+from mailsort.agent.batches import BATCH, batches
+from mailsort.agent.failures import contained
+from mailsort.agent.intake import Download, download_as_needed, download_texts, remember
 from mailsort.errors import ServerError
 from mailsort.imap.folders import Layout
 from mailsort.imap.mailbox import Mailbox, Search
-from mailsort.imap.wire import RefusedError
+from mailsort.imap.refusals import RefusedError
+from mailsort.learning.evidence import Lessons
 from mailsort.learning.filter import Filter
 from mailsort.learning.order import mixed
 from mailsort.store.folders import Folder, Queued
-from mailsort.terms import DAY, Label, Role, Source
+from mailsort.terms import DAY, Label, Marks, Role, Source
 
 log = logging.getLogger(__name__)
 
 # However little is learned, this much of Sent, Unsure and the unread Inbox is noted.
 _NOTED = 2000
 _NOTED_IN_ORDINARY = 100
+# One transaction's worth: learning these keeps another writer waiting for only a moment.
+_LEARNED_AT_ONCE = 40
 
 
 class FirstRun:
@@ -29,23 +33,28 @@ class FirstRun:
         self._mailbox = mailbox
         self._filter = filter
         self._store = filter.store
+        self._lessons = Lessons(filter)
         self._account = account
         self._layout = layout
 
-    def finish(self, on_progress: Callable[[int, int], None]) -> int:
-        """Do whatever is left of the first run. Returns how many messages it read."""
+    def go_on(self, on_progress: Callable[[int, int], None]) -> int:
+        """Do what is left of the first run, as far as the provider allows today. Returns how much it read."""
         if self._store.accounts.get(self._account).sort_since is None:
             self._begin()
         total = self._store.folders.queue_size(self._account)
         restarted = False
-        while batch := self._store.folders.queue_head(self._account, 2 * BATCH):
+        read = 0
+        while self._mailbox.may_read_history and (
+            batch := self._store.folders.queue_head(self._account, 2 * BATCH)
+        ):
             if not self._read(batch):
                 if restarted:
                     raise ServerError("The server keeps renumbering its folders; try again later.")
                 self._begin()
                 restarted = True
-            on_progress(max(total - self._store.folders.queue_size(self._account), 0), total)
-        return total
+            read = max(total - self._store.folders.queue_size(self._account), 0)
+            on_progress(read, total)
+        return read
 
     def _begin(self) -> None:
         """Draw a line under every folder, and choose what to read from above it."""
@@ -57,7 +66,7 @@ class FirstRun:
             try:
                 found += [(folder, queued) for queued in self._choose(folder)]
             except RefusedError as error:
-                if folder.role in (Role.INBOX, Role.SPAM):
+                if error.passing or folder.role in (Role.INBOX, Role.SPAM):
                     raise
                 log.warning("%s: the first run leaves out %s. %s", self._account, folder.name, error)
             else:
@@ -89,6 +98,7 @@ class FirstRun:
             limit = self._filter.settings.learning.first_run_messages if label else noted
             dates = self._mailbox.fetch_dates(uids[max(len(uids) - limit, 0) :])
             queue += [Queued(folder.id, uid, at, label) for uid, at in sorted(dates.items())]
+            folder.newest_at = max([folder.newest_at, *(min(at, clock.now()) for at in dates.values())])
         return queue
 
     def _wanted(self, folder: Folder) -> list[tuple[Search, Label | None]]:
@@ -130,48 +140,56 @@ class FirstRun:
             if self._mailbox.open(folders[id].name).uidvalidity != folders[id].uidvalidity:
                 return False
             downloads |= {(id, got.fetched.uid): got for got in self._download(folders[id], uids, whole)}
-        with self._store.transaction():
-            for queued in batch:
-                download = downloads.get((queued.folder, queued.uid))
-                if download and download.copy_in(folders[queued.folder]).live:
-                    self._take(folders[queued.folder], download, queued.label)
-                else:
-                    # It was dragged away unread, perhaps out of Spam. It must not pass for new mail.
-                    began_at = self._store.accounts.get(self._account).looked_at
-                    self._store.accounts.sort_only_since(self._account, began_at)
-            self._store.folders.dequeue(batch)
+        for part in batches(batch, _LEARNED_AT_ONCE):
+            with self._store.transaction():
+                for queued in part:
+                    download = downloads.get((queued.folder, queued.uid))
+                    if download and Marks.DELETED not in download.fetched.marks:
+                        self._take(folders[queued.folder], download, queued.label)
+                    else:
+                        # It was dragged away unread, perhaps out of Spam. It must not pass for new mail.
+                        began_at = self._store.accounts.get(self._account).looked_at
+                        self._store.accounts.sort_only_since(self._account, began_at)
+                self._store.folders.dequeue(part)
         return True
 
     def _download(self, folder: Folder, uids: list[int], whole: bool) -> list[Download]:
-        try:
-            if whole:
-                return download_texts(self._mailbox, uids)
-            return download_as_needed(self._mailbox, self._store, folder.role, uids)
-        except RefusedError:
-            if len(uids) > 1:  # a lone unreadable message must not hold up the first run for ever
-                raise
-            return []
+        """History can do without a message that the server will not hand over."""
+        if whole:
+            return download_texts(self._mailbox, uids).found
+        return download_as_needed(self._mailbox, self._store, folder.role, uids).found
 
     def _take(self, folder: Folder, download: Download, label: Label | None) -> None:
-        store, sender = self._store, download.message.sender_address
+        store, senders, message = self._store, self._filter.senders, download.message
         if folder.role is Role.SENT:
-            note_recipients(store, download)
+            senders.note_sent(self._account, message, download.fetched.received_at)
             return
-        if folder.role is Role.IGNORED and store.correspondents.is_own(sender):
+        if folder.role is Role.IGNORED and senders.address_book.is_own(message.sender_address):
             return
+        if folder.role is not Role.SPAM:
+            senders.note_delivery(self._account, message)
         id = remember(store, download)
         before = store.placements.get(self._account, id)
         if folder.role is Role.IGNORED:
-            label = label if before.place in (None, Role.INBOX) else None
+            label = label if before.place is None or before.place.role is Role.INBOX else None
         else:
             store.copies.add(id, download.copy_in(folder))
             if before.place is None or folder.role is not Role.ORDINARY:
-                store.placements.put(self._account, id, folder.role)
+                store.placements.put(self._account, id, *folder.place)
+        if Marks.SORTED in download.fetched.marks:
+            store.placements.note_keyword(self._account, id)
         if before.placed_by == "agent":
-            label = None  # under another account name: our own verdict is no label by itself
+            label = None  # under another account name: it has yet to lie there for its days
         elif before.place is None and folder.role not in (Role.INBOX, Role.IGNORED):
             store.messages.mark_placed_by_person(id)
         if label is None and folder.role in (Role.INBOX, Role.SPAM):
             store.placements.start_settling(self._account, id)
-        elif label and not (label is Label.SPAM and self._filter.senders.trusts(sender)):
-            self._filter.teacher.relabel(id, label, Source.FIRST_RUN, download.message)
+        elif label:
+            with contained(store, self._account, id):
+                self._lessons.offer(
+                    *(id, label, Source.FIRST_RUN),
+                    rule="history",
+                    account=self._account,
+                    marks=download.fetched.marks,
+                    message=message,
+                )

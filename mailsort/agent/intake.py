@@ -2,9 +2,10 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from mailsort import clock
-from mailsort.imap.mailbox import Fetched, Mailbox
+from mailsort.imap.mailbox import Fetched, Fetches, Mailbox
 from mailsort.mail.identity import header_identifies, identify
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
@@ -12,6 +13,9 @@ from mailsort.store.copies import Arrival, Copy
 from mailsort.store.folders import Folder
 from mailsort.store.store import Store
 from mailsort.terms import Role
+
+# A sender can write an offline client's mark too, but not the time at which the server took the message.
+_UPLOAD_SECONDS = 60
 
 
 @dataclass(frozen=True)
@@ -22,15 +26,28 @@ class Download:
     """False if only the header was fetched."""
 
     def copy_in(self, folder: Folder, arrival: Arrival | None = None) -> Copy:
-        uid, received_at, marks = self.fetched.uid, self.fetched.received_at, self.fetched.marks
-        return Copy(folder.id, uid, folder.role, received_at, clock.now(), marks, arrival)
+        fetched, message = self.fetched, self.message
+        uploaded = message.uploaded and fetched.received_at - (message.delivered_at or 0) > _UPLOAD_SECONDS
+        return Copy(
+            *(folder.id, fetched.uid, folder.role, fetched.received_at, clock.now(), fetched.marks, arrival),
+            saved_at=fetched.saved_at,
+            follows_at=folder.newest_at,
+            uploaded=uploaded,
+        )
 
 
-def download_texts(mailbox: Mailbox, uids: Collection[int]) -> list[Download]:
-    return [Download(text, parse(text.raw), True) for _, text in sorted(mailbox.fetch_texts(uids).items())]
+class Downloads(NamedTuple):
+    found: list[Download]
+    """In the order of their UIDs."""
+    unreadable: dict[int, str]
+    """The server's words, by UID, for mail that is there but was not handed over."""
 
 
-def download_as_needed(mailbox: Mailbox, store: Store, role: Role, uids: Collection[int]) -> list[Download]:
+def download_texts(mailbox: Mailbox, uids: Collection[int]) -> Downloads:
+    return _downloads(Fetches(), mailbox.fetch_texts(uids))
+
+
+def download_as_needed(mailbox: Mailbox, store: Store, role: Role, uids: Collection[int]) -> Downloads:
     """Headers, and the text too of a message that may have to be scored or learned."""
 
     def needs_text(header: bytes) -> bool:
@@ -39,14 +56,13 @@ def download_as_needed(mailbox: Mailbox, store: Store, role: Role, uids: Collect
         if not header_identifies(header):
             return True
         id = store.messages.find(identify(header))
-        return role is Role.SPAM if id is None else store.messages.lacks_text(id)
+        return role in (Role.SPAM, Role.UNSURE) if id is None else store.messages.lacks_text(id)
 
     headers = mailbox.fetch_headers(uids)
-    wanted = {uid for uid, header in headers.items() if needs_text(header.raw)}
-    downloads = [
-        Download(header, parse(header.raw), False) for uid, header in headers.items() if uid not in wanted
-    ]
-    return sorted(downloads + download_texts(mailbox, wanted), key=lambda download: download.fetched.uid)
+    wanted = [uid for uid, header in headers.items() if needs_text(header.raw)]
+    for uid in wanted:
+        del headers[uid]
+    return _downloads(headers, mailbox.fetch_texts(wanted) if wanted else Fetches())
 
 
 def remember(store: Store, download: Download) -> int:
@@ -56,5 +72,15 @@ def remember(store: Store, download: Download) -> int:
     return id
 
 
-def note_recipients(store: Store, sent: Download) -> None:
-    store.correspondents.add(sent.message.sender_address, sent.message.recipients, sent.fetched.received_at)
+def _downloads(headers: Fetches, texts: Fetches) -> Downloads:
+    found = [Download(each, _read(each.raw), uid in texts) for uid, each in sorted((headers | texts).items())]
+    return Downloads(
+        found, {uid: error.reply for uid, error in (headers.unreadable | texts.unreadable).items()}
+    )
+
+
+def _read(raw: bytes) -> Message:
+    try:
+        return parse(raw)
+    except Exception:  # it will fail again when it is scored, and is reported then
+        return Message(raw, (), "")

@@ -1,4 +1,4 @@
-"""The one piece of code that changes anything on the server."""
+"""The one piece of code that moves mail on the server."""
 
 import logging
 from collections import defaultdict
@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 from mailsort import clock
 from mailsort.agent.batches import batches
-from mailsort.agent.own_moves import may_send
+from mailsort.agent.planner.own_moves import may_send
 from mailsort.imap.folders import Layout
 from mailsort.imap.mailbox import Mailbox
-from mailsort.imap.wire import RefusedError
+from mailsort.imap.refusals import RefusalKind, RefusedError
 from mailsort.settings.schema import Account
 from mailsort.store.copies import Copy
 from mailsort.store.folders import Folder
@@ -32,20 +32,31 @@ class Transfer:
 
 
 class Mover:
+    """A move that cannot be finished is never tried on message after message: one goes ahead as a trial."""
+
     def __init__(self, mailbox: Mailbox, store: Store, account: Account) -> None:
         self._mailbox = mailbox
         self._store = store
         self._account = account
-        self._complaints: set[str] = set()
+        # Without MOVE, a server may allow the copy and then refuse to remove the original.
+        self._proven = mailbox.can("MOVE")
+        self._trial: int | None = None
+        self._refused_until: dict[str, float] = {}
+        self._one_by_one: set[int] = set()
+        self.folder_problems: list[str] = []
 
     def make_folders(self, layout: Layout) -> bool:
-        """Create Spam and Unsure where they are missing. Returns whether that changed anything."""
-        made = False
+        """Create the folders that are missing. Returns whether that changed anything."""
+        made, self.folder_problems = False, []
         for name in layout.missing:
             try:
                 self._mailbox.create(name)
             except RefusedError as error:
-                self._complain(f"the folder {name} cannot be created; create it yourself", error)
+                if error.passing:
+                    raise
+                self.folder_problems.append(
+                    f"The folder {name} cannot be created; create it yourself. {error}"
+                )
             else:
                 log.info("%s: created the folder %s", self._account.name, name)
                 made = True
@@ -55,15 +66,43 @@ class Mover:
         """Subscribe to a folder, since some mail clients show no others."""
         self._mailbox.subscribe(folder)
 
-    def send(self, transfers: Sequence[Transfer], layout: Layout) -> None:
+    def send(self, transfers: Sequence[Transfer], layout: Layout) -> bool:
+        """Returns whether the server was asked for anything. What is left out stays due."""
         routes: defaultdict[tuple[int, str], list[Transfer]] = defaultdict(list)
-        for transfer in transfers:
-            target = transfer.move.target_folder or layout.target(transfer.move.target)
-            routes[transfer.original.folder, target].append(transfer)
-        folders = self._folders()
+        for transfer in self._allowed(transfers):
+            if target := transfer.move.target_folder or layout.target(transfer.move.target):
+                routes[transfer.original.folder, target].append(transfer)
+        folders, asked = self._folders(), False
         for (source, target), route in routes.items():
-            for batch in batches(route, _MOVE_BATCH):
-                self._send(batch, folders[source], target)
+            alone = [[each] for each in route if each.move.id in self._one_by_one]
+            together = [each for each in route if each.move.id not in self._one_by_one]
+            if target in self._refused_until:
+                together = min(_by_move(together), key=lambda one: one[0].move.sent_at or 0, default=[])
+            for batch in (*batches(together, _MOVE_BATCH), *alone):
+                if self._refused_until.get(target, 0) <= clock.now():
+                    self._send(batch, folders[source], target)
+                    asked = True
+        return asked
+
+    def _allowed(self, transfers: Sequence[Transfer]) -> list[Transfer]:
+        """What the person asked for, and as many of our own moves as the last ones warrant."""
+        moves = self._store.moves
+        asked_for = [each for each in transfers if not each.move.purpose.automatic]
+        if any(
+            move.state in (MoveState.ACCEPTED, MoveState.COPIED)
+            for move in moves.troubled(self._account.name)
+        ):
+            self._proven, self._trial = False, None
+            return asked_for
+        if trial := self._trial and moves.last(self._trial):
+            if trial.state in (MoveState.ACCEPTED, MoveState.COPIED):
+                return asked_for
+            self._proven, self._trial = trial.state is MoveState.DONE, None
+        if self._proven:
+            return list(transfers)
+        first = next(iter(_by_move([each for each in transfers if each.move.purpose.automatic])), [])
+        self._trial = first[0].move.message if first else None
+        return asked_for + first
 
     def _send(self, transfers: Sequence[Transfer], source: Folder, target: str) -> None:
         moves, copies = self._store.moves, self._store.copies
@@ -76,45 +115,79 @@ class Mover:
             with self._store.transaction():
                 for transfer in transfers:
                     now = replace(transfer.original, marks=marks.get(transfer.original.uid, Marks.DELETED))
-                    if may_send(transfer.move, [now]) and moves.mark_sent(transfer.move, source.role):
+                    if may_send(transfer.move, [now]) and moves.mark_sent(transfer.move, source.place):
                         copies.mark_leaving([transfer.original])
                         sent.append(transfer)
             # A stop from here on is settled against the server at the next look.
+            self._set_keyword(sent, True)
             uids = self._mailbox.send([transfer.original.uid for transfer in sent], target)
         except RefusedError as error:
-            with self._store.transaction():
-                for transfer in sent:
-                    moves.set_state(transfer.move, MoveState.REFUSED)
-                self._postpone(
-                    transfers, f"mail cannot be moved to {target}, and stays where it is for now", error
-                )
+            self._note_refusal(transfers, sent, target, error)
             return
         taken = {transfer.move.id for transfer in sent if transfer.original.uid in uids}
         with self._store.transaction():
             for transfer in sent:
                 # What was gone already was the person's doing, unless an earlier try of ours took it.
-                moves.set_state(
-                    transfer.move, MoveState.ACCEPTED if transfer.move.id in taken else transfer.move.state
-                )
-        self._complaints.clear()
+                move = transfer.move
+                moves.set_state(move, MoveState.ACCEPTED if move.id in taken else move.state)
+        self._refused_until.pop(target, None)
 
-    def remove(self, transfers: Sequence[Transfer]) -> None:
-        """Take away originals whose copies have been seen."""
+    def _note_refusal(
+        self, transfers: Sequence[Transfer], sent: Sequence[Transfer], target: str, error: RefusedError
+    ) -> None:
+        about_one = error.kind is RefusalKind.MESSAGE
+        with self._store.transaction():
+            for transfer in sent:
+                self._store.moves.set_state(transfer.move, MoveState.REFUSED)
+            if not (about_one and len(transfers) > 1):
+                self._postpone(transfers, f"mail cannot be moved to {target}, and stays where it is. {error}")
+        if error.passing:
+            raise error
+        if about_one:
+            self._one_by_one.update(transfer.move.id for transfer in transfers)
+        else:
+            self._refused_until[target] = clock.now() + self._account.poll_seconds
+        self._set_keyword(sent, False)
+
+    def _set_keyword(self, transfers: Sequence[Transfer], present: bool) -> None:
+        """It goes with the message, and tells any other mailsort whose move this was."""
+        try:
+            if uids := [each.original.uid for each in transfers if each.move.purpose.automatic]:
+                self._mailbox.set_sorted_keyword(uids, present)
+        except RefusedError as error:
+            if error.passing:
+                raise
+
+    def remove(self, transfers: Sequence[Transfer]) -> bool:
+        """Take away originals whose copies have been seen. Returns whether the server was asked."""
+        due = [transfer for transfer in transfers if transfer.move.retry_at <= clock.now()]
         for folder in self._folders().values():
-            here = [transfer for transfer in transfers if transfer.original.folder == folder.id]
-            uids = [transfer.original.uid for transfer in here]
-            try:
-                if not here or not self._open(folder):
-                    continue
-                self._mailbox.remove_originals(uids)
-                remaining = self._mailbox.fetch_marks(uids)
-            except RefusedError as error:
-                self._postpone(here, f"mail that was copied cannot yet be taken out of {folder.name}", error)
-                continue
-            with self._store.transaction():
-                self._store.copies.update(folder.id, uids, remaining)
-                for transfer in here:
+            if here := [transfer for transfer in due if transfer.original.folder == folder.id]:
+                self._remove(here, folder)
+        return bool(due)
+
+    def _remove(self, transfers: Sequence[Transfer], folder: Folder) -> None:
+        uids = [transfer.original.uid for transfer in transfers]
+        problem = f"mail that was copied cannot be taken out of {folder.name}, so no more is moved"
+        try:
+            if not self._open(folder):
+                return
+            self._mailbox.remove_originals(uids)
+            remaining = self._mailbox.fetch_marks(uids)
+        except RefusedError as error:
+            self._postpone(transfers, f"{problem}. {error}")
+            if error.passing:
+                raise
+            return
+        # A server may say yes to a flag that the person has no right to set.
+        stuck = {uid for uid, marks in remaining.items() if Marks.DELETED not in marks}
+        unfinished = {each.move.id for each in transfers if each.original.uid in stuck}
+        with self._store.transaction():
+            self._store.copies.update(folder.id, uids, remaining)
+            for transfer in transfers:
+                if transfer.move.id not in unfinished:
                     self._store.moves.set_state(transfer.move, MoveState.DONE)
+            self._postpone([each for each in transfers if each.move.id in unfinished], f"{problem}.")
 
     def _folders(self) -> dict[int, Folder]:
         return {folder.id: folder for folder in self._store.folders.of(self._account.name)}
@@ -123,14 +196,15 @@ class Mover:
         """False if the UIDs in hand now mean other mail."""
         return self._mailbox.open(folder.name, write=True).uidvalidity == folder.uidvalidity
 
-    def _postpone(self, transfers: Sequence[Transfer], problem: str, error: RefusedError) -> None:
+    def _postpone(self, transfers: Sequence[Transfer], problem: str) -> None:
         with self._store.transaction():
             for transfer in transfers:
-                retry_at = clock.now() + self._account.poll_seconds
-                self._store.moves.postpone(transfer.move, f"{problem}. {error}", retry_at)
-        self._complain(problem, error)
+                self._store.moves.postpone(transfer.move, problem, clock.now() + self._account.poll_seconds)
 
-    def _complain(self, problem: str, error: RefusedError) -> None:
-        if problem not in self._complaints:
-            self._complaints.add(problem)
-            log.warning("%s: %s. %s", self._account.name, problem, error)
+
+def _by_move(transfers: Sequence[Transfer]) -> list[list[Transfer]]:
+    """A message that was delivered twice has two originals, which go together."""
+    groups: defaultdict[int, list[Transfer]] = defaultdict(list)
+    for transfer in transfers:
+        groups[transfer.move.id].append(transfer)
+    return list(groups.values())

@@ -1,21 +1,21 @@
 """Looking at the folders, and writing down what has changed. It draws no conclusions."""
 
-import logging
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
 
+from mailsort import clock
 from mailsort.agent.batches import batches
-from mailsort.agent.intake import Download, download_as_needed, download_texts, note_recipients, remember
+from mailsort.agent.intake import Download, download_as_needed, download_texts, remember
 from mailsort.imap.mailbox import INBOX, Mailbox, Opened, Search
-from mailsort.imap.wire import RefusedError
+from mailsort.imap.refusals import RefusedError
+from mailsort.learning.filter import Filter
 from mailsort.mail.identity import identify
 from mailsort.store.copies import Arrival
 from mailsort.store.folders import Folder
 from mailsort.store.moves import MoveState
-from mailsort.store.store import Store
-from mailsort.terms import Role
-
-log = logging.getLogger(__name__)
+from mailsort.store.troubles import Troubles
+from mailsort.terms import DAY, Role
 
 SORTED_ROLES = (Role.INBOX, Role.UNSURE, Role.SPAM)
 # How many of a folder's newest messages are read to find known ones again. A drag is always among the newest.
@@ -27,17 +27,25 @@ _VISITING_ORDER = (Role.SENT, *SORTED_ROLES, Role.ORDINARY)
 
 
 class Observer:
-    def __init__(self, mailbox: Mailbox, store: Store, account: str) -> None:
+    def __init__(self, mailbox: Mailbox, filter: Filter, account: str) -> None:
         self._mailbox = mailbox
-        self._store = store
+        self._store = filter.store
+        self._senders = filter.senders
+        self._troubles = Troubles(filter.store.sql)
         self._account = account
         self.inbox_seen: Opened | None = None
-        self._complained_of: set[int] = set()
+        self.problems: dict[str, str] = {}
+        """By name, why a folder could not be read at the last try."""
         self.begin([])
 
-    def begin(self, folders: Iterable[Folder]) -> None:
+    def begin(self, folders: Iterable[Folder], watched: Collection[str] = ()) -> None:
         """Start a new look, in which nothing counts as seen yet."""
         self._folders = {folder.id: folder for folder in folders if folder.role is not Role.IGNORED}
+        self._sorted = {
+            id
+            for id, folder in self._folders.items()
+            if folder.role in SORTED_ROLES or folder.name in watched
+        }
         self._visited: set[int] = set()
         self._unreadable: set[int] = set()
         self._fresh: set[tuple[int, int]] = set()
@@ -56,20 +64,20 @@ class Observer:
             status = statuses.get(folder.name)
             changed = status != folder.status
             uids: list[int] = []
-            if sweep and folder.role in SORTED_ROLES:
+            if sweep and folder.id in self._sorted:
                 uids = copies.uids(folder.id)
             # Without CONDSTORE, answering a message does not show in the status.
-            elif changed or (folder.role in SORTED_ROLES and not self._mailbox.can("CONDSTORE")):
+            elif changed or (folder.id in self._sorted and not self._mailbox.can("CONDSTORE")):
                 uids = copies.watched_uids(self._account, folder.id, WATCHED)
-            if changed or uids or folder.role is Role.INBOX:
+            if changed or uids or folder.role is Role.INBOX or self._troubles.unfetched_due(folder.id):
                 self._visit(folder, uids, status)
 
     def verify(self, messages_in_question: Callable[[], Collection[int]]) -> list[int]:
         """Check every copy of these messages against the server. Returns those of which all is known."""
-        for _ in range(4):  # a visit can turn up further arrivals
+        for _ in range(6):  # a visit can turn up further arrivals
             doubts = {message: self._doubts(message) for message in sorted(messages_in_question())}
             to_visit: defaultdict[int, set[int]] = defaultdict(set)
-            for doubt in doubts.values():
+            for doubt in (*doubts.values(), self._for_what_was_missed(doubts)):
                 for folder, uids in doubt.items():
                     to_visit[folder] |= uids
             if to_visit.keys() <= self._unreadable:
@@ -77,6 +85,24 @@ class Observer:
             for folder in to_visit.keys() - self._unreadable:
                 self._visit(self._folders[folder], to_visit[folder])
         return [message for message, doubt in doubts.items() if not doubt]
+
+    def clear_missed(self) -> None:
+        """Once the planner has heard of it, and of all the new mail that it might explain."""
+        if any(folder.missed for folder in self._folders.values()):
+            store, account = self._store, self._account
+            if all(store.placements.get(account, message).place for message in store.copies.arrived(account)):
+                store.folders.clear_missed(account)
+                for folder in self._folders.values():
+                    folder.missed = 0
+
+    def _for_what_was_missed(self, messages: Collection[int]) -> dict[int, set[int]]:
+        """New mail may have come from another sorted folder, and missed mail may have gone to one."""
+        unvisited = self._sorted - self._visited
+        wanted = unvisited and (
+            any(self._folders[id].missed for id in self._sorted)
+            or any(self._store.placements.get(self._account, message).place is None for message in messages)
+        )
+        return {id: set() for id in unvisited} if wanted else {}
 
     def _doubts(self, message: int) -> dict[int, set[int]]:
         """The folders to visit, and the UIDs to ask about there, before the message can be planned for."""
@@ -91,24 +117,25 @@ class Observer:
         move = self._store.moves.current(self._account, message)
         if move and move.state is not MoveState.WAITING:
             for folder in self._folders.values():
-                ends_here = folder.role is move.target and move.target_folder in (None, folder.name)
+                ends_here = move.destination.includes(folder.place)
                 if ends_here and folder.id not in self._visited:
                     doubts.setdefault(folder.id, set())
         return doubts
 
     def _visit(self, folder: Folder, uids: Collection[int] = (), status: str | None = None) -> None:
+        missed = folder.missed
         try:
             self._read(folder, uids, status)
         except RefusedError as error:
-            if folder.role is Role.INBOX and error.command == "SELECT":
+            if error.passing or (folder.role is Role.INBOX and error.command == "SELECT"):
                 raise
             self._unreadable.add(folder.id)
-            if folder.id not in self._complained_of:
-                self._complained_of.add(folder.id)
-                log.warning("%s: %s cannot be read just now. %s", self._account, folder.name, error)
+            self.problems[folder.name] = f"The folder {folder.name} cannot be read. {error}"
         else:
+            if folder.missed > missed:  # it may have gone to a folder since that was visited
+                self._visited -= self._sorted
             self._visited.add(folder.id)
-            self._complained_of.discard(folder.id)
+            self.problems.pop(folder.name, None)
 
     def _read(self, folder: Folder, uids: Collection[int], status: str | None) -> None:
         opened = self._mailbox.open(folder.name)
@@ -116,7 +143,8 @@ class Observer:
             self.inbox_seen = opened
         before = (folder.last_uid, folder.size, folder.status)
         # A folder put back from a backup keeps its UIDVALIDITY, but its UIDs run backwards.
-        if opened.uidvalidity != folder.uidvalidity or (opened.uidnext and opened.uidnext <= folder.last_uid):
+        renumbered = opened.uidvalidity != folder.uidvalidity or 0 < (opened.uidnext or 0) <= folder.last_uid
+        if renumbered:
             self._renumber(folder, opened)
             uids = ()
         gone = self._read_marks(folder, uids)
@@ -124,7 +152,7 @@ class Observer:
         if folder.role in (Role.SPAM, Role.UNSURE) and opened.size < folder.size + arrived - gone:
             self._read_marks(folder, self._store.copies.uids(folder.id))
         folder.size, folder.status = opened.size, status or folder.status
-        folder.last_uid = max(folder.last_uid, (opened.uidnext or 0) - 1)
+        self._advance(folder, (opened.uidnext or 0) - 1, 0, counting=not renumbered)
         if before != (folder.last_uid, folder.size, folder.status):
             self._store.folders.save(folder)
 
@@ -146,25 +174,43 @@ class Observer:
             self._store.folders.save(folder)
 
     def _take_arrivals(self, folder: Folder, opened: Opened) -> int:
+        for batch in batches(self._troubles.unfetched_due(folder.id)):
+            # Its turn has passed, so the mail that has come since says nothing of its age.
+            self._take(replace(folder, newest_at=0), batch, again=True)
         if not opened.size or opened.uidnext == folder.last_uid + 1:
             return 0
         uids = self._mailbox.search(Search(after_uid=folder.last_uid))
-        last_look = self._store.accounts.get(self._account).looked_at
         for batch in batches(uids):
-            if folder.role is Role.INBOX:
-                downloads = download_texts(self._mailbox, batch)
-            else:
-                downloads = download_as_needed(self._mailbox, self._store, folder.role, batch)
-            with self._store.transaction():
-                for download in downloads:
-                    self._record(folder, download, last_look)
-                folder.last_uid = batch[-1]
-                self._store.folders.save(folder)
+            self._take(folder, batch)
         return len(uids)
+
+    def _take(self, folder: Folder, uids: Sequence[int], *, again: bool = False) -> None:
+        if folder.role not in (Role.SPAM, Role.UNSURE) and folder.id in self._sorted:
+            found, unreadable = download_texts(self._mailbox, uids)
+        else:
+            found, unreadable = download_as_needed(self._mailbox, self._store, folder.role, uids)
+        last_look = self._store.accounts.get(self._account).looked_at
+        with self._store.transaction():
+            for download in found:
+                self._record(folder, download, last_look)
+                folder.newest_at = max(folder.newest_at, min(download.fetched.received_at, clock.now()))
+            if unreadable:
+                self._troubles.note_unfetched(folder.id, unreadable, longest_wait=DAY)
+            if again:
+                self._troubles.drop_unfetched(folder.id, set(uids) - unreadable.keys())
+            else:
+                self._advance(folder, uids[-1], len(found) + len(unreadable))
+                self._store.folders.save(folder)
+
+    def _advance(self, folder: Folder, uid: int, found: int, *, counting: bool = True) -> None:
+        """Draw the line at this UID. Any number below it that was not found is mail that came and went."""
+        if counting and folder.id in self._sorted and folder.last_uid >= folder.refind_until:
+            folder.missed += max(uid - folder.last_uid - found, 0)
+        folder.last_uid = max(folder.last_uid, uid)
 
     def _record(self, folder: Folder, download: Download, last_look: float) -> None:
         if folder.role is Role.SENT:
-            note_recipients(self._store, download)
+            self._senders.note_sent(self._account, download.message, download.fetched.received_at)
             return
         arrival = Arrival.NEW
         if download.fetched.uid <= folder.refind_until:
@@ -174,5 +220,7 @@ class Observer:
                 arrival = Arrival.REFOUND
                 if not known and folder.role is Role.ORDINARY:
                     return
+        if folder.role is Role.INBOX and self._store.messages.find(identify(download.message.raw)) is None:
+            self._senders.note_delivery(self._account, download.message)
         self._store.copies.add(remember(self._store, download), download.copy_in(folder, arrival))
         self._fresh.add((folder.id, download.fetched.uid))

@@ -49,7 +49,15 @@ class Accounts:
         self._set(name, sort_since=sort_since)
 
     def note_cycle(self, name: str, began_at: float) -> None:
-        self._set(name, looked_at=began_at, last_cycle_at=clock.now(), last_error=None, last_error_at=None)
+        self._set(name, looked_at=began_at, last_cycle_at=clock.now())
+
+    def note_problem(self, name: str, problem: str | None) -> None:
+        """Something that keeps sorting from working as promised, though the server is reached."""
+        self._set(name, last_error=problem, last_error_at=clock.now() if problem else None)
+
+    def note_reached(self, name: str) -> None:
+        """For a cycle that takes long, such as the first run."""
+        self._set(name, last_cycle_at=clock.now())
 
     def note_sweep(self, name: str) -> None:
         self._set(name, swept_at=clock.now())
@@ -58,4 +66,6 @@ class Accounts:
         self._set(name, connected=connected)
 
     def note_error(self, name: str, error: str) -> None:
-        self._set(name, connected=False, last_error=error, last_error_at=clock.now())
+        with self._sql.transaction():
+            self._sql.run("INSERT OR IGNORE INTO accounts (name) VALUES (?)", name)  # never reached yet
+            self._set(name, connected=False, last_error=error, last_error_at=clock.now())

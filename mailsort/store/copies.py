@@ -6,12 +6,13 @@ from enum import StrEnum
 
 from mailsort import clock
 from mailsort.store.sql import Sql, as_json
-from mailsort.terms import Marks, Role
+from mailsort.terms import Marks, Place, Role, Source
 
 _LISTED = "IN (SELECT value FROM json_each(?))"
-_COPY = """SELECT copies.*, account, role, looked_at FROM copies JOIN folders f ON f.id = folder
+_COPY = """SELECT copies.*, f.name, account, role, looked_at FROM copies JOIN folders f ON f.id = folder
     JOIN accounts ON accounts.name = account WHERE folder = ? AND uid = ?"""
 _ITS_PLACEMENT = "placements.message = c.message AND placements.account = c.account"
+_AT_ITS_PLACE = "(place = role AND (role != 'ordinary' OR coalesce(folder_name, c.name) = c.name))"
 
 
 class Arrival(StrEnum):
@@ -33,6 +34,17 @@ class Copy:
     marks: Marks = Marks.NONE
     arrival: Arrival | None = None
     leaving: bool = False
+    folder_name: str | None = None
+    saved_at: float | None = None
+    """When it came into this folder, where the server says."""
+    follows_at: float = 0
+    """The latest received date among the mail that was in the folder before it."""
+    uploaded: bool = False
+    """Whether it bears the mark of an offline client."""
+
+    @property
+    def place(self) -> Place:
+        return Place(self.role, self.folder_name)
 
     @property
     def live(self) -> bool:
@@ -45,13 +57,15 @@ class Copies:
 
     def add(self, message: int, copy: Copy) -> None:
         self._sql.run(
-            "REPLACE INTO copies VALUES (?, ?, ?, ?, ?, ?, ?, 0)",
+            "REPLACE INTO copies VALUES (?, ?, ?, ?, ?, ?, ?, 0, ?, ?, ?)",
             *(copy.folder, copy.uid, message, copy.received_at, copy.found_at, int(copy.marks), copy.arrival),
+            *(copy.saved_at, copy.follows_at, copy.uploaded),
         )
 
     def of(self, account: str, message: int) -> tuple[Copy, ...]:
         rows = self._sql.rows(
-            """SELECT folder, uid, role, received_at, found_at, marks, arrival, leaving
+            """SELECT folder, uid, role, received_at, found_at, marks, arrival, leaving,
+            name, saved_at, follows_at, uploaded
             FROM copies CROSS JOIN folders f ON f.id = folder WHERE message = ? AND account = ?""",
             message,
             account,
@@ -66,8 +80,9 @@ class Copies:
                 Marks(marks),
                 arrival and Arrival(arrival),
                 bool(leaving),
+                *rest,
             )
-            for folder, uid, role, received, found, marks, arrival, leaving in rows
+            for folder, uid, role, received, found, marks, arrival, leaving, *rest in rows
         )
 
     def uids(self, folder: int) -> list[int]:
@@ -101,7 +116,7 @@ class Copies:
         if new and Marks.SEEN in new & ~old:  # it cannot have lain read for longer than since the last look
             self._sql.run(
                 f"""UPDATE placements SET settling_since = max(settling_since, looked_at) FROM ({_COPY}) c
-                WHERE {_ITS_PLACEMENT} AND place = 'inbox'""",
+                WHERE {_ITS_PLACEMENT} AND place IN ('inbox', 'ordinary')""",
                 folder,
                 uid,
             )
@@ -115,8 +130,11 @@ class Copies:
 
     def _note_departure(self, folder: int, uid: int) -> None:
         for columns, condition in (
-            ("left_at = ?, left_received_at = received_at", "place = role"),
-            ("spare_left_at = ?", "place != role AND role = 'ordinary' AND arrival IS NULL AND NOT leaving"),
+            ("left_at = ?, left_received_at = received_at", _AT_ITS_PLACE),
+            (
+                "spare_left_at = ?",
+                f"NOT {_AT_ITS_PLACE} AND role = 'ordinary' AND arrival IS NULL AND NOT leaving",
+            ),
         ):
             self._sql.run(
                 f"UPDATE placements SET {columns} FROM ({_COPY}) c WHERE {_ITS_PLACEMENT} AND {condition}",
@@ -130,6 +148,38 @@ class Copies:
     def mark_leaving(self, copies: Iterable[Copy], leaving: bool = True) -> None:
         query = "UPDATE copies SET leaving = ? WHERE folder = ? AND uid = ?"
         self._sql.run_each(query, [(leaving, copy.folder, copy.uid) for copy in copies])
+
+    def scores_in(self, folder: int, except_rule: str, limit: int) -> list[float]:
+        """How the folder's newest known mail was scored, but for any in or out of Spam by that rule."""
+        return self._sql.column(
+            f"""SELECT score FROM copies c CROSS JOIN decisions d USING (message)
+            LEFT JOIN ledger l USING (message)
+            LEFT JOIN placements p ON p.message = c.message AND p.account = d.account
+            WHERE folder = ? AND NOT marks & {Marks.DELETED:d} AND l.rule IS NOT ? AND p.place IS NOT 'spam'
+            ORDER BY uid DESC LIMIT ?""",
+            *(folder, except_rule, limit),
+        )
+
+    def judged_uids(self, folder: int) -> list[int]:
+        """The folder's mail that has a decision or a label, or has come from Spam or Unsure."""
+        return self._sql.column(
+            """SELECT uid FROM copies c WHERE folder = ? AND (
+                EXISTS (SELECT 1 FROM decisions WHERE message = c.message)
+                OR EXISTS (SELECT 1 FROM ledger WHERE message = c.message)
+                OR EXISTS (SELECT 1 FROM placements
+                    WHERE message = c.message AND place IN ('spam', 'unsure')))""",
+            folder,
+        )
+
+    def ham_in(self, folder: int, since: float = 0) -> list[tuple[int, Source, str | None]]:
+        """The folder's mail that is labelled ham, with each label's source and rule."""
+        rows = self._sql.rows(
+            """SELECT DISTINCT message, source, rule FROM copies CROSS JOIN ledger USING (message)
+            WHERE folder = ? AND label = 'ham' AND labelled_at >= ?""",
+            folder,
+            since,
+        )
+        return [(message, Source(source), rule) for message, source, rule in rows]
 
     def count_in_spam(self, account: str) -> int:
         return int(

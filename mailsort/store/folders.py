@@ -1,11 +1,12 @@
 """The folders being watched, how far each has been read, and what the first run has still to read."""
 
+import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from mailsort.store.sql import Sql
-from mailsort.terms import Label, Role
+from mailsort.store.sql import Sql, as_json
+from mailsort.terms import Label, Place, Role
 
 
 @dataclass(slots=True)
@@ -18,6 +19,14 @@ class Folder:
     refind_until: int
     size: int
     status: str
+    newest_at: float = 0
+    """The latest received date that has been seen in it."""
+    missed: int = 0
+    """How many messages came and went between two looks, until the planner has heard of them."""
+
+    @property
+    def place(self) -> Place:
+        return Place(self.role, self.name)
 
 
 class Queued(NamedTuple):
@@ -35,7 +44,7 @@ class Folders:
 
     def of(self, account: str) -> list[Folder]:
         rows = self._sql.rows(
-            """SELECT id, name, role, uidvalidity, last_uid, refind_until, size, status
+            """SELECT id, name, role, uidvalidity, last_uid, refind_until, size, status, newest_at, missed
             FROM folders WHERE account = ?""",
             account,
         )
@@ -58,14 +67,29 @@ class Folders:
     def save(self, folder: Folder) -> None:
         with self._sql.transaction():
             self._sql.run(
-                """UPDATE folders SET uidvalidity = ?, last_uid = ?, refind_until = ?, size = ?, status = ?
-                WHERE id = ?""",
+                """UPDATE folders SET uidvalidity = ?, last_uid = ?, refind_until = ?, size = ?, status = ?,
+                newest_at = ?, missed = ? WHERE id = ?""",
                 *(folder.uidvalidity, folder.last_uid, folder.refind_until, folder.size, folder.status),
-                folder.id,
+                *(folder.newest_at, folder.missed, folder.id),
+            )
+
+    def clear_missed(self, account: str) -> None:
+        with self._sql.transaction():
+            self._sql.run("UPDATE folders SET missed = 0 WHERE account = ? AND missed", account)
+
+    def sample(self, folder: int) -> tuple[float, list[float]]:
+        """When the folder's newest mail was last scored, and the scores."""
+        [(at, scores)] = self._sql.rows("SELECT sampled_at, sample FROM folders WHERE id = ?", folder)
+        return at, json.loads(scores)
+
+    def keep_sample(self, folder: int, at: float, scores: list[float]) -> None:
+        with self._sql.transaction():
+            self._sql.run(
+                "UPDATE folders SET sampled_at = ?, sample = ? WHERE id = ?", at, as_json(scores), folder
             )
 
     def drop_uids(self, folder: int) -> None:
-        for table in ("copies", "first_run"):
+        for table in ("copies", "first_run", "unfetched"):
             self._sql.run(f"DELETE FROM {table} WHERE folder = ?", folder)
 
     def enqueue(self, messages: Iterable[Queued]) -> None:

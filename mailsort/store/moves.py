@@ -6,7 +6,7 @@ from typing import Any
 
 from mailsort import clock
 from mailsort.store.sql import Sql
-from mailsort.terms import Role
+from mailsort.terms import Place, Role
 
 _OPEN = "state NOT IN ('done', 'cancelled')"
 
@@ -15,6 +15,13 @@ class Purpose(StrEnum):
     SORT = "sort"
     CORRECTION = "correction"
     UNDO = "undo"
+    RESCUE = "rescue"
+    FILE = "file"
+
+    @property
+    def automatic(self) -> bool:
+        """Whether the move is mailsort's own idea, and not the person's request."""
+        return self in (Purpose.SORT, Purpose.RESCUE, Purpose.FILE)
 
 
 class MoveState(StrEnum):
@@ -43,15 +50,28 @@ class Move:
     source: Role | None = None
     sent_at: float | None = None
     retry_at: float = 0
+    source_folder: str | None = None
+    error: str | None = None
+    """Why the last try did not finish it."""
+
+    @property
+    def destination(self) -> Place:
+        return Place(self.target, self.target_folder)
+
+    @property
+    def origin(self) -> Place | None:
+        """Known once it has been sent."""
+        return Place(self.source, self.source_folder) if self.source else None
 
     @classmethod
     def from_row(cls, row: Any) -> "Move":
-        id, message, purpose, state, target, target_folder, source, sent_at, retry_at = row
+        id, message, purpose, state, target, target_folder, source, *rest = row
         kinds = Purpose(purpose), MoveState(state), Role(target)
-        return cls(id, message, *kinds, target_folder, source and Role(source), sent_at, retry_at)
+        return cls(id, message, *kinds, target_folder, source and Role(source), *rest)
 
 
-_MOVES = "SELECT id, message, purpose, state, target, target_folder, source, sent_at, retry_at FROM moves"
+_MOVES = """SELECT id, message, purpose, state, target, target_folder, source, sent_at, retry_at,
+    source_folder, error FROM moves"""
 
 
 class Moves:
@@ -89,7 +109,7 @@ class Moves:
             move
             for move in reversed(oldest.values())
             if move.state is not MoveState.WAITING
-            or (move.retry_at <= now and (sorting or move.purpose is not Purpose.SORT))
+            or (move.retry_at <= now and (sorting or not move.purpose.automatic))
         ]
 
     def newest_request(self) -> int:
@@ -100,11 +120,12 @@ class Moves:
         return int(self._sql.value(f"SELECT count(*) FROM moves WHERE account = ? AND {_OPEN}", account))
 
     def last_refusal(self, account: str) -> str | None:
-        query = (
-            f"SELECT error FROM moves WHERE account = ? AND {_OPEN} AND error IS NOT NULL ORDER BY id DESC"
-        )
-        error: str | None = self._sql.value(query, account)
-        return error
+        return next((move.error for move in reversed(self.troubled(account))), None)
+
+    def troubled(self, account: str) -> list[Move]:
+        """The open moves whose last try did not finish them."""
+        query = f"{_MOVES} WHERE account = ? AND {_OPEN} AND error IS NOT NULL ORDER BY id"
+        return list(map(Move.from_row, self._sql.rows(query, account)))
 
     def retry_now(self, account: str) -> None:
         self._sql.run(f"UPDATE moves SET retry_at = 0 WHERE account = ? AND {_OPEN}", account)
@@ -112,10 +133,11 @@ class Moves:
     def set_state(self, move: Move, state: MoveState) -> None:
         self._sql.run("UPDATE moves SET state = ? WHERE id = ?", state, move.id)
 
-    def mark_sent(self, move: Move, source: Role) -> bool:
+    def mark_sent(self, move: Move, source: Place) -> bool:
         """False if it was cancelled meanwhile."""
-        query = f"UPDATE moves SET state = 'sent', source = ?, sent_at = ? WHERE id = ? AND {_OPEN}"
-        return bool(self._sql.run(query, source, clock.now(), move.id))
+        query = f"""UPDATE moves SET state = 'sent', source = ?, source_folder = ?, sent_at = ?, error = NULL
+            WHERE id = ? AND {_OPEN}"""
+        return bool(self._sql.run(query, *source, clock.now(), move.id))
 
     def postpone(self, move: Move, error: str, retry_at: float) -> None:
         self._sql.run("UPDATE moves SET error = ?, retry_at = ? WHERE id = ?", error, retry_at, move.id)
@@ -125,6 +147,7 @@ class Moves:
         return Move.from_row(rows[0]) if rows else None
 
     def sorted_since(self, since: float) -> list[int]:
-        """The messages that the agent has set out to sort since then, newest first."""
-        query = "SELECT message FROM moves WHERE purpose = 'sort' AND asked_at >= ? ORDER BY id DESC"
+        """The messages that the agent has set out to sort, rescue or file since then, newest first."""
+        query = """SELECT message FROM moves WHERE purpose IN ('sort', 'rescue', 'file') AND asked_at >= ?
+            ORDER BY id DESC"""
         return self._sql.column(query, since)

@@ -1,16 +1,16 @@
-"""Where each message stands in an account: the kind of folder that it was last put in."""
+"""Where each message stands in an account: the place that it was last put in."""
 
 from dataclasses import dataclass
 from typing import Literal
 
 from mailsort import clock
 from mailsort.store.sql import Sql
-from mailsort.terms import Marks, Role
+from mailsort.terms import Marks, Place, Role
 
 
 @dataclass(frozen=True, slots=True)
 class Placement:
-    place: Role | None = None
+    place: Place | None = None
     """None if the message is new to this account."""
     left_at: float | None = None
     """When it was seen to leave that place."""
@@ -20,6 +20,8 @@ class Placement:
     settling_since: float | None = None
     placed_by: Literal["agent", "person"] | None = None
     """In any account."""
+    keyword_seen: bool = False
+    """Whether it is known to carry the keyword that a mailsort sets on what it moves."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,29 +36,36 @@ class Placements:
         self._sql = sql
 
     def get(self, account: str, message: int) -> Placement:
-        [(place, *rest)] = self._sql.rows(
-            """SELECT place, left_at, left_received_at, spare_left_at, settling_since, placed_by
+        [(role, folder, *rest)] = self._sql.rows(
+            """SELECT place, folder_name, left_at, left_received_at, spare_left_at, settling_since, placed_by,
+            coalesce(keyword_seen, 0)
             FROM messages LEFT JOIN placements ON message = id AND account = ? WHERE id = ?""",
             account,
             message,
         )
-        return Placement(place and Role(place), *rest)
+        return Placement(role and Place(Role(role), folder), *rest)
 
     def whereabouts(self, message: int) -> Whereabouts | None:
         """Where it was at the last look. None if it was deleted, or never was on a server."""
         rows = self._sql.rows(
             f"""SELECT account, place, name FROM placements JOIN copies USING (message)
             JOIN folders f USING (account) WHERE message = ? AND f.id = folder AND role = place
-            AND NOT marks & {Marks.DELETED:d} ORDER BY found_at DESC LIMIT 1""",
+            AND NOT marks & {Marks.DELETED:d} ORDER BY name IS folder_name DESC, found_at DESC LIMIT 1""",
             message,
         )
         return Whereabouts(rows[0][0], Role(rows[0][1]), rows[0][2]) if rows else None
 
-    def put(self, account: str, message: int, place: Role) -> None:
+    def put(self, account: str, message: int, role: Role, folder: str | None = None) -> None:
         self._sql.run(
-            """INSERT INTO placements (message, account, place) VALUES (?, ?, ?)
-            ON CONFLICT DO UPDATE SET place = excluded.place, left_at = NULL, spare_left_at = NULL""",
-            *(message, account, place),
+            """INSERT INTO placements (message, account, place, folder_name) VALUES (?, ?, ?, ?)
+            ON CONFLICT DO UPDATE SET place = excluded.place, folder_name = excluded.folder_name,
+            left_at = NULL, spare_left_at = NULL""",
+            *(message, account, role, folder),
+        )
+
+    def note_keyword(self, account: str, message: int) -> None:
+        self._sql.run(
+            "UPDATE placements SET keyword_seen = 1 WHERE message = ? AND account = ?", message, account
         )
 
     def start_settling(self, account: str, message: int) -> None:
@@ -70,13 +79,23 @@ class Placements:
         query = "SELECT count(*) FROM placements WHERE account = ? AND left_at >= ?"
         return int(self._sql.value(query, account, since))
 
+    def may_be_archived(self, account: str, since: float) -> list[int]:
+        """Mail that has left Unsure since then, or the Inbox while it could still earn a label."""
+        return self._sql.column(
+            """SELECT message FROM placements INDEXED BY placements_left WHERE account = ? AND left_at >= ?
+            AND (place = 'unsure' OR place = 'inbox' AND settling_since IS NOT NULL)""",
+            account,
+            since,
+        )
+
     def may_have_settled(self, account: str, since: float) -> list[int]:
         """Messages worth showing to the planner for a quiet label."""
         return self._sql.column(
             f"""SELECT message FROM placements INDEXED BY placements_settling JOIN copies USING (message)
             WHERE account = ? AND settling_since IS NOT NULL AND NOT marks & {Marks.DELETED:d} AND (
                 marks & {Marks.ANSWERED:d}
-                OR settling_since <= ? AND (place = 'spam' OR place = 'inbox' AND marks & {Marks.SEEN:d}))""",
+                OR settling_since <= ? AND (
+                    place = 'spam' OR place IN ('inbox', 'ordinary') AND marks & {Marks.SEEN:d}))""",
             account,
             since,
         )

@@ -64,3 +64,13 @@ def strange(**headers):
     number = next(_numbers)
     stem = "".join(chr(ord("a") + int(digit)) for digit in str(number))
     return letter([f"zq{stem}{end}" for end in "abcdef"], **headers)
+
+
+def half_spam(**headers):
+    """Leans to spam, though less than `spam` does."""
+    return letter(SPAM_WORDS[2:6], subject="hello", **headers)
+
+
+def uploaded(raw):
+    """As mbsync uploads it."""
+    return raw.replace(b"\r\n\r\n", b"\r\nX-TUID: 0aB1cD2eF3gH\r\n\r\n", 1)

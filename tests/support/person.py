@@ -6,6 +6,9 @@ from datetime import datetime
 
 from imapclient import IMAPClient
 
+from mailsort.imap.mailbox import SORTED_KEYWORD
+
+_NOT_THE_PERSONS = {b"\\Recent", SORTED_KEYWORD.encode()}
 WAYS = ("move", "copy", "copy-unpurged", "append")
 
 
@@ -41,6 +44,13 @@ class Person:
     def create(self, folder):
         self.client.create_folder(self.name(folder))
 
+    def rename(self, folder, name):
+        self.step_aside()
+        self.client.rename_folder(self.name(folder), self.name(name))
+
+    def subscribed(self):
+        return [name.removeprefix(self._server.prefix) for _, _, name in self.client.list_sub_folders()]
+
     def put(self, raw, folder="INBOX", flags=(), received=None):
         self.client.append(self.name(folder), raw, flags, received and datetime.fromtimestamp(received))
         return raw
@@ -52,7 +62,7 @@ class Person:
         fetched = self.client.fetch(
             self.client.search("ALL" if deleted else "UNDELETED"), ["BODY.PEEK[]", "FLAGS"]
         )
-        return [(uid, m[b"BODY[]"], set(m[b"FLAGS"]) - {b"\\Recent"}) for uid, m in fetched.items()]
+        return [(uid, m[b"BODY[]"], set(m[b"FLAGS"]) - _NOT_THE_PERSONS) for uid, m in fetched.items()]
 
     def everything(self, deleted=False):
         """For each message's bytes, the folder and flags of every copy."""
@@ -66,9 +76,13 @@ class Person:
         return [folder for folder, _ in self.everything().get(raw, [])]
 
     def _open_at(self, raw, folder):
-        uid, flags = next((uid, flags) for uid, found, flags in self.contents(folder) if found == raw)
+        uid = next(uid for uid, found, _ in self.contents(folder) if found == raw)
         self.client.select_folder(self.name(folder))
-        return uid, flags
+        return uid, set(self.client.get_flags([uid])[uid]) - {b"\\Recent"}
+
+    def flags(self, raw, folder):
+        """With mailsort's own keyword, which `contents` leaves out."""
+        return self._open_at(raw, folder)[1]
 
     def flag(self, raw, folder, flag):
         self.client.add_flags([self._open_at(raw, folder)[0]], [flag])

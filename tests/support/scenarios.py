@@ -23,7 +23,7 @@ def first_run_labels_the_folders_and_moves_nothing(world):
     assert {world.label(raw) for raw in world.old_spam} == {"spam first-run"}
     assert len(world.model()[0]) == 2 * HISTORY + 1
     assert world.label(unread) is world.label(from_a_pal) is None
-    assert world.person.name("Unsure") in [name for _, _, name in person.client.list_sub_folders()]
+    assert "Unsure" in person.subscribed()
 
 
 def new_mail_is_sorted_and_own_moves_teach_nothing(world):
@@ -36,7 +36,7 @@ def new_mail_is_sorted_and_own_moves_teach_nothing(world):
 
 
 def mail_that_the_person_got_to_first_is_scored_and_left(world):
-    flags = ["\\Seen", "\\Answered", "\\Flagged", *(["$NotJunk", "NonJunk"] if world.server.keywords else [])]
+    flags = ["\\Seen", "\\Answered", "\\Flagged"]
     mail = [world.person.put(letters.spam(), flags=[flag]) for flag in flags]
     mail.append(world.person.put(letters.spam(), received=time.time() - 2 * DAY))
     yield
@@ -100,7 +100,7 @@ def unknown_mail_in_spam(world, way):
     person = world.person
     person.put(letters.ham(sender="me@example.org", to="Pal <pal@example.com>"), "Sent")
     filed, from_a_pal = (
-        person.put(letters.ham(), "Junk"),
+        person.put(letters.spam(), "Junk"),
         person.put(letters.spam(sender="pal@example.com"), "Junk"),
     )
     dragged_unseen = person.put(letters.spam())
@@ -153,9 +153,8 @@ def renamed(world):
     unsure = person.put(letters.strange())
     yield
     before = world.model()
-    person.step_aside()
-    person.client.rename_folder(person.name("Unsure"), person.name("Maybe"))
-    person.client.rename_folder(person.name("Junk"), person.name("Old rubbish"))
+    person.rename("Unsure", "Maybe")
+    person.rename("Junk", "Old rubbish")
     yield
     assert world.model() == before
     assert (person.where(unsure), person.where(world.old_spam[0])) == (["Maybe"], ["Old rubbish"])

@@ -5,11 +5,13 @@ import subprocess
 import sys
 import time
 import uuid
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
+from mailsort import clock
 from mailsort.agent.runner import run_once
 from mailsort.agent.sorter import RunOptions
 from mailsort.settings.reading import load_settings
+from mailsort.store.questions import Questions
 from mailsort.store.store import Store
 from tests.support import letters
 from tests.support.person import Person, message_id
@@ -35,7 +37,7 @@ class World:
     def __init__(self, server, folder, user=None, **account):
         self.server, self.folder = server, folder
         self.user = user or f"{uuid.uuid4().hex[:12]}@example.org"
-        self.person = Person(server, self.user)
+        self.person, self._closing = self._person(), ExitStack()
         folder.mkdir(parents=True, exist_ok=True)
         self.config, self.database = folder / "config.toml", folder / "mailsort.db"
         self.tables = {
@@ -55,7 +57,20 @@ class World:
         return self
 
     def __exit__(self, *_):
+        self._closing.close()
         self.person.close()
+
+    def _person(self):
+        return Person(self.server, self.user)
+
+    def second_machine(self):
+        """Another mailsort on the same mailbox."""
+        return self._closing.enter_context(World(self.server, self.folder / "second", self.user))
+
+    def wait(self, seconds):
+        """Put mailsort's clock forward."""
+        ahead = clock.now() - time.time() + seconds
+        self._closing.enter_context(clock.following(lambda: time.time() + ahead))
 
     def configure(self, table, **values):
         self.tables.setdefault(table, {}).update(values)
@@ -115,6 +130,17 @@ class World:
         """Such as "ham dragged", or None."""
         known = self.known(raw)
         return known and known.label and f"{known.label} {known.source}"
+
+    def question(self, raw):
+        """Why the person is being asked about it, or None."""
+        id = self.known(raw).id
+        with Store.open(self.database) as store:
+            question = Questions(store.sql).get(id)
+        return question and question.reason
+
+    def problem(self):
+        with Store.open(self.database) as store:
+            return store.accounts.get("home").last_error
 
     def model(self):
         """All that has been learned."""

@@ -1,0 +1,164 @@
+"""What no single message shows: the planner is told these about the look as a whole."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+from mailsort import clock
+from mailsort.agent.intake import download_as_needed, download_texts
+from mailsort.agent.planner.arrivals import dragged_out_of_spam
+from mailsort.agent.planner.case import Findings
+from mailsort.agent.planner.rules import name_of
+from mailsort.imap.folders import Layout
+from mailsort.imap.mailbox import Mailbox, Search
+from mailsort.imap.refusals import RefusedError
+from mailsort.learning.filter import Filter
+from mailsort.mail.identity import identify
+from mailsort.settings.schema import Account
+from mailsort.store.copies import Arrival, Copy
+from mailsort.store.folders import Folder
+from mailsort.terms import DAY, Marks, Place, Role, Source
+
+log = logging.getLogger(__name__)
+
+# Fewer than this may well be rescued together.
+_CLEARED_AT_LEAST = 20
+_SAMPLE, _SAMPLE_DAYS = 20, 7
+_SPAMMY, _HAMMY = 0.9, 0.5
+_JUNK_LIKE_AT_LEAST, _FULL_AT_LEAST = 3, 5
+
+
+def moved_unseen(arrivals: Sequence[Copy], missed: int, *, watching: bool) -> list[Copy]:
+    """Which of a folder's new messages may be the `missed` ones that came and went in other folders."""
+    if not missed:
+        return []
+    suspects = [copy for copy in arrivals if _was_elsewhere(copy)]
+    others = [copy for copy in arrivals if copy not in suspects]
+    unexplained = missed - len(suspects)
+    marked = [copy for copy in others if copy.marks & (Marks.SEEN | Marks.JUNK | Marks.NOT_JUNK)]
+    # Over a long absence much is missed that was only deleted, so the numbers must then match.
+    fits: Callable[[int], bool] = (lambda n: n <= unexplained) if watching else (lambda n: n == unexplained)
+    return suspects + next((group for group in (others, marked) if fits(len(group))), [])
+
+
+def _was_elsewhere(copy: Copy) -> bool:
+    saved_later = copy.saved_at is not None and copy.saved_at - copy.received_at > 1
+    out_of_order = copy.follows_at - copy.received_at > 1
+    return saved_later or out_of_order or copy.uploaded or Marks.SORTED in copy.marks
+
+
+class Finder:
+    def __init__(self, mailbox: Mailbox, filter: Filter, account: Account) -> None:
+        self._mailbox = mailbox
+        self._filter = filter
+        self._store = filter.store
+        self._account = account
+        self._name = account.name
+
+    def find(self, messages: Sequence[int], layout: Layout, *, watching: bool) -> Findings:
+        """`watching` says that the last look was only moments ago."""
+        store = self._store
+        folders = {folder.id: folder for folder in store.folders.of(self._name)}
+        new: defaultdict[int, list[Copy]] = defaultdict(list)
+        filed: list[tuple[Place, Copy]] = []
+        for message in messages:
+            place = store.placements.get(self._name, message).place
+            for copy in store.copies.of(self._name, message):
+                if place is None and copy.arrival is Arrival.NEW and copy.live:
+                    new[copy.folder].append(copy)
+                elif place and copy.arrival and copy.role is Role.ORDINARY:
+                    filed.append((place, copy))
+        missed = sum(folder.missed for folder in folders.values())
+        unseen = [
+            copy
+            for id, copies in new.items()
+            for copy in moved_unseen(copies, missed - folders[id].missed, watching=watching)
+        ]
+        kept_in = {*layout.archives, *layout.watched, *map(layout.resolve, self._account.file_into)}
+        targets = {copy.folder for _, copy in filed if copy.folder_name not in kept_in}
+        records = {id: self._record(folders[id]) for id in targets}
+        return Findings(
+            spam_cleared=self._spam_was_cleared(sum(place.role is Role.SPAM for place, _ in filed)),
+            moved_unseen=frozenset((copy.folder, copy.uid) for copy in unseen),
+            missed_in=frozenset(folder.place for folder in folders.values() if folder.missed),
+            junk_like=frozenset(
+                id for id, (spammy, hammy) in records.items() if spammy >= max(_JUNK_LIKE_AT_LEAST, hammy)
+            ),
+            full_of_spam=frozenset(
+                id for id, (spammy, hammy) in records.items() if spammy >= max(_FULL_AT_LEAST, 9 * hammy)
+            ),
+            archived=self._archived(messages, layout),
+        )
+
+    def _spam_was_cleared(self, cleared: int) -> bool:
+        if cleared < _CLEARED_AT_LEAST or cleared < 9 * self._store.copies.count_in_spam(self._name):
+            return False
+        log.warning(
+            "%s: nearly all of Spam went to another folder at once, which teaches nothing. "
+            "If that folder is a bin, add it to ignored_folders.",
+            self._name,
+        )
+        return True
+
+    def _record(self, folder: Folder) -> tuple[int, int]:
+        """How much of the folder's newest mail looks like spam, and how much like ham."""
+        store = self._store
+        if any(source is Source.MARKED for _, source, _ in store.copies.ham_in(folder.id)):
+            return 0, 0  # the person has said that good mail is kept here
+        scores = self._sample(folder) + store.copies.scores_in(
+            folder.id, name_of(dragged_out_of_spam), _SAMPLE
+        )
+        return sum(score >= _SPAMMY for score in scores), sum(score < _HAMMY for score in scores)
+
+    def _sample(self, folder: Folder) -> list[float]:
+        """The scores of its newest mail that has never been scored."""
+        store, mailbox = self._store, self._mailbox
+        at, scores = store.folders.sample(folder.id)
+        if abs(clock.now() - at) < _SAMPLE_DAYS * DAY:
+            return scores
+        scores, known = [], set(store.copies.judged_uids(folder.id))
+        try:
+            if mailbox.open(folder.name).uidvalidity != folder.uidvalidity:
+                return scores
+            uids = [uid for uid in mailbox.search(Search(undeleted=True)) if uid not in known]
+            for download in download_texts(mailbox, uids[-_SAMPLE:]).found:
+                with suppress(Exception):  # a sample can do without one message
+                    scores.append(self._filter.judge.score(download.message, self._name).score)
+        except RefusedError as error:
+            if error.passing:
+                raise
+        store.folders.keep_sample(folder.id, clock.now(), scores)
+        return scores
+
+    def _archived(self, messages: Sequence[int], layout: Layout) -> dict[int, Place]:
+        """Trash and Spam take a message out of All Mail, and archiving does not."""
+        store, mailbox = self._store, self._mailbox
+        if not (mailbox.has_labels and layout.all_mail):
+            return {}
+        left = store.placements.may_be_archived(self._name, store.accounts.get(self._name).looked_at)
+        gone = [
+            known
+            for id in sorted(set(left) & set(messages))
+            if not store.moves.current(self._name, id)
+            and not any(copy.arrival for copy in store.copies.of(self._name, id))
+            and (known := store.messages.get(id))
+        ]
+        if not gone:
+            return {}
+        try:
+            mailbox.open(layout.all_mail)
+            uids = [
+                uid
+                for known in gone
+                if known.message_id
+                for uid in mailbox.search(Search(undeleted=True, message_id=known.message_id))[-_SAMPLE:]
+            ]
+            found = download_as_needed(mailbox, store, Role.ORDINARY, uids).found
+        except RefusedError as error:
+            if error.passing:
+                raise
+            return {}
+        # Anyone can give a message the Message-ID of another.
+        there = {store.messages.find(identify(download.message.raw)) for download in found}
+        return {known.id: Place(Role.ORDINARY, layout.all_mail) for known in gone if known.id in there}

@@ -1,0 +1,138 @@
+"""The rules for a message that this account has not held before."""
+
+from mailsort.agent.planner.actions import (
+    Accept,
+    Action,
+    Defer,
+    NoteSorted,
+    Put,
+    Rescue,
+    Score,
+    StartSettling,
+    Teach,
+    TeachFolder,
+)
+from mailsort.agent.planner.case import Case, Situation, foremost, handled, has_keyword
+from mailsort.agent.planner.rules import Actions, Rule
+from mailsort.store.copies import Arrival, Copy
+from mailsort.terms import DAY, Label, Place, Role, Source
+
+# Servers date a message when they accept it, and may scan it for minutes before it shows.
+_DELIVERY_SECONDS = 300
+
+
+def seen_only_as_deleted(case: Case, situation: Situation) -> Actions:
+    """It stood where its deleted copy is. Any live one is then a drag from there."""
+    deleted = [copy for copy in case.copies if not copy.live]
+    if case.arrivals and not any(copy.role in (Role.SPAM, Role.UNSURE) for copy in deleted):
+        return None
+    return [Put(foremost(deleted or case.copies).place), Defer()] if case.copies else []
+
+
+def there_all_along(case: Case, situation: Situation) -> Actions:
+    """It was in a new or renumbered folder when that was first read."""
+    return [*_noted(case), Defer()] if _copy(case).arrival is not Arrival.NEW else None
+
+
+def back_from_another_mailsort(case: Case, situation: Situation) -> Actions:
+    """Another mailsort took it out of the Inbox, and the person has brought it back."""
+    if _copy(case).role is not Role.INBOX or not has_keyword(case.arrivals):
+        return None
+    # What another mailsort rescues from Spam looks the same, and a rescue is not a label.
+    lesson = Teach(Label.HAM, Source.DRAGGED, unless_agreed=situation.rescues)
+    return [*_noted(case), Defer(), Score("it has been sorted before"), lesson]
+
+
+def sorted_by_another_mailsort(case: Case, situation: Situation) -> Actions:
+    if not has_keyword(case.arrivals):
+        return None
+    return [*_noted(case), NoteSorted(), Score("another mailsort has sorted it"), StartSettling()]
+
+
+def found_in_spam(case: Case, situation: Situation) -> Actions:
+    copy = _copy(case)
+    if copy.role is not Role.SPAM:
+        return None
+    stays = (Defer(), Teach(Label.SPAM, Source.FOUND_IN_SPAM))
+    moved = _moved_unseen(copy, situation) or _came_late(copy, situation)
+    if situation.rescues and not (moved or _reason_to_leave(case, situation)):
+        return [*_noted(case), Rescue(otherwise=stays)]
+    return [*_noted(case), Score("it was found in Spam"), *stays]
+
+
+def found_in_a_folder(case: Case, situation: Situation) -> Actions:
+    """A server rule or the person has put it where nothing is sorted."""
+    place = _copy(case).place
+    if place.role is Role.INBOX or place.folder in situation.watched:
+        return None
+    return [*_noted(case), Defer(), *([TeachFolder(place)] if place.role is Role.ORDINARY else [])]
+
+
+def moved_before_it_was_seen(case: Case, situation: Situation) -> Actions:
+    """Such as a rescue from Spam between two looks, or an offline client's upload."""
+    if not _moved_unseen(_copy(case), situation):
+        return None
+    return [*_noted(case), Score("you may have put it there"), Defer(), StartSettling()]
+
+
+def received_before_the_last_look(case: Case, situation: Situation) -> Actions:
+    """It has been somewhere else in between. It may only have been imported, so `--backlog` can sort it."""
+    if not _came_late(_copy(case), situation):
+        return None
+    return [*_noted(case), Score("it is old mail"), StartSettling()]
+
+
+def new_mail(case: Case, situation: Situation) -> Actions:
+    return [*_noted(case), Score(_reason_to_leave(case, situation)), StartSettling()]
+
+
+RULES: tuple[Rule, ...] = (
+    seen_only_as_deleted,
+    there_all_along,
+    back_from_another_mailsort,
+    sorted_by_another_mailsort,
+    found_in_spam,
+    found_in_a_folder,
+    moved_before_it_was_seen,
+    received_before_the_last_look,
+    new_mail,
+)
+
+
+def backlog(case: Case, situation: Situation) -> Actions:
+    place, copies = case.placement.place, case.live_in(Role.INBOX)
+    if (place and place.role is not Role.INBOX) or case.arrivals or not copies:
+        return None
+    if _person_was_first(case, Place(Role.INBOX)) or has_keyword(copies):
+        return None
+    return [Put(copies[0].place), Score(situation.hold), StartSettling()]
+
+
+def _copy(case: Case) -> Copy:
+    return foremost(case.arrivals)
+
+
+def _noted(case: Case) -> list[Action]:
+    return [Put(_copy(case).place), Accept(case.arrivals)]
+
+
+def _moved_unseen(copy: Copy, situation: Situation) -> bool:
+    return copy.uploaded or (copy.folder, copy.uid) in situation.findings.moved_unseen
+
+
+def _came_late(copy: Copy, situation: Situation) -> bool:
+    # The server's clock may differ from ours, so it must also be older than the mail before it.
+    before = min(situation.last_look, copy.follows_at) - _DELIVERY_SECONDS
+    return copy.received_at < max(before, situation.last_look - DAY)
+
+
+def _reason_to_leave(case: Case, situation: Situation) -> str | None:
+    copy = _copy(case)
+    too_old = "it is old mail" if copy.received_at < situation.sort_since else None
+    return _person_was_first(case, copy.place) or too_old or situation.hold
+
+
+def _person_was_first(case: Case, place: Place) -> str | None:
+    if case.placement.placed_by or case.label is (Label.SPAM if place.role is Role.SPAM else Label.HAM):
+        return "it has been placed before"
+    return "it was already read or flagged" if handled(case.live_at(place)) else None

@@ -1,0 +1,76 @@
+"""What the agent tells of one account: its log lines, its notices, and its `last_error`."""
+
+import logging
+
+from mailsort.agent.executor import Decided, Executed, Taught
+from mailsort.desktop.notices import announce
+from mailsort.learning.alarm import fresh_alarm
+from mailsort.learning.filter import Filter
+from mailsort.terms import Place, Role
+from mailsort.text import counted
+
+log = logging.getLogger(__name__)
+
+
+class Reporter:
+    def __init__(self, filter: Filter, account: str) -> None:
+        self._filter = filter
+        self._store = filter.store
+        self._account = account
+        self._problems: list[str] = []
+        self._needed: str | None = None
+
+    def tell(self, done: Executed, *, moving: bool) -> None:
+        for taught in done.taught:
+            self._log_lesson(taught)
+        if not moving:
+            return
+        for decided in done.decided:
+            self._log_decision(decided)
+        if unsure := sum(decided.destination is Role.UNSURE for decided in done.decided):
+            text = f"{counted(unsure, 'new message')} in {self._account}"
+            announce(self._filter.settings, "unsure", "Mail waits in Unsure", text)
+
+    def _log_lesson(self, taught: Taught) -> None:
+        weighed, label = taught.weighed, taught.label or "neither"
+        if weighed.contradiction:
+            what = f"not labelled {label}, but asked about: {weighed.contradiction}"
+        elif weighed.changed:
+            what = f"labelled {label} ({taught.source}, {weighed.kind})"
+        else:
+            return
+        log.info("%s: message %d %s [%s]", self._account, taught.message, what, taught.rule)
+
+    def _log_decision(self, decided: Decided) -> None:
+        known, role = decided.message, decided.destination
+        fate = f"moving it to {Place(role, decided.folder)}" if role else "it stays"
+        fate += f", as {decided.left_because}" if decided.left_because else ""
+        judged = f"{known.verdict} ({known.score:.3f}, {known.reason})"
+        log.info("%s: message %d is %s; %s [%s]", self._account, known.id, judged, fate, decided.rule)
+
+    def note_problems(self, problems: list[str]) -> None:
+        """Keep `last_error` true, and tell of each problem once."""
+        store, text = self._store, " ".join(problems) or None
+        before = store.accounts.get(self._account).last_error
+        if text != before:
+            store.accounts.note_problem(self._account, text)
+        for problem in problems:
+            if problem not in self._problems:
+                log.warning("%s: %s", self._account, problem)
+        if problems and not self._problems and text != before:
+            announce(self._filter.settings, "error", "mailsort needs attention", f"{self._account}: {text}")
+        self._problems = problems
+
+    def check_the_learning(self) -> None:
+        settings, needed = self._filter.settings, None
+        if not self._filter.judge.can_sort():
+            spam, ham = (max(settings.learning.min_labels - size, 0) for size in self._store.ledger.sizes())
+            needed = f"{spam} more spam and {ham} more ham"
+        if needed and needed != self._needed:
+            log.info("%s: still learning, so nothing is moved. It needs %s.", self._account, needed)
+        self._needed = needed
+        if alarm := fresh_alarm(self._store):
+            text = f"The sorting is getting worse: {alarm.kind}, likely from {alarm.cause}."
+            text += " `mailsort status` says what to do."
+            log.warning("%s", text)
+            announce(settings, "alarm", "mailsort may be learning something false", text)
