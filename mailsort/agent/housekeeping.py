@@ -67,6 +67,6 @@ def _is_due(store: Store, key: str, days: float) -> bool:
 
 
 def _retune(settings: Settings) -> str:
-    from mailsort.lab.tuning import retune
+    from mailsort.learning.tuning.trials import retune
 
     return retune(settings)
