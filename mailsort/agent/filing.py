@@ -204,7 +204,7 @@ class Filing:
         for batch in batches(untried, _TRIED_AT_ONCE):
             with self._store.transaction():
                 for example in self._again(batch):
-                    self._filer.try_out(example)
+                    self._filer.try_out(example, {*self._targets, *self._previewed})
 
     def _fetch(self, examples: list[FilingExample]) -> None:
         """Read the text of mail of which the agent had needed only the header."""

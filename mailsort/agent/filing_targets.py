@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Collection
 
-from mailsort.agent.intake import download_texts
 from mailsort.imap.folders import Layout
 from mailsort.imap.mailbox import Mailbox, Search
 from mailsort.imap.refusals import RefusedError
@@ -90,10 +89,10 @@ class Targets:
             if self._mailbox.open(name).uidvalidity != old.uidvalidity:
                 return False
             # Some servers give many folders one UIDVALIDITY, so its mail must be the old folder's too.
-            downloads = download_texts(self._mailbox, self._mailbox.search(Search())[-_COMPARED:])
+            texts = self._mailbox.fetch_texts(self._mailbox.search(Search())[-_COMPARED:])
         except RefusedError as error:
             if error.passing:
                 raise
             return False
-        known = [self._filer.examples.get(identify(download.fetched.raw)) for download in downloads]
+        known = [self._filer.examples.get(identify(text.raw)) for text in texts.values()]
         return any(example and old.name in example.folders for example in known)

@@ -47,12 +47,12 @@ class FilingExample:
     corrected: bool = False
 
 
-class Neighbour(NamedTuple):
-    """An example that shares a token with the message in hand."""
+class Trial(NamedTuple):
+    """A message that one folder clearly won, on earlier mail alone."""
 
-    id: int
-    basis: Basis
-    folders: tuple[str, ...]
+    confidence: float
+    right: bool
+    corrected: bool
 
 
 @dataclass(slots=True)
@@ -130,23 +130,34 @@ class FilingExamples:
             "UPDATE filing_examples SET guess = NULL WHERE account = ? AND guess IS NOT NULL", self._account
         )
 
-    def holders(self, tokens: Collection[int], before: int | None, limit: int) -> dict[int, list[int]]:
-        """For each token, the newest examples that have it."""
+    def holders(
+        self, tokens: Collection[int], before: int | None, limit: int, *, unfiled: bool = False
+    ) -> dict[int, list[int]]:
+        """For each token, the newest examples that have it: of the settled ones, or of those not filed yet."""
         rows = self._sql.rows(
             """SELECT value, (SELECT json_group_array(example) FROM (
-                SELECT example FROM filing_index WHERE token = value AND example < ?
+                SELECT example FROM filing_index WHERE token = value * ? AND example < ?
                 ORDER BY example DESC LIMIT ?
             )) FROM json_each(?)""",
-            *(2**62 if before is None else before, limit, as_json(list(tokens))),
+            *(-1 if unfiled else 1, 2**62 if before is None else before, limit, as_json(list(tokens))),
         )
         return {token: sorted(json.loads(ids), reverse=True) for token, ids in rows}
 
-    def neighbours(self, ids: Collection[int]) -> dict[int, Neighbour]:
+    def ids(self, before: int | None) -> list[int]:
+        """Of the settled examples, oldest first."""
+        listed = self._sql.value(
+            """SELECT json_group_array(id) FROM filing_examples INDEXED BY filing_examples_settled
+            WHERE account = ? AND id < ? AND basis IN ('placed', 'returned', 'kept')""",
+            *(self._account, 2**62 if before is None else before),
+        )
+        return sorted(json.loads(listed))
+
+    def labels(self, ids: Collection[int]) -> dict[int, tuple[Basis, tuple[str, ...]]]:
         rows = self._sql.rows(
             "SELECT e.id, basis, folders FROM json_each(?) CROSS JOIN filing_examples e ON e.id = value",
             as_json(list(ids)),
         )
-        return {id: Neighbour(id, *_label(basis, folders)) for id, basis, folders in rows}
+        return {id: _label(basis, folders) for id, basis, folders in rows}
 
     def untried(self) -> list[FilingExample]:
         """Oldest first. Those whose text is still to be read are among them."""
@@ -162,22 +173,22 @@ class FilingExamples:
             self._account,
         )
 
-    def guessed(self, folder: str, limit: int) -> list[FilingExample]:
-        """The trials of a folder whose result is known, the latest result first."""
-        return self._where(
-            "guess = ? AND basis NOT IN ('waiting', 'unread') ORDER BY noted_at DESC, id DESC LIMIT ?",
-            *(folder, limit),
+    def trials(self, folder: str | None, limit: int) -> list[Trial]:
+        """Those of a folder, or of all, whose result is known. The latest result comes first."""
+        rows = self._sql.rows(
+            f"""SELECT guess, confidence, corrected, basis, folders FROM filing_examples
+            WHERE account = ?1 AND {"guess IS NOT ?2" if folder is None else "guess = ?2"} AND guess IS NOT NULL
+            AND basis NOT IN ('waiting', 'unread') ORDER BY noted_at DESC, id DESC LIMIT ?3""",
+            *(self._account, folder, limit),
         )
+        return [
+            Trial(confidence, guess in _label(*label)[1], bool(corrected))
+            for guess, confidence, corrected, *label in rows
+        ]
 
     def each(self) -> Iterator[FilingExample]:
         """Newest first."""
         return iter(self._where("1 ORDER BY id DESC"))
-
-    def sizes(self) -> dict[str, int]:
-        """How many examples the person has put in each folder."""
-        query = """SELECT value, count(*) FROM filing_examples, json_each(folders)
-            WHERE account = ? AND basis = 'placed' GROUP BY value"""
-        return dict(self._sql.rows(query, self._account))
 
     def copies(self, identity: str) -> list[tuple[str, int, int, Marks]]:
         """Folder, UIDVALIDITY, UID and marks of each live copy that the agent knows of."""

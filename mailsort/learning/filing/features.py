@@ -17,10 +17,17 @@ _BODY_CHARS = 4000
 _SUBJECT_WORDS = 20
 _PEOPLE = 8
 _REFERENCES = 8
+_FIELD_NAMES = 20
 _FIELD_CHARS = 2000
+_NAME_CHARS = 40
 
 _REPLY = re.compile(
     r"(?:\s*(?:re|fwd?|aw|wg|sv|vs|tr|rv|res|enc|antw|odp|回复|转发)(?:\[\d+\])?\s*[:：])+", re.I
+)
+# Fields that nearly all mail has, or that the receiving side adds.
+_OF_THE_ROUTE = re.compile(
+    r"(from|to|date|subject|message-id|mime-version|content-type|return-path|status)$"
+    r"|(x-)?(received|delivered|arc-|authentication|original|spam|virus|gm-|google-|ms-|microsoft|tuid|uid|keywords)"
 )
 _BRACKETED = re.compile(r"<([^<>]+)>")
 
@@ -30,11 +37,9 @@ class Trait(IntEnum):
     LIST = 1
     SUBJECT = 2
     SENDER = 3
-    CIRCLE = 4
-    """The sender and the recipients together."""
-    DOMAIN = 5
-    RECIPIENT = 6
-    WORD = 7
+    DOMAIN = 4
+    RECIPIENT = 5
+    WORD = 6
 
 
 def features(message: Message, account: str) -> dict[int, tuple[Trait, str]]:
@@ -59,23 +64,28 @@ def _features(message: Message) -> Iterator[tuple[Trait, str]]:
     )
     for id in _BRACKETED.findall(f"{ancestors} {message.message_id or ''}")[-_REFERENCES:]:
         yield Trait.THREAD, id
-    if name := _list_name(message):
-        yield Trait.LIST, name
+    if list_name := _list_name(message):
+        yield Trait.LIST, list_name
     subject = words(_REPLY.sub("", untagged(message.subject)))[:_SUBJECT_WORDS]
     # Without its numbers, one order's subject is like the next one's.
     if topic := [word for word in subject if not word.isdigit()]:
         yield Trait.SUBJECT, " ".join(topic)
     sender, recipients = message.sender_address[:_FIELD_CHARS], sorted(message.recipients[:_PEOPLE])
     if sender:
-        yield Trait.SENDER, sender
-        yield Trait.CIRCLE, " ".join([sender, *recipients])
-        yield Trait.DOMAIN, sender.rpartition("@")[2]
+        # What someone writes to a list does not go where their other mail goes.
+        via = f" via {list_name}" if list_name else ""
+        yield Trait.SENDER, sender + via
+        yield Trait.DOMAIN, sender.rpartition("@")[2] + via
     for recipient in recipients:
         yield Trait.RECIPIENT, recipient
     body = dict.fromkeys(word for word in words(message.text[:_BODY_CHARS]) if len(word) > 1)
     for word in (*subject, *list(body)[:_BODY_WORDS]):
         if not word.isdigit():
             yield Trait.WORD, word
+    # Newsletters and receipts are a kind by how they are made, whoever sends them.
+    names = dict.fromkeys(name.lower() for name, _ in message.headers)
+    for name in [name for name in names if not _OF_THE_ROUTE.match(name)][:_FIELD_NAMES]:
+        yield Trait.WORD, f"header:{name[:_NAME_CHARS]}"
 
 
 def _list_name(message: Message) -> str:

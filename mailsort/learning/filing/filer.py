@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from mailsort import clock
-from mailsort.learning.filing.choice import STAY, Choice, weigh
+from mailsort.learning.filing.choice import STAY, Choice, Likeness
 from mailsort.learning.filing.features import features
 from mailsort.learning.filing.record import CLEAR, record_of
 from mailsort.mail.message import Message
@@ -49,7 +49,7 @@ class Filer:
         """For new mail in the Inbox. It goes on the folder's record whether or not it is moved."""
         found = features(message, self._account)
         known = self.examples.get(identity)
-        choice = weigh(self.examples, list(found), known.id if known else None, found)
+        choice = Likeness(self.examples, list(found), targets, known.id if known else None).choice(found)
         if choice.confidence < CLEAR:
             outcome = FilingOutcome.UNSURE
         elif choice.folder not in targets:
@@ -112,13 +112,20 @@ class Filer:
         if not self.examples.tokens(example.id):
             self.examples.set_tokens(example.id, features(message, self._account))
 
+    def kept(self, identity: str) -> None:
+        """The person is known to leave it in the Inbox."""
+        if (example := self.examples.get(identity)) and example.basis in _IN_INBOX:
+            example.basis = Basis.KEPT
+            self.examples.save(example)
+
     def junked(self, identity: str) -> None:
         if example := self.examples.get(identity):
             self.examples.drop([example.id])
 
-    def try_out(self, example: FilingExample) -> None:
+    def try_out(self, example: FilingExample, targets: Collection[str]) -> None:
         """Put on record what would have been done with it, knowing only the mail before it."""
-        self._note_trial(example, weigh(self.examples, self.examples.tokens(example.id) or (), example.id))
+        tokens = self.examples.tokens(example.id) or ()
+        self._note_trial(example, Likeness(self.examples, tokens, targets, example.id).choice())
 
     def settle(self, before: float) -> None:
         """Mail that has been in the Inbox since `before` counts as left there."""

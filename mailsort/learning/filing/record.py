@@ -1,11 +1,20 @@
-"""A folder's record: how often mail that it clearly won did belong there."""
+"""A folder's record: how often mail that it clearly won did belong there, and what that entitles it to."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from mailsort.store.filing import FilingExamples
+from mailsort.store.filing import FilingExamples, Trial
 
-CLEAR = 0.7
-_WINDOW = 40
+CLEAR = 0.6
+"""With less confidence than this, no folder clearly wins."""
+_BARS = (CLEAR, 0.7, 0.8, 0.9, 0.97)
+_PRECISION = 0.87
+_FEWEST_RIGHT = 2
+_TRIALS, _TRIALS_OF_ACCOUNT = 50, 200
+# A short record may be luck, so it is eked out with this many trials at the rate of all the account's folders.
+_BORROWED = 4
+# This many corrections among its latest results, and a folder has to earn the right again.
+_CORRECTIONS, _LATEST = 3, 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,7 +28,20 @@ class Record:
 
 
 def record_of(examples: FilingExamples, folder: str) -> Record:
-    trials = examples.guessed(folder, _WINDOW)
-    right = sum(folder in trial.folders for trial in trials)
-    earned = right >= 5 and right >= 0.9 * len(trials)
-    return Record(right, len(trials) - right, sum(t.corrected for t in trials), CLEAR if earned else None)
+    own, everyone = examples.trials(folder, _TRIALS), examples.trials(None, _TRIALS_OF_ACCOUNT)
+    bar = None
+    if sum(trial.corrected for trial in own[:_LATEST]) < _CORRECTIONS:
+        bar = next((bar for bar in _BARS if _holds(own, everyone, bar)), None)
+    right, tried = _tally(own, CLEAR)
+    return Record(right, tried - right, sum(trial.corrected for trial in own), bar)
+
+
+def _holds(own: Sequence[Trial], everyone: Sequence[Trial], bar: float) -> bool:
+    (right, tried), (all_right, all_tried) = _tally(own, bar), _tally(everyone, bar)
+    usual = (all_right + 1) / (all_tried + 2)
+    return right >= _FEWEST_RIGHT and (right + _BORROWED * usual) / (tried + _BORROWED) >= _PRECISION
+
+
+def _tally(trials: Sequence[Trial], bar: float) -> tuple[int, int]:
+    results = [trial.right for trial in trials if trial.confidence >= bar]
+    return sum(results), len(results)

@@ -21,26 +21,33 @@ CREATE TABLE filing_examples (
     confidence REAL,  -- NULL until it has been tried
     corrected INTEGER NOT NULL DEFAULT 0,  -- mailsort filed it, and the person moved it again
     tokens TEXT,  -- JSON: hashes; NULL until its text has been read
+    sign INTEGER AS (CASE WHEN basis IN ('waiting', 'unread') THEN -1 ELSE 1 END),
     UNIQUE (identity, account)
 );
 CREATE INDEX filing_examples_by_guess ON filing_examples (account, guess, noted_at) WHERE guess IS NOT NULL;
+CREATE INDEX filing_examples_guessed ON filing_examples (account, noted_at) WHERE guess IS NOT NULL;
+CREATE INDEX filing_examples_settled ON filing_examples (account, id, basis)
+    WHERE basis IN ('placed', 'returned', 'kept');
 CREATE INDEX filing_examples_untried ON filing_examples (account) WHERE confidence IS NULL;
 
 -- Which examples have each token. The triggers keep it equal to filing_examples.
 CREATE TABLE filing_index (
-    token INTEGER NOT NULL,
+    token INTEGER NOT NULL,  -- negated for mail that may just not have been filed yet
     example INTEGER NOT NULL,
     PRIMARY KEY (token, example)
 ) WITHOUT ROWID;
 CREATE TRIGGER filing_example_added AFTER INSERT ON filing_examples BEGIN
-    INSERT INTO filing_index SELECT value, new.id FROM json_each(new.tokens);
+    INSERT INTO filing_index SELECT value * new.sign, new.id FROM json_each(new.tokens);
 END;
 CREATE TRIGGER filing_example_dropped AFTER DELETE ON filing_examples BEGIN
-    DELETE FROM filing_index WHERE example = old.id AND token IN (SELECT value FROM json_each(old.tokens));
+    DELETE FROM filing_index
+    WHERE example = old.id AND token IN (SELECT value * old.sign FROM json_each(old.tokens));
 END;
-CREATE TRIGGER filing_example_read AFTER UPDATE OF tokens ON filing_examples BEGIN
-    DELETE FROM filing_index WHERE example = old.id AND token IN (SELECT value FROM json_each(old.tokens));
-    INSERT INTO filing_index SELECT value, new.id FROM json_each(new.tokens);
+CREATE TRIGGER filing_example_changed AFTER UPDATE ON filing_examples
+WHEN new.sign != old.sign OR new.tokens IS NOT old.tokens BEGIN
+    DELETE FROM filing_index
+    WHERE example = old.id AND token IN (SELECT value * old.sign FROM json_each(old.tokens));
+    INSERT INTO filing_index SELECT value * new.sign, new.id FROM json_each(new.tokens);
 END;
 
 CREATE TABLE filing_decisions (
