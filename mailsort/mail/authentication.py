@@ -22,6 +22,7 @@ _MAX_CHECKS = 20
 _MAX_CHECK_CHARS = 600
 
 _PIECE = re.compile(r'\\.|"(?:[^"\\]|\\.){0,300}+"|[();]|[^\\"();]+|.', re.DOTALL)
+_NEEDLESS_QUOTES = re.compile(r'="([\w.@=+/-]+)"(?= )', re.ASCII)
 _METHOD = re.compile(r"(?:spf|dkim|dmarc)(?: ?/ ?\d+)? ?= ?[a-z]{1,12}")
 _DOMAIN_PROPERTIES = {"spf": ("mailfrom", "mail", "helo"), "dkim": ("d", "i"), "dmarc": ("from",)}
 _FAILURES = ("fail", "softfail", "hardfail")
@@ -158,8 +159,9 @@ def _read_check(statement: str) -> Check:
     import authres  # slow to import, and old mail has no such fields
 
     method, _, rest = statement.partition("=")
+    plain = _NEEDLESS_QUOTES.sub(r"=\1", statement)  # authres drops a quoted value unless it comes last
     try:
-        [found] = authres.AuthenticationResultsHeader.parse_value(f"server; {statement}").results
+        [found] = authres.AuthenticationResultsHeader.parse_value(f"server; {plain}").results
     except (authres.AuthResError, ValueError):
         # A failure must not be lost to odd properties, nor a pass be taken for any domain.
         result = re.findall("[a-z]{1,12}", rest)[0]

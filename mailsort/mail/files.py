@@ -4,7 +4,7 @@ import codecs
 import os
 import re
 import stat
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain
@@ -54,6 +54,11 @@ def list_files(path: Path) -> list[Path]:
 
 def read_index(path: Path) -> list[tuple[Label, Path]]:
     """The entries of a TREC index, whose lines are like `spam data/1.eml`."""
+    return [(Label(label.lower()), file) for label, file in index_entries(path, tuple(Label))]
+
+
+def index_entries(path: Path, labels: Collection[str] | None = None) -> list[tuple[str, Path]]:
+    """The same with the first word as written. Without `labels`, any word will do, such as a folder's name."""
     entries = []
     with _explained(path), open(path, "rb") as stream:
         lines = b"".join(_chunks(stream)).splitlines()
@@ -62,10 +67,11 @@ def read_index(path: Path) -> list[tuple[Label, Path]]:
         if not words:
             continue
         where = printable(f"{path}, line {number}")
-        if len(words) < 2 or words[0].lower() not in tuple(Label):
+        if len(words) < 2 or (labels and words[0].lower() not in labels):
             found = printable(os.fsdecode(line)[:60])
-            raise UsageError(f"{where}: found '{found}'. Write 'ham PATH' or 'spam PATH'.")
-        entries.append((Label(words[0].lower()), _indexed_file(path.parent, words[1].strip(), where)))
+            forms = " or ".join(f"'{label} PATH'" for label in labels or ["FOLDER"])
+            raise UsageError(f"{where}: found '{found}'. Write {forms}.")
+        entries.append((words[0], _indexed_file(path.parent, words[1].strip(), where)))
     return entries
 
 

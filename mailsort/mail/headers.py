@@ -23,6 +23,8 @@ _PADDED = re.compile(r"\n(?<=[ \t]\n)")
 _FOLD = re.compile(r"\n[ \t]+")
 _THROUGH_LAST_FIELD = re.compile(rb"(?s:.*\n)?" + FIELD_START + rb".*(?:\n[ \t].*)*")
 _ENVELOPE = re.compile(rb">?From (?![ \t]*:).*\n(?=" + FIELD_START + rb")")
+_BLANKS_BEFORE_HEADER = re.compile(rb"(?:[\s\0]|\xef\xbb\xbf|\xc2?\xa0)++(?=From |" + FIELD_START + rb")")
+_AUTHORS_FIELD = re.compile(rb"\n(?:from|subject|content-type):", re.IGNORECASE)
 _PARAMETER = re.compile(r"""[;\s]([\w*-]+)\s*=\s*(?:"([^"\\]*(?:\\.[^"\\]*)*)"?|([^;]*))""", re.ASCII)
 _NEXT_PARAMETER = re.compile(r"\s[\w*-]+=", re.ASCII)
 _PERCENT = re.compile("%([0-9A-Fa-f]{2})")
@@ -37,8 +39,20 @@ def unify_line_ends(data: bytes) -> bytes:
 def unwrap(raw: bytes) -> bytes:
     """A message with LF line ends, and without what a file puts before its first field."""
     data = unify_line_ends(raw).removeprefix(codecs.BOM_UTF8).lstrip(b"\n")
+    if blanks := _BLANKS_BEFORE_HEADER.match(data):
+        data = data[blanks.end() :]
     envelope = _ENVELOPE.match(data)
     return data[envelope.end() :] if envelope else data
+
+
+def join_split_header(data: bytes) -> bytes:
+    """A server puts its own fields above a blank first line, which turns the sender's header into body."""
+    blank = data.find(b"\n\n")
+    if blank < 0 or not _FIELD_START.match(data) or _AUTHORS_FIELD.search(b"\n" + data[:blank]):
+        return data
+    rest = data[blank:].lstrip()
+    header, _ = split_header(rest)
+    return data[: blank + 1] + rest if len(_AUTHORS_FIELD.findall(b"\n" + header)) > 1 else data
 
 
 def split_header(data: bytes) -> tuple[bytes, bytes]:

@@ -1,6 +1,8 @@
 """Host names: one spelling for each, and the site that it belongs to."""
 
+from collections import defaultdict
 from functools import cache, lru_cache
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -28,7 +30,7 @@ def site(host: str) -> str:
     host = ascii_host(host)
     if host.count(".") < 2 or host.rpartition(".")[2].isdigit():
         return host
-    return str(_suffixes().privatesuffix(host) or host)
+    return str(_suffixes(host.rpartition(".")[2]).privatesuffix(host) or host)
 
 
 def same_site(one: str, other: str) -> bool:
@@ -38,9 +40,34 @@ def same_site(one: str, other: str) -> bool:
     return one == other or site(one) == site(other)
 
 
-@cache
-def _suffixes() -> "PublicSuffixList":
+def has_known_ending(host: str) -> bool:
+    """Whether it ends in a real top-level domain, unlike `report.pdf`."""
+    return _unicode(ascii_host(host).rpartition(".")[2]) in _rules_by_ending()
+
+
+def _unicode(label: str) -> str:
+    try:
+        return label[4:].encode().decode("punycode") if label.startswith("xn--") else label
+    except UnicodeError:
+        return label
+
+
+# Loading the whole list takes longer than judging a hundred messages, so each ending is loaded when met.
+@lru_cache(maxsize=64)
+def _suffixes(ending: str) -> "PublicSuffixList":
     from publicsuffixlist import PublicSuffixList
 
-    # The list that ships in the package. Hosts come in ASCII, which it then holds too.
-    return PublicSuffixList()
+    rules = _rules_by_ending().get(_unicode(ending), "")
+    return PublicSuffixList(rules, accept_encoded_idn=not rules.isascii())
+
+
+@cache
+def _rules_by_ending() -> dict[str, str]:
+    """From the public suffix list that ships in its package."""
+    from publicsuffixlist import PSLFILE
+
+    rules = defaultdict(list)
+    for line in Path(PSLFILE).read_text(encoding="utf-8").split("\n"):
+        if line and line[0] != "/":
+            rules[line.rpartition(".")[2]].append(line)
+    return {ending: "\n".join(lines) for ending, lines in rules.items()}

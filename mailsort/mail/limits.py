@@ -10,3 +10,6 @@ MAX_GUESSED_PARTS = 20
 """Guessing a charset takes milliseconds, so later parts with no usable label are read as Western."""
 MAX_TEXT_CHARS = 100_000
 MAX_LINKS = 1_000
+MAX_ALT_CHARS = 300
+MAX_SELECTOR_STEPS = 200_000
+"""Comparisons of a style sheet's selectors with a page's elements. Past it, only inline styles count."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from mailsort.mail.headers import (
     Fields,
     decode_parameter,
+    join_split_header,
     read_fields,
     read_parameters,
     split_header,
@@ -16,8 +17,19 @@ from mailsort.mail.limits import MAX_DEPTH, MAX_HEADER_BYTES, MAX_PARTS
 from mailsort.mail.transfer import decode_transfer
 
 NESTED_TYPES = ("message/rfc822", "message/global")
+AMP_TYPE = "text/x-amp-html"
 
-_READABLE_TYPES = ("text/plain", "text/html", "text/enriched", "text/richtext", "message/delivery-status")
+_READABLE_TYPES = frozenset(
+    {
+        "text/plain",
+        "text/html",
+        AMP_TYPE,
+        "text/watch-html",
+        "text/enriched",
+        "text/richtext",
+        "message/delivery-status",
+    }
+)
 _TYPE = re.compile(r"""["'\s]*([a-z0-9.+_-]{1,40})\s*/\s*([a-z0-9.+_-]{1,100})""")
 _WORD = re.compile("[a-z0-9-]+")
 _LIKELY_BOUNDARY = re.compile(rb"^--(\S{1,200})[ \t]*\n(?i:content-)", re.MULTILINE)
@@ -57,7 +69,7 @@ class Part:
 def read_tree(raw: bytes) -> tuple[Part, list[str]]:
     """The top part, and a phrase for each limit passed."""
     splitter = _Splitter()
-    return splitter.part(unwrap(raw), depth=0, open_ended=True), splitter.cuts
+    return splitter.part(join_split_header(unwrap(raw)), depth=0, open_ended=True), splitter.cuts
 
 
 class _Splitter:

@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mailsort.mail.identity import identify
+from mailsort.mail.lookalikes import unmask
 from mailsort.mail.mbox import read_mbox
 from mailsort.mail.parse import parse
 
@@ -110,7 +111,7 @@ def test_what_the_standard_library_writes_is_read_back(text, transfer):
     written.set_content(text, cte=transfer)
     written.add_attachment(b"\0", "image", "png", filename=text)
     message = parse(written.as_bytes())
-    assert (message.text, message.attachments[0].filename) == (text, text)
+    assert (message.text, message.attachments[0].filename) == (unmask(text), text)
     # Its folding can lose a space between encoded words.
     assert message.subject.replace(" ", "") == text.replace(" ", "")
 

@@ -1,4 +1,4 @@
-"""HTML as a reader sees it.
+"""The text and links of a page.
 
 No tree is built: an HTML5 tree builder needs quadratic time and memory for markup that any sender can write.
 """
@@ -7,8 +7,8 @@ import re
 from dataclasses import dataclass, field
 
 from mailsort.mail.charsets import clean
-from mailsort.mail.hiding import hidden_after, may_hide
-from mailsort.mail.tags import Tag, decode_entities, read_tag
+from mailsort.mail.html.hiding import Hidden, find_hidden
+from mailsort.mail.html.tags import Tag, decode_entities, read_tag
 
 # Once a branch has started it cannot fail, so nothing is scanned twice.
 _MARKUP = re.compile(
@@ -42,6 +42,8 @@ class Page:
     links: list[tuple[str, str]] = field(default_factory=list)
     """URL and text."""
     tags: set[str] = field(default_factory=set)
+    alt_texts: list[str] = field(default_factory=list)
+    cuts: list[str] = field(default_factory=list)
 
 
 def read_html(source: str) -> Page:
@@ -52,17 +54,34 @@ def read_html(source: str) -> Page:
     tags = {source: read_tag(source) for source in dict.fromkeys(written)}
     marks = {source: _BREAK if tag.name in _BLOCKS else _link_mark(tag) for source, tag in tags.items()}
     pieces[1::2] = map(marks.__getitem__, written)
-    hidden = _take_hidden(pieces, [tags[source] for source in written]) if may_hide(tags.values()) else ""
+    in_order = list(map(tags.__getitem__, written))
+    cuts: list[str] = []
+    hidden = find_hidden(in_order, tags.values(), cuts)
+    unseen_links = _unseen_links(pieces, in_order, hidden) if hidden else set()
+    hidden_text = _take_hidden(pieces, in_order, hidden)
 
     shown = _tidy("".join(pieces))
-    anchors = [tags[source].url for source in written if marks[source] == _LINK_START]
+    anchors = [place for place, source in enumerate(written) if marks[source] == _LINK_START]
     links = [
-        (url, " ".join(after.partition(_LINK_END)[0].replace(_BREAK, " ").split()))
-        for url, after in zip(anchors, shown.split(_LINK_START)[1:], strict=True)
+        (in_order[place].url, text)
+        for place, after in zip(anchors, shown.split(_LINK_START)[1:], strict=True)
+        if (text := " ".join(after.partition(_LINK_END)[0].replace(_BREAK, " ").split()))
+        or place not in unseen_links
     ]
     links += [(tag.url, "") for tag in tags.values() if tag.url and tag.name != "a"]
     names = set(filter(_TAG_NAME.fullmatch, {tag.name for tag in tags.values()}))
-    return Page(_lines(shown), _lines(_tidy(hidden)), links, names)
+    pictures = [tag for place, tag in enumerate(in_order) if tag.alt and ~place not in hidden]
+    alt_texts = list(filter(None, (_tidy(alt).strip() for alt in dict.fromkeys(tag.alt for tag in pictures))))
+    return Page(_lines(shown), _lines(_tidy(hidden_text)), links, names, alt_texts, cuts)
+
+
+def _unseen_links(pieces: list[str], tags: list[Tag], hidden: Hidden) -> set[int]:
+    """A link around a picture is seen whatever its font and colour."""
+    return {
+        place
+        for place, look in hidden.items()
+        if place >= 0 and tags[place].name == "a" and (look.removed or pieces[2 * place + 2].strip())
+    }
 
 
 def _link_mark(tag: Tag) -> str:
@@ -71,11 +90,14 @@ def _link_mark(tag: Tag) -> str:
     return _LINK_START if tag.url else _LINK_END
 
 
-def _take_hidden(pieces: list[str], tags: list[Tag]) -> str:
+def _take_hidden(pieces: list[str], tags: list[Tag], looks: Hidden) -> str:
     """Remove hidden text from `pieces`, so that the words around it close up, and return it."""
     hidden = []
     previous = -1
-    for place, removed in hidden_after(tags):
+    for place, look in looks.items():
+        if place < 0:
+            continue
+        removed = look.removed
         mark, text = 2 * place + 1, 2 * place + 2
         if place != previous + 1 or pieces[mark] == _BREAK:
             hidden.append(_BREAK)

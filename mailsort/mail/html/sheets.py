@@ -1,0 +1,152 @@
+"""Style sheets: which rules hold on which screen, and what they make of an element."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from tinycss2 import parse_blocks_contents, parse_component_value_list, parse_rule_list, parse_stylesheet
+
+from mailsort.mail.html.selectors import Matcher, Selector, read_selectors, specificity, split_at_commas
+from mailsort.mail.html.styles import (
+    Declarations,
+    Style,
+    implied_declarations,
+    inline_declarations,
+    may_hide,
+    parsed_declarations,
+    read_style,
+)
+from mailsort.mail.html.tags import Element, attributes_of
+from mailsort.mail.limits import MAX_SELECTOR_STEPS
+
+# A desktop's width and a phone's, in pixels. Both are in light mode.
+_SCREENS = (1024, 375)
+_MAX_NESTING = 4
+_LONGEST_REMEMBERED = 30_000
+_FEATURES = {"prefers-color-scheme": "light", "prefers-reduced-motion": "no-preference"}
+_RANGE = re.compile(r"(min-|max-)?(?:device-)?(?:width|height)(:|[<>]=?)(\d+(?:\.\d+)?)(r?em)?")
+_VARIABLE = re.compile(r"var\( ?(--[\w-]+) ?(?:, ?([^()]*))?\)")
+
+
+class CssRule(NamedTuple):
+    selector: Selector
+    declarations: Declarations
+    screens: tuple[int, ...]
+
+
+def read_sheets(elements: Sequence[str]) -> list[CssRule]:
+    """The rules that bear on what is seen, weakest first. Each element is `style ...>...</style`."""
+    rules = [
+        rule
+        for element in elements
+        for rule in (_remembered if len(element) <= _LONGEST_REMEMBERED else _read_sheet)(element)
+    ]
+    return sorted(rules, key=lambda rule: specificity(rule.selector))
+
+
+def could_hide(rules: Sequence[CssRule], inline: Sequence[Style]) -> bool:
+    blocks = {id(rule.declarations): rule.declarations for rule in rules}.values()
+    # These hide only together with another declaration, which may be anywhere.
+    if any(name.lstrip("!") in ("overflow", "position") or "--" in name for css in blocks for name in css):
+        return True
+    return may_hide([*inline, *filter(None, map(read_style, blocks))])
+
+
+def cascades(rules: Sequence[CssRule]) -> Iterator["Cascade"]:
+    """One for each screen that the rules treat differently."""
+    alike = all(rule.screens == _SCREENS for rule in rules)
+    for screen in _SCREENS[:1] if alike else _SCREENS:
+        yield Cascade([rule for rule in rules if screen in rule.screens])
+
+
+class Cascade:
+    def __init__(self, rules: Sequence[CssRule]) -> None:
+        self._rules = rules
+        self._matcher = Matcher(MAX_SELECTOR_STEPS)
+        self._styles: dict[tuple[str, tuple[int, ...]], Style | None] = {}
+        self._by_key: defaultdict[str, list[int]] = defaultdict(list)
+        for number, rule in enumerate(rules):
+            # "#id" and ".class" sort before a tag name, and narrow the search more.
+            self._by_key[min(rule.selector[-1].keys, default="")].append(number)
+        blocks = {id(rule.declarations): rule.declarations for rule in rules}.values()
+        self._variables = {name: css[name] for css in blocks for name in css if name.startswith("--")}
+
+    def style_of(self, element: Element) -> Style | None:
+        matched = [
+            number
+            for key in ("", *element.keys)
+            for number in self._by_key.get(key, ())
+            if self._matcher.matches(self._rules[number].selector, element)
+        ]
+        if not matched and not self._variables:
+            return element.tag.style
+        key = element.tag.source, tuple(sorted(matched))
+        if key not in self._styles:
+            self._styles[key] = self._combine(element, key[1])
+        return self._styles[key]
+
+    def _combine(self, element: Element, matched: Sequence[int]) -> Style | None:
+        css = implied_declarations(element.tag.name, element.attributes)
+        for number in matched:
+            self._matcher.spend(len(self._rules[number].declarations))
+            css |= self._rules[number].declarations
+        css |= inline_declarations(element.attributes.get("style", ""))
+
+        def value_of(variable: re.Match[str]) -> str:
+            return css.get(variable[1]) or self._variables.get(variable[1]) or variable[2] or ""
+
+        return read_style({name: _VARIABLE.sub(value_of, value, count=4) for name, value in css.items()})
+
+
+def _read_sheet(element: str) -> list[CssRule]:
+    tag, _, css = element.partition(">")
+    attributes = attributes_of(tag)
+    if "amp4email-boilerplate" in attributes:  # it hides the page only until AMP has started
+        return []
+    screens = _screens(parse_component_value_list(attributes.get("media", "")), _SCREENS)
+    try:
+        return list(_rules(parse_stylesheet(css.rpartition("</")[0] or css), screens, 0))
+    except ValueError:  # a number too long for Python to convert
+        return []
+
+
+# A sender's template is the same from one message to the next.
+_remembered = lru_cache(maxsize=16)(_read_sheet)
+
+
+def _rules(nodes: Sequence[Any], screens: tuple[int, ...], depth: int) -> Iterator[CssRule]:
+    for node in nodes if screens else ():
+        if node.type == "qualified-rule":
+            if css := parsed_declarations(parse_blocks_contents(node.content)):
+                yield from (CssRule(selector, css, screens) for selector in read_selectors(node.prelude))
+        elif node.type == "at-rule" and node.content and depth < _MAX_NESTING:
+            if node.lower_at_keyword == "media":
+                yield from _rules(parse_rule_list(node.content), _screens(node.prelude, screens), depth + 1)
+            elif node.lower_at_keyword in ("supports", "layer") and "not" not in _words(node.prelude):
+                yield from _rules(parse_rule_list(node.content), screens, depth + 1)
+
+
+def _screens(queries: Sequence[Any], among: tuple[int, ...]) -> tuple[int, ...]:
+    return tuple(width for width in among if any(_holds(query, width) for query in split_at_commas(queries)))
+
+
+def _holds(query: Sequence[Any], width: int) -> bool:
+    words = _words(query)
+    features = ["".join(_words(token.content)) for token in query if token.type == "() block"]
+    holds = set(words) <= {"not", "only", "and", "all", "screen"} and all(_has(f, width) for f in features)
+    return holds != ("not" in words)
+
+
+def _has(feature: str, width: int) -> bool:
+    if found := _RANGE.match(feature):
+        bound, sign, pixels = found[1], found[2], float(found[3]) * (16 if found[4] else 1)
+        return width >= pixels if bound == "min-" or sign[0] == ">" else width <= pixels
+    name, _, value = feature.partition(":")
+    return _FEATURES.get(name) == value or "min-" in name
+
+
+def _words(tokens: Sequence[Any]) -> list[str]:
+    kinds = ("ident", "literal", "number", "dimension")
+    return [token.serialize().lower() for token in tokens if token.type in kinds]

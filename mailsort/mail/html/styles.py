@@ -1,0 +1,217 @@
+"""What CSS declarations and old-style attributes say about whether text can be seen."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from mailsort.mail.html.colours import BLACK, UNKNOWN, WHITE, Colour, read_colour
+
+Declarations = dict[str, str]
+"""Property and value, in lower case. The name of an important one starts with "!"."""
+
+_SIDES = ("height", "max-height", "width", "max-width")
+_MARGINS = ("text-indent", "margin-left", "margin-top")
+_OFFSETS = ("left", "top", "right", "bottom")
+_HEEDED = frozenset(
+    (
+        *("display", "visibility", "opacity", "overflow", "position", "clip", "clip-path", "transform"),
+        *("color", "background-color", "background-image", "font-size"),
+        *_SIDES,
+        *_MARGINS,
+        *_OFFSETS,
+    )
+)
+_ALIASES = {"overflow-x": "overflow", "overflow-y": "overflow", "-webkit-text-fill-color": "color"}
+_LONGEST_VALUE = 300
+_NEEDS_A_PARSER = re.compile(r"""\\|/\*|"[^";]*;[^";]*"|'[^';]*;[^';]*'|\([^();]*;""")
+_DISPLAY = re.compile(
+    r"none|block|inline|flex|grid|table|list-item|contents|flow|in[hi]|unset|revert|var\(|-"
+)
+_LENGTH = re.compile(r"([-+]?(?:\d{1,12}(?:\.\d*)?|\.\d+))([a-z%]*)")
+_PIXELS = {"": 1, "px": 1, "pt": 4 / 3, "pc": 16, "in": 96, "cm": 38, "mm": 3.8, "vw": 8, "vh": 8, "rem": 16}
+_OF_FONT = {"em": 1, "ex": 0.5, "ch": 0.5, "%": 0.01}
+_FONT_SIZE = re.compile(r"(?:^| )(0|[\d.]+[a-z%]+)(?=[ /])")
+_WORD = re.compile(r"[^\s(]+(?:\([^)]*\)?)?")
+_SHRUNK = re.compile(r"scale[xy]?\( ?0(?:\.0\d*)? ?[,)]|translate[xy]?\( ?-\d{4}")
+_CLIPPED = re.compile(
+    r"rect\((?:[ ,]*[01](?:px)?){4} ?\)|inset\( ?(?:[5-9]\d|100)% ?\)|circle\( ?0(?:px|%)? ?\)"
+)
+_COLOUR_ATTRIBUTES = {"font": "color", "body": "text"}
+_TAKE_BACKGROUNDS = frozenset({"body", "table", "thead", "tbody", "tfoot", "tr", "td", "th", "marquee"})
+NEVER_SHOWN = frozenset({"template", "datalist", "noembed", "noframes"})
+
+_USUAL_FONT = 16
+_SMALLEST_FONT = 3.5
+_SMALLEST_BOX = 3
+_FAR_OFF = 999
+_FAINTEST = 0.1
+
+
+class Style(NamedTuple):
+    """What one element states. None is inherited from the element outside."""
+
+    removed: bool = False
+    invisible: bool | None = None
+    font_pixels: float | None = None
+    font_scale: float = 1
+    colour: Colour | None = None
+    background: Colour | None = None
+
+
+class Look(NamedTuple):
+    """How text comes out. A client starts with black on white."""
+
+    removed: bool = False
+    invisible: bool = False
+    font_pixels: float = _USUAL_FONT
+    colour: Colour = BLACK
+    background: Colour = WHITE
+
+    @property
+    def hides(self) -> bool:
+        tiny = self.font_pixels < _SMALLEST_FONT
+        return self.removed or self.invisible or tiny or self.colour.blends_into(self.background)
+
+    def styled(self, style: Style) -> "Look":
+        """Only removal cannot be undone by an inner element."""
+        return Look(
+            self.removed or style.removed,
+            self.invisible if style.invisible is None else style.invisible,
+            self.font_pixels * style.font_scale if style.font_pixels is None else style.font_pixels,
+            style.colour or self.colour,
+            style.background.over(self.background) if style.background else self.background,
+        )
+
+
+def implied_declarations(tag: str, attributes: Mapping[str, str]) -> Declarations:
+    """What the element and its attributes other than `style` stand for. Any CSS overrides these."""
+    css = {}
+    if "hidden" in attributes or tag in NEVER_SHOWN:
+        css["display"] = "none"
+    if colour := attributes.get(_COLOUR_ATTRIBUTES.get(tag, "")):
+        css["color"] = colour.strip().lower()
+    if tag in _TAKE_BACKGROUNDS:
+        if colour := attributes.get("bgcolor"):
+            css["background-color"] = colour.strip().lower()
+        if attributes.get("background"):
+            css["background-image"] = "url()"
+    elif tag == "font" and "size" in attributes:
+        css["font-size"] = "medium"
+    elif tag == "img":
+        css |= {side: attributes[side] for side in ("width", "height") if side in attributes}
+        css["overflow"] = "hidden"
+    return css
+
+
+def inline_declarations(style: str) -> Declarations:
+    if _NEEDS_A_PARSER.search(style):
+        from tinycss2 import parse_blocks_contents  # many times slower than splitting
+
+        return parsed_declarations(parse_blocks_contents(style))
+    css: Declarations = {}
+    for line in style.lower().split(";"):
+        name, _, value = line.partition(":")
+        value, _, priority = value.partition("!")
+        _declare(css, name.strip(), value, "important" in priority)
+    return css
+
+
+def parsed_declarations(nodes: Iterable[Any]) -> Declarations:
+    """From what tinycss2 has found in a block."""
+    css: Declarations = {}
+    for node in nodes:
+        if node.type == "declaration":
+            _declare(css, node.lower_name, "".join(map(_spelled, node.value)).lower(), node.important)
+    return css
+
+
+def _spelled(token: Any, nested: bool = False) -> str:
+    """Without comments or escapes, and only one level deep: tinycss2's own `serialize` recurses."""
+    if token.type == "function":
+        inside = "" if nested else "".join(_spelled(argument, True) for argument in token.arguments)
+        return f"{token.name}({inside})"
+    return "" if token.type == "comment" or token.type.endswith("block") else str(token.serialize())
+
+
+def _declare(css: Declarations, name: str, value: str, important: bool) -> None:
+    name = _ALIASES.get(name, name)
+    if name not in _HEEDED and name not in ("background", "font") and not name.startswith("--"):
+        return
+    value, mark = " ".join(value.split())[:_LONGEST_VALUE], "!" if important else ""
+    if name == "background":
+        pictured = "url(" in value or "gradient(" in value
+        colours = (word for word in _WORD.findall(value)[:8] if word.startswith("var(") or read_colour(word))
+        css[mark + "background-image"] = "url()" if pictured else "none"
+        css[mark + "background-color"] = "transparent" if pictured else next(colours, "transparent")
+    elif name == "font":
+        if size := _FONT_SIZE.search(value):
+            css[mark + "font-size"] = size[1]
+    # A client skips a value that it does not know, so such a one must not undo the one before.
+    elif value and (name != "display" or _DISPLAY.match(value)):
+        css[mark + name] = value
+
+
+def read_style(css: Declarations) -> Style | None:
+    """None if it changes nothing."""
+    css = css | {name[1:]: value for name, value in css.items() if name[0] == "!"}
+    background = read_colour(css["background-color"]) if "background-color" in css else None
+    style = Style(
+        _removes(css),
+        css["visibility"] in ("hidden", "collapse") if "visibility" in css else None,
+        *_font_size(css.get("font-size", "inherit")),
+        read_colour(css["color"]) if "color" in css else None,
+        UNKNOWN if "(" in css.get("background-image", "") else background,
+    )
+    return None if style == _PLAIN else style
+
+
+_PLAIN = Style()
+
+
+def may_hide(styles: Iterable[Style]) -> bool:
+    """False if no nesting of these could hide anything, which spares most pages a walk through their tags."""
+    colours, backgrounds = {BLACK}, {WHITE}
+    for removed, invisible, pixels, scale, colour, background in styles:
+        if removed or invisible or scale < 0.6 or (pixels is not None and pixels < _SMALLEST_FONT):
+            return True
+        colours.add(colour or BLACK)
+        backgrounds.add(background or WHITE)
+    if len(colours) * len(backgrounds) > 400:
+        return True
+    return any(colour.blends_into(background) for colour in colours for background in backgrounds)
+
+
+def _removes(css: Declarations) -> bool:
+    if css.get("display") == "none":
+        return True
+    if (opacity := _LENGTH.fullmatch(css.get("opacity", ""))) and (
+        float(opacity[1]) < _FAINTEST * (100 if opacity[2] else 1)
+    ):
+        return True
+    if css.get("overflow") in ("hidden", "clip", "auto", "scroll") and any(
+        0 <= size < _SMALLEST_BOX for size in _lengths(css, _SIDES)
+    ):
+        return True
+    if any(margin <= -_FAR_OFF for margin in _lengths(css, _MARGINS)):
+        return True
+    if css.get("position", "static") != "static" and (
+        any(abs(offset) >= _FAR_OFF * (1 if offset < 0 else 5) for offset in _lengths(css, _OFFSETS))
+        or _CLIPPED.match(css.get("clip", ""))
+    ):
+        return True
+    return bool(_CLIPPED.match(css.get("clip-path", "")) or _SHRUNK.search(css.get("transform", "")))
+
+
+def _lengths(css: Declarations, names: Iterable[str]) -> list[float]:
+    """In pixels, roughly."""
+    found = (_LENGTH.fullmatch(css[name]) for name in names if name in css)
+    return [float(length[1]) * _PIXELS.get(length[2], _USUAL_FONT) for length in found if length]
+
+
+def _font_size(size: str) -> tuple[float | None, float]:
+    """In pixels, or else as a multiple of the size outside."""
+    if not (length := _LENGTH.fullmatch(size)) or length[1][0] == "-":
+        return (None if size in ("inherit", "unset", "smaller", "larger") else _USUAL_FONT), 1
+    if length[2] in _OF_FONT:
+        return None, float(length[1]) * _OF_FONT[length[2]]
+    return float(length[1]) * _PIXELS.get(length[2], 1), 1
