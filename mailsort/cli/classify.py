@@ -1,8 +1,10 @@
-from pathlib import Path
+import os
+import sys
 
 import click
 
 from mailsort.cli.context import Context
+from mailsort.errors import UsageError
 from mailsort.text import printable
 from mailsort.views.output import emit_json, json_option, notice
 from mailsort.views.records import judgement_fields
@@ -10,31 +12,40 @@ from mailsort.views.records import judgement_fields
 
 @click.command()
 @click.argument(
-    "paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path)
+    "paths", metavar="PATH...", nargs=-1, required=True, shell_complete=click.Path().shell_complete
 )
 @json_option
 @click.pass_obj
-def classify(context: Context, paths: tuple[Path, ...], as_json: bool) -> None:
+def classify(context: Context, paths: tuple[str, ...], as_json: bool) -> None:
     """Judge mail in files, and learn nothing from it.
 
-    A PATH is an .eml file, a folder of them, an mbox or a Maildir.
+    A PATH is a message, an mbox, a Maildir, or a folder or an archive of them. - reads one message from
+    standard input.
 
     \b
-    Example:
+    Examples:
       mailsort classify --json message.eml
+      mailsort classify - < message.eml
     """
+    for path in paths:
+        if path != "-" and not os.path.exists(path):
+            raise UsageError(f"There is no file or folder {path}; check the path.")
+
     from mailsort.learning.bulk_judging import judge_all
-    from mailsort.mail.files import read_mail
+    from mailsort.mail.files import ReadingLog, read_named
+    from mailsort.views.reading import report_reading
 
     with context.open_store() as store:
         if not all(store.ledger.sizes()):
             notice("Ham and spam have not both been learned yet; see `mailsort setup` or `mailsort train`.")
-    files = (file for path in paths for file in read_mail(path))
-    name = None
-    for name, judgement in judge_all(files, context.settings):
+    log = ReadingLog()
+    for name, judgement in judge_all(read_named(paths, log), context.settings):
         if as_json:
             emit_json({"path": name, **judgement_fields(judgement)})
         else:
             print(f"{judgement.verdict:6}  {judgement.score:.4f}  {judgement.reason:15}  {printable(name)}")
-    if name is None:
+    if not (log.read or log.files_left_out):
         notice("Those paths hold no mail.")
+    else:
+        sys.stdout.flush()  # the count comes last, even where both streams go to one file
+        report_reading(log)

@@ -1,55 +1,115 @@
-"""Mail on disk: .eml files, folders of them, mbox, Maildir and TREC indexes."""
+"""Mail on disk: files, folders and archives of them, Maildirs and TREC indexes."""
 
-import codecs
 import os
-import re
 import stat
-from collections.abc import Collection, Iterator
+import sys
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from itertools import chain
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO
 
 from mailsort.errors import UsageError
-from mailsort.mail.charsets import marked_codec
-from mailsort.mail.headers import split_header, unwrap
-from mailsort.mail.limits import FIRST_BYTES, MAX_BYTES
-from mailsort.mail.mbox import after_envelope, read_mbox
+from mailsort.mail.archives import Allowance, UnreadableError, is_packed, members
+from mailsort.mail.formats import looks_like_mail, messages_in, one_message, other_kind, text_chunks
+from mailsort.mail.limits import FIRST_BYTES, MAX_ARCHIVE_DEPTH
 from mailsort.terms import Label
 from mailsort.text import printable
 
+STANDARD_INPUT = "-"
+
 _MAILDIR_FOLDERS = ("cur", "new")
-_MAIL_FIELD = re.compile(rb"^(?:received|from|to|subject|message-id|mime-version) ?:", re.I | re.MULTILINE)
-_CONTAINERS = {
-    b"PK\x03\x04": "a zip archive; unpack it first",
-    b"\x1f\x8b\x08": "compressed with gzip; unpack it first",
-    b"\xd0\xcf\x11\xe0": "in Outlook's .msg format; save the message as .eml",
-    b"!BDN": "an Outlook data file; export the mail as .eml or mbox",
-}
+# What mail clients keep beside the mail.
+_CLIENT_FILES = (".msf", "table_of_contents", "Info.plist")
 
 
 @dataclass(frozen=True, slots=True)
 class MailFile:
     name: str
-    """The file's path, followed for an mbox by the message's number, as in `Inbox:3`."""
+    """The file's path, then any path in an archive, then for an mbox the message's number: `Inbox:3`."""
     raw: bytes
     """The message, up to MAX_BYTES."""
 
 
-def read_mail(path: Path) -> Iterator[MailFile]:
-    """Every message in a file, or in a folder and the folders under it."""
-    for file in list_files(path):
-        with _explained(file), open(file, "rb") as stream:
-            yield from _messages(file, _chunks(stream))
+@dataclass(frozen=True, slots=True)
+class LeftOut:
+    name: str
+    problem: str
+    refused: bool
+    """Whether the person named this very file, rather than a folder or an archive that holds it."""
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.problem}."
+
+
+@dataclass
+class ReadingLog:
+    read: int = 0
+    files_left_out: list[LeftOut] = field(default_factory=list)
+    messages_left_out: Counter[str] = field(default_factory=Counter)
+    """By the reason, such as "in Spam"."""
+
+
+def read_mail(path: Path | str, log: ReadingLog | None = None) -> Iterator[MailFile]:
+    """Every message in a file, or in a folder and the folders under it.
+
+    A file that is not mail is noted in the log. With no log, naming one is an error.
+    """
+    path = os.fspath(path)
+    try:
+        in_folder = stat.S_ISDIR(os.stat(path).st_mode)
+        for file in map(str, list_files(Path(path))) if in_folder else (path,):
+            if file.endswith(_CLIENT_FILES):
+                continue
+            with open(file, "rb") as stream:
+                for found in _contents(file, stream, not in_folder):
+                    if isinstance(found, MailFile):
+                        if log:
+                            log.read += 1
+                        yield found
+                    elif log:
+                        log.files_left_out.append(found)
+                    elif found.refused:
+                        raise UsageError(printable(str(found)))
+    except OSError as error:
+        raise _unreadable(error, path) from error
+
+
+def read_named(names: Iterable[str], log: ReadingLog) -> Iterator[MailFile]:
+    """The mail that a command line names, where "-" is standard input."""
+    for name in names:
+        if name == STANDARD_INPUT:
+            log.read += 1
+            yield read_standard_input()
+        else:
+            # Making a Path tidies the name, and is too slow to do for thousands that need none.
+            yield from read_mail(Path(name) if "./" in name or "//" in name else name, log)
+
+
+def read_standard_input() -> MailFile:
+    """One message, as a delivery agent or a pipe hands it over."""
+    if sys.stdin is None or sys.stdin.isatty():
+        raise UsageError("Nothing is piped in; write `- < message.eml`, or name the file.")
+    stream = sys.stdin.buffer
+    start = stream.read(FIRST_BYTES)
+    if problem := "is compressed; unpack it first" if is_packed(start) else other_kind(start):
+        raise UsageError(f"Standard input {problem}.")
+    if not start.strip():
+        raise UsageError("Standard input is empty; pipe one message in.")
+    chunks = text_chunks(start, stream)
+    raw = one_message(next(chunks, b""), chunks)
+    while stream.read(FIRST_BYTES):  # the writer must not find the pipe broken
+        pass
+    return MailFile(STANDARD_INPUT, raw)
 
 
 def list_files(path: Path) -> list[Path]:
-    """The files that `read_mail` opens, in order. Reading each in turn gives the same messages."""
+    """The files that `read_mail` opens, in order."""
     with _explained(path):
         if stat.S_ISDIR(path.stat().st_mode):
             return list(_search(path, (path.resolve(),)))
-    return [] if path.name.endswith(".msf") else [path]
+    return [] if path.name.endswith(_CLIENT_FILES) else [path]
 
 
 def read_index(path: Path) -> list[tuple[Label, Path]]:
@@ -58,10 +118,10 @@ def read_index(path: Path) -> list[tuple[Label, Path]]:
 
 
 def index_entries(path: Path, labels: Collection[str] | None = None) -> list[tuple[str, Path]]:
-    """The same with the first word as written. Without `labels`, any word will do, such as a folder's name."""
+    """The same with the first word as written. Without `labels`, any word will do, such as a folder."""
     entries = []
     with _explained(path), open(path, "rb") as stream:
-        lines = b"".join(_chunks(stream)).splitlines()
+        lines = b"".join(text_chunks(stream.read(FIRST_BYTES), stream)).splitlines()
     for number, line in enumerate(lines, 1):
         words = os.fsdecode(line).split(maxsplit=1)
         if not words:
@@ -89,8 +149,12 @@ def _explained(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        problem = f"Cannot read {error.filename or path}: {error.strerror}."
-        raise UsageError(f"{printable(problem)} Check the path and its permissions.") from error
+        raise _unreadable(error, path) from error
+
+
+def _unreadable(error: OSError, path: Path | str) -> UsageError:
+    problem = f"Cannot read {error.filename or path}: {error.strerror}."
+    return UsageError(f"{printable(problem)} Check the path and its permissions.")
 
 
 def _search(folder: Path, trail: tuple[Path, ...]) -> Iterator[Path]:
@@ -99,14 +163,15 @@ def _search(folder: Path, trail: tuple[Path, ...]) -> Iterator[Path]:
     # A Maildir's other folders are other mailboxes, Junk perhaps among them.
     if _is_maildir(folder):
         entries = [entry for entry in entries if entry.name in _MAILDIR_FOLDERS]
-    all_mail = _holds_maildir_messages(folder)
     for entry in entries:
         path = folder / entry.name
         if entry.is_dir():
             # A link may lead back up.
             if not any(above.is_relative_to(path.resolve()) for above in trail):
                 yield from _search(path, (*trail, path.resolve()))
-        elif all_mail or entry.name.lower().endswith(".eml") or (entry.is_file() and _looks_like_mail(path)):
+        elif entry.name.lower().endswith(".eml") or (
+            entry.is_file() and not entry.name.endswith(_CLIENT_FILES)
+        ):
             yield path
 
 
@@ -114,47 +179,53 @@ def _is_maildir(folder: Path) -> bool:
     return (folder / "cur").is_dir() or all((folder / name).is_dir() for name in ("new", "tmp"))
 
 
-def _holds_maildir_messages(folder: Path) -> bool:
-    return folder.name in _MAILDIR_FOLDERS and _is_maildir(folder.parent)
+def _contents(
+    name: str, stream: IO[bytes], named: bool, allowance: Allowance | None = None, depth: int = 0
+) -> Iterator[MailFile | LeftOut]:
+    try:
+        start = stream.read(FIRST_BYTES)
+        if not is_packed(start):
+            yield from _messages(name, start, stream, unpacked=depth > 0)
+            return
+        if depth == MAX_ARCHIVE_DEPTH:
+            raise UnreadableError("is packed too many times over; unpack it first")
+        allowance = allowance or Allowance(os.fstat(stream.fileno()).st_size)
+        for member, inner in members(start, stream, allowance):
+            inner_name = f"{name}/{member.removeprefix('./')}" if member else name
+            if _is_passed_over(member):
+                continue
+            if inner is None:
+                yield LeftOut(
+                    inner_name, "has a password, or is packed in a rare way; unpack it first", named
+                )
+            else:
+                yield from _contents(inner_name, inner, named and not member, allowance, depth + 1)
+    except UnreadableError as error:
+        if depth and allowance and allowance.used_up:
+            raise  # it ends the whole archive
+        yield LeftOut(name, str(error), named)
 
 
-def _looks_like_mail(path: Path) -> bool:
-    with open(path, "rb") as stream:
-        header, _ = split_header(unwrap(next(_chunks(stream), b"")))
-    return bool(_MAIL_FIELD.search(header))
+def _is_passed_over(member: str) -> bool:
+    """As in a folder: hidden files, and so a Maildir's other mailboxes, and clients' indexes."""
+    parts = [part for part in member.split("/") if part not in (".", "..")]
+    return member.endswith(_CLIENT_FILES) or any(part.startswith((".", "__MACOSX")) for part in parts)
 
 
-def _chunks(stream: BinaryIO) -> Iterator[bytes]:
-    """A file's bytes without a byte-order mark, and as UTF-8 if an editor saved them as UTF-16."""
-    first = stream.read(FIRST_BYTES)
-    rest = iter(lambda: stream.read(FIRST_BYTES), b"")
-    if codec := marked_codec(first) or _unmarked_utf16(first):
-        return (text.encode() for text in codecs.iterdecode(chain([first], rest), codec, "replace"))
-    return chain([first.removeprefix(codecs.BOM_UTF8)], rest)
-
-
-def _unmarked_utf16(start: bytes) -> str:
-    even, odd = start[0:8:2], start[1:8:2]
-    if odd == bytes(4) and all(even):
-        return "utf_16_le"
-    return "utf_16_be" if even == bytes(4) and all(odd) else ""
-
-
-def _messages(path: Path, chunks: Iterator[bytes]) -> Iterator[MailFile]:
-    raw = next(chunks, b"")
-    for magic, advice in _CONTAINERS.items():
-        if raw.startswith(magic):
-            raise UsageError(f"{printable(str(path))} is {advice}.")
-    rest = after_envelope(raw)
-    if rest is not None and path.suffix.lower() != ".eml" and not _holds_maildir_messages(path.parent):
-        for number, message in enumerate(read_mbox(chain([rest], chunks)), 1):
-            yield MailFile(f"{path}:{number}", message)
-    elif raw or not _is_named_as_mbox(path):
-        raw = raw if rest is None else rest
-        while len(raw) < MAX_BYTES and (chunk := next(chunks, b"")):
-            raw += chunk
-        yield MailFile(str(path), raw[:MAX_BYTES])
-
-
-def _is_named_as_mbox(path: Path) -> bool:
-    return path.name.lower().endswith("mbox") or os.path.exists(f"{path}.msf")
+def _messages(name: str, start: bytes, stream: IO[bytes], unpacked: bool) -> Iterator[MailFile]:
+    if problem := other_kind(start):
+        raise UnreadableError(problem)
+    chunks = text_chunks(start, stream)
+    start = next(chunks, b"")
+    named_as_one = name[-4:].lower() == ".eml" or (unpacked and ".eml." in name[-9:].lower())
+    if not named_as_one:
+        folder = Path(name).parent
+        if folder.name in _MAILDIR_FOLDERS and (unpacked or _is_maildir(folder.parent)):
+            yield MailFile(name, one_message(start, chunks))
+            return
+        if not start and (name.lower().endswith("mbox") or os.path.exists(f"{name}.msf")):
+            return
+        if not looks_like_mail(start):
+            raise UnreadableError("has no mail header; if it is one message, end its name with .eml")
+    for number, raw in messages_in(start, chunks, named_as_one):
+        yield MailFile(f"{name}:{number}" if number else name, raw)

@@ -13,3 +13,8 @@ MAX_LINKS = 1_000
 MAX_ALT_CHARS = 300
 MAX_SELECTOR_STEPS = 200_000
 """Comparisons of a style sheet's selectors with a page's elements. Past it, only inline styles count."""
+
+UNPACKED_BYTES_ALLOWED = 64 * 2**20
+"""Any archive may unpack to this, or to MAX_UNPACKED_RATIO times its size. Mail packs to about a fifth."""
+MAX_UNPACKED_RATIO = 100
+MAX_ARCHIVE_DEPTH = 3

@@ -1,11 +1,10 @@
-import gzip
 import re
 import tracemalloc
 
 import pytest
 
 from mailsort.errors import UsageError
-from mailsort.mail.files import MailFile, list_files, read_index, read_mail
+from mailsort.mail.files import MailFile, ReadingLog, list_files, read_index, read_mail
 from mailsort.mail.limits import FIRST_BYTES, MAX_BYTES
 from mailsort.mail.parse import parse
 from mailsort.terms import Label
@@ -38,7 +37,7 @@ def test_a_single_message_is_never_split(tmp_path, name):
 
 
 def test_text_that_starts_with_from_is_no_mbox(tmp_path):
-    assert raws(write(tmp_path / "letter", b"From a friend\n\nhello")) == [b"From a friend\n\nhello"]
+    assert raws(write(tmp_path / "letter.eml", b"From a friend\n\nhello")) == [b"From a friend\n\nhello"]
 
 
 @pytest.mark.parametrize("line_end", [b"\n", b"\r\n"])
@@ -101,8 +100,12 @@ def test_a_folder_is_searched_in_order_for_mail_alone(tmp_path):
         write(tmp_path / name, b"Todo: not mail\n")
     write(tmp_path / "._z.eml")
     (tmp_path / "Inbox.sbd/loop").symlink_to(tmp_path)
-    assert list_files(tmp_path) == mail
-    assert list(read_mail(tmp_path)) == [found for file in mail for found in read_mail(file)]
+    log = ReadingLog()
+    assert list(read_mail(tmp_path, log)) == [found for file in mail for found in read_mail(file)]
+    assert [file.name for file in log.files_left_out] == [
+        str(tmp_path / "index"),
+        str(tmp_path / "notes.txt"),
+    ]
     assert raws(tmp_path) == [NOTE, NOTE, b"", NOTE]
 
 
@@ -126,8 +129,6 @@ def test_unreadable_paths_are_usage_errors(tmp_path):
     (tmp_path / "dangling.eml").symlink_to(tmp_path / "gone")
     with pytest.raises(UsageError, match=r"dangling\.eml"):
         raws(tmp_path)
-    with pytest.raises(UsageError, match="unpack it first"):
-        raws(write(tmp_path / "mbox.gz", gzip.compress(ENVELOPE + NOTE)))
 
 
 @pytest.mark.parametrize("codec", CODECS)

@@ -1,0 +1,65 @@
+"""The allow and block lists. They live in the config file, which a running agent reads again by itself."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from mailsort.errors import UsageError
+from mailsort.mail.addresses import main_address
+from mailsort.settings.addresses import sender_entry
+from mailsort.settings.checks import BadValueError
+from mailsort.settings.editing import update_config, written_values
+from mailsort.settings.schema import Senders
+
+SenderList = Literal["allow", "block"]
+
+_LISTS: tuple[SenderList, ...] = ("allow", "block")
+
+
+@dataclass(frozen=True)
+class SenderChange:
+    entry: str
+    before: SenderList | None
+    after: SenderList | None
+
+
+def sender_lists(config: Path) -> Senders:
+    """As the file has them now."""
+    return Senders(**{name: tuple(entries) for name, entries in _written(config).items()})
+
+
+def list_sender(config: Path, sender: str, wanted: SenderList | None) -> SenderChange:
+    """Put a sender on one list and take it off the other, or with None off both."""
+    entry = entry_for(sender)
+    before: SenderList | None = None
+    changed = {}
+    for name, entries in _written(config).items():
+        # The other entries stay as the person spelled them.
+        others = [written for written in entries if sender_entry(name, written) != entry]
+        if len(others) < len(entries):
+            before = name
+            if name != wanted:
+                changed[name] = others
+        elif name == wanted:
+            changed[name] = [*entries, entry]
+    if changed:
+        update_config(config, ("senders",), changed)
+    return SenderChange(entry, before, wanted)
+
+
+def entry_for(sender: str) -> str:
+    """An address or a domain, from one as people type it or copy it, such as `Ann <ann@example.org>`."""
+    written = sender.strip().removeprefix("mailto:")
+    if "<" in written:
+        written = main_address(written.encode(errors="replace").decode("latin-1"))
+    try:
+        return sender_entry("senders", written)
+    except BadValueError:
+        raise UsageError(
+            f'"{sender[:100]}" is no address or domain; write one such as ann@example.org or example.org.'
+        ) from None
+
+
+def _written(config: Path) -> dict[SenderList, list[str]]:
+    table = written_values(config, ("senders",))
+    return {name: table.get(name, []) for name in _LISTS}
