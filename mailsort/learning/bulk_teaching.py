@@ -8,21 +8,23 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
-from dataclasses import dataclass
-from time import monotonic
+from dataclasses import astuple, dataclass
 
 from mailsort.learning.filter import Filter
 from mailsort.learning.order import lopsided, mixed
+from mailsort.learning.rebuilding import Rebuild
 from mailsort.learning.teacher import replaces
 from mailsort.mail.identity import identify
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
 from mailsort.scoring.methods import make_method
 from mailsort.settings.scoring import Scoring
+from mailsort.store.ledger import LedgerRow
+from mailsort.store.lock import agent_is_running
 from mailsort.terms import Label, Source
 
 Labelled = tuple[Label, bytes]
-_Prepared = list[tuple[Label, Message, Sequence[str]]]
+_Prepared = tuple[Label, Message, Sequence[str]]
 
 # So much mail is held at a time, to be mixed before it is learned: mixing afterwards means learning twice.
 _WINDOW_BYTES = 128 * 2**20
@@ -47,31 +49,56 @@ def teach_all(
     filter: Filter, mail: Iterable[Labelled], on_progress: Callable[[int], None] = lambda done: None
 ) -> Taught:
     """Give each message its label, as `train` does. Call it from a command, since it may start processes."""
-    taught, store = Taught(), filter.store
+    taught = Taught()
     filter.model.refresh()
     for window in _windows(_news(filter, mail, taught)):
         if lopsided([label for label, _ in window]):
             window = mixed(*([pair for pair in window if pair[0] is kind] for kind in Label))
-        with filter.model.bulk(wanted=len(window) >= _MANY):
-            for chunk in _prepared(window, filter.settings.scoring):
-                waiting = deque(chunk)
-                while waiting:
-                    with store.sql.briefly():
-                        deadline = monotonic() + _TURN_SECONDS
-                        while waiting and monotonic() < deadline:
-                            _teach(filter, *waiting.popleft(), taught)
-                on_progress(taught.ham + taught.spam + taught.unchanged + taught.conflicting)
+        teach = _teach_by_rebuilding if _pays_to_rebuild(filter, len(window)) else _teach_one_by_one
+        for outcomes in teach(filter, window):
+            taught.ham += outcomes.count(Label.HAM)
+            taught.spam += outcomes.count(Label.SPAM)
+            taught.unchanged += outcomes.count(None)
+            on_progress(sum(astuple(taught)))
     filter.upkeep.mix_if_lopsided()
     return taught
 
 
-def _teach(filter: Filter, label: Label, message: Message, tokens: Sequence[str], taught: Taught) -> None:
-    if not filter.teacher.learn(message, label, Source.TRAINED, tokens=tokens):
-        taught.unchanged += 1
-    elif label is Label.HAM:
-        taught.ham += 1
-    else:
-        taught.spam += 1
+def _pays_to_rebuild(filter: Filter, new: int) -> bool:
+    # A running agent would take the new labels to mean that the counts are ready.
+    is_most = new >= max(_MANY, 2 * sum(filter.store.ledger.sizes()))
+    return is_most and not agent_is_running(filter.settings.database)
+
+
+def _teach_one_by_one(filter: Filter, mail: Sequence[Labelled]) -> Iterator[list[Label | None]]:
+    """Yields the labels given, a chunk at a time, with None for a message that is unchanged."""
+
+    def teach(item: _Prepared) -> Label | None:
+        label, message, tokens = item
+        return label if filter.teacher.learn(message, label, Source.TRAINED, tokens=tokens) else None
+
+    with filter.model.bulk(wanted=len(mail) >= _MANY):
+        for chunk in _prepared(mail, filter.settings.scoring):
+            yield filter.store.sql.in_turns(chunk, teach, seconds=_TURN_SECONDS)
+
+
+def _teach_by_rebuilding(filter: Filter, mail: Sequence[Labelled]) -> Iterator[list[Label | None]]:
+    """The same, but the counts are summed in memory and written once."""
+    store, rebuild = filter.store, Rebuild(filter.store, filter.method)
+
+    def label(item: _Prepared) -> LedgerRow | None:
+        return filter.teacher.label_only(item[1], item[0], Source.TRAINED)
+
+    with filter.model.turn_to_rebuild():
+        rebuild.learn_ledger()
+        store.counts.mark_outdated()  # so that the rebuild is still owed after a kill
+        for chunk in _prepared(mail, filter.settings.scoring):
+            rows = store.sql.in_turns(chunk, label, seconds=_TURN_SECONDS)
+            for row, (_, _, tokens) in zip(rows, chunk, strict=True):
+                if row:
+                    rebuild.learn(row, tokens)
+            yield [row.label if row else None for row in rows]
+        rebuild.beside()
 
 
 def _news(filter: Filter, mail: Iterable[Labelled], taught: Taught) -> Iterator[Labelled]:
@@ -104,7 +131,7 @@ def _windows(mail: Iterator[Labelled]) -> Iterator[list[Labelled]]:
     yield window
 
 
-def _prepared(mail: Sequence[Labelled], scoring: Scoring) -> Iterator[_Prepared]:
+def _prepared(mail: Sequence[Labelled], scoring: Scoring) -> Iterator[list[_Prepared]]:
     """In the order given, a chunk at a time."""
     chunks = (mail[start : start + _CHUNK] for start in range(0, len(mail), _CHUNK))
     workers = min(os.cpu_count() or 1, _MAX_WORKERS)
@@ -112,7 +139,7 @@ def _prepared(mail: Sequence[Labelled], scoring: Scoring) -> Iterator[_Prepared]
         yield from (_prepare(chunk, scoring) for chunk in chunks)
         return
     with ProcessPoolExecutor(workers, initializer=_start_worker) as pool:
-        pending: deque[Future[_Prepared]] = deque()
+        pending: deque[Future[list[_Prepared]]] = deque()
         for chunk in chunks:
             pending.append(pool.submit(_prepare, chunk, scoring))
             if len(pending) > 2 * workers:
@@ -121,7 +148,7 @@ def _prepared(mail: Sequence[Labelled], scoring: Scoring) -> Iterator[_Prepared]
             yield pending.popleft().result()
 
 
-def _prepare(chunk: Sequence[Labelled], scoring: Scoring) -> _Prepared:
+def _prepare(chunk: Sequence[Labelled], scoring: Scoring) -> list[_Prepared]:
     method = make_method(scoring)
     messages = [(label, parse(raw)) for label, raw in chunk]
     return [(label, message, method.tokens(message)) for label, message in messages]

@@ -148,6 +148,8 @@ class Model:
 
     def _holds_nobody_up(self) -> bool:
         sql = self.store.sql
+        if self._has_turn:  # the caller is rebuilding already
+            return False
         return not sql.in_transaction or (sql.is_writing and self._is_cheap_to_rebuild())
 
     def _counts(self) -> Counts:

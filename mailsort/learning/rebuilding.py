@@ -22,7 +22,28 @@ class Rebuild:
         self._left_out = set(leaving_out)
         self._counts = MemoryCounts()
         self._learned: dict[LedgerRow, PackedLesson | None] = {}
+        self._unsaved: list[LedgerRow] = []
+        self._touched: set[str] = set()
         self._inexact = False
+
+    def learn_ledger(self) -> None:
+        """Learn, in memory, each label that has not been."""
+        for row in self._wanted():
+            if row not in self._learned:
+                self.learn(row, stored_tokens(self._store, self._method, row.message))
+
+    def learn(self, row: LedgerRow, tokens: Sequence[str] | None) -> None:
+        """Learn one label in memory. A caller that has its tokens saves the reading of its text."""
+        lesson = None
+        if tokens is not None:
+            lesson = self._method.lesson(tokens, row.label, self._counts, quiet=row.source.quiet)
+        if lesson:
+            self._counts.add(lesson, row.label)
+            if not all(lesson.tokens.values()):
+                _drop_zeros(self._counts, lesson.tokens)
+            self._touched.update(lesson.tokens)
+        self._learned[row] = lesson and self._store.ledger.pack(lesson)
+        self._unsaved.append(row)
 
     def beside(self) -> None:
         """In many short transactions. Hold the rebuild lock."""
@@ -45,9 +66,10 @@ class Rebuild:
         store = self._store
         with store.transaction():
             store.ledger.drop_lessons()
-            for row in self._wanted():
-                if lesson := self._learn(row):
-                    store.ledger.keep_lesson(row.message, lesson)
+            self.learn_ledger()
+            for row, packed in self._learned.items():
+                if packed:
+                    store.ledger.keep_packed(row.message, packed)
             store.counts.replace(self._method.edition, self._counts.tallies, self._counts.totals())
 
     def _wanted(self) -> list[LedgerRow]:
@@ -55,34 +77,20 @@ class Rebuild:
 
     def _catch_up(self) -> int:
         """Make the spare model follow the ledger as it is now. Returns how many labels had changed."""
-        ledger, spare, wanted = self._store.ledger, self._store.spare, self._wanted()
-        gone, new = self._learned.keys() - wanted, [row for row in wanted if row not in self._learned]
-        touched: set[str] = set()
+        spare, gone = self._store.spare, self._learned.keys() - self._wanted()
         for row in gone:
             if packed := self._learned.pop(row):
-                lesson = ledger.unpack(packed)
+                lesson = self._store.ledger.unpack(packed)
                 subtract(self._counts, lesson, row.label)
-                touched.update(lesson.tokens)
+                self._touched.update(lesson.tokens)
                 self._inexact |= self._method.replays_to_unlearn
-        for row in new:
-            taught = self._learn(row)
-            self._learned[row] = taught and ledger.pack(taught)
-            touched.update(taught.tokens if taught else ())
+        self.learn_ledger()
+        new, touched, self._unsaved, self._touched = self._unsaved, self._touched, [], set()
         if gone:
             spare.drop_lessons([row.message for row in gone])
-        spare.put_lessons([(row, packed) for row in new if (packed := self._learned[row])])
+        spare.put_lessons([(row, packed) for row in new if (packed := self._learned.get(row))])
         spare.put_counts(sorted(touched), self._counts.tallies)
         return len(gone) + len(new)
-
-    def _learn(self, row: LedgerRow) -> Lesson | None:
-        tokens = stored_tokens(self._store, self._method, row.message)
-        if tokens is None:
-            return None
-        lesson = self._method.lesson(tokens, row.label, self._counts, quiet=row.source.quiet)
-        if lesson:
-            self._counts.add(lesson, row.label)
-            _drop_zeros(self._counts, [token for token, count in lesson.tokens.items() if not count])
-        return lesson
 
 
 def stored_tokens(store: Store, method: Method, message: int) -> Sequence[str] | None:

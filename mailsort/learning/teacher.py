@@ -7,6 +7,7 @@ from mailsort.learning.model import Model
 from mailsort.mail.identity import identify
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
+from mailsort.store.ledger import LedgerRow
 from mailsort.terms import Label, Source
 
 
@@ -56,10 +57,8 @@ class Teacher:
         tokens: Sequence[str] | None = None,
     ) -> bool:
         messages = self._store.messages
-        self._store.placements.stop_settling(id)
-        if not replaces(self._store.ledger.label(id), label, source) or not self._store.ledger.can_hold(id):
+        if not self._make_way(id, label, source):
             return False
-        self._unlearn(id)
         if label is None:
             messages.add_event(id, "label withdrawn")
         else:
@@ -68,6 +67,23 @@ class Teacher:
             grounds = f"{source}: {rule}" if rule else source
             outcome = "learned" if studied else "counts unchanged"
             messages.add_event(id, f"labelled {label} ({grounds}); {outcome}")
+        return True
+
+    def label_only(self, message: Message, label: Label, source: Source) -> LedgerRow | None:
+        """`learn`, in a transaction, for a caller whose rebuild will do the counting."""
+        id = self._store.messages.remember(message)
+        self._store.messages.keep_text(id, message.raw)
+        if not self._make_way(id, label, source):
+            return None
+        self._store.messages.add_event(id, f"labelled {label} ({source})")
+        return self._store.ledger.add(id, label, source)
+
+    def _make_way(self, id: int, label: Label | None, source: Source) -> bool:
+        """Take the old label away, unless it stands."""
+        self._store.placements.stop_settling(id)
+        if not replaces(self._store.ledger.label(id), label, source) or not self._store.ledger.can_hold(id):
+            return False
+        self._unlearn(id)
         return True
 
     def withdraw(self, id: int, why: str) -> bool:

@@ -94,9 +94,17 @@ class Ledger:
             ),
         )
 
-    def add(self, message: int, label: Label, source: Source, rule: str | None = None) -> None:
-        query = "INSERT INTO ledger (message, label, source, labelled_at, rule) VALUES (?, ?, ?, ?, ?)"
-        self._sql.run(query, message, label, source, clock.now(), rule)
+    def add(self, message: int, label: Label, source: Source, rule: str | None = None) -> LedgerRow:
+        position = self._sql.value(
+            """INSERT INTO ledger (message, label, source, labelled_at, rule) VALUES (?, ?, ?, ?, ?)
+            RETURNING position""",
+            message,
+            label,
+            source,
+            clock.now(),
+            rule,
+        )
+        return LedgerRow(position, message, label, source)
 
     def remove(self, message: int) -> None:
         for table in ("lessons", "spare_lessons", "ledger"):
@@ -124,7 +132,10 @@ class Ledger:
         return Lesson(json.loads(self._sql.inflate(tokens)), messages)
 
     def keep_lesson(self, message: int, lesson: Lesson, *, groomed: bool = False) -> None:
-        messages, tokens = self.pack(lesson)
+        self.keep_packed(message, self.pack(lesson), groomed=groomed)
+
+    def keep_packed(self, message: int, lesson: PackedLesson, *, groomed: bool = False) -> None:
+        messages, tokens = lesson
         self._sql.run("REPLACE INTO lessons VALUES (?, ?, ?, ?)", message, messages, groomed, tokens)
 
     def drop_lessons(self) -> None:

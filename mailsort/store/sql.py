@@ -14,6 +14,7 @@ from mailsort.errors import DamagedStoreError, StoreError
 from mailsort.store.schema import APPLICATION_ID, FORMAT, SCRIPTS, apply_migrations
 
 T = TypeVar("T")
+R = TypeVar("R")
 
 LOCK_WAIT_SECONDS = 10
 TURN_SECONDS = 0.03
@@ -156,15 +157,18 @@ class Sql:
             ended = time.monotonic()
         self._next_turn_at = ended + (ended - began)
 
-    def in_turns(self, items: Iterable[T], work: Callable[[T], object]) -> None:
+    def in_turns(
+        self, items: Iterable[T], work: Callable[[T], R], *, seconds: float = TURN_SECONDS
+    ) -> list[R]:
         """Do the work for each item, in as many brief transactions as that takes."""
-        waiting = list(items)[::-1]
+        waiting, done = list(items)[::-1], []
         while waiting:
             with self.briefly():
-                deadline = time.monotonic() + TURN_SECONDS
-                work(waiting.pop())
+                deadline = time.monotonic() + seconds
+                done.append(work(waiting.pop()))
                 while waiting and time.monotonic() < deadline:
-                    work(waiting.pop())
+                    done.append(work(waiting.pop()))
+        return done
 
     @contextmanager
     def snapshot(self) -> Iterator[None]:
