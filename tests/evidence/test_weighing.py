@@ -1,0 +1,129 @@
+"""What is believed, and what becomes a question."""
+
+import pytest
+
+from mailsort.learning.evidence import Weighed
+from mailsort.mail.parse import parse
+from mailsort.services.corrections import mark, take_back
+from mailsort.services.questions import count_questions
+from mailsort.services.review import Doubt, Reviewer
+from mailsort.terms import EvidenceKind, Label, Marks, Source
+from tests.support.letters import ham, letter, spam, strange
+
+HAM, SPAM = Label.HAM, Label.SPAM
+REGULAR, SPAMMER, PAL = "regular@example.com", "spammer@example.com", "pal@example.com"
+FAILED = b"Authentication-Results: mx.example.org; dmarc=fail header.from=example.com\r\n"
+
+
+def tagged(raw):
+    return b"X-Spam-Flag: YES\r\n" + raw
+
+
+@pytest.fixture
+def acquainted(learner):
+    learner.teach([ham(sender=REGULAR) for _ in range(3)], HAM, Source.SETTLED)
+    learner.teach([spam(sender=SPAMMER)], SPAM, Source.DRAGGED)
+    learner.filter.senders.note_sent("home", parse(letter(["hi"], "me@example.org", PAL)), learner.now)
+    return learner
+
+
+CONTRADICTED = {
+    "junk-keyword": (ham, HAM, Source.SETTLED, Marks.JUNK),
+    "sure-spam": (spam, HAM, Source.FILED, Marks.NOT_JUNK),
+    "flagged-by-filter": (lambda: tagged(strange()), HAM, Source.SETTLED, Marks.NONE),
+    "known-spammer": (lambda: strange(sender=SPAMMER), HAM, Source.SETTLED, Marks.NONE),
+    "trusted-sender": (lambda: spam(sender=PAL), SPAM, Source.FOUND_IN_SPAM, Marks.NONE),
+    "regular-sender": (lambda: strange(sender=REGULAR), SPAM, Source.FOUND_IN_SPAM, Marks.NONE),
+    "sure-ham": (ham, SPAM, Source.FOUND_IN_SPAM, Marks.JUNK),
+    "not-junk-keyword": (strange, SPAM, Source.FOUND_IN_SPAM, Marks.NOT_JUNK),
+}
+BELIEVED = {
+    "ham, read and left": (ham, HAM, Source.SETTLED, Marks.SEEN),
+    "mail of a new kind, read and left": (strange, HAM, Source.SETTLED, Marks.SEEN),
+    "a regular's tagged mail, filed": (lambda: tagged(ham(sender=REGULAR)), HAM, Source.FILED, Marks.NONE),
+    "mail of a new kind, found in Spam": (strange, SPAM, Source.FOUND_IN_SPAM, Marks.NONE),
+    "sorted spam that a client had passed": (spam, SPAM, Source.SETTLED, Marks.NOT_JUNK),
+    "a forged regular": (lambda: FAILED + spam(sender=REGULAR), SPAM, Source.FOUND_IN_SPAM, Marks.NONE),
+    "a forged correspondent": (lambda: FAILED + spam(sender=PAL), SPAM, Source.FOUND_IN_SPAM, Marks.NONE),
+}
+
+
+@pytest.mark.parametrize("reason", CONTRADICTED)
+def test_contradicted_evidence_teaches_nothing_until_it_is_stated(acquainted, reason):
+    write, label, source, marks = CONTRADICTED[reason]
+    id, before = acquainted.arrives(write()), acquainted.store.counts.everything()
+    assert acquainted.offer(id, label, source, marks) == Weighed(EvidenceKind.CONTRADICTED, False, reason)
+    assert (acquainted.label(id), acquainted.questions()) == (None, {id: reason})
+    assert acquainted.store.counts.everything() == before
+
+    assert acquainted.offer(id, label, Source.DRAGGED, marks) == Weighed(EvidenceKind.STATED, True)
+    assert (acquainted.label(id), acquainted.questions()) == (label, {})
+
+
+@pytest.mark.parametrize("case", BELIEVED)
+def test_quiet_evidence_that_nothing_contradicts_sets_a_label(acquainted, case):
+    write, label, source, marks = BELIEVED[case]
+    id = acquainted.arrives(write())
+    assert acquainted.offer(id, label, source, marks) == Weighed(EvidenceKind.QUIET, True)
+    assert (acquainted.store.ledger.label(id), acquainted.store.ledger.rule(id)) == (
+        (label, source),
+        "a-rule",
+    )
+    assert acquainted.questions() == {}
+
+
+def test_quiet_evidence_against_a_stated_label_asks_nothing(learner):
+    [id] = learner.teach([spam()], SPAM)
+    assert not learner.offer(id, HAM, Source.FILED).changed
+    learner.lessons.ask(id, HAM, Source.FILED, rule="maybe-rescued", account="home")
+    assert (learner.label(id), learner.questions()) == (SPAM, {})
+
+
+def test_asking_can_withdraw_even_a_stated_label(learner):
+    [id] = learner.teach([spam()], SPAM, Source.DRAGGED)
+    assert learner.lessons.ask(
+        id, HAM, Source.DRAGGED, rule="maybe-rescued", account="home", withdraw=True
+    ).changed
+    assert (learner.label(id), learner.questions()) == (None, {id: "maybe-rescued"})
+
+
+def test_a_message_without_text_is_harmless(learner):
+    id = learner.store.messages.remember(parse(spam()))
+    assert not learner.offer(id, HAM, Source.FILED).changed
+    assert not learner.lessons.ask(id, HAM, Source.FILED, rule="r", account="home", withdraw=True).changed
+    assert (learner.label(id), learner.questions()) == (None, {})
+
+
+def test_an_answer_closes_a_question_until_it_is_undone_and_forgetting_closes_it_for_good(learner):
+    id = learner.arrives(spam())
+    learner.offer(id, HAM, Source.SETTLED)
+    answer = mark(learner.filter, id, SPAM)
+    assert count_questions(learner.store) == 0
+    assert take_back(learner.filter, answer)
+    assert count_questions(learner.store) == 1
+    learner.filter.teacher.forget(id)
+    assert count_questions(learner.store) == 0
+
+
+def test_review_puts_lost_good_mail_first_and_what_is_known_already_last(learner):
+    unsure, lost, plain = (learner.arrives(raw) for raw in (tagged(strange()), ham(), spam()))
+    for id, label in ((unsure, HAM), (lost, SPAM), (plain, HAM)):
+        learner.offer(id, label, Source.SETTLED)
+    queue = Reviewer(learner.filter).look()
+    assert [known.id for known in queue.messages] == list(queue.questions) == [lost, unsure, plain]
+    assert set(queue.doubts.values()) == {Doubt.QUESTION}
+
+
+def test_spam_that_is_read_and_left_does_not_blunt_the_model(learner):
+    learner.teach([spam() for _ in range(30)], HAM, Source.SETTLED)
+    assert learner.filter.judge.score(parse(spam())).verdict == "spam"
+
+
+def test_a_person_who_wants_what_the_model_calls_spam_is_heard(learner):
+    def offer():
+        return spam(sender="offers@shop.example", subject="This week at the shop")
+
+    learner.teach([offer(), offer()], HAM, Source.DRAGGED)
+    [later] = learner.teach([offer()], HAM, Source.SETTLED)
+    assert learner.filter.judge.score(parse(offer())).verdict == "ham"
+    assert learner.label(later) is HAM
