@@ -62,7 +62,7 @@ def poison(learner, source):
 
 def test_a_collapse_is_traced_to_its_lessons_and_taking_them_back_cures_it(learner):
     usual_week(learner)
-    before = learner.store.ledger.order()
+    before = learner.store.ledger.sizes()
     poison(learner, Source.SETTLED)
     for _ in range(20):
         learner.offer(learner.arrives(b"X-Spam-Flag: YES\r\n" + spam()), HAM, Source.SETTLED)
@@ -70,7 +70,7 @@ def test_a_collapse_is_traced_to_its_lessons_and_taking_them_back_cures_it(learn
     assert (alarm.kind, alarm.cause, alarm.count) == (AlarmKind.CATCHES_COLLAPSED, Cause.SPAM_KEPT, 0)
 
     assert len(take_back_lessons(learner.filter, alarm.since)) == alarm.lessons == 30
-    assert learner.store.ledger.order() == before
+    assert learner.store.ledger.sizes() == before
     assert "taken-back" in learner.questions().values()
     assert learner.filter.judge.score(parse(spam())).verdict == "spam"
     assert current_alarm(learner.store) is None

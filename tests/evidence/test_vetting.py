@@ -97,8 +97,8 @@ def test_an_upgrade_has_its_labels_vetted(novice):
     sample = Path(__file__).parents[1] / "store/samples/format-1.db.gz"
     settings.database.write_bytes(gzip.decompress(sample.read_bytes()))
     with Store.open(settings.database) as store:
-        before, due = store.ledger.order(), Unvetted(store.sql).ready()
+        before, due = store.ledger.sizes(), Unvetted(store.sql).ready()
         assert due
         assert set(due.values()) == {None}
         assert vet_history(Filter(store, settings)) == len(open_questions(store))
-        assert (store.ledger.order(), Unvetted(store.sql).ready()) == (before, {})
+        assert (store.ledger.sizes(), Unvetted(store.sql).ready()) == (before, {})

@@ -9,8 +9,8 @@ from typing import Protocol
 
 from mailsort import clock
 from mailsort.imap.mailbox import INBOX
-from mailsort.lab.corpus import Example
 from mailsort.lab.simulation.habits import Habits
+from mailsort.learning.replay import Example
 from mailsort.mail.parse import parse
 from mailsort.terms import Label
 

@@ -9,18 +9,19 @@ from mailsort.agent.sorter import RunOptions, Sorter
 from mailsort.desktop.notices import silenced
 from mailsort.imap.mailbox import INBOX, Mailbox
 from mailsort.imap.memory import MemoryMailbox, MemoryServer
-from mailsort.lab.corpus import Example
-from mailsort.lab.measures import HAM_TO_SPAM_COST, SPAM_TO_INBOX_COST, UNSURE_COST
-from mailsort.lab.progress import Report
 from mailsort.lab.simulation.actors import OWNER, SPAM, UNSURE, Actors, Delivery, MailAccess
 from mailsort.lab.simulation.habits import Habits
 from mailsort.learning.alarm import current_alarm
+from mailsort.learning.cost import HAM_TO_SPAM_COST, SPAM_TO_INBOX_COST, UNSURE_COST
 from mailsort.learning.filter import Filter
+from mailsort.learning.progress import Report
+from mailsort.learning.replay import Example
 from mailsort.mail.identity import identify
 from mailsort.mail.parse import parse
 from mailsort.services.corrections import mark
 from mailsort.services.questions import count_questions, open_questions
 from mailsort.settings.schema import Account, Senders, Settings
+from mailsort.store.label_history import LabelHistory
 from mailsort.store.store import Store
 from mailsort.terms import DAY, Label, Source
 
@@ -146,7 +147,7 @@ class Simulation:
 
     def labels(self) -> dict[int, Label]:
         """By the number of the delivery."""
-        return {self._truths[id].number: label for id, label in self._store.ledger.order()}
+        return {self._truths[it.message].number: it.label for it in LabelHistory(self._store.sql).labels()}
 
     def _experience(self) -> Experience:
         truth = [delivery.truth for delivery in self.deliveries]
