@@ -1,9 +1,9 @@
 import re
-import time
 from datetime import datetime
 
 import click
 
+from mailsort import clock
 from mailsort.cli.context import Context
 from mailsort.errors import MailsortError
 from mailsort.terms import DAY
@@ -18,7 +18,7 @@ def _moment(ctx: click.Context, param: click.Parameter, text: str | None) -> flo
     if text is None:
         return None
     if ago := re.fullmatch(r"(\d{1,9}) ?([mhd])", text.strip().lower()):
-        return time.time() - int(ago[1]) * _UNITS[ago[2]]
+        return clock.now() - int(ago[1]) * _UNITS[ago[2]]
     try:
         return datetime.fromisoformat(text.strip()).timestamp()
     except (ValueError, OverflowError, OSError):
@@ -39,7 +39,7 @@ def _moment(ctx: click.Context, param: click.Parameter, text: str | None) -> flo
 def undo(
     context: Context, id: int | None, since: float | None, lessons: bool, stated: bool, as_json: bool
 ) -> None:
-    """Put sorted mail back in the Inbox, and teach nothing.
+    """Put sorted mail back where it was, and teach nothing.
 
     With no ID and no --since, it takes the latest move. Mail that you have moved since stays put.
 

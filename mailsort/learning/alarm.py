@@ -15,6 +15,7 @@ from mailsort.terms import DAY, Label, Source, Verdict
 _VERDICTS_READ = 500
 _SPAM_WINDOW = 20
 _UNSURE_WINDOW = 40
+_LULL_WINDOWS, _FEWEST_EXPECTED = (40, 120), 10
 _RUN, _RUN_DAYS = 10, 3
 # How long an alarm lasts with no news, and how far before it a cause is sought.
 _RECENT = 7 * DAY
@@ -24,7 +25,7 @@ _SUSPECTS = 5
 
 class AlarmKind(StrEnum):
     CATCHES_COLLAPSED = "catches-collapsed"
-    """Only `count` of the last `total` spam were caught."""
+    """Only `count` of about `total` recent spam were caught."""
     UNSURE_CLIMBING = "unsure-climbing"
     """`count` of the last `total` messages were unsure."""
     CONTRADICTIONS = "contradictions"
@@ -69,6 +70,7 @@ def current_alarm(store: Store) -> Alarm | None:
         verdicts = history.latest_verdicts(_VERDICTS_READ)
         symptom = (
             _collapse(verdicts, reset_at)
+            or _silent_collapse(verdicts, reset_at, history)
             or _unsure_climb(verdicts, reset_at, min(store.ledger.sizes()))
             or _run_of_contradictions(store, reset_at)
         )
@@ -108,6 +110,29 @@ def _collapse(verdicts: Sequence[Aftermath], reset_at: float) -> _Symptom | None
     if usual < 0.5 or caught > usual * len(last) / 3:
         return None
     return _Symptom(AlarmKind.CATCHES_COLLAPSED, last[0].at, caught, len(last))
+
+
+def _silent_collapse(
+    verdicts: Sequence[Aftermath], reset_at: float, history: LabelHistory
+) -> _Symptom | None:
+    """Or where it follows lessons that called spam ham. The total is then the catch that was to be expected."""
+    for window in _LULL_WINDOWS:
+        earlier, last = _split(verdicts, window, reset_at)
+        catches = [it.at for it in earlier if it.verdict is Verdict.SPAM and _is_spam(it)]
+        expected, caught = len(last) * len(catches) // max(len(earlier), 1), _count(last, Verdict.SPAM)
+        if min(expected, len(catches)) < _FEWEST_EXPECTED or caught > expected / 4:
+            continue
+        overturning = [
+            it
+            for it in history.labels(max(catches[len(catches) // 2], last[0].at - _RECENT))
+            if it.label is Label.HAM and it.at <= last[window // 2].at
+            if it.verdict is Verdict.SPAM or (it.verdict is None and it.source is Source.TRAINED)
+        ]
+        if len(overturning) >= _SUSPECTS:
+            stated = 2 * sum(not it.source.quiet for it in overturning) > len(overturning)
+            cause, since = Cause.CORRECTIONS if stated else Cause.SPAM_KEPT, min(it.at for it in overturning)
+            return _Symptom(AlarmKind.CATCHES_COLLAPSED, since, caught, expected, cause)
+    return None
 
 
 def _is_spam(it: Aftermath) -> bool:
@@ -168,10 +193,10 @@ def _blame(labels: Sequence[Labelled], since: float) -> tuple[Cause, float]:
 
 
 def _suspicion(it: Labelled, trouble_began_at: float) -> Cause | None:
-    if not it.counted or it.verdict is None or it.verdict.value == it.label.value:
+    if it.verdict is None or it.verdict.value == it.label.value:
         return None
     if not it.source.quiet:  # those given afterwards are the cure
         return Cause.CORRECTIONS if it.verdict is not Verdict.UNSURE and it.at <= trouble_began_at else None
     if it.label is Label.HAM:
-        return Cause.SPAM_KEPT
+        return Cause.SPAM_KEPT if it.counted or it.verdict is Verdict.SPAM else None
     return Cause.HAM_JUNKED if it.verdict is Verdict.HAM else None

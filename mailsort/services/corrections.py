@@ -10,7 +10,7 @@ from mailsort.store.label_history import LabelHistory
 from mailsort.store.moves import MoveState, Purpose
 from mailsort.store.placements import Whereabouts
 from mailsort.store.questions import Question, Questions
-from mailsort.terms import Label, Role, Source
+from mailsort.terms import Label, Place, Role, Source
 
 TAKEN_BACK = "taken-back"
 
@@ -64,18 +64,21 @@ def take_back(filter: Filter, correction: Correction) -> bool:
 
 
 def undo_sort(filter: Filter, message: int) -> bool:
-    """Ask for a sorted message to go back to the Inbox, teaching nothing. False if it has moved on since."""
+    """Ask for a message that mailsort moved to go back, teaching nothing. False if it has moved on since."""
     store = filter.store
     with store.transaction():
         last, where = store.moves.last(message), store.placements.whereabouts(message)
-        if not (last and where and last.purpose is Purpose.SORT and last.state is not MoveState.CANCELLED):
+        if not (last and where and last.purpose.automatic and last.state is not MoveState.CANCELLED):
             return False
         if store.placements.get(where.account, message).placed_by == "person":
             return False
         if (labelled := store.ledger.label(message)) and labelled[1] is Source.SETTLED:
-            filter.teacher.relabel(message, None, Source.MARKED)  # it rested on the move alone
+            filter.teacher.withdraw(message, "the move was undone")  # it rested on the move alone
         store.placements.stop_settling(message)
-        store.moves.ask(where.account, message, Purpose.UNDO, Role.INBOX)
+        Questions(store.sql).drop(message)
+        origin = last.origin or Place(where.place, where.folder)  # it has not been sent yet
+        folder = origin.folder if origin.role is Role.ORDINARY else None
+        store.moves.ask(where.account, message, Purpose.UNDO, origin.role, folder)
         return True
 
 

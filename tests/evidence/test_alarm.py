@@ -3,7 +3,7 @@
 from mailsort.learning.alarm import AlarmKind, Cause, current_alarm, fresh_alarm
 from mailsort.mail.parse import parse
 from mailsort.services.corrections import take_back_lessons
-from mailsort.terms import Label, Source
+from mailsort.terms import Label, Marks, Source
 from tests.support.letters import ham, spam, strange
 
 HAM, SPAM = Label.HAM, Label.SPAM
@@ -40,7 +40,7 @@ def test_good_mail_that_keeps_turning_up_in_spam_is_named(learner):
 def test_a_new_kind_of_mail_blames_no_lesson(learner):
     usual_week(learner)
     for _ in range(20):
-        learner.arrives(strange())
+        learner.arrives(strange(sender="new@example.com"))
     alarm = current_alarm(learner.store)
     assert (alarm.kind, alarm.cause) == (AlarmKind.UNSURE_CLIMBING, Cause.NEW_MAIL)
     assert (alarm.count, alarm.total, alarm.lessons) == (20, 40, 0)
@@ -65,7 +65,7 @@ def test_a_collapse_is_traced_to_its_lessons_and_taking_them_back_cures_it(learn
     before = learner.store.ledger.sizes()
     poison(learner, Source.SETTLED)
     for _ in range(20):
-        learner.offer(learner.arrives(b"X-Spam-Flag: YES\r\n" + spam()), HAM, Source.SETTLED)
+        learner.offer(learner.arrives(spam()), HAM, Source.SETTLED, Marks.JUNK)
     alarm = current_alarm(learner.store)
     assert (alarm.kind, alarm.cause, alarm.count) == (AlarmKind.CATCHES_COLLAPSED, Cause.SPAM_KEPT, 0)
 
