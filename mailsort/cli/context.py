@@ -20,9 +20,19 @@ class Context:
 
     @cached_property
     def settings(self) -> "Settings":
+        return self.load_settings()
+
+    def load_settings(self, *, may_be_missing: bool = False) -> "Settings":
+        from mailsort.settings.environment import given_keys
         from mailsort.settings.reading import load_settings
 
-        return load_settings(self.config_path)
+        settings = load_settings(self.config_path, may_be_missing=may_be_missing)
+        if "host" in given_keys():
+            from mailsort.services.account_names import adopt_stored_name
+
+            if adopt_stored_name(settings):
+                return load_settings(self.config_path, may_be_missing=may_be_missing)
+        return settings
 
     def open_store(self) -> "Store":
         from mailsort.store.store import Store

@@ -1,6 +1,6 @@
 """`mailsort doctor`."""
 
-from dataclasses import asdict
+from contextlib import nullcontext
 
 import click
 
@@ -8,6 +8,7 @@ from mailsort.cli.context import Context
 from mailsort.text import printable
 from mailsort.views.output import console, emit_json, json_option
 
+_JSON_FIELDS = ("check", "status", "detail", "remedy", "account")
 _COLOURS = {"ok": "green", "warning": "yellow", "failed": "bold red", "skipped": "dim"}
 
 
@@ -24,31 +25,31 @@ def doctor(ctx: click.Context, as_json: bool) -> None:
     Example:
       mailsort doctor --json
     """
-    from rich.table import Table
+    from rich.table import Column, Table
     from rich.text import Text
 
-    from mailsort.setup.doctor import examine
+    from mailsort.setup.doctor import conclusion, examine
 
     context: Context = ctx.obj
-    terminal, exit_code, account = console(), 0, None
-    for finding in examine(context.config_path):
-        exit_code = exit_code or finding.exit_code
+    terminal, waiting = console(), console(stderr=True)
+    with waiting.status("Checking ...") if waiting.is_terminal else nullcontext():
+        findings = list(examine(context.load_settings))
+    if not as_json:
+        click.secho(printable(conclusion(findings)) + "\n", bold=True)
+    account = None
+    for finding in findings:
         if as_json:
-            emit_json({key: value for key, value in asdict(finding).items() if key != "exit_code"})
+            emit_json({key: getattr(finding, key) for key in _JSON_FIELDS})
             continue
         if account != (account := finding.account):
             terminal.print(f"\nAccount {printable(account)}" if account else "", style="bold")
-        # A row at a time, so that a slow server shows where the wait is.
-        row = Table.grid()
-        row.add_column(width=9)
-        row.add_column(width=14)
-        row.add_column(overflow="fold")
         words = Text(printable(finding.detail))
         if finding.remedy:
             words.append(f" {printable(finding.remedy)}", style="bold")
-        row.add_row(Text(finding.status, _COLOURS[finding.status]), finding.check, words)
         if terminal.is_terminal:
+            row = Table.grid(Column(width=9), Column(width=14), Column(overflow="fold"))
+            row.add_row(Text(finding.status, _COLOURS[finding.status]), finding.check, words)
             terminal.print(row)
         else:
             click.echo(f"{finding.status:9}{finding.check:14}{words.plain}")
-    ctx.exit(exit_code)
+    ctx.exit(next((finding.exit_code for finding in findings if finding.exit_code), 0))

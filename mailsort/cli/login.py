@@ -1,15 +1,11 @@
 """`mailsort login`."""
 
-from typing import TYPE_CHECKING
+from pathlib import Path
 
 import click
 
 from mailsort.cli.context import Context
-from mailsort.errors import ConfigError, ServerError, SignInError, UsageError
 from mailsort.views.output import notice
-
-if TYPE_CHECKING:
-    from mailsort.settings.schema import Account, Settings
 
 password_option = click.option(
     "--password-stdin", is_flag=True, help="Read the password from standard input."
@@ -18,6 +14,14 @@ client_secret_option = click.option(
     "--client-secret-stdin", is_flag=True, help="Read the OAuth client secret from standard input."
 )
 device_option = click.option("--device", is_flag=True, help="Allow OAuth with a code on another device.")
+paste_option = click.option(
+    "--paste", is_flag=True, help="Allow OAuth in a browser elsewhere, and paste the address that it ends at."
+)
+token_file_option = click.option(
+    "--token-file",
+    type=click.Path(path_type=Path),
+    help="Keep the OAuth grant in this file, not the keyring.",
+)
 
 
 @click.command()
@@ -25,6 +29,8 @@ device_option = click.option("--device", is_flag=True, help="Allow OAuth with a 
 @password_option
 @client_secret_option
 @device_option
+@paste_option
+@token_file_option
 @click.option("--remove", is_flag=True, help="Remove the stored secret, and revoke an OAuth grant.")
 @click.pass_obj
 def login(
@@ -33,9 +39,11 @@ def login(
     password_stdin: bool,
     client_secret_stdin: bool,
     device: bool,
+    paste: bool,
+    token_file: Path | None,
     remove: bool,
 ) -> None:
-    """Put an account's password or OAuth grant in the keyring.
+    """Give an account a new password or OAuth grant.
 
     The secret is tried first. One that the server refuses is not stored.
 
@@ -44,51 +52,15 @@ def login(
       mailsort login
       mailsort login home --password-stdin < password.txt
     """
-    from mailsort.setup.dialogue import Dialogue, at_terminal
-    from mailsort.setup.sign_in import Entry, new_secret, nudge_agent, try_secret
+    from mailsort.services.accounts import configured_account, remove_secrets
+    from mailsort.setup.dialogue import open_dialogue
+    from mailsort.setup.login import log_in
+    from mailsort.setup.new_secret import SecretInput
 
-    account = _account(context.settings, name)
+    account = configured_account(context.settings, name)
     if remove:
-        _remove(account)
+        notice(" ".join(remove_secrets(context.settings, account)))
         return
-    if account.password_command:
-        raise UsageError(f"{account.name} has a password_command; remove that key to use the keyring.")
-    notice(f"Signing in to {account.host} as {account.username}.")
-    secret = new_secret(account, Entry(Dialogue(at_terminal()), password_stdin, client_secret_stdin, device))
-    outcome = "Signed in. The secret is in the keyring."
-    try:
-        try_secret(account, secret)
-    except SignInError:
-        raise
-    except ServerError as error:
-        outcome = f"The secret is in the keyring, but could not be tried. {error}"
-    assert secret.keep
-    secret.keep()
-    nudge_agent(context.settings.path)
-    notice(outcome)
-
-
-def _account(settings: "Settings", name: str | None) -> "Account":
-    if not settings.accounts:
-        raise ConfigError(f"There is no account in {settings.path}; run `mailsort setup`.")
-    if name in settings.accounts:
-        return settings.accounts[name]
-    meant = [each for each in settings.accounts.values() if name in (None, each.username)]
-    if len(meant) != 1:
-        raise UsageError(f"Name one of the accounts: {', '.join(settings.accounts)}.")
-    return meant[0]
-
-
-def _remove(account: "Account") -> None:
-    from mailsort.desktop.keychain import remove_secret
-    from mailsort.desktop.oauth import revoke, stored_grant
-
-    # Revoking comes first: once the grant is out of the keyring, it cannot be tried again.
-    if account.oauth and (grant := stored_grant(account)):
-        if revoke(account, grant):
-            notice("The grant is revoked.")
-        else:
-            notice("This provider cannot be asked to revoke a grant; remove the app in your account there.")
-    remove_secret(account, "oauth")
-    remove_secret(account, "password")
-    notice(f"The keyring holds no secret for {account.name} now.")
+    with open_dialogue() as dialogue:
+        given = SecretInput(dialogue, password_stdin, client_secret_stdin, device, paste)
+        notice(log_in(context.settings, account, given, token_file))

@@ -39,7 +39,9 @@ def install(context: Context, print_only: bool) -> None:
     if not settings.accounts:
         raise ConfigError("There is no account for the agent to sort; run `mailsort setup` first.")
     background.install(settings.path)
-    notice(f"Installed {background.file} and started the agent. Its log: {background.log}")
+    notice("mailsort is running in the background, and starts at each login.")
+    notice(f"File: {background.file}")
+    notice(f"Log:  {background.log}")
 
 
 @service.command()
@@ -53,7 +55,11 @@ def uninstall() -> None:
     from mailsort.desktop.service import user_service
 
     background = user_service()
-    notice(f"Removed {background.file}." if background.uninstall() else "The service is not installed.")
+    notice(
+        f"mailsort no longer runs in the background. Removed {background.file}."
+        if background.uninstall()
+        else "The service is not installed."
+    )
 
 
 @service.command()

@@ -1,1 +1,1 @@
-"""Keyring, OAuth, provider presets, service files and notices."""
+"""Secrets, OAuth, service files and notices."""

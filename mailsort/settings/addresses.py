@@ -27,6 +27,10 @@ def is_loopback(host: str) -> bool:
     return address.is_loopback if address else host == "localhost"
 
 
+def is_within(host: str, domain: str) -> bool:
+    return f".{host}".endswith(f".{domain}")
+
+
 def is_address(text: str) -> bool:
     local, _, domain = text.rpartition("@")
     return bool(_LOCAL_PART.fullmatch(local) and _DOMAIN.fullmatch(domain))

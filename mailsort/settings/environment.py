@@ -9,6 +9,7 @@ from mailsort.errors import ConfigError
 from mailsort.settings.addresses import account_name_for
 from mailsort.settings.checks import BadValueError, command_words
 from mailsort.settings.places import CREDENTIALS_PREFIX, default_config_path
+from mailsort.settings.schema import Settings
 
 Keys = tuple[str, ...]
 
@@ -57,6 +58,17 @@ def implied_config_path() -> Path:
         if os.path.exists(beside) or not os.path.exists(usual):
             return beside
     return usual
+
+
+def account_of_variables(settings: Settings) -> str | None:
+    """The name of the account that the variables describe or change, if there is one."""
+    given = given_keys()
+    if not given.keys() & set(ACCOUNT_KEYS):
+        return None
+    tables = {
+        name: {"host": each.host, "username": each.username} for name, each in settings.accounts.items()
+    }
+    return given.get("account") or _account_meant(tables, given)
 
 
 def lay_over(written: dict[str, Any], given: Mapping[str, str]) -> dict[Keys, str]:

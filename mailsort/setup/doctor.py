@@ -1,21 +1,21 @@
 """What `doctor` looks at."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Literal
 
-from mailsort.desktop.credentials import credentials_for
-from mailsort.desktop.providers import provider_of_server
+from mailsort.desktop.credentials import credentials_for, secret_source
+from mailsort.desktop.secret_files import file_of, others_can_read
 from mailsort.desktop.service import ServiceState, user_service
-from mailsort.errors import MailsortError, SignInError
+from mailsort.errors import ConfigError, MailsortError, ServerError, SignInError
 from mailsort.imap.connect import connect
-from mailsort.imap.folders import lay_out
+from mailsort.imap.mailbox import INBOX
 from mailsort.imap.session import Session
 from mailsort.services.health import Health, health
-from mailsort.settings.reading import load_settings
+from mailsort.settings.environment import given_keys, variable_of
 from mailsort.settings.schema import Account, Settings
-from mailsort.setup.folders import absent_folders, folders_by_use
+from mailsort.setup.folders import describe_folders, layout_of, unfit_targets
+from mailsort.setup.providers import provider_of_server
 from mailsort.store.lock import agent_is_running
 from mailsort.store.store import Store
 from mailsort.text import counted
@@ -31,6 +31,7 @@ class Finding:
     remedy: str | None = None
     account: str | None = None
     exit_code: int = 0
+    stops_sorting: bool = False
 
 
 def _failed(check: str, error: MailsortError) -> Finding:
@@ -42,14 +43,31 @@ def _failed(check: str, error: MailsortError) -> Finding:
     return Finding(check, "failed", f"{detail}.", remedy, exit_code=error.exit_code)
 
 
-def examine(config: Path | None) -> Iterator[Finding]:
+def conclusion(findings: list[Finding]) -> str:
+    """Is it working, and what must the person do?"""
+    failed, warnings = (
+        [each for each in findings if each.status == status] for status in ("failed", "warning")
+    )
+    if failed:
+        first = failed[0]
+        where = f" with {first.account}" if first.account else ""
+        return f"Something is wrong{where}. {first.detail} {first.remedy}"
+    if idle := [each for each in warnings if each.stops_sorting]:
+        return f"Mail is not being sorted. {idle[-1].detail} {idle[-1].remedy}"
+    return f"mailsort is working, with {counted(len(warnings), 'warning')}." if warnings else "All is well."
+
+
+def examine(load_settings: Callable[[], Settings]) -> Iterator[Finding]:
     try:
-        settings = load_settings(config)
+        settings = load_settings()
     except MailsortError as error:
         yield _failed("config", error)
         return
     if settings.accounts:
-        yield Finding("config", "ok", f"{settings.path} has {counted(len(settings.accounts), 'account')}.")
+        sources = [*([str(settings.path)] if settings.path.exists() else []), *map(variable_of, given_keys())]
+        yield Finding(
+            "config", "ok", f"{counted(len(settings.accounts), 'account')}, from {', '.join(sources)}."
+        )
     else:
         detail = f"There is no account in {settings.path}."
         yield Finding("config", "failed", detail, "Run `mailsort setup`.", exit_code=2)
@@ -68,13 +86,10 @@ def _examine_account(account: Account) -> Iterator[Finding]:
     check = "secret"
     try:
         credentials = credentials_for(account)
-        if account.oauth:
-            yield Finding(check, "ok", "The OAuth grant in the keyring gave a new token.")
-        else:
-            source = "password_command" if account.password_command else "keyring"
-            yield Finding(check, "ok", f"The {source} gave a password.")
+        yield _secret(account)
         check = "connection"
         with connect(account, credentials) as session:
+            session.open(INBOX)  # Exchange accepts a token, and then refuses every command
             yield _encryption(account)
             yield Finding("sign-in", "ok", f"Signed in as {account.username}.")
             yield _capabilities(session, account)
@@ -88,6 +103,18 @@ def _examine_account(account: Account) -> Iterator[Finding]:
             yield replace(finding, remedy=f"{finding.remedy} {provider.advice}") if provider else finding
         else:
             yield _failed(check, error)
+
+
+def _secret(account: Account) -> Finding:
+    source = secret_source(account)
+    detail = (
+        f"The grant in the {source} gave a new token." if account.oauth else f"The {source} gave a password."
+    )
+    if (file := file_of(account)) and others_can_read(file):
+        return Finding(
+            "secret", "warning", f"{detail} Every user here can read it.", "Run `chmod 600` on it."
+        )
+    return Finding("secret", "ok", detail)
 
 
 def _encryption(account: Account) -> Finding:
@@ -116,15 +143,18 @@ def _capabilities(session: Session, account: Account) -> Finding:
 
 
 def _folders(session: Session, account: Account) -> Finding:
-    layout = lay_out(session.listing(), session.namespaces, account, labels=session.has_labels)
-    remedy = "Run `mailsort setup` to choose another."
-    for key, name in absent_folders(account, layout).items():
-        return Finding("folders", "failed", f'The {key} "{name}" is not on the server.', remedy, exit_code=2)
+    layout = layout_of(session, account)
+    targets = [f"{each}; correct file_into." for each in unfit_targets(session, layout, account.file_into)]
+    if problems := [*layout.problems, *targets]:
+        each = [_failed("folders", ConfigError(problem)) for problem in problems]
+        remedies = dict.fromkeys(str(finding.remedy) for finding in each)
+        return replace(
+            each[0], detail=" ".join(finding.detail for finding in each), remedy=" ".join(remedies)
+        )
     if layout.missing:
         detail = f"The agent has yet to create {' and '.join(layout.missing)}."
         return Finding("folders", "warning", detail, "Start it, or choose folders with `mailsort setup`.")
-    uses = folders_by_use(layout)
-    detail = ", ".join(f"{use.capitalize()}: {name or 'none'}" for use, name in uses.items()) + "."
+    detail = f"{describe_folders(layout)}."
     if layout.sent is None:
         detail += " Without Sent, the people you write to are not protected."
         return Finding("folders", "warning", detail, "Set sent_folder.")
@@ -150,22 +180,25 @@ def _examine_database(settings: Settings) -> Iterator[Finding]:
         yield Finding("database", "ok", f"{settings.database} is sound.")
     yield _learning(state)
     if state.paused:
-        yield Finding("agent", "warning", "Sorting is paused.", "Run `mailsort resume`.")
+        yield Finding("agent", "warning", "Sorting is paused.", "Run `mailsort resume`.", stops_sorting=True)
     for account in state.accounts:
+        name = account.state.name
         if account.problem and state.agent_running:
-            detail = f"Its last trouble with {account.state.name}: {account.problem}"
-            yield Finding("agent", "warning", detail, "If that is mended, restart the agent.")
+            finding = _failed("agent", ServerError(account.problem))
+            yield replace(finding, detail=f"The agent's trouble with {name}: {finding.detail}")
+        elif account.problem:
+            detail = f"The agent's last trouble with {name}: {account.problem}"
+            yield Finding("agent", "warning", detail, "If that is mended, start it again.")
 
 
 def _learning(state: Health) -> Finding:
-    detail = f"{state.ham_labels:,} ham and {state.spam_labels:,} spam are labelled."
+    detail = f"It knows {counted(state.ham_labels, 'good message')} and {state.spam_labels:,} spam of yours."
     if unfinished := [each.state.name for each in state.accounts if each.first_run_left != 0]:
         detail += f" The first run is not finished for {', '.join(unfinished)}."
         return Finding("learning", "warning", detail, "Let the agent run, or run `mailsort run --once`.")
     if state.still_needed:
-        return Finding(
-            "learning", "warning", f"{detail} Nothing is moved yet.", f"It needs {state.still_needed}."
-        )
+        remedy = f"It needs {state.still_needed}."
+        return Finding("learning", "warning", f"{detail} Nothing is moved yet.", remedy, stops_sorting=True)
     return Finding("learning", "ok", detail)
 
 
@@ -177,6 +210,10 @@ def _service(settings: Settings) -> Finding:
     if state is ServiceState.RUNNING and not running:
         detail = "The service is running, but no agent is using this database."
         remedy = "Run `mailsort service install` to start it with this config."
+    elif running and not service.is_available():
+        detail, remedy = "An agent is running. There is no service manager here.", None
     elif state is not ServiceState.RUNNING and running:
         detail += " An agent that was started in another way is running."
-    return Finding("service", "warning" if remedy else "ok", detail, remedy)
+    elif not running and not service.is_available():
+        detail, remedy = "No agent is running.", "Start `mailsort run`, and keep it going."
+    return Finding("service", "warning" if remedy else "ok", detail, remedy, stops_sorting=not running)

@@ -1,19 +1,23 @@
-"""Set-up, third step: showing the folders that were found, and letting them be changed."""
+"""Set-up, fourth step: the folders that were found, and choosing others."""
 
 import difflib
 
+from mailsort.agent.filing_targets import unfit
 from mailsort.desktop.credentials import Credentials
 from mailsort.errors import ConfigError, UsageError
 from mailsort.imap.connect import connect
 from mailsort.imap.folders import Layout, lay_out
-from mailsort.imap.mailbox import INBOX, Search
+from mailsort.imap.mailbox import INBOX, Mailbox, Search
 from mailsort.settings.schema import Account
-from mailsort.setup.account import Draft
 from mailsort.setup.dialogue import Dialogue
-from mailsort.views.output import notice
+from mailsort.setup.draft import Draft
 
 _MADE_IF_MISSING = ("spam", "unsure")
 _LISTED = 40
+
+
+def layout_of(mailbox: Mailbox, account: Account) -> Layout:
+    return lay_out(mailbox.listing(), mailbox.namespaces, account, labels=mailbox.has_labels)
 
 
 def folders_by_use(layout: Layout) -> dict[str, str | None]:
@@ -21,20 +25,41 @@ def folders_by_use(layout: Layout) -> dict[str, str | None]:
     return {"spam": layout.spam, "unsure": layout.unsure, "archive": archive, "sent": layout.sent}
 
 
-def absent_folders(account: Account, layout: Layout) -> dict[str, str]:
-    """The keys that name a folder which must exist already and does not, with that name."""
-    named = {"archive_folder": account.archive_folder, "sent_folder": account.sent_folder}
-    found = {"archive_folder": layout.archives, "sent_folder": layout.sent in layout.roles}
-    return {key: name for key, name in named.items() if name and not found[key]}
+def describe_folders(layout: Layout) -> str:
+    def state(use: str, name: str | None) -> str:
+        if name in layout.roles:
+            return str(name)
+        return f"{name} (to be created)" if name and use in _MADE_IF_MISSING else "none found"
+
+    return ", ".join(
+        f"{use.capitalize()}: {state(use, name)}" for use, name in folders_by_use(layout).items()
+    )
+
+
+def unfit_targets(mailbox: Mailbox, layout: Layout, names: tuple[str, ...]) -> list[str]:
+    """What is wrong with each folder that mail cannot be filed into."""
+    problems = []
+    for asked in names:
+        name = layout.resolve(asked)
+        if reason := unfit(name, layout, mailbox) if name else "is not on the server":
+            problems.append(f'Nothing can be filed into "{asked}", as it {reason}')
+    return problems
+
+
+def listed(names: list[str]) -> str:
+    more = f", and {len(names) - _LISTED:,} more" if len(names) > _LISTED else ""
+    return ", ".join(names[:_LISTED]) + more
 
 
 class FoundFolders:
     """One look at the server, which may hang up while a person thinks."""
 
-    def __init__(self, account: Account, credentials: Credentials) -> None:
+    def __init__(self, account: Account, credentials: Credentials, new_targets: tuple[str, ...]) -> None:
         with connect(account, credentials) as session:
             self._listing, self._namespaces = session.listing(), session.namespaces
             self._labels = session.has_labels
+            for problem in unfit_targets(session, self.layout(account), new_targets):
+                raise UsageError(f"{problem}; correct --file-into.")
             session.open(INBOX)
             self.unread = len(session.search(Search(undeleted=True, seen=False)))
 
@@ -42,43 +67,50 @@ class FoundFolders:
         return lay_out(self._listing, self._namespaces, account, labels=self._labels)
 
 
-def choose_folders(draft: Draft, found_folders: FoundFolders, dialogue: Dialogue) -> Layout:
+def settle_folders(draft: Draft, found: FoundFolders, dialogue: Dialogue) -> Layout:
+    """Asks only where it must."""
     while True:
-        layout = found_folders.layout(draft.account)
-        for use, name in folders_by_use(layout).items():
-            state = "" if name in layout.roles else " (will be created)" if use in _MADE_IF_MISSING else None
-            notice(f"  {use.capitalize():8} {'none found' if state is None else f'{name}{state}'}")
-        if absent := absent_folders(draft.account, layout):
-            key, name = absent.popitem()
-            if not dialogue.interactive:
-                raise UsageError(f'The server has no folder "{name}"; correct --{key.replace("_", "-")}.')
-            dialogue.say(f'The server has no folder "{name}".')
-        elif not dialogue.interactive or dialogue.confirm("Use these folders?", True):
+        account = draft.account
+        layout = found.layout(account)
+        named = {"archive": account.archive_folder, "sent": account.sent_folder}
+        if layout.spam is None:
+            use, problem = "spam", "None of your folders is known as the one for spam"
+        elif absent := [use for use, name in named.items() if name and not layout.resolve(name)]:
+            use, problem = absent[0], f'The server has no folder "{named[absent[0]]}"'
+        else:
             return layout
-        names = sorted(layout.roles)
-        more = f", and {len(names) - _LISTED:,} more" if len(names) > _LISTED else ""
-        dialogue.say(f"Your folders: {', '.join(names[:_LISTED])}{more}.")
-        _ask_folders(draft, layout, dialogue)
+        remedy = "name your provider's, or a new one" if use == "spam" else "name another"
+        if not dialogue.interactive:
+            raise UsageError(f"{problem} ({listed(sorted(layout.roles))}); {remedy}, with --{use}-folder.")
+        dialogue.say(f"{problem}; {remedy}.")
+        ask_folders(draft, layout, dialogue, [use])
 
 
-def _ask_folders(draft: Draft, layout: Layout, dialogue: Dialogue) -> None:
-    before = dict(draft.values)
-    by_lower_case = {name.lower(): name for name in layout.roles}
-    for use, current in folders_by_use(layout).items():
-        usable = current if current in layout.roles or use in _MADE_IF_MISSING else None
-        while True:
-            answer = dialogue.ask(f"{use.capitalize()} folder", usable or "", lambda _: None)
-            answer = answer if answer in layout.roles else by_lower_case.get(answer.lower(), answer)
-            if not answer or answer == usable or answer in layout.roles:
-                break
-            nearest = difflib.get_close_matches(answer, layout.roles, 1)
-            dialogue.say("There is no such folder." + (f' Did you mean "{nearest[0]}"?' if nearest else ""))
-            if use in _MADE_IF_MISSING and dialogue.confirm("Create it?", not nearest):
-                break
-        if answer != usable:
+def ask_folders(draft: Draft, layout: Layout, dialogue: Dialogue, uses: list[str] | None = None) -> None:
+    before, current = dict(draft.values), folders_by_use(layout)
+    dialogue.say(f"Your folders: {listed(sorted(layout.roles))}.")
+    for use in uses or current:
+        usable = current[use] if current[use] in layout.roles or use in _MADE_IF_MISSING else None
+        if (answer := _ask_folder(use, usable, layout, dialogue)) != usable:
             draft.values[f"{use}_folder"] = answer or None
     try:
         draft.check()
     except ConfigError as error:
         dialogue.say(str(error))
         draft.values = before
+
+
+def _ask_folder(use: str, current: str | None, layout: Layout, dialogue: Dialogue) -> str:
+    while True:
+        answer = dialogue.ask(f"{use.capitalize()} folder", current or "", lambda _: None)
+        if not answer or answer == current:
+            return answer
+        if name := layout.resolve(answer):
+            if name not in layout.shared:
+                return name
+            dialogue.say("That folder is shared with other people.")
+            continue
+        nearest = difflib.get_close_matches(answer, layout.roles, 1)
+        dialogue.say("There is no such folder." + (f' Did you mean "{nearest[0]}"?' if nearest else ""))
+        if use in _MADE_IF_MISSING and dialogue.confirm("Create it?", not nearest):
+            return answer

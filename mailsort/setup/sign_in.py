@@ -1,17 +1,12 @@
-"""Set-up, second step, and `login`: getting a secret, trying it, and keeping it."""
+"""Set-up, third step: where the secret comes from, and going on until the server accepts it."""
 
-import os
-import tempfile
-import webbrowser
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass
-from functools import partial
-from pathlib import Path
+import re
+import shutil
 
 from mailsort.desktop.credentials import Credentials, credentials_for
-from mailsort.desktop.keychain import NoKeyringError, require_keyring, store_secret
-from mailsort.desktop.providers import provider_of_server
+from mailsort.desktop.keychain import NoKeyringError
+from mailsort.desktop.programs import expand_home
+from mailsort.desktop.secret_files import is_own_file, new_file
 from mailsort.errors import (
     ConfigError,
     MailsortError,
@@ -20,189 +15,184 @@ from mailsort.errors import (
     SignInError,
     UsageError,
 )
-from mailsort.imap.connect import connect
-from mailsort.settings.places import default_database_path
-from mailsort.settings.schema import Account
-from mailsort.setup.account import Draft, command_words, revise_server
+from mailsort.settings.checks import BadValueError, command_words
 from mailsort.setup.dialogue import Dialogue
-from mailsort.views.output import notice
+from mailsort.setup.draft import Draft, Flags, absolute
+from mailsort.setup.new_secret import Secret, SecretInput, can_keep_secret, new_secret, try_secret
+from mailsort.setup.providers import MICROSOFT_STEPS
+from mailsort.setup.server import ask_ca_file, revise_server
 
 # Providers lock an account after a few refusals.
 _MAX_REFUSALS = 3
+_GUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.I)
+_NO_SOURCE = {"oauth": None, "password_command": None, "password_file": None}
 
 
-@dataclass(frozen=True)
-class Entry:
-    """How the person gives a new secret."""
-
-    dialogue: Dialogue
-    password_stdin: bool
-    client_secret_stdin: bool
-    device: bool
-
-
-@dataclass(frozen=True)
-class Secret:
-    credentials: Credentials
-    keep: Callable[[], None] | None = None
-    """Stores it. None if it needs no storing."""
-
-
-def new_secret(account: Account, entry: Entry) -> Secret:
-    """Ask for a password or for OAuth consent, once the keyring has shown that it could keep it."""
-    if account.oauth:
-        if entry.password_stdin:
-            raise UsageError(f"{account.name} signs in with OAuth; leave out --password-stdin.")
-        return _consent(account, entry)
-    if entry.device or entry.client_secret_stdin:
-        raise UsageError("--device and --client-secret-stdin are for OAuth; see docs/oauth.md.")
-    require_keyring(account, "password")
-    password = _ask_password(account, entry)
-    return Secret(Credentials(password), partial(store_secret, account, "password", password))
-
-
-def _ask_password(account: Account, entry: Entry) -> str:
-    if provider := provider_of_server(account.host, account.port):
-        entry.dialogue.say(provider.advice)
-    return entry.dialogue.secret("password", "--password-stdin", entry.password_stdin)
-
-
-def _consent(account: Account, entry: Entry) -> Secret:
-    from mailsort.desktop.consent import consent_by_code, consent_in_browser
-    from mailsort.desktop.oauth import oauth_of, store_grant, stored_grant
-
-    def show_link(url: str) -> None:
-        entry.dialogue.say("Allow access in your browser. If it does not open, go to:")
-        notice(url)
-        webbrowser.open(url)
-
-    def show_code(url: str, code: str) -> None:
-        entry.dialogue.say(f"On any device, open {url} and enter the code {code}")
-
-    require_keyring(account, "oauth")
-    old, client_secret = stored_grant(account), None
-    if oauth_of(account).provider == "google" or entry.client_secret_stdin:
-        stored = old.client_secret if old else None
-        client_secret = entry.dialogue.secret(
-            "client secret", "--client-secret-stdin", entry.client_secret_stdin, stored
-        ).strip()
-    if entry.device:
-        grant, access = consent_by_code(account, client_secret, show_code)
-    else:
-        grant, access = consent_in_browser(account, client_secret, show_link)
-    return Secret(Credentials(access.token, True, access.expires_at), partial(store_grant, account, grant))
-
-
-def try_secret(account: Account, secret: Secret) -> None:
-    try:
-        with connect(account, secret.credentials):
-            pass
-    except SignInError as error:
-        # The usual remedy is to run the very command that is running.
-        what, found, _ = str(error).rpartition("; run `mailsort login")
-        if not found:
-            raise
-        remedy = (
-            "choose this account and allow IMAP for it" if account.oauth else "check it and the user name"
+def choose_source(draft: Draft, flags: Flags, dialogue: Dialogue) -> None:
+    if (
+        sum(map(bool, [flags.password_stdin or flags.password_file, flags.password_command, flags.client_id]))
+        > 1
+    ):
+        raise UsageError(
+            "Give only one of --password-stdin, --password-file, --password-command and --client-id."
         )
-        raise SignInError(f"{what}; {remedy}.") from None
+    old_file = draft.before.password_file if draft.before else None
+    if flags.password_file:
+        draft.values |= _NO_SOURCE | {"password_file": absolute(flags.password_file)}
+    elif flags.password_command:
+        draft.values |= _NO_SOURCE | {"password_command": _password_command(flags.password_command)}
+    elif flags.password_stdin and not (old_file and is_own_file(draft.settings_before, old_file)):
+        draft.values |= _NO_SOURCE
+    elif flags.client_id:
+        _use_oauth(draft, flags.client_id)
+    _require_oauth_if_needed(draft, dialogue)
+    account = draft.account
+    if flags.password_stdin and not can_keep_secret(draft.settings_before, account):
+        raise UsageError(f"The password is read from {account.password_file}; leave out --password-stdin.")
+    if (flags.tenant or flags.token_file) and not account.oauth:
+        raise UsageError("--tenant and --token-file are for OAuth; give --client-id as well.")
+    if flags.tenant:
+        draft.set_oauth(tenant=flags.tenant)
+    if flags.token_file:
+        draft.set_oauth(token_file=absolute(flags.token_file))
 
 
-def sign_in(draft: Draft, entry: Entry) -> Secret:
-    """Go on asking until the server accepts the account. Nothing is stored."""
-    dialogue, refusals = entry.dialogue, 0
-    secret = _stored_secret(draft, entry)
+def _password_command(line: str) -> list[str]:
+    try:
+        return command_words("The password command", line)
+    except BadValueError as error:
+        raise UsageError(f"{error}.") from None
+
+
+def _require_oauth_if_needed(draft: Draft, dialogue: Dialogue) -> None:
+    provider = draft.provider
+    if not provider or provider.takes_password or draft.account.oauth:
+        return
+    dialogue.say(provider.advice)
+    for number, step in enumerate(MICROSOFT_STEPS, 1):
+        dialogue.say(step, f"  {number}. ")
+    if not dialogue.interactive:
+        raise UsageError(f"{provider.title} needs your own app registration; give its id as --client-id.")
+    # Hidden and checked: this is where people expect to type a password, and the id goes into a link.
+    while not _GUID.fullmatch(client_id := dialogue.secret_or_nothing("Client ID (not shown)").strip()):
+        dialogue.say("A client ID looks like 00001111-aaaa-2222-bbbb-3333cccc4444. No password is needed.")
+    _use_oauth(draft, client_id)
+
+
+def _use_oauth(draft: Draft, client_id: str) -> None:
+    known = draft.before.oauth.provider if draft.before and draft.before.oauth else None
+    provider = (draft.provider and draft.provider.oauth) or known
+    if provider is None:
+        raise UsageError("OAuth is for Gmail and Microsoft; add --provider gmail or --provider outlook.")
+    draft.values |= _NO_SOURCE | {"oauth": {"provider": provider, "client_id": client_id}}
+
+
+def sign_in(draft: Draft, given: SecretInput) -> Secret:
+    """Nothing is stored."""
+    dialogue, refusals = given.dialogue, 0
+    secret = _stored_secret(draft, given)
     while True:
-        account, stored = draft.account, secret is not None and secret.keep is None
         try:
-            secret = secret or _obtain(draft, entry)
-            notice(f"Signing in to {account.host} as {account.username} ...")
-            try_secret(draft.account, secret)
+            secret = secret or _obtain(draft, given)
+            account = draft.account
+            dialogue.say(f"Signing in to {account.host} as {account.username} ...")
+            try_secret(account, secret)
             return secret
         except (ServerError, ConfigError) as error:
             refusals += isinstance(error, SignInError)
-            if not dialogue.interactive or refusals >= _MAX_REFUSALS or (account.oauth and secret is None):
+            if not dialogue.interactive or refusals >= _MAX_REFUSALS or (draft.account.oauth and not secret):
                 raise
             dialogue.say(str(error))
-            _revise(draft, dialogue, error, stored)
-            now = draft.account
-            # A secret is stored under its host, and is not sent to another unasked.
-            if isinstance(error, SignInError) or (now.host, now.oauth) != (account.host, account.oauth):
-                secret = None
+            secret = _after_failure(draft, dialogue, error, secret)
 
 
-def _revise(draft: Draft, dialogue: Dialogue, error: MailsortError, stored: bool) -> None:
-    account = draft.account
-    if not isinstance(error, SignInError | SecretUnavailableError):
-        revise_server(draft, dialogue, untrusted="ca_file" in str(error))
-        return
-    if isinstance(error, SignInError) and not stored:
-        name = dialogue.ask("User name", account.username, lambda answer: None if answer else "It is needed.")
-        if name != account.username and "@" in account.username and "@" not in name:
-            draft.set(addresses=list(dict.fromkeys([*account.addresses, account.username.lower()])))
-        draft.set(username=name)
-    if account.password_command and dialogue.confirm("Do without this password command?", True):
-        draft.values["password_command"] = None
+def _after_failure(
+    draft: Draft, dialogue: Dialogue, error: MailsortError, secret: Secret | None
+) -> Secret | None:
+    """Returns the next secret, if it is known. The first prompt is hidden: people retype a password."""
+    account, refused = draft.account, isinstance(error, SignInError)
+    if refused and not account.oauth and can_keep_secret(draft.settings_before, account):
+        question = "Password again (not shown; Enter alone to change the user name or server)"
+        if password := dialogue.secret_or_nothing(question):
+            return Secret(Credentials(password), True)
+    if refused or isinstance(error, SecretUnavailableError):
+        likeliest = "user name" if secret and secret.is_new and not account.oauth else "password"
+    else:
+        likeliest = "certificate" if "ca_file" in str(error) else "server"
+    choices = ["password", "user name", "server", "certificate", "nothing"]
+    change = dialogue.choose("Change what?", choices, likeliest, hidden=True)
+    if change == "password":
+        draft.values |= {"password_command": None, "password_file": None}
+        return None
+    if change == "user name":
+        draft.set_username(dialogue.ask("User name", account.username, _name_fault))
+    elif change == "server":
+        revise_server(draft, dialogue)
+        _require_oauth_if_needed(draft, dialogue)
+    elif change == "certificate":
+        ask_ca_file(draft, dialogue)
+    now = draft.account
+    # A secret belongs to its host, and is not sent to another unasked.
+    if not secret or (now.host, now.oauth) != (account.host, account.oauth):
+        return None
+    return secret if secret.is_new or not (refused or change == "user name") else None
 
 
-def _stored_secret(draft: Draft, entry: Entry) -> Secret | None:
+def _name_fault(answer: str) -> str | None:
+    return None if answer and answer.isprintable() else "Give the name that you sign in with."
+
+
+def _stored_secret(draft: Draft, given: SecretInput) -> Secret | None:
     """An account that is being changed keeps its secret, if it has one and no new one is offered."""
     before, account = draft.before, draft.account
-    offered = entry.password_stdin or entry.client_secret_stdin or entry.device
+    offered = given.password_stdin or given.client_secret_stdin or given.device or given.paste
     if before is None or offered or before.oauth != account.oauth or account.password_command:
         return None
+    if account.password_file and account.host != before.host:
+        return None
     try:
-        return Secret(credentials_for(account))
+        return Secret(credentials_for(account), False)
     except (SecretUnavailableError, SignInError):
         return None
 
 
-def _obtain(draft: Draft, entry: Entry) -> Secret:
-    dialogue = entry.dialogue
-    while not draft.account.password_command:
+def _obtain(draft: Draft, given: SecretInput) -> Secret:
+    dialogue = given.dialogue
+    while can_keep_secret(draft.settings_before, account := draft.account):
+        if account.password_file and not (dialogue.interactive or given.password_stdin):
+            break
         try:
-            return new_secret(draft.account, entry)
+            return new_secret(account, given)
         except NoKeyringError as error:
-            if draft.account.oauth:
-                raise SecretUnavailableError(f"{error.problem}, since OAuth needs it.") from None
             if not dialogue.interactive:
-                raise SecretUnavailableError(f"{error.problem}, or give --password-command.") from None
-            dialogue.say(
-                f"{error.problem}, and choose retry. Or name a command that prints the password, such as "
-                "`pass show mail`. Or keep it in a file that only you can read, which is not encrypted."
-            )
-        way = dialogue.choose("Password from", ["command", "file", "retry"], "command")
-        if way == "command":
-            _ask_command(draft, dialogue)
-        elif way == "file":
-            password = _ask_password(draft.account, entry)
-            return Secret(Credentials(password), partial(_keep_in_file, draft, password))
-    return Secret(credentials_for(draft.account))
+                flags = "--token-file" if account.oauth else "--password-file or --password-command"
+                raise SecretUnavailableError(f"{error.problem}, or give {flags}.") from None
+            _do_without_keyring(draft, dialogue, error)
+    return Secret(credentials_for(draft.account), False)
 
 
-def _keep_in_file(draft: Draft, password: str) -> None:
-    # Among the data, since people publish their config folders.
-    folder = default_database_path().parent
-    folder.mkdir(parents=True, exist_ok=True)
-    descriptor, name = tempfile.mkstemp(prefix="password-", dir=folder)
-    with open(descriptor, "w", encoding="utf-8") as file:
-        file.write(password + "\n")
-    draft.set(password_command=["cmd", "/c", "type", name] if os.name == "nt" else ["cat", name])
-    notice(f"The password is in {name}")
+def _do_without_keyring(draft: Draft, dialogue: Dialogue, error: NoKeyringError) -> None:
+    what = "token" if draft.account.oauth else "password"
+    ways = ["file", *(["command"] if what == "password" else []), "retry"]
+    dialogue.say(
+        f"{error.problem}, and choose retry. Or keep the {what} in a file that only you can read, "
+        "which is not encrypted."
+        + (" Or name a command that prints it, such as `pass show mail`." if "command" in ways else "")
+    )
+    way = dialogue.choose(f"Where should the {what} be kept?", ways, "file", hidden=True)
+    if way == "command":
+        line = dialogue.ask("The command (not the password)", None, _command_fault)
+        draft.set(password_command=_password_command(line))
+    elif way == "file" and what == "token":
+        draft.set_oauth(token_file=new_file(draft.settings_before, what))
+    elif way == "file":
+        draft.set(password_file=new_file(draft.settings_before, what))
 
 
-def _ask_command(draft: Draft, dialogue: Dialogue) -> None:
-    def fault(answer: str) -> str | None:
-        try:
-            command_words(answer)
-        except UsageError as error:
-            return str(error)
-        return None
-
-    draft.set(password_command=command_words(dialogue.ask("Password command", None, fault)))
-
-
-def nudge_agent(config: Path) -> None:
-    """An agent whose secret was refused waits for hours, but connects again when its config changes."""
-    with suppress(OSError):
-        os.utime(config)
+def _command_fault(answer: str) -> str | None:
+    try:
+        return (
+            None if shutil.which(expand_home(_password_command(answer)[0])) else "There is no such program."
+        )
+    except UsageError as error:
+        return str(error)

@@ -149,7 +149,11 @@ def test_nothing_is_imported_that_windows_or_macos_lacks():
     one_platform |= {"posix", "winreg", "msvcrt", "secretstorage", "jeepney"}
     imported = set()
     for file in [*ROOT.glob("mailsort/**/*.py"), *ROOT.glob("tui/**/*.py")]:
-        for node in ast.walk(ast.parse(file.read_bytes())):
+        tree = ast.parse(file.read_bytes())
+        tree.body = [
+            n for n in tree.body if not (isinstance(n, ast.If) and "sys.platform" in ast.unparse(n.test))
+        ]
+        for node in ast.walk(tree):
             if isinstance(node, ast.Import):
                 imported |= {alias.name.partition(".")[0] for alias in node.names}
             elif isinstance(node, ast.ImportFrom):

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pytest
 
-from mailsort.desktop.providers import PROVIDERS
 from mailsort.settings.reading import load_settings, settings_from_text
 from mailsort.settings.schema import Account, Learning, OAuth, Retention, Senders, Settings
 from mailsort.settings.scoring import Scoring
+from mailsort.setup.providers import PROVIDERS
 
 ROOT = Path(__file__).parents[2]
 EXAMPLE = ROOT / "config" / "config.toml"

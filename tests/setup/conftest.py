@@ -1,4 +1,3 @@
-import socket
 import uuid
 import webbrowser
 
@@ -11,22 +10,23 @@ from mailsort.desktop import service
 from mailsort.errors import MailsortError
 from mailsort.settings.reading import load_settings
 from mailsort.setup import dialogue
+from tests.support.look_ups import LookUps
 from tests.support.person import Person
 from tests.support.secret_service import MemoryKeyring
 
 
+@pytest.fixture(scope="session")
+def _domain(tmp_path_factory):
+    with LookUps(tmp_path_factory.mktemp("look-ups")) as servers:
+        yield servers
+
+
 @pytest.fixture(autouse=True)
-def _loopback_only(monkeypatch):
-    """The presets name real providers, and no slip in a test may reach one."""
-    look_up = socket.getaddrinfo
-
-    def guarded(host, *arguments, **options):
-        if host not in ("127.0.0.1", "localhost"):
-            raise socket.gaierror(socket.EAI_NONAME, "not loopback")
-        return look_up(host, *arguments, **options)
-
-    monkeypatch.setattr(socket, "getaddrinfo", guarded)
+def look_ups(_domain, monkeypatch):
+    """The presets name real providers, and no slip in a test may reach one, or a real resolver."""
     monkeypatch.setattr(webbrowser, "open", requests.get)
+    monkeypatch.setenv("BROWSER", "stand-in")
+    return _domain.take_over(monkeypatch)
 
 
 class Desktop:

@@ -11,6 +11,7 @@ import pytest
 from mailsort.settings.editing import update_config
 from mailsort.settings.reading import load_settings
 from mailsort.store.lock import agent_lock
+from mailsort.store.store import Store
 from tests.support.dovecot import Dovecot
 
 HOME = ("accounts", "home")
@@ -58,7 +59,13 @@ def test_doctor_passes_a_finished_setup(configured):
     assert findings(desktop, 0)["service"]["status"] == "warning"
     with agent_lock(load_settings(desktop.config).database):
         found = findings(desktop, 0)
-        assert "ok       sign-in" in desktop.run("doctor").stdout
+        said = desktop.run("doctor").stdout
+        assert said.startswith("All is well.") and "ok       sign-in" in said
+        with Store.open(load_settings(desktop.config).database) as store:
+            store.accounts.note_error("home", "The server is throttling; wait.")
+        assert "The server is throttling" in desktop.run("doctor", exit_code=3).stdout.splitlines()[0]
+    said = desktop.run("doctor").stdout
+    assert said.startswith("Mail is not being sorted.") and "The server is throttling" in said
     checks = "config secret connection sign-in capabilities folders database learning service"
     assert {name: each["status"] for name, each in found.items()} == dict.fromkeys(checks.split(), "ok")
 
@@ -70,7 +77,9 @@ def test_doctor_passes_a_finished_setup(configured):
         ({"password_command": ["echo", "hunter2"]}, "sign-in", "password_command", 3),
         ({"ca_file": None}, "connection", "ca_file", 3),
         ({"port": 1}, "connection", "port", 3),
-        ({"sent_folder": "Nowhere"}, "folders", "mailsort setup", 2),
+        ({"sent_folder": "Nowhere"}, "folders", "sent_folder", 2),
+        ({"file_into": ["Nowhere"]}, "folders", "file_into", 2),
+        ({"password_command": None, "password_file": "absent"}, "secret", "path", 3),
     ],
 )
 def test_doctor_names_the_one_fault_and_changes_nothing(
@@ -94,6 +103,7 @@ def test_doctor_reports_a_bad_config_and_a_damaged_database(desktop):
 
 
 def test_doctor_warns_of_a_poor_server_and_too_few_labels(desktop):
+    desktop.write_config("[learning]\nstarter = false\n")
     with Dovecot(capability="IMAP4rev1") as server:
         flags = ["--host", server.host, "--port", server.port, "--security", "NONE", "--password-stdin"]
         desktop.run("setup", desktop.user, *flags, stdin="secret")

@@ -1,16 +1,16 @@
 """Against Dovecot with TLS."""
 
 import json
-from pathlib import Path
 
 import pytest
 
 from mailsort.desktop import service
-from mailsort.desktop.providers import PROVIDERS, provider_of_address
 from mailsort.desktop.service import ManagerError
 from mailsort.errors import ServerError
+from mailsort.settings.editing import update_config
 from mailsort.settings.reading import load_settings
-from mailsort.setup import sign_in
+from mailsort.setup import new_secret, providers
+from mailsort.setup.providers import PROVIDERS, Provider
 from mailsort.store.lock import agent_lock
 from tests.support import letters
 from tests.support.dovecot import free_port
@@ -48,12 +48,55 @@ def test_flags_do_it_all_with_no_prompt_and_move_nothing(desktop, person, server
     assert not [file for file in desktop.home.rglob("*") if file.is_file() and b"secret" in file.read_bytes()]
 
 
+def test_a_known_provider_takes_the_password_and_one_confirmation(
+    desktop, person, tls_dovecot, unread, monkeypatch
+):
+    preset = Provider(
+        "example", "Example", tls_dovecot.host, "example.org", "Use an app password.", tls_dovecot.tls_port
+    )
+    monkeypatch.setattr(providers, "PROVIDERS", (preset,))
+    monkeypatch.setenv("SSL_CERT_FILE", str(tls_dovecot.ca_file))
+    before, folders = person.everything(), person.folders()
+
+    said = desktop.run("setup", desktop.user, answers=["secret", "no"]).said
+    assert "1 would go to Spam" in said and "Rescue" in said and "Filing" in said
+    assert person.folders() == folders and not desktop.accounts and not desktop.keyring.entries
+    assert not [file for file in desktop.home.rglob("*") if file.is_file() and file != desktop.config]
+
+    labels = json.loads(
+        desktop.run("setup", desktop.user, "--json", answers=["secret", ""]).stdout.splitlines()[-1]
+    )
+    assert labels["labels"] == {"ham": 6, "spam": 6} and labels["service"] == "running"
+    assert person.everything() == before and "Unsure" in person.folders()
+    spam = person.put(letters.spam())
+    desktop.run("run", "--once")
+    assert person.where(spam) == ["Junk"]
+
+
 def test_a_person_is_led_past_each_stumble(desktop, person, tls_dovecot, unread):
     person.create("Rubbish")
-    tls = [f"127.0.0.1:{tls_dovecot.tls_port}", ""]
-    answers = ["me", desktop.user, "imap example", "127.0.0.1", "99999", free_port(), "", "wrong", *tls]
-    answers += ["y", "absent.pem", tls_dovecot.ca_file, "", "secret"]
-    answers += ["n", "", "inbox", "", "", "n", "", "Rubish", "", "rubbish", "", "", "", "y", ""]
+    answers = ["me", desktop.user, "imap example", "127.0.0.1", "99999", free_port(), "", "wrong"]
+    answers += ["", f"127.0.0.1:{tls_dovecot.tls_port}", "", "", "absent.pem", tls_dovecot.ca_file, "secret"]
+    answers += [
+        "c",
+        "f",
+        "",
+        "inbox",
+        "",
+        "",
+        "c",
+        "f",
+        "",
+        "Rubish",
+        "",
+        "rubbish",
+        "",
+        "",
+        "c",
+        "i",
+        "",
+        "",
+    ]
     said = desktop.run("setup", answers=answers).said
     for words in ("whole address", "Cannot reach", "not trusted", "no such file", "refused the password"):
         assert words in said
@@ -65,7 +108,39 @@ def test_a_person_is_led_past_each_stumble(desktop, person, tls_dovecot, unread)
     assert list(desktop.keyring.entries.values()) == ["secret"] and desktop.manager_calls
 
 
+def test_rescue_and_filing_are_offered_with_a_preview(desktop, person, server_flags, unread):
+    person.create("Lists")
+    for _ in range(3):
+        person.put(letters.ham(), "Lists")
+    before = person.everything()
+    answers = ["secret", "c", "r", "", "c", "g", "Trash", "lists", "", "c", "d", "w", "c", "b", "no", ""]
+    said = desktop.run("setup", desktop.user, *server_flags, answers=answers).said
+    assert "names from the list" in said and "Lists: too unsure as yet, from 3" in said
+    account = desktop.accounts["example"]
+    assert (account.rescue, account.file_into, account.digest) == (True, ("Lists",), "weekly")
+    assert person.everything() == before and "mailsort run" in said
+
+
+def test_an_unknown_spam_folder_is_asked_for_and_what_a_wrong_one_taught_is_dropped(
+    desktop, person, server_flags
+):
+    hidden = {"host": "127.0.0.1", "username": desktop.user, "ignored_folders": ["Junk"]}
+    update_config(desktop.config, ("accounts", "example"), hidden)
+    for folder, count in (("Projects", 1), ("Tunnetut", 2)):
+        person.create(folder)
+        for _ in range(count):
+            person.put(letters.spam(), folder)
+    setup = ["setup", desktop.user, *server_flags]
+    assert "--spam-folder" in desktop.run(*setup, "--password-stdin", stdin="secret", exit_code=2).said
+    result = desktop.run(
+        *setup, "--json", answers=["secret", "projects", "c", "f", "Tunnetut", "", "", "", ""]
+    )
+    assert json.loads(result.stdout.splitlines()[-1])["labels"]["spam"] == 2
+    assert desktop.accounts["example"].spam_folder == "Tunnetut" and "Spam" not in person.folders()
+
+
 def test_a_second_run_changes_or_adds_an_account_and_keeps_comments(desktop, person, server_flags):
+    desktop.write_config("[learning]\nstarter = false\n")
     said = desktop.run("setup", desktop.user, *server_flags, "--password-stdin", stdin="secret").said
     assert "moves nothing until" in said and not desktop.manager_calls
     desktop.write_config(desktop.config.read_text().replace("\nport", "\n# Not the usual one.\nport"))
@@ -95,6 +170,9 @@ def test_a_second_run_changes_or_adds_an_account_and_keeps_comments(desktop, per
         (["--provider", "outlook"], "", 2, "--client-id"),
         (["--client-id", "a"], "", 2, "--provider"),
         (["--device"], "", 2, "for OAuth"),
+        (["--token-file", "t"], "", 2, "for OAuth"),
+        (["--password-file", "absent"], "", 3, "does not exist"),
+        (["--password-stdin", "--file-into", "Nowhere"], "secret", 2, "not on the server"),
     ],
 )
 def test_a_failure_is_explained_and_saves_nothing(desktop, server_flags, flags, stdin, exit_code, words):
@@ -120,7 +198,7 @@ def test_a_usual_port_and_its_security_change_together(desktop, monkeypatch, bef
     def refuse(account, credentials):
         raise ServerError(str((account.port, account.security)))
 
-    monkeypatch.setattr(sign_in, "connect", refuse)
+    monkeypatch.setattr(new_secret, "connect", refuse)
     desktop.write_config(f'[accounts.home]\nhost = "127.0.0.1"\nusername = "me"\n{before}')
     assert desktop.run("setup", "me", *flags, "--password-stdin", stdin="a", exit_code=3).said.endswith(
         str(after)
@@ -133,7 +211,7 @@ def test_with_nobody_to_ask_no_server_is_guessed(desktop):
 
 
 def test_three_refusals_end_the_dialogue_before_a_lock_out(desktop, server_flags):
-    answers = ["a", "", "b", "", "c", "", "secret"]
+    answers = ["a", "", "", "other", "c", "secret"]
     assert (
         desktop.run("setup", desktop.user, *server_flags, answers=answers, exit_code=3).said.count("refused")
         == 3
@@ -147,32 +225,29 @@ def test_a_known_address_gets_its_server_and_its_advice(desktop, provider):
     assert f"at {provider.host}." in said and provider.advice in said
 
 
-def test_microsoft_is_known_to_need_oauth():
-    assert {provider_of_address(f"me@{domain}").oauth for domain in ("live.com", "a.onmicrosoft.com")} == {
-        "microsoft"
-    }
-
-
 def test_without_a_keyring_a_command_or_a_private_file_is_offered(desktop, server_flags):
     desktop.keyring.failing = {"probe", "read", "store"}
     setup = ["setup", desktop.user, *server_flags, "--no-service"]
     assert "--password-command" in desktop.run(*setup, "--password-stdin", stdin="secret", exit_code=3).said
-    desktop.run(*setup, answers=["retry", "command", "false", "", "", "echo secret", ""])
+    desktop.run(*setup, answers=["retry", "command", "hunter2", "false", "", "c", "echo secret", ""])
     assert desktop.accounts["example"].password_command == ("echo", "secret")
     desktop.config.unlink()
-    desktop.run(*setup, answers=["file", "wrong", "", "file", "secret", ""])
-    file = Path(desktop.accounts["example"].password_command[-1])
+    desktop.run(*setup, answers=["file", "wrong", "secret", ""])
+    file = desktop.accounts["example"].password_file
     assert list(file.parent.glob("password-*")) == [file]
     assert (file.read_text(), file.stat().st_mode & 0o777) == ("secret\n", 0o600)
+    file.write_text("outdated")
+    desktop.run("login", answers=["secret"])
+    assert file.read_text() == "secret\n"
+    desktop.run("accounts", "remove", "example")
+    assert not file.exists()
 
 
 def test_a_running_agent_is_left_to_learn_the_new_account(desktop, server_flags):
     desktop.write_config('database = "m.db"')
     with agent_lock(load_settings(desktop.config).database):
         said = desktop.run("setup", desktop.user, *server_flags, answers=["secret", ""]).said
-    assert (
-        "will learn from this account" in said and "example" in desktop.accounts and not desktop.manager_calls
-    )
+    assert "takes up this account" in said and "example" in desktop.accounts and not desktop.manager_calls
 
 
 def test_the_account_stays_when_the_service_cannot_start(desktop, server_flags, monkeypatch):
@@ -180,5 +255,8 @@ def test_the_account_stays_when_the_service_cannot_start(desktop, server_flags, 
         raise ManagerError("systemctl cannot be run")
 
     monkeypatch.setattr(service, "_call", absent)
-    result = desktop.run("setup", desktop.user, *server_flags, answers=["secret", "", ""], exit_code=1)
+    assert "When you start" in desktop.run("setup", desktop.user, *server_flags, answers=["secret", "n"]).said
+    result = desktop.run(
+        "setup", desktop.user, *server_flags, "--service", answers=["secret", ""], exit_code=1
+    )
     assert "The account is ready" in result.said and "example" in desktop.accounts

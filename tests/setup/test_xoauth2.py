@@ -6,11 +6,14 @@ from contextlib import contextmanager
 from threading import Event, Thread
 
 import pytest
+import requests
 
 from mailsort.agent.runner import run
 from mailsort.agent.sorter import RunOptions
 from mailsort.desktop.oauth import Grant, store_grant
 from mailsort.settings.editing import update_config
+from mailsort.setup import new_secret
+from mailsort.setup.dialogue import Dialogue
 from tests.support import letters
 from tests.support.dovecot import Dovecot
 from tests.support.oauth_server import CLIENT_ID, OAuthServer
@@ -80,6 +83,30 @@ def test_microsoft_by_device_code_and_never_with_another_persons_token(desktop, 
     assert "WDJB-MJHT" in desktop.run(*setup).said
     assert desktop.accounts["work"].oauth.tenant == "example.org"
     desktop.run("doctor")
+
+
+def test_with_no_keyring_or_browser_the_redirect_is_pasted_and_a_file_is_asked_about(
+    desktop, server, tokens, monkeypatch
+):
+    def at_the_phone(dialogue, question, default, fault):
+        return requests.get(links[-1], allow_redirects=False).headers["Location"]
+
+    links, tokens.rotates, desktop.keyring.failing = [], True, {"probe", "read", "store", "remove"}
+    for name in ("BROWSER", "DISPLAY", "WAYLAND_DISPLAY"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("SSH_CONNECTION", "stand-in")
+    monkeypatch.setattr(new_secret, "notice", links.append)
+    monkeypatch.setattr(Dialogue, "ask", at_the_phone)
+    configure(desktop, server, tokens, "microsoft")
+    setup = ["setup", "--account", "work", "--client-id", CLIENT_ID]
+    assert "--token-file" in desktop.run(*setup, exit_code=3).said and not tokens.requests
+    assert "not encrypted" in desktop.run(*setup, answers=["file", ""]).said
+    desktop.run("doctor")
+    file = desktop.accounts["work"].oauth.token_file
+    assert file.stat().st_mode & 0o777 == 0o600 and next(iter(tokens.refresh_tokens)) in file.read_text()
+    desktop.run("login", "--token-file", desktop.home / "token", answers=[])
+    desktop.run("accounts", "remove", "work")
+    assert not (desktop.home / "token").exists() and len(tokens.refresh_tokens) == 1
 
 
 @contextmanager

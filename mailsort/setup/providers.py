@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from mailsort.settings.addresses import is_within
 from mailsort.settings.schema import OAuthProvider, Security
 
 
@@ -17,8 +18,30 @@ class Provider:
     security: Security = "tls"
     oauth: OAuthProvider | None = None
     takes_password: bool = True
+    mx_domains: str = ""
+    """Where the MX hosts of its customers' own domains lie."""
 
 
+# As in Thunderbird's ISPDB.
+_MICROSOFT_ENDINGS = {
+    "outlook": "com at be cl cz de dk es fr hu ie in it jp kr lv my ph pt sa sg sk "
+    "co.id co.il co.th com.ar com.au com.br com.gr com.tr com.vn",
+    "hotmail": "com be ca cl cz de dk es fi fr gr hu it lt lv my nl no ph rs se sg sk "
+    "co.id co.il co.in co.jp co.kr co.th co.uk co.za com.ar com.au com.br com.hk com.tr com.tw com.vn",
+    "live": "com at be ca cl cn de dk fi fr hk ie in it jp nl no ru se "
+    "co.jp co.kr co.uk co.za com.ar com.au com.mx com.my com.ph com.pt com.sg",
+    "livemail": "tw",
+    "msn": "com",
+    "windowslive": "com",
+}
+MICROSOFT_STEPS = (
+    "Sign in at https://entra.microsoft.com and open App registrations, then New registration. "
+    "(A personal account first needs a directory, which comes with a free Azure sign-up.)",
+    "Give it any name, and choose the account type that covers any directory and personal accounts.",
+    'Add the redirect URI http://localhost, of the kind "Public client/native".',
+    'Under Authentication, turn on "Allow public client flows". Make no client secret.',
+    'Copy the "Application (client) ID" from the overview.',
+)
 _GMX = "Turn on IMAP in GMX webmail first (Settings, POP3 & IMAP). With two-factor, use an app password."
 _NETEASE = "Turn on IMAP in NetEase webmail (Settings, POP3/SMTP/IMAP) and use the authorization code shown."
 
@@ -31,17 +54,18 @@ PROVIDERS = (
         "Gmail needs an app password, not your usual one. Turn on 2-Step Verification, "
         "then make one at https://myaccount.google.com/apppasswords",
         oauth="google",
+        mx_domains="google.com googlemail.com",
     ),
     Provider(
         "outlook",
         "Outlook.com or Microsoft 365",
         "outlook.office365.com",
-        "outlook.com outlook.de outlook.es outlook.fr outlook.jp hotmail.com hotmail.co.uk hotmail.de "
-        "hotmail.es hotmail.fr hotmail.it live.com live.co.uk live.de live.fr live.nl msn.com",
-        "Microsoft accepts no password over IMAP. Register an app of your own at https://entra.microsoft.com "
-        "(App registrations), allow public client flows, and copy its client id. See docs/oauth.md.",
+        " ".join(f"{name}.{end}" for name, ends in _MICROSOFT_ENDINGS.items() for end in ends.split()),
+        "Outlook.com and Microsoft 365 accept no password. They need an app registration of your own, "
+        "which is free and is made once.",
         oauth="microsoft",
         takes_password=False,
+        mx_domains="outlook.com hotmail.com mx.microsoft",
     ),
     Provider(
         "icloud",
@@ -50,6 +74,7 @@ PROVIDERS = (
         "icloud.com me.com mac.com",
         "iCloud needs an app-specific password, not your usual one. "
         "Make one under Sign-In and Security at https://account.apple.com",
+        mx_domains="mail.icloud.com",
     ),
     Provider(
         "yahoo",
@@ -59,6 +84,7 @@ PROVIDERS = (
         "yahoo.it ymail.com rocketmail.com",
         "Yahoo needs an app password, not your usual one. "
         "Make one at https://login.yahoo.com/account/security",
+        mx_domains="am0.yahoodns.net",
     ),
     Provider(
         "aol",
@@ -66,6 +92,7 @@ PROVIDERS = (
         "imap.aol.com",
         "aol.com aol.co.uk aol.de aim.com",
         "AOL needs an app password, not your usual one. Make one at https://login.aol.com/account/security",
+        mx_domains="mx-aol.mail.gm0.yahoodns.net",
     ),
     Provider(
         "fastmail",
@@ -73,6 +100,7 @@ PROVIDERS = (
         "imap.fastmail.com",
         "fastmail.com fastmail.fm",
         "Fastmail needs an app password with IMAP access. Make one under Settings, Privacy & Security.",
+        mx_domains="messagingengine.com",
     ),
     Provider("gmx", "GMX", "imap.gmx.net", "gmx.net gmx.de gmx.at gmx.ch", _GMX),
     Provider("gmx.com", "GMX", "imap.gmx.com", "gmx.com gmx.co.uk gmx.es gmx.fr gmx.us", _GMX),
@@ -92,6 +120,7 @@ PROVIDERS = (
         "export that in its advanced settings, and give cert.pem as the CA file.",
         port=1143,
         security="starttls",
+        mx_domains="protonmail.ch",
     ),
     Provider("163", "NetEase 163", "imap.163.com", "163.com", _NETEASE),
     Provider("126", "NetEase 126", "imap.126.com", "126.com", _NETEASE),
@@ -110,5 +139,10 @@ def provider_of_address(address: str) -> Provider | None:
     return next((provider for provider in PROVIDERS if domain in provider.domains.split()), None)
 
 
+def provider_of_mx(host: str) -> Provider | None:
+    return next((p for p in PROVIDERS if any(is_within(host, each) for each in p.mx_domains.split())), None)
+
+
 def provider_of_server(host: str, port: int) -> Provider | None:
+    host = "outlook.office365.com" if host.lower() == "imap-mail.outlook.com" else host
     return next((each for each in PROVIDERS if (each.host, each.port) == (host.lower(), port)), None)

@@ -1,0 +1,100 @@
+"""What lies behind "change something" in set-up."""
+
+from dataclasses import replace
+
+from mailsort.agent.filing import fit_targets, preview_filing
+from mailsort.desktop.credentials import Credentials
+from mailsort.errors import ConfigError, ServerError
+from mailsort.imap.connect import connect
+from mailsort.imap.folders import Layout
+from mailsort.services.filing import FolderRecord
+from mailsort.setup.dialogue import Dialogue
+from mailsort.setup.draft import Draft
+from mailsort.setup.folders import ask_folders, listed
+from mailsort.setup.summary import Start
+
+_MENU = {
+    "folders": "which folders are Spam, Unsure, Archive and Sent",
+    "inbox": "whether the unread mail that is there now is sorted too",
+    "rescue": "take good mail out of your provider's Spam",
+    "good mail": "file it into your own folders, with a preview",
+    "digest": "a daily or weekly report in your Inbox",
+    "background": "whether mailsort keeps running by itself",
+    "nothing": "back to the preview",
+}
+
+
+def change_something(
+    draft: Draft, layout: Layout, start: Start, credentials: Credentials, dialogue: Dialogue
+) -> None:
+    for choice, meaning in _MENU.items():
+        dialogue.say(meaning, f"  {choice:12}")
+    before = dict(draft.values)
+    try:
+        match dialogue.choose("Change what?", list(_MENU), "nothing", listed=False):
+            case "folders":
+                ask_folders(draft, layout, dialogue)
+            case "inbox":
+                start.backlog = dialogue.confirm("Sort the unread Inbox too?", not start.backlog)
+            case "rescue":
+                dialogue.say(
+                    "Only mail that is surely good and passes your server's sender check, and only once."
+                )
+                draft.set(rescue=dialogue.confirm("Take good mail out of Spam?", not draft.account.rescue))
+            case "good mail":
+                _choose_filing(draft, layout, credentials, dialogue)
+            case "digest":
+                draft.set(
+                    digest=dialogue.choose("A report", ["off", "daily", "weekly"], draft.account.digest)
+                )
+            case "background":
+                start.service = dialogue.confirm(
+                    "Keep mailsort running in the background?", not start.service
+                )
+        draft.check()
+    except (ConfigError, ServerError) as error:
+        dialogue.say(str(error))
+        draft.values = before
+
+
+def _choose_filing(draft: Draft, layout: Layout, credentials: Credentials, dialogue: Dialogue) -> None:
+    with connect(draft.account, credentials) as session:
+        permitted = list(fit_targets(session, layout))
+    if not permitted:
+        dialogue.say("You have no folder to file into. Make some in your mail client, and put mail in them.")
+        return
+
+    def named(answer: str) -> list[str | None]:
+        whole = layout.resolve(answer)  # a folder's own name may hold a comma
+        return (
+            [whole] if whole else [layout.resolve(name.strip()) for name in answer.split(",") if name.strip()]
+        )
+
+    def fault(answer: str) -> str | None:
+        return (
+            None if set(named(answer)) <= set(permitted) else "Give names from the list, with commas between."
+        )
+
+    dialogue.say(f"It can file into: {listed(permitted)}.")
+    chosen = tuple(filter(None, named(dialogue.ask("Which of them? (Enter for none)", "", fault))))
+    if not chosen:
+        draft.values["file_into"] = None
+        return
+    dialogue.say("Reading them ...")
+    account = replace(draft.account, file_into=chosen)
+    with connect(account, credentials) as session:
+        records = preview_filing(session, draft.check(), account, layout)
+    for record in records:
+        dialogue.say(f"{record.folder}: {_record_in_words(record)}", "  ")
+    if dialogue.confirm("File into these folders?", True):
+        draft.set(file_into=chosen)
+
+
+def _record_in_words(record: FolderRecord) -> str:
+    tried = record.right + record.wrong
+    if not record.earned:
+        return f"too unsure as yet, from {record.examples:,} messages; the TUI only suggests it."
+    return (
+        f"it would have filed {record.would_file:,} of its {record.examples:,} messages, "
+        f"and was wrong about {record.wrong:,} of the last {tried:,}."
+    )

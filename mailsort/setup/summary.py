@@ -1,0 +1,106 @@
+"""The preview that set-up shows: what was found, and what mailsort would do."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rich.text import Text
+
+from mailsort.agent.executor import Decided
+from mailsort.desktop.credentials import secret_source
+from mailsort.imap.folders import Layout
+from mailsort.settings.schema import Account
+from mailsort.setup.dialogue import Dialogue
+from mailsort.setup.folders import describe_folders
+from mailsort.setup.trial import Preview
+from mailsort.store.messages import KnownMessage
+from mailsort.terms import FOLDER_WORDS, Role, Verdict
+from mailsort.text import counted, printable
+from mailsort.views.output import console
+
+_SHOWN = 6
+_LABEL_WIDTH = 13
+_COLOURS = {Role.SPAM: "red", Role.UNSURE: "yellow", Role.INBOX: "green"}
+
+
+@dataclass
+class Start:
+    """What happens once the account is saved."""
+
+    backlog: bool
+    service: bool
+    agent_running: bool
+
+
+def tally(moves: list[Decided], unread: int) -> Counter[Verdict]:
+    spam = sum(decided.destination is Role.SPAM for decided in moves)
+    ham = max(unread - len(moves), 0)
+    return Counter({Verdict.HAM: ham, Verdict.UNSURE: len(moves) - spam, Verdict.SPAM: spam})
+
+
+def moves_in_words(moves: list[Decided], unread: int, verb: str) -> str:
+    verdicts = tally(moves, unread)
+    spam, unsure = verdicts[Verdict.SPAM], verdicts[Verdict.UNSURE]
+    return (
+        f"Of {counted(verdicts.total(), 'unread message')}, {spam:,} {verb} to Spam and {unsure:,} to Unsure."
+    )
+
+
+def show_summary(
+    account: Account, layout: Layout, preview: Preview, start: Start, dialogue: Dialogue
+) -> None:
+    def row(label: str, text: str) -> None:
+        dialogue.say(text, f"  {label}".ljust(_LABEL_WIDTH))
+
+    state = preview.health
+    row("Account", f"{account.username} at {account.host}, with its secret in the {secret_source(account)}")
+    row("Folders", describe_folders(layout))
+    known = f"{counted(state.ham_labels, 'good message')} and {state.spam_labels:,} spam of yours."
+    row(
+        "Learned",
+        known if not state.still_needed else f"{known} It moves nothing until it has {state.still_needed}.",
+    )
+    row("Inbox", _inbox(preview, start))
+    show_mail([(each.message, each.destination) for each in preview.moves or () if each.destination])
+    rescued = counted(len(preview.rescues), "message") if preview.rescues else "nothing"
+    row(
+        "Rescue",
+        f"{'On' if account.rescue else 'Off'}. It would have taken {rescued} out of Spam as good mail.",
+    )
+    show_mail([(good.message, role) for good, role in preview.rescues])
+    filing = "Off. It can also sort good mail into your own folders."
+    row(
+        "Filing",
+        f"Good mail is also sorted into {', '.join(account.file_into)}." if account.file_into else filing,
+    )
+    if account.digest != "off":
+        row("Digest", f"A {account.digest} report is added to your Inbox.")
+    if start.service:
+        row("Runs", "In the background, from now on and at each login.")
+    else:
+        row(
+            "Runs",
+            "In the agent that is running." if start.agent_running else "When you start `mailsort run`.",
+        )
+
+
+def _inbox(preview: Preview, start: Start) -> str:
+    if not preview.unread:
+        return "There is no unread mail. New mail is sorted as it arrives."
+    fate = "They are sorted now, too." if start.backlog else "They stay; only new mail is sorted."
+    if preview.moves is None:
+        how = "`mailsort run --once --dry-run --backlog` previews them"
+        return f"{counted(preview.unread, 'unread message')}; {how}. {fate}"
+    return moves_in_words(preview.moves, preview.unread, "would go") + (f" {fate}" if preview.moves else "")
+
+
+def show_mail(mail: Sequence[tuple[KnownMessage, Role]]) -> None:
+    terminal, indent = console(stderr=True), " " * (_LABEL_WIDTH + 2)
+    for message, role in mail[-_SHOWN:]:
+        sender = Text(printable(message.sender))
+        sender.truncate(24, overflow="ellipsis", pad=True)
+        place = (f"{FOLDER_WORDS[role].removeprefix('the '):7}", _COLOURS[role])
+        line = Text.assemble(indent, place, sender, "  ", printable(message.subject))
+        terminal.print(line, no_wrap=True, overflow="ellipsis")
+    if len(mail) > _SHOWN:
+        terminal.print(f"{indent}and {len(mail) - _SHOWN:,} more")
