@@ -16,7 +16,7 @@ Keys = tuple[str, ...]
 ACCOUNT_KEYS = ("host", "port", "security", "username", "password_file", "ca_file")
 _TOP_KEYS = ("database", "notify_command")
 _PATH_KEYS = ("password_file", "ca_file", "database")
-_ALL_KEYS = (*ACCOUNT_KEYS, *_TOP_KEYS, "account")
+ALL_KEYS = (*ACCOUNT_KEYS, *_TOP_KEYS, "account")
 
 
 def variable_of(key: str) -> str:
@@ -25,13 +25,13 @@ def variable_of(key: str) -> str:
 
 def given_keys() -> dict[str, str]:
     """The keys that the variables set. An empty variable is an unset one, as compose files leave them."""
-    values = {key: _unquoted(os.environ.get(variable_of(key), "").strip()) for key in _ALL_KEYS}
+    values = {key: _unquoted(os.environ.get(variable_of(key), "").strip()) for key in ALL_KEYS}
     return {key: _absolute(text) if key in _PATH_KEYS else text for key, text in values.items() if text}
 
 
 def forget_variables() -> None:
     """For a process that must touch none of the person's accounts and data, such as the demo."""
-    for key in _ALL_KEYS:
+    for key in ALL_KEYS:
         os.environ.pop(variable_of(key), None)
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from mailsort.settings.environment import ALL_KEYS, variable_of
 from mailsort.settings.reading import load_settings, settings_from_text
 from mailsort.settings.schema import Account, Learning, OAuth, Retention, Senders, Settings
 from mailsort.settings.scoring import Scoring
@@ -42,6 +43,22 @@ def test_the_reference_page_has_the_key(key):
     assert re.search(rf"`{key}`|\[[\w.]*{key}[\w.]*\]", (ROOT / "docs" / "config.md").read_text())
 
 
-def test_the_setup_page_has_every_preset():
-    page = (ROOT / "docs" / "setup.md").read_text()
+def test_the_reference_page_has_every_preset():
+    page = (ROOT / "docs" / "config.md").read_text()
     assert [each.key for each in PROVIDERS if f"`{each.key}`" not in page or each.host not in page] == []
+
+
+def test_the_headless_page_has_every_variable():
+    page = (ROOT / "docs" / "headless.md").read_text()
+    assert [key for key in ALL_KEYS if f"`{variable_of(key)}`" not in page] == []
+
+
+def test_the_compose_file_and_the_image_together_are_a_whole_config(monkeypatch):
+    text = (ROOT / "compose.yaml").read_text() + (ROOT / "Containerfile").read_text()
+    for name, value in re.findall(r"(MAILSORT_\w+)(?:: |=)(\S+)", text):
+        monkeypatch.setenv(name, value)
+    settings = load_settings(None)
+    assert settings.database.parent == settings.path.parent == Path("/data")
+    assert [account.password_file for account in settings.accounts.values()] == [
+        Path("/run/secrets/password")
+    ]
