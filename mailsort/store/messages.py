@@ -1,22 +1,41 @@
 """Known messages, their stored text, and what has happened to each."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from mailsort import clock
 from mailsort.mail.identity import identify
 from mailsort.mail.message import Message
+from mailsort.store.moves import Purpose
 from mailsort.store.sql import Sql, deflate
-from mailsort.terms import Label, Reason, Source, Verdict
+from mailsort.terms import Label, Reason, Role, Source, Verdict
 
 # Enough for any screen; a hostile header must not bloat every listing.
 _SHOWN_CHARACTERS = 500
 
-KNOWN_COLUMNS = """m.id, m.message_id, m.sender, m.subject, coalesce(d.decided_at, m.known_at),
-    d.account, d.verdict, d.reason, d.score, l.label, l.source"""
+OWN_PURPOSES = "('sort', 'rescue', 'file')"
+"""Of the moves that nobody asked for."""
+MADE = "('accepted', 'copied', 'done')"
+"""The states of a move that the server has carried out."""
+
+KNOWN_COLUMNS = f"""m.id, m.message_id, m.sender, m.subject, coalesce(d.decided_at, m.known_at),
+    d.account, d.verdict, d.reason, d.score, l.label, l.source, l.rule,
+    (SELECT json_array(purpose, target, target_folder, state IN {MADE}) FROM moves WHERE message = m.id
+        AND purpose IN {OWN_PURPOSES} AND state != 'cancelled' ORDER BY id DESC LIMIT 1)"""
 _KNOWN = f"""SELECT {KNOWN_COLUMNS} FROM messages m
     LEFT JOIN decisions d ON d.message = m.id LEFT JOIN ledger l ON l.message = m.id"""
+
+
+class OwnMove(NamedTuple):
+    """Where mailsort put a message of its own accord."""
+
+    purpose: Purpose
+    target: Role
+    folder: str | None
+    made: bool
+    """False while it waits."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,14 +53,22 @@ class KnownMessage:
     score: float | None
     label: Label | None
     source: Source | None
+    rule: str | None = None
+    """The rule that gave the label."""
+    move: OwnMove | None = None
 
     @classmethod
     def from_row(cls, row: Any) -> "KnownMessage":
         """From KNOWN_COLUMNS."""
-        id, message_id, sender, subject, at, account, verdict, reason, score, label, source = row
+        id, message_id, sender, subject, at, account, verdict, reason, score, label, source, rule, move = row
+        if move:
+            purpose, target, folder, made = json.loads(move)
+            move = OwnMove(Purpose(purpose), Role(target), folder, bool(made))
         verdict, reason = verdict and Verdict(verdict), reason and Reason(reason)
         label, source = label and Label(label), source and Source(source)
-        return cls(id, message_id, sender, subject, at, account, verdict, reason, score, label, source)
+        return cls(
+            id, message_id, sender, subject, at, account, verdict, reason, score, label, source, rule, move
+        )
 
 
 class Messages:
