@@ -10,7 +10,7 @@ from typing import Any
 from mailsort import clock
 from mailsort.errors import UsageError
 from mailsort.scoring.verdict import decide
-from mailsort.services.decisive import FINAL
+from mailsort.services.grounds import FINAL
 from mailsort.settings.checks import BadValueError
 from mailsort.settings.scoring import Scoring
 from mailsort.store.browse import BrowsePast, PastDecision

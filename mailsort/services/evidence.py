@@ -7,9 +7,8 @@ from mailsort.errors import UsageError
 from mailsort.learning.filter import Filter
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
-from mailsort.scoring.explanation import Explanation
-from mailsort.scoring.method import Judgement
-from mailsort.services.decisive import DecisiveClues, decisive_clues
+from mailsort.scoring.method import Explanation, Judgement
+from mailsort.services.grounds import DecisiveClues, decisive_clues
 from mailsort.store.messages import KnownMessage
 from mailsort.store.moves import Move, MoveState
 from mailsort.store.placements import Whereabouts

@@ -12,6 +12,7 @@ from mailsort.store.correspondents import Correspondents
 from mailsort.store.messages import KNOWN_COLUMNS, KnownMessage
 from mailsort.store.sql import Sql, as_json
 from mailsort.terms import Label, Marks, Reason, Role, Source, Verdict
+from mailsort.text import folded
 
 _SEARCHED_AT_ONCE = 2000
 _JOINS = "LEFT JOIN decisions d ON d.message = m.id LEFT JOIN ledger l ON l.message = m.id"
@@ -37,7 +38,7 @@ class Browse:
 
     def decisions(self, query: DecisionQuery, limit: int) -> Iterator[list[KnownMessage]]:
         """The newest that match, a batch at a time, so that a long search can be given up."""
-        text = query.text.strip().casefold()
+        text = folded(query.text)
         grounds = "(SELECT grounds FROM evidence WHERE message = m.id)" if text else "NULL"
         chosen = {"d.account": query.account, "d.verdict": query.verdict}
         chosen = {column: value for column, value in chosen.items() if value is not None}
@@ -58,7 +59,7 @@ class Browse:
             before = (batch[-1][0].at, batch[-1][0].id)
 
     def _matches(self, text: str, known: KnownMessage, grounds: bytes | None) -> bool:
-        if text in known.sender.casefold() or text in known.subject.casefold():
+        if text in folded(known.sender) or text in folded(known.subject):
             return True
         # Looking through the JSON as text is many times faster than parsing it.
         clues = self._sql.inflate(grounds).lower() if grounds else b""

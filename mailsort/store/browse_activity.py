@@ -1,6 +1,5 @@
 """What has happened to the mail, for the log and the report. Nothing here writes."""
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -18,22 +17,14 @@ class PastMove(NamedTuple):
     message: int
     purpose: str
     target: Role
-    folder: str | None
     at: float
+    confirmed: bool
     undone_at: float | None
     place: Role | None
     label: Label | None
     stated: bool
     labelled_at: float | None
     last_event_at: float | None
-
-
-class SenderRecord(NamedTuple):
-    """A sender's earlier mail."""
-
-    messages: int
-    ham: int
-    spam: int
 
 
 class UnreadSender(NamedTuple):
@@ -50,7 +41,8 @@ class BrowseActivity:
         """The messages last decided, moved, dragged or marked, each with that time."""
         return self._sql.rows(
             f"""SELECT message, max(at) FROM (
-                SELECT * FROM (SELECT message, decided_at AS at FROM decisions ORDER BY 2 DESC, 1 DESC LIMIT ?1)
+                SELECT * FROM (
+                    SELECT message, decided_at AS at FROM decisions ORDER BY 2 DESC, 1 DESC LIMIT ?1)
                 UNION ALL SELECT message, asked_at FROM moves WHERE state != 'cancelled'
                 UNION ALL SELECT message, labelled_at FROM ledger WHERE source IN {_BY_HAND}
             ) JOIN messages ON id = message WHERE NOT forgotten
@@ -62,55 +54,55 @@ class BrowseActivity:
         """The id, sender, sender's address and subject of every message, newest first."""
         return self._sql.each("SELECT id, sender, sender_address, subject FROM messages ORDER BY id DESC")
 
-    def sender_record(self, address: str, but: int | None, before: float = math.inf) -> SenderRecord:
-        [row] = self._sql.rows(
-            """SELECT count(*), count(*) FILTER (WHERE label = 'ham' AND labelled_at <= ?3),
-            count(*) FILTER (WHERE label = 'spam' AND labelled_at <= ?3) FROM messages LEFT JOIN ledger ON message = id
-            WHERE sender_address = ?1 AND id IS NOT ?2 AND known_at <= ?3""",
-            *(address, but, before),
-        )
-        return SenderRecord(*row)
+    def has_other_mail_from(self, address: str, message: int | None, known_by: float) -> bool:
+        query = "SELECT 1 FROM messages WHERE sender_address = ? AND id IS NOT ? AND known_at <= ? LIMIT 1"
+        return bool(self._sql.value(query, address, message, known_by))
 
-    def own_moves(self, account: str | None) -> list[PastMove]:
+    def own_moves(self, since: float, account: str | None) -> list[PastMove]:
+        """Those made since then, and those whose message has had anything happen to it since."""
         rows = self._sql.rows(
-            f"""SELECT v.message, purpose, target, target_folder, asked_at,
-                (SELECT min(asked_at) FROM moves WHERE message = v.message AND id > v.id AND purpose = 'undo'
-                    AND state != 'cancelled' AND target != v.target),
-                place, label, source_of_label IN (SELECT value FROM json_each(?2)), labelled_at,
-                (SELECT max(at) FROM events WHERE message = v.message)
-            FROM moves v LEFT JOIN placements p USING (message, account)
-            LEFT JOIN (SELECT message, label, source AS source_of_label, labelled_at FROM ledger) USING (message)
-            WHERE purpose IN {OWN_PURPOSES} AND state IN {MADE} AND account = coalesce(?1, account)""",
-            *(account, _STATED),
+            f"""SELECT v.message, purpose, target, asked_at, state = 'done',
+                (SELECT min(asked_at) FROM moves WHERE message = v.message AND id > v.id
+                    AND purpose = 'undo' AND state != 'cancelled' AND target = coalesce(v.source, 'inbox'))
+                    AS undone_at,
+                place, label, l.source IN (SELECT value FROM json_each(?3)), labelled_at,
+                (SELECT max(at) FROM events WHERE message = v.message) AS last_event_at
+            FROM moves v LEFT JOIN placements p ON p.message = v.message AND p.account = v.account
+            LEFT JOIN ledger l ON l.message = v.message
+            WHERE purpose IN {OWN_PURPOSES} AND state IN {MADE} AND v.account = coalesce(?2, v.account)
+            AND (asked_at >= ?1 OR last_event_at >= ?1 OR undone_at >= ?1)""",
+            *(since, account, _STATED),
         )
         return [
             PastMove(
                 id,
                 purpose,
                 Role(to),
-                folder,
                 at,
+                bool(done),
                 undone,
                 place and Role(place),
                 label and Label(label),
                 bool(stated),
                 *rest,
             )
-            for id, purpose, to, folder, at, undone, place, label, stated, *rest in rows
+            for id, purpose, to, at, done, undone, place, label, stated, *rest in rows
         ]
 
-    def decision_times(self, since: float, account: str | None) -> list[float]:
-        query = "SELECT decided_at FROM decisions WHERE decided_at >= ? AND account = coalesce(?, account)"
-        return self._sql.column(query, since, account)
+    def count_decisions(self, since: float, until: float, account: str | None) -> int:
+        query = """SELECT count(*) FROM decisions
+            WHERE decided_at >= ? AND decided_at < ? AND account = coalesce(?, account)"""
+        return int(self._sql.value(query, since, until, account))
 
-    def missed_spam_times(self, since: float, account: str | None) -> list[float]:
-        """When the person called spam what mailsort had called ham."""
-        return self._sql.column(
-            f"""SELECT labelled_at FROM ledger JOIN decisions USING (message)
-            WHERE labelled_at >= ? AND account = coalesce(?, account) AND source IN {_BY_HAND}
-            AND label = 'spam' AND verdict = 'ham'""",
-            *(since, account),
-        )
+    def count_missed_spam(self, since: float, until: float, account: str | None) -> int:
+        query = f"""SELECT count(*) FROM ledger JOIN decisions USING (message)
+            WHERE labelled_at >= ? AND labelled_at < ? AND account = coalesce(?, account)
+            AND source IN {_BY_HAND} AND label = 'spam' AND verdict = 'ham'"""
+        return int(self._sql.value(query, since, until, account))
+
+    def first_decision_at(self) -> float | None:
+        at: float | None = self._sql.value("SELECT min(decided_at) FROM decisions")
+        return at
 
     def closest_calls(
         self, verdict: Verdict, since: float, until: float, account: str | None, limit: int
@@ -136,13 +128,13 @@ class BrowseActivity:
             FROM copies c JOIN folders f ON f.id = c.folder JOIN messages m ON m.id = c.message
             LEFT JOIN ledger l ON l.message = m.id
             WHERE role IN ('inbox', 'ordinary') AND account = coalesce(?2, account) AND sender_address != ''
-            AND label IS NOT 'spam'
+            AND label IS NOT 'spam' AND sender_address NOT IN (SELECT sender_address
+                FROM ledger JOIN messages ON id = message WHERE source IN ('settled', 'answered') AND label = 'ham')
             GROUP BY 1 HAVING unread >= ?3 AND NOT max(marks & {opened:d}) ORDER BY 2 DESC, 1""",
             *(before, account, at_least),
         )
         return [UnreadSender(*row) for row in rows]
 
-    def last_decision_at(self, account: str, since: float) -> float | None:
-        query = "SELECT max(decided_at) FROM decisions WHERE decided_at >= ? AND account = ?"
-        at: float | None = self._sql.value(query, since, account)
-        return at
+    def has_decided_since(self, account: str, since: float) -> bool:
+        query = "SELECT 1 FROM decisions WHERE decided_at >= ? AND account = ? LIMIT 1"
+        return bool(self._sql.value(query, since, account))

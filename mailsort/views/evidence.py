@@ -8,8 +8,8 @@ from rich.style import Style
 from rich.table import Table
 from rich.text import Text
 
-from mailsort.services.decisive import LISTED
 from mailsort.services.evidence import Evidence
+from mailsort.services.grounds import LISTED
 from mailsort.services.vocabulary import one_side
 from mailsort.terms import FOLDER_WORDS, Verdict
 from mailsort.text import counted, printable

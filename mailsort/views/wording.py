@@ -2,7 +2,7 @@
 
 import math
 
-from mailsort.scoring.explanation import Explanation
+from mailsort.scoring.method import Explanation
 from mailsort.terms import Reason
 
 _REASONS = {

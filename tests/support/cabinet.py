@@ -6,8 +6,7 @@ import time
 from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
 from mailsort.scoring.chi_square import log_combined
-from mailsort.scoring.explanation import Explanation
-from mailsort.scoring.method import Clue
+from mailsort.scoring.method import Clue, Explanation
 from mailsort.scoring.verdict import decide
 from mailsort.settings.reading import load_settings
 from mailsort.settings.scoring import Scoring

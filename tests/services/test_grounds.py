@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mailsort.services.decisive import decisive_clues
+from mailsort.services.grounds import decisive_clues
 from mailsort.terms import Reason, Verdict
 from tests.support.cabinet import SPAMMY, explained
 

@@ -1,0 +1,54 @@
+"""What has just happened to the mail, and where a message went."""
+
+from dataclasses import dataclass
+from itertools import islice
+
+from mailsort.services.grounds import Grounds, grounds_of, is_new_sender
+from mailsort.store.browse import Browse
+from mailsort.store.browse_activity import BrowseActivity
+from mailsort.store.messages import KnownMessage
+from mailsort.store.placements import Whereabouts
+from mailsort.store.store import Store
+from mailsort.text import folded
+
+
+@dataclass(frozen=True, slots=True)
+class LogEntry:
+    message: KnownMessage
+    at: float
+    """When it was last decided, moved, dragged or marked; or else when it was first read."""
+    where: Whereabouts | None
+    grounds: Grounds | None
+    last_event: str | None
+
+
+def latest(store: Store, limit: int) -> list[LogEntry]:
+    """Decisions, moves and corrections, newest first. Mail that was only learned from fills what room is left."""
+    with store.snapshot():
+        times = dict(BrowseActivity(store.sql).latest(limit))
+        messages = Browse(store.sql).known(list(times))
+        lessons = (known for known in store.messages.newest(2 * limit) if known.id not in times)
+        messages += list(lessons)[: limit - len(messages)]
+        return [entry(store, known, times.get(known.id)) for known in messages]
+
+
+def search(store: Store, text: str, limit: int | None) -> list[KnownMessage]:
+    """The messages whose sender or subject holds the text, in any case. No character is a wildcard."""
+    wanted = folded(text)
+    with store.snapshot():
+        found = (
+            id
+            for id, *fields in BrowseActivity(store.sql).headers()
+            if any(wanted in folded(field) for field in fields)
+        )
+        return Browse(store.sql).known(list(islice(found, limit)))
+
+
+def entry(store: Store, known: KnownMessage, at: float | None = None) -> LogEntry:
+    grounds = None
+    if explanation := store.decisions.explanation(known.id):
+        new = is_new_sender(store, store.messages.sender_address(known.id), known.id, known.at)
+        grounds = grounds_of(explanation, new_sender=new)
+    events = store.messages.events(known.id)
+    where = store.placements.whereabouts(known.id)
+    return LogEntry(known, at or known.at, where, grounds, events[-1][1] if events else None)
