@@ -15,18 +15,20 @@ if TYPE_CHECKING:
 
 
 @click.command()
-@click.argument("target", metavar="PATH|ID", type=click.Path())
+@click.argument("target", metavar="PATH|ID", type=click.Path(allow_dash=True))
+@click.option("--numbers", is_flag=True, help="Also show H, S, q, the effective size factors and each f(w).")
 @json_option
 @click.pass_obj
-def explain(context: Context, target: str, as_json: bool) -> None:
-    """Show why a message got its verdict, token by token.
+def explain(context: Context, target: str, numbers: bool, as_json: bool) -> None:
+    """Show why a message got its verdict.
 
     An ID, from `mailsort log`, shows the decision as it was made. A PATH is a file with one message, which
-    is scored now. Write ./42 for a file whose name is a number.
+    is scored now. Write ./42 for a file whose name is a number, and - for standard input.
 
     \b
     Examples:
       mailsort explain 42
+      mailsort explain --numbers - < message.eml
       mailsort explain --json message.eml
     """
     from mailsort.services.evidence import evidence_for_file, evidence_for_known
@@ -49,7 +51,11 @@ def explain(context: Context, target: str, as_json: bool) -> None:
         from mailsort.views.palette import Palette
 
         out = console()
-        out.print(EvidenceView(evidence, Palette(monochrome=out.no_color)))
+        out.print(
+            EvidenceView(
+                evidence, Palette(monochrome=out.no_color), numbers=numbers, way_to_numbers="--numbers"
+            )
+        )
 
 
 def _only_message(path: Path) -> bytes:
@@ -64,6 +70,8 @@ def _only_message(path: Path) -> bytes:
 
 
 def _fields(evidence: "Evidence") -> dict[str, object]:
+    from mailsort.views.reasons import why
+
     explanation = evidence.explanation
     spam, ham = explanation.totals
     return {
@@ -74,4 +82,6 @@ def _fields(evidence: "Evidence") -> dict[str, object]:
         "totals": {"spam": spam, "ham": ham},
         "cuts": explanation.cuts,
         "tokens": [clue._asdict() for clue in explanation.clues],
+        "why": why(evidence.grounds),
+        "starter": {token: {"spam": s, "ham": h} for token, (s, h) in explanation.starter.items()},
     }

@@ -3,71 +3,53 @@ from typing import TYPE_CHECKING
 import click
 
 from mailsort.cli.context import Context
-from mailsort.text import counted, printable
+from mailsort.text import printable
 from mailsort.views.output import emit_json, json_option, json_time
-from mailsort.views.records import local_time
 
 if TYPE_CHECKING:
     from mailsort.services.health import AccountHealth, Health
+    from mailsort.settings.schema import Settings
 
 
 @click.command()
 @json_option
 @click.pass_obj
 def status(context: Context, as_json: bool) -> None:
-    """Show how the agent, the accounts and the learning stand.
+    """Say whether it is working, and what needs you.
 
     \b
     Example:
       mailsort status --json
     """
+    from mailsort.services.activity import recent_activity
     from mailsort.services.health import health
+    from mailsort.views.health import headline, status_rows
 
     settings = context.settings
     with context.open_store() as store:
-        now = health(store, settings)
+        now, recent = health(store, settings), recent_activity(store)
     if as_json:
-        emit_json(
-            {
-                "config": str(settings.path),
-                "database": str(settings.database),
-                "method": settings.scoring.method,
-                "agent_running": now.agent_running,
-                "paused": now.paused,
-                "ready": now.still_needed is None,
-                "labels": {"ham": now.ham_labels, "spam": now.spam_labels},
-                "accounts": [_account_fields(account) for account in now.accounts],
-            }
-        )
+        emit_json(_fields(now, settings))
         return
-    rows = [
-        *_rows(now),
-        ("Method", settings.scoring.method),
-        ("Config", f"{settings.path}{'' if settings.path.exists() else ' (not there yet)'}"),
-        ("Database", str(settings.database)),
-    ]
-    for heading, text in rows:
-        click.echo(printable(f"{heading:10}{text}"))
+    click.echo(printable(headline(now)) + "\n")
+    for heading, text in status_rows(now, recent, settings):
+        click.echo(printable(f"{heading:13}{text}"))
 
 
-def _rows(now: "Health") -> list[tuple[str, str]]:
-    start = "`mailsort run` or `mailsort service install`" if now.accounts else "`mailsort setup`"
-    rows = [("Agent", "running" if now.agent_running else f"not running; start it with {start}")]
-    if now.paused:
-        rows.append(("Sorting", "paused; go on with `mailsort resume`"))
-    elif now.still_needed:
-        rows.append(("Sorting", f"still learning; needs {now.still_needed}"))
-    rows.append(("Labels", f"{now.ham_labels:,} ham, {now.spam_labels:,} spam"))
-    for account in now.accounts:
-        facts = [account.summary]
-        if account.state.last_cycle_at:
-            facts.append(f"last cycle {local_time(account.state.last_cycle_at)}")
-        if account.moves_waiting:
-            facts.append(f"{counted(account.moves_waiting, 'move')} waiting")
-        rows.append(("Account", f"{account.state.name}: {', '.join(facts)}"))
-        if account.problem:
-            rows.append(("", account.problem))
-    return rows
+def _fields(now: "Health", settings: "Settings") -> dict[str, object]:
+    return {
+        "config": str(settings.path),
+        "database": str(settings.database),
+        "method": settings.scoring.method,
+        "agent_running": now.agent_running,
+        "paused": now.paused,
+        "ready": now.ready,
+        "labels": {"ham": now.ham_labels, "spam": now.spam_labels},
+        "accounts": [_account_fields(account) for account in now.accounts],
+        "healthy": now.agent.fault is None,
+        "in_unsure": now.in_unsure,
+        "questions": now.questions,
+    }
 
 
 def _account_fields(account: "AccountHealth") -> dict[str, object]:

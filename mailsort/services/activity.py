@@ -3,9 +3,10 @@
 import math
 from dataclasses import dataclass
 
+from mailsort import clock
 from mailsort.store.browse_activity import BrowseActivity, PastMove
 from mailsort.store.store import Store
-from mailsort.terms import Label, Role
+from mailsort.terms import DAY, Label, Role
 
 USUAL_DAYS = 7
 
@@ -46,6 +47,10 @@ def activity(store: Store, since: float, until: float = math.inf, account: str |
         corrected=len(reversed_),
         missed_spam=missed,
     )
+
+
+def recent_activity(store: Store) -> Activity:
+    return activity(store, clock.now() - USUAL_DAYS * DAY)
 
 
 def _reversed_at(move: PastMove) -> float | None:

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from mailsort.errors import UsageError
 from mailsort.learning.filter import Filter
+from mailsort.mail.identity import identify
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
 from mailsort.scoring.method import Explanation, Judgement
-from mailsort.services.grounds import DecisiveClues, decisive_clues
+from mailsort.services.grounds import DecisiveClues, Grounds, decisive_clues, grounds_of, is_new_sender
 from mailsort.store.messages import KnownMessage
 from mailsort.store.moves import Move, MoveState
 from mailsort.store.placements import Whereabouts
@@ -17,6 +18,7 @@ from mailsort.store.placements import Whereabouts
 @dataclass(frozen=True, slots=True)
 class Evidence:
     explanation: Explanation
+    grounds: Grounds
     decisive: DecisiveClues | None
     message: Message | None
     """None if its text is not stored."""
@@ -33,7 +35,10 @@ class Evidence:
 def evidence_for_file(filter: Filter, raw: bytes) -> Evidence:
     message = parse(raw)
     explanation = filter.judge.explain(message)
-    return Evidence(explanation, decisive_clues(explanation), message)
+    new = is_new_sender(filter.store, message.sender_address, filter.store.messages.find(identify(raw)))
+    return Evidence(
+        explanation, grounds_of(explanation, new_sender=new), decisive_clues(explanation), message
+    )
 
 
 def evidence_for_known(filter: Filter, id: int) -> Evidence:
@@ -49,15 +54,26 @@ def evidence_for_known(filter: Filter, id: int) -> Evidence:
     if move and move.state in (MoveState.DONE, MoveState.CANCELLED):
         move = None
     message = None if raw is None else parse(raw)
+    account = known.account if known else None
     if decided:
-        now = filter.judge.score(message) if message else None
-        return Evidence(decided, decisive_clues(decided), message, True, now, known, where, move, history)
-    if message is None:
+        explanation, now = decided, filter.judge.score(message, account) if message else None
+    elif message:
+        explanation, now = filter.judge.explain(message, account), None
+    else:
         raise UsageError(
             f"Neither a decision nor the text of message {id} is stored; "
             "save it from your mail client and give the file to `mailsort explain`."
         )
-    explanation = filter.judge.explain(message)
+    new = known is not None and is_new_sender(store, store.messages.sender_address(id), id, known.at)
     return Evidence(
-        explanation, decisive_clues(explanation), message, False, None, known, where, move, history
+        explanation,
+        grounds_of(explanation, new_sender=new),
+        decisive_clues(explanation),
+        message,
+        as_decided=decided is not None,
+        now=now,
+        known=known,
+        where=where,
+        open_move=move,
+        history=history,
     )

@@ -1,4 +1,4 @@
-"""What a verdict rests on: the parts of the message that speak for each side, and the clues that decide it."""
+"""What a verdict rests on: the parts of the message that speak for each side, and the decisive clues."""
 
 import math
 from collections import defaultdict

@@ -23,7 +23,7 @@ class LogEntry:
 
 
 def latest(store: Store, limit: int) -> list[LogEntry]:
-    """Decisions, moves and corrections, newest first. Mail that was only learned from fills what room is left."""
+    """Decisions, moves and corrections, newest first. Mail only learned from fills any room left."""
     with store.snapshot():
         times = dict(BrowseActivity(store.sql).latest(limit))
         messages = Browse(store.sql).known(list(times))

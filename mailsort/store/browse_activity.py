@@ -128,8 +128,9 @@ class BrowseActivity:
             FROM copies c JOIN folders f ON f.id = c.folder JOIN messages m ON m.id = c.message
             LEFT JOIN ledger l ON l.message = m.id
             WHERE role IN ('inbox', 'ordinary') AND account = coalesce(?2, account) AND sender_address != ''
-            AND label IS NOT 'spam' AND sender_address NOT IN (SELECT sender_address
-                FROM ledger JOIN messages ON id = message WHERE source IN ('settled', 'answered') AND label = 'ham')
+            AND label IS NOT 'spam' AND sender_address NOT IN (
+                SELECT sender_address FROM ledger JOIN messages ON id = message
+                WHERE source IN ('settled', 'answered') AND label = 'ham')
             GROUP BY 1 HAVING unread >= ?3 AND NOT max(marks & {opened:d}) ORDER BY 2 DESC, 1""",
             *(before, account, at_least),
         )

@@ -2,19 +2,19 @@
 
 import math
 import re
-import time
 import unicodedata
 from datetime import date, datetime
 
 from rich.style import Style
 from rich.text import Text
 
+from mailsort import clock
 from mailsort.scoring.method import Clue
 from mailsort.store.messages import KnownMessage
 from mailsort.terms import Verdict
 from mailsort.text import printable
 from mailsort.views.palette import Palette
-from mailsort.views.wording import score_text
+from mailsort.views.wording import LABEL_WORDS, outcome, score_text
 
 # Terminals disagree on the width of emoji that are joined, toned or restyled, but not on their parts.
 _EMOJI_JOINERS = re.compile("[\u200d\ufe0e\ufe0f\U0001f3fb-\U0001f3ff]")
@@ -50,7 +50,7 @@ def subject_cell(subject: str, palette: Palette) -> Text:
 def short_time(seconds: float) -> str:
     """The time of day if it is today, and otherwise the date."""
     moment = datetime.fromtimestamp(seconds)
-    return f"{moment:%H:%M}" if moment.date() == date.fromtimestamp(time.time()) else f"{moment:%d %b}"
+    return f"{moment:%H:%M}" if moment.date() == date.fromtimestamp(clock.now()) else f"{moment:%d %b}"
 
 
 def long_time(seconds: float) -> str:
@@ -61,14 +61,27 @@ def verdict_cell(verdict: Verdict | None, palette: Palette) -> Text:
     return Text(verdict, palette.of(verdict)) if verdict else Text("–", palette.muted)
 
 
+def outcome_style(known: KnownMessage, palette: Palette) -> Style:
+    if known.move and known.move.purpose != "sort":
+        return palette.accent
+    return palette.of(known.verdict) if known.verdict else palette.muted
+
+
+def outcome_cell(known: KnownMessage, palette: Palette) -> Text:
+    return mail_text(outcome(known), outcome_style(known, palette))
+
+
 def label_cell(known: KnownMessage, palette: Palette) -> Text:
     """An arrow for a correction, a tick for a confirmation, and neither for a quiet label."""
     if not (known.label and known.source):
         return Text()
     if known.source.quiet:
-        return Text(f"  {known.label}", palette.muted)
+        return Text(f"  {LABEL_WORDS[known.label]}", palette.muted)
     corrects = known.verdict not in (None, Verdict(known.label))
-    return Text(f"{'→' if corrects else '✓'} {known.label}", palette.of(known.label) + Style(bold=corrects))
+    return Text(
+        f"{'→' if corrects else '✓'} {LABEL_WORDS[known.label]}",
+        palette.of(known.label) + Style(bold=corrects),
+    )
 
 
 def bar(fraction: float, width: int, style: Style, palette: Palette) -> Text:

@@ -11,13 +11,14 @@ from rich.text import Text
 from mailsort.services.evidence import Evidence
 from mailsort.services.grounds import LISTED
 from mailsort.services.vocabulary import one_side
-from mailsort.terms import FOLDER_WORDS, Verdict
+from mailsort.terms import Verdict
 from mailsort.text import counted, printable
-from mailsort.views.cells import clue_bar, fit, long_time, mail_text, subject_cell, token_cell
+from mailsort.views.cells import clue_bar, fit, long_time, mail_text, outcome_style, subject_cell, token_cell
 from mailsort.views.marked_text import Marker
 from mailsort.views.palette import Palette
+from mailsort.views.reasons import RULES, why
 from mailsort.views.score_bars import score_bars
-from mailsort.views.wording import score_text, why
+from mailsort.views.wording import FOLDER_WORDS, VERDICT_WORDS, label_story, outcome, place, score_text
 
 _TWO_COLUMNS = 130
 _TWO_TOKEN_LISTS = 72
@@ -25,6 +26,7 @@ _GAP = 3
 _CHARACTERS = 4000
 _GLANCE = 600
 _DECISIVE_SHOWN = 6
+_STARTER = "°"
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,10 @@ class EvidenceView:
     """How many to list on each side. None lists them all, each on a line of its own."""
     text_first: bool = False
     """For a person who is judging the message, and not the model."""
+    numbers: bool = False
+    """Whether to show the score, H, S, q, the effective size factors and each f(w)."""
+    way_to_numbers: str = ""
+    """The key or flag that shows them."""
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         width = options.max_width
@@ -51,9 +57,15 @@ class EvidenceView:
         yield _beside((self._grounds(left), left), (self._message(right), right))
 
     def _sentence(self) -> Text:
-        verdict = self.evidence.explanation.judgement.verdict
-        word = (f"{verdict.title()}:", self.palette.of(verdict) + Style(bold=True))
-        return Text.assemble(word, (f" {why(self.evidence.explanation)}.", "bold"))
+        evidence = self.evidence
+        known, verdict = evidence.known, evidence.explanation.judgement.verdict
+        if known and evidence.as_decided:
+            start, style = outcome(known), outcome_style(known, self.palette)
+        else:
+            start, style = VERDICT_WORDS[verdict], self.palette.of(verdict)
+        return Text.assemble(
+            (printable(f"{start}:"), style + Style(bold=True)), (f" {why(evidence.grounds)}.", "bold")
+        )
 
     def _about(self, width: int) -> Iterator[Text]:
         evidence, palette = self.evidence, self.palette
@@ -70,11 +82,12 @@ class EvidenceView:
         yield f"id {known.id}"
         yield f"decided {long_time(known.at)}" if evidence.as_decided else "no decision kept, so scored now"
         if evidence.where:
-            yield f"in {evidence.where.account}/{evidence.where.folder}"
-        if evidence.open_move and evidence.where and evidence.open_move.target is not evidence.where.place:
-            yield f"to be moved to {FOLDER_WORDS[evidence.open_move.target]}"
+            yield f"now in {place(evidence.where)}"
+        move = evidence.open_move
+        if move and evidence.where and move.target is not evidence.where.place:
+            yield f"to be moved to {move.target_folder or FOLDER_WORDS[move.target]}"
         if known.label:
-            yield f"labelled {known.label} ({known.source})"
+            yield label_story(known)
 
     def _rule(self, title: str, width: int, remark: Text | str = "") -> Iterator[Text]:
         line = Text.assemble((title, self.palette.accent + Style(bold=True)), " ")
@@ -85,22 +98,49 @@ class EvidenceView:
 
     def _grounds(self, width: int) -> Iterator[RenderableType]:
         explanation = self.evidence.explanation
-        spam, ham = explanation.totals
-        yield from self._rule(
-            "Score", width, f"by {explanation.method}, with {ham:,} ham and {spam:,} spam counted"
-        )
-        yield from score_bars(self.evidence, width, self.palette)
-        yield Text()
+        if self.numbers:
+            yield from self._score(width)
+        yield from self._rule("Clues", width, "and how often each was counted in your mail")
         if self.tokens and width >= _TWO_TOKEN_LISTS:
             half = (width - _GAP) // 2
             yield _beside((self._side(Verdict.SPAM, half), half), (self._side(Verdict.HAM, half), half))
         else:
             yield from (*self._side(Verdict.SPAM, width), Text(), *self._side(Verdict.HAM, width))
+        yield from self._starter()
         for cut in explanation.cuts:
             yield Text(f"Cut short: {printable(cut)}.", self.palette.unsure)
         yield from self._rule("What would change it", width)
         yield self._decisive()
         yield from self._history(width)
+        if self.way_to_numbers and not self.numbers:
+            yield Text(f"\n{self.way_to_numbers} shows the score, H, S, q and each f(w).", self.palette.muted)
+
+    def _score(self, width: int) -> Iterator[Text]:
+        explanation, muted = self.evidence.explanation, self.palette.muted
+        judged, (spam, ham) = explanation.judgement, explanation.totals
+        yield from self._rule("Score", width, f"by {explanation.method}")
+        yield Text(
+            f"{judged.verdict.title()} by the rule {judged.reason}: {RULES.get(judged.reason, 'see above')}."
+        )
+        yield from score_bars(self.evidence, width, self.palette)
+        exact = {"I": judged.score, "ln(H)": judged.log_h, "ln(S)": judged.log_s}
+        for values in (exact, explanation.parameters):
+            pairs = (f"{name}={value:.10g}" for name, value in values.items() if value is not None)
+            yield Text(", ".join(pairs), muted)
+        yield Text(
+            f"The counts held {ham:,} ham and {spam:,} spam. That can differ from the labels in `status`: "
+            "a message counts only if it had something to teach, and may count more than once.",
+            muted,
+        )
+
+    def _starter(self) -> Iterator[Text]:
+        explanation = self.evidence.explanation
+        if any(clue.used and clue.token in explanation.starter for clue in explanation.clues):
+            carried = " It carries this verdict." if explanation.judgement.by_starter else ""
+            yield Text(
+                f"{_STARTER} In part from the starter, which knows other people's mail.{carried}",
+                self.palette.muted,
+            )
 
     def _side(self, kind: Verdict, width: int) -> Iterator[Text]:
         palette = self.palette
@@ -108,16 +148,20 @@ class EvidenceView:
         shown = clues[: self.tokens]
         digits = max([4, *(len(str(count)) for clue in shown for count in (clue.spam, clue.ham))])
         length = 4 if width < 44 else 6 if width < 60 else 12
-        room = max(width - length - 2 * digits - 9, 4)
+        figure = 6 if self.numbers else 0
+        room = max(width - length - 2 * digits - figure - 3, 4)
+        starter = self.evidence.explanation.starter
         title = Text.assemble(
-            (f"{kind.title()}my", palette.of(kind) + Style(bold=True)), (f" {len(clues):,}", palette.muted)
+            ("For spam" if kind is Verdict.SPAM else "For good mail", palette.of(kind) + Style(bold=True)),
+            (f" {len(clues):,}", palette.muted),
         )
-        heads = f" {'f(w)':{length + 6}} {'spam':>{digits}} {'ham':>{digits}}"
+        heads = f" {'f(w)' if self.numbers else '':{length + figure}} {'spam':>{digits}} {'good':>{digits}}"
         yield Text.assemble(fit(title, room), (heads, palette.muted))
         for clue in shown:
             yield Text.assemble(
                 fit(token_cell(clue.token, palette), room),
-                (f" {score_text(clue.probability)} ", palette.of(kind)),
+                (_STARTER if clue.token in starter else " ", palette.accent),
+                (f"{score_text(clue.probability)} " if self.numbers else "", palette.of(kind)),
                 clue_bar(clue, length, palette),
                 (f" {clue.spam:{digits}} {clue.ham:{digits}}", palette.muted),
             )
@@ -127,11 +171,11 @@ class EvidenceView:
     def _decisive(self) -> Text:
         decisive, explanation, palette = self.evidence.decisive, self.evidence.explanation, self.palette
         if explanation.judgement.reason in LISTED:
-            return Text("No token would: only taking the sender off the list in the config.")
+            return Text("Only taking the sender off the list, with `mailsort senders remove`.")
         if explanation.method != "fisher":
             return Text("This is worked out for the fisher method only.", palette.muted)
         if decisive is None:
-            return Text("No removal of tokens would change the verdict.")
+            return Text("No removal of clues would change the verdict.")
         removed = decisive.removed
         tokens = [
             mail_text(clue.token, palette.leaning(clue.probability))
@@ -140,14 +184,16 @@ class EvidenceView:
         if len(removed) > len(tokens):
             tokens.append(Text(f"{len(removed) - len(tokens):,} more", palette.muted))
         return Text.assemble(
-            f"Without {counted(len(removed), 'token')} it would be ",
-            (decisive.verdict, palette.of(decisive.verdict) + Style(bold=True)),
+            f"Without {counted(len(removed), 'clue')} it would be ",
+            (VERDICT_WORDS[decisive.verdict].lower(), palette.of(decisive.verdict) + Style(bold=True)),
             ": ",
             Text(" · ").join(tokens),
         )
 
     def _message(self, width: int) -> Iterator[Text]:
-        key = Text.assemble(("spammy", self.palette.word(1)), " ", ("hammy", self.palette.word(0)))
+        key = Text.assemble(
+            ("like spam", self.palette.word(1)), " ", ("like good mail", self.palette.word(0))
+        )
         yield from (*self._rule("Message", width, key), *self._text(_CHARACTERS))
 
     def _text(self, characters: int) -> Iterator[Text]:

@@ -9,7 +9,7 @@ from mailsort.views.output import json_time
 
 if TYPE_CHECKING:
     from mailsort.scoring.method import Judgement
-    from mailsort.store.messages import KnownMessage
+    from mailsort.store.messages import KnownMessage, OwnMove
     from mailsort.store.store import Store
 
 
@@ -20,6 +20,7 @@ def judgement_fields(judgement: "Judgement") -> dict[str, object]:
         "score": judgement.score,
         "log_h": judgement.log_h,
         "log_s": judgement.log_s,
+        "by_starter": judgement.by_starter,
     }
 
 
@@ -36,7 +37,14 @@ def message_fields(known: "KnownMessage") -> dict[str, object]:
         "score": known.score,
         "label": known.label,
         "label_source": known.source,
+        "label_kind": known.source and known.source.kind,
+        "label_rule": known.rule or known.source,
+        "move": known.move and _move_fields(known.move),
     }
+
+
+def _move_fields(move: "OwnMove") -> dict[str, object]:
+    return {"purpose": move.purpose, "to": move.target, "folder": move.folder, "made": move.made}
 
 
 def message_line(known: "KnownMessage") -> str:

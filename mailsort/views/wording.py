@@ -1,28 +1,96 @@
-"""Verdicts and their numbers in plain words."""
+"""Verdicts, moves, labels and numbers in plain words."""
 
 import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from mailsort.scoring.method import Explanation
-from mailsort.terms import Reason
+from mailsort import clock
+from mailsort.terms import DAY, Label, Role, Source, Verdict
+from mailsort.text import counted
 
-_REASONS = {
-    Reason.HAM_CUTOFF: "signs of ham prevail, and the score is within the ham cutoff",
-    Reason.SPAM_CUTOFF: "signs of spam prevail, and the score reaches the spam cutoff",
-    Reason.BETWEEN_CUTOFFS: "weak or mixed signs leave the score between the cutoffs",
-    Reason.BOTH_BELOW_Q: "strong signs of both ham and spam; H and S are both below q",
-    Reason.NO_EVIDENCE: "none of its tokens is a sign of ham or of spam",
-    Reason.CORRESPONDENT: "it would be spam, but you have written to this sender",
-    Reason.ALLOW_LIST: "the sender is on your allow list, whatever the score",
-    Reason.BLOCK_LIST: "the sender is on your block list, whatever the score",
+if TYPE_CHECKING:
+    from mailsort.services.activity import Activity
+    from mailsort.store.messages import KnownMessage
+    from mailsort.store.placements import Whereabouts
+
+FOLDER_WORDS = {
+    Role.INBOX: "the Inbox",
+    Role.UNSURE: "Unsure",
+    Role.SPAM: "Spam",
+    Role.ORDINARY: "another folder",
+    Role.SENT: "Sent",
+    Role.IGNORED: "another folder",
+}
+LABEL_WORDS = {Label.HAM: "good", Label.SPAM: "spam"}
+VERDICT_WORDS = {Verdict.HAM: "Good mail", Verdict.UNSURE: "Unsure", Verdict.SPAM: "Spam"}
+
+_SOURCES = {
+    Source.DRAGGED: "you moved it",
+    Source.MARKED: "you marked it",
+    Source.TRAINED: "you gave it to `train`",
+    Source.FIRST_RUN: "the first run found it so",
+    Source.FOUND_IN_SPAM: "it was found in Spam",
+    Source.SETTLED: "you left it where it was",
+    Source.FILED: "you filed it",
+    Source.ANSWERED: "you answered it",
 }
 
 
-def why(explanation: Explanation) -> str:
-    """What follows the verdict in the sentence that explains it."""
-    reason = explanation.judgement.reason
-    if reason is Reason.NO_EVIDENCE and not all(explanation.totals):
-        return "nothing tells ham from spam until some of each has been learned"
-    return _REASONS[reason]
+def outcome(known: "KnownMessage") -> str:
+    """What mailsort did with the message, such as "Moved to Spam"."""
+    if move := known.move:
+        folder = move.folder or FOLDER_WORDS[move.target]
+        if move.purpose == "file":
+            return f"Filed in {folder}" if move.made else f"To be filed in {folder}"
+        if move.purpose == "rescue":
+            return f"Rescued to {folder}" if move.made else f"To be rescued to {folder}"
+        return f"Moved to {folder}" if move.made else f"To be moved to {folder}"
+    if known.verdict:
+        return "Kept as good" if known.verdict is Verdict.HAM else f"{known.verdict.title()}, not moved"
+    return f"Learned as {LABEL_WORDS[known.label]}" if known.label else "Seen, not judged"
+
+
+def label_story(known: "KnownMessage") -> str:
+    """The label, how it came about, its kind of evidence and its rule. Empty if there is none."""
+    if not (known.label and known.source):
+        return ""
+    how = _SOURCES.get(known.source, known.source)
+    return f"learned as {LABEL_WORDS[known.label]}, since {how} ({known.source.kind}: {known.rule or known.source})"
+
+
+def place(where: "Whereabouts") -> str:
+    return f"{where.account}/{where.folder}"
+
+
+def moves_made(activity: "Activity") -> str:
+    """Such as "12 moved to Spam, 3 to Unsure and 5 filed"."""
+    parts = [f"{activity.moved_to_spam:,} moved to Spam", f"{activity.moved_to_unsure:,} to Unsure"]
+    parts += [f"{activity.rescued:,} rescued from Spam"] if activity.rescued else []
+    parts += [f"{activity.filed:,} filed"] if activity.filed else []
+    return listed(parts)
+
+
+def activity_summary(activity: "Activity") -> str:
+    if activity == type(activity)():
+        return "no new mail"
+    corrected = f"; you reversed {counted(activity.corrected, 'move')}" if activity.corrected else ""
+    return f"{counted(activity.judged, 'new message')}, {moves_made(activity)}{corrected}"
+
+
+def listed(parts: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))
+
+
+def duration(seconds: float) -> str:
+    for unit, length in (("day", DAY), ("hour", 3600), ("minute", 60)):
+        if seconds >= 2 * length:
+            return counted(int(seconds // length), unit)
+    return counted(int(max(seconds, 0)), "second")
+
+
+def ago(at: float) -> str:
+    return f"{duration(clock.now() - at)} ago"
 
 
 def score_text(score: float) -> str:

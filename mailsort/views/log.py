@@ -1,0 +1,56 @@
+"""The log: for each message what happened to it, and under that why, and what has happened since."""
+
+from collections.abc import Iterator
+
+from rich.text import Text
+
+from mailsort.services.log import LogEntry
+from mailsort.text import printable
+from mailsort.views.cells import long_time, mail_text, outcome_cell
+from mailsort.views.palette import Palette
+from mailsort.views.reasons import why
+from mailsort.views.records import message_line
+from mailsort.views.wording import label_story, outcome, place, score_text
+
+_INDENT = " " * 8
+
+
+def found_line(entries: list[LogEntry], total: int) -> str:
+    """Where did that message go?"""
+    newest = entries[0]
+    now = f"is in {place(newest.where)}" if newest.where else "is in no folder that mailsort watches"
+    if total == 1:
+        return printable(f"1 message matches. It {now}.")
+    shown = f"; {len(entries):,} are shown" if total > len(entries) else ""
+    return printable(f"{total:,} messages match{shown}. The newest {now}.")
+
+
+def entry_lines(entry: LogEntry, palette: Palette, *, numbers: bool, whereabouts: bool) -> Iterator[Text]:
+    known = entry.message
+    yield Text.assemble(
+        (f"{known.id:6}  {long_time(entry.at)}  ", palette.muted),
+        outcome_cell(known, palette),
+        " " * max(18 - len(outcome(known)), 2),
+        mail_text(message_line(known)),
+    )
+    for detail in _details(entry, numbers, whereabouts):
+        yield Text(_INDENT + printable(detail[0].upper() + detail[1:] + "."), palette.muted)
+
+
+def _details(entry: LogEntry, numbers: bool, whereabouts: bool) -> Iterator[str]:
+    known, where = entry.message, entry.where
+    sorted_ = known.move and known.move.purpose != "file"
+    if entry.grounds and (sorted_ or whereabouts):
+        yield f"why: {why(entry.grounds)}"
+    if numbers and known.score is not None:
+        yield f"verdict {known.verdict}, score {score_text(known.score)}, by the rule {known.reason}"
+    moved_on = known.move and known.move.made and where and where.place is not known.move.target
+    since = [label_story(known)] if known.label else []
+    if where and (whereabouts or moved_on):
+        since.insert(0, f"now in {place(where)}")
+    elif whereabouts:
+        since.insert(0, "now in no folder that mailsort watches")
+    if since:
+        yield "; ".join(since)
+    if numbers and entry.last_event:
+        yield f"last event: {entry.last_event}"

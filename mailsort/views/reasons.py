@@ -1,0 +1,65 @@
+"""Why a message got its verdict: in plain words, and by the rule of the arithmetic."""
+
+from collections.abc import Sequence
+
+from mailsort.services.grounds import Aspect, Grounds, Sign, Witness
+from mailsort.terms import Reason, Verdict
+
+RULES = {
+    Reason.HAM_CUTOFF: "signs of ham prevail, and the score is within the ham cutoff",
+    Reason.SPAM_CUTOFF: "signs of spam prevail, and the score reaches the spam cutoff",
+    Reason.BETWEEN_CUTOFFS: "weak or mixed signs leave the score between the cutoffs",
+    Reason.BOTH_BELOW_Q: "strong signs of both ham and spam; H and S are both below q",
+    Reason.NO_EVIDENCE: "none of its tokens is a sign of ham or of spam",
+    Reason.CORRESPONDENT: "the score says spam, but the sender is a correspondent",
+    Reason.ALLOW_LIST: "the sender is on the allow list, whatever the score",
+    Reason.BLOCK_LIST: "the sender is on the block list, whatever the score",
+}
+
+_OVERRULED = {
+    Reason.CORRESPONDENT: "it looks like spam, but you have written to this sender",
+    Reason.ALLOW_LIST: "the sender is on your allow list",
+    Reason.BLOCK_LIST: "the sender is on your block list",
+}
+_ASPECTS = {
+    Aspect.WORDS: "words",
+    Aspect.SENDER: "sender details",
+    Aspect.LINKS: "links",
+    Aspect.HIDDEN: "hidden text",
+    Aspect.FILES: "attachments",
+    Aspect.ROUTE: "a route",
+    Aspect.FORM: "a layout",
+}
+
+
+def why(grounds: Grounds) -> str:
+    """What follows "Moved to Spam: ". It names only what the clues bear out."""
+    if grounds.reason in _OVERRULED:
+        return _OVERRULED[grounds.reason]
+    spammy, hammy = grounds.spammy, grounds.hammy
+    if grounds.reason is Reason.NO_EVIDENCE or not (spammy or hammy):
+        if grounds.untaught:
+            return "nothing tells good mail from spam until some of each has been learned"
+        return "nothing in it has been seen often enough to tell"
+    if grounds.verdict is Verdict.UNSURE:
+        if spammy and hammy:
+            return f"mixed signs, with {_phrase(spammy[:1], 'spam')}, but {_phrase(hammy[:1], 'good mail')}"
+        return (
+            f"too little to go on, just {_phrase((spammy or hammy)[:1], 'spam' if spammy else 'good mail')}"
+        )
+    if grounds.verdict is Verdict.HAM:
+        return _phrase(hammy[:2], "good mail") if hammy else "too few signs of spam"
+    signs = _phrase(spammy[:2], "spam") if spammy else "too few signs of good mail"
+    return f"a new sender, and {signs}" if grounds.new_sender else signs
+
+
+def _phrase(signs: Sequence[Sign], kind: str) -> str:
+    """Of one sign or two."""
+    if len(signs) == 2 and signs[0].witness is not signs[1].witness:
+        signs = signs[:1]
+    things = " and ".join(_ASPECTS[sign.aspect] for sign in signs)
+    return {
+        Witness.ONE_SIDE: f"{things} that you have seen only in {kind}",
+        Witness.BOTH_SIDES: f"{things} more usual in your {kind}",
+        Witness.STARTER: f"{things} usual in other people's {kind}",
+    }[signs[0].witness]
