@@ -9,9 +9,11 @@ from typing import Any
 
 from mailsort import clock
 from mailsort.errors import UsageError
+from mailsort.learning.correspondents import AddressBook
 from mailsort.scoring.verdict import decide
 from mailsort.services.grounds import FINAL
 from mailsort.settings.checks import BadValueError
+from mailsort.settings.schema import Settings
 from mailsort.settings.scoring import Scoring
 from mailsort.store.browse import BrowsePast, PastDecision
 from mailsort.store.store import Store
@@ -47,11 +49,14 @@ class CutoffTrial:
     worse: int = 0
 
 
-def read_past(store: Store) -> Past:
+def read_past(store: Store, settings: Settings) -> Past:
     browse = BrowsePast(store.sql)
     with store.snapshot():
         return Past(
-            browse.decisions(), browse.volumes(), browse.corrections(), date.fromtimestamp(clock.now())
+            browse.decisions(AddressBook(store, settings).written_to),
+            browse.volumes(),
+            browse.corrections(),
+            date.fromtimestamp(clock.now()),
         )
 
 

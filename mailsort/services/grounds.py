@@ -95,7 +95,7 @@ def grounds_of(explanation: Explanation, *, new_sender: bool) -> Grounds:
 def is_new_sender(store: Store, address: str, message: int | None, at: float = math.inf) -> bool:
     """Whether this message was the first that mailsort knew of from its sender, at that time."""
     earlier = BrowseActivity(store.sql).has_other_mail_from(address, message, at)
-    return bool(address) and not earlier and not store.correspondents.includes(address)
+    return bool(address) and not earlier and store.correspondents.written_at(address) is None
 
 
 def _signs(explanation: Explanation, *, spammy: bool) -> list[Sign]:

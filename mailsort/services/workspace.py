@@ -1,32 +1,59 @@
 """One thread's connection to the database, with what it remembers between requests."""
 
-from collections.abc import Sequence
+import time
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from mailsort.learning.filter import Filter
 from mailsort.services.corrections import Correction, mark, take_back
 from mailsort.services.cutoffs import ADJUSTABLE, Past, read_past
+from mailsort.services.filing import accept, suggestions
 from mailsort.services.health import Health, health
+from mailsort.services.rescue import GoodInSpam, likely_good
 from mailsort.services.review import Queue, Reviewer
 from mailsort.settings.live import LiveSettings
 from mailsort.settings.schema import Settings
 from mailsort.settings.scoring import Scoring
 from mailsort.store.browse import Browse
-from mailsort.store.lock import agent_is_running
+from mailsort.store.messages import KnownMessage
 from mailsort.store.store import Store
-from mailsort.terms import FOLDER_WORDS, Label, Source
-from mailsort.text import counted
+from mailsort.terms import Label, Role, Source
+
+_FRESH_SECONDS = 3
 
 
 @dataclass(frozen=True, slots=True)
 class WorkspaceStatus:
-    """How things stand, cheap enough to ask for twice a second."""
-
     version: int
+    """Differs once the database has been written to."""
     settings: Settings
     config_problem: str | None
     health: Health
-    in_unsure: int
+
+
+@dataclass(frozen=True, slots=True)
+class ToReview:
+    """All that is worth the person's glance, most useful first."""
+
+    messages: list[KnownMessage]
+    queue: Queue
+    good_in_spam: dict[int, GoodInSpam]
+    suggestions: dict[int, str]
+    """The folder that filing suggests for each."""
+
+
+@dataclass(frozen=True, slots=True)
+class Marked:
+    messages: int
+    label: Label
+    moving_to: Role | None
+
+
+@dataclass(frozen=True, slots=True)
+class Unmarked:
+    taken_back: int
+    labelled_since: int
+    """Those that were left as they are, since the person has labelled them again."""
 
 
 class Workspace:
@@ -37,7 +64,12 @@ class Workspace:
         self._filter: Filter | None = None
         self._reviewer: tuple[Filter, Reviewer] | None = None
         self._past: tuple[int, Past] | None = None
+        self._status: tuple[float, WorkspaceStatus] | None = None
         self._undoable: list[list[Correction]] = []
+
+    @property
+    def settings(self) -> Settings:
+        return self._live.current()
 
     @property
     def filter(self) -> Filter:
@@ -48,56 +80,76 @@ class Workspace:
         return self._filter
 
     def status(self) -> WorkspaceStatus:
-        version, settings = self.browse.version(), self._live.current()
-        waiting = len(self.browse.waiting_in_unsure())
-        return WorkspaceStatus(version, settings, self._live.problem, health(self.store, settings), waiting)
+        """Cheap enough to ask for twice a second, since it is worked out only after a change or a while."""
+        version, settings, now = self.browse.version(), self._live.current(), time.monotonic()
+        if self._status:
+            at, last = self._status
+            same = (last.version, last.settings, last.config_problem) == (
+                version,
+                settings,
+                self._live.problem,
+            )
+            if same and now - at < _FRESH_SECONDS:
+                return last
+        self._status = (
+            now,
+            WorkspaceStatus(version, settings, self._live.problem, health(self.store, settings)),
+        )
+        return self._status[1]
 
-    def review(self) -> Queue:
+    def review(self) -> ToReview:
         filter = self.filter
         if self._reviewer is None or self._reviewer[0] is not filter:
             self._reviewer = filter, Reviewer(filter)
-        return self._reviewer[1].look()
+        queue, good, to_file = self._reviewer[1].look(), likely_good(self.store), suggestions(self.store)
+        # What the provider may purge comes before all else, and tidying up comes last.
+        messages = [*(each.message for each in good), *queue.messages, *(each.message for each in to_file)]
+        return ToReview(
+            list({known.id: known for known in messages}.values()),
+            queue,
+            {each.message.id: each for each in good},
+            {each.message.id: each.folder for each in to_file},
+        )
 
     def past(self) -> Past:
         version = self.browse.version()
         if self._past is None or self._past[0] != version:
-            self._past = version, read_past(self.store)
+            self._past = version, read_past(self.store, self.settings)
         return self._past[1]
 
-    def mark(self, messages: Sequence[int], label: Label) -> str:
-        """Mark all of them or none. Returns what happened, in words."""
+    def mark(self, messages: Sequence[int], label: Label) -> Marked:
+        """Mark all of them or none."""
         filter = self.filter
         with self.store.transaction():
             corrections = [mark(filter, message, label) for message in messages]
         if news := [made for made in corrections if made.label_before != (label, Source.MARKED)]:
             self._undoable.append(news)
-        what = f"{counted(len(messages), 'message')} " if len(messages) > 1 else ""
-        done = f"Marked {what}as {'spam' if label is Label.SPAM else 'not spam'}"
-        target = next((made.moving_to for made in corrections if made.moving_to), None)
-        return f"{done}; {self._moving(f'to {FOLDER_WORDS[target]}')}." if target else f"{done}."
+        return Marked(
+            len(messages), label, next((made.moving_to for made in corrections if made.moving_to), None)
+        )
 
-    def undo(self) -> str:
-        """Take back the last marking. Returns what happened, in words."""
+    def undo(self) -> Unmarked:
+        """Take back the last marking, if there is one."""
         if not self._undoable:
-            return "There is nothing to undo."
+            return Unmarked(0, 0)
         filter = self.filter
         with self.store.transaction():
             undone = [made for made in self._undoable[-1] if take_back(filter, made)]
-        if kept := len(self._undoable.pop()) - len(undone):
-            return f"Took back {counted(len(undone), 'mark')}; {kept:,} had been labelled again since."
-        return f"Took back {counted(len(undone), 'mark')}."
+        return Unmarked(len(undone), len(self._undoable.pop()) - len(undone))
 
-    def _moving(self, where: str) -> str:
-        if agent_is_running(self._live.current().database):
-            return f"moving {where}"
-        return f"the agent is not running, so the move {where} waits"
+    def accept_suggestions(self, messages: Sequence[int]) -> list[str]:
+        """All of them or none. Returns their folders."""
+        with self.store.transaction():
+            return [accept(self.store, message) for message in messages]
 
-    def save(self, scoring: Scoring) -> str:
-        """Write those of q and the cutoffs that differ, so that the others go on following the defaults."""
+    def configure(self, table: tuple[str, ...], values: Mapping[str, object]) -> None:
         from mailsort.settings.editing import update_config  # tomlkit is slow to import
 
-        settings = self._live.current()
-        values = {key: getattr(scoring, key) for key in ADJUSTABLE}
-        changed = {key: value for key, value in values.items() if value != getattr(settings.scoring, key)}
-        update_config(settings.path, ("scoring",), changed)
-        return "Saved. It applies to new mail; nothing already sorted is moved."
+        update_config(self.settings.path, table, values)
+
+    def save_cutoffs(self, scoring: Scoring) -> None:
+        """Write those of q and the cutoffs that differ, so that the others go on following the defaults."""
+        values, saved = {key: getattr(scoring, key) for key in ADJUSTABLE}, self.settings.scoring
+        self.configure(
+            ("scoring",), {key: value for key, value in values.items() if value != getattr(saved, key)}
+        )

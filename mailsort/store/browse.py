@@ -1,14 +1,13 @@
 """Messages, decisions and tokens for a person to look through. Nothing here writes."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import islice
 from typing import NamedTuple
 
 from mailsort.scoring.method import Tally
-from mailsort.store.correspondents import Correspondents
 from mailsort.store.messages import KNOWN_COLUMNS, KnownMessage
 from mailsort.store.sql import Sql, as_json
 from mailsort.terms import Label, Marks, Reason, Role, Source, Verdict
@@ -73,14 +72,14 @@ class Browse:
         )
         return list(map(KnownMessage.from_row, self._sql.rows(f"{select} ORDER BY j.key", as_json(ids))))
 
-    def waiting_in_unsure(self) -> list[int]:
-        return self._unanswered(Role.UNSURE, "TRUE")
+    def waiting_in_unsure(self, account: str | None = None) -> list[int]:
+        return self._unanswered(Role.UNSURE, "f.account = coalesce(?, f.account)", account)
 
     def ham_in_spam(self) -> list[int]:
         """Mail in Spam whose verdict was ham."""
         return self._unanswered(Role.SPAM, "d.verdict = 'ham'")
 
-    def _unanswered(self, place: Role, condition: str) -> list[int]:
+    def _unanswered(self, place: Role, condition: str, *values: object) -> list[int]:
         """Mail in this kind of folder about which the person has said nothing, newest first."""
         return self._sql.column(
             f"""SELECT DISTINCT m.id FROM folders f CROSS JOIN copies c ON c.folder = f.id
@@ -89,6 +88,7 @@ class Browse:
             WHERE f.role = ? AND NOT c.marks & {Marks.DELETED:d} AND NOT m.forgotten AND {condition}
             AND coalesce(l.source, '') NOT IN (SELECT value FROM json_each(?)) ORDER BY m.id DESC""",
             place,
+            *values,
             as_json([source for source in Source if not source.quiet]),
         )
 
@@ -120,9 +120,9 @@ class BrowsePast:
     def __init__(self, sql: Sql) -> None:
         self._sql = sql
 
-    def decisions(self) -> list[PastDecision]:
+    def decisions(self, is_correspondent: Callable[[str], bool]) -> list[PastDecision]:
         senders = "SELECT address FROM correspondents WHERE address IN (SELECT sender_address FROM messages)"
-        written_to = set(filter(Correspondents(self._sql).includes, self._sql.column(senders)))
+        written_to = set(filter(is_correspondent, self._sql.column(senders)))
         rows = self._sql.each(
             """SELECT method, verdict, reason, label, sender_address, score, log_h, log_s
             FROM decisions JOIN messages ON id = message LEFT JOIN ledger USING (message)"""

@@ -83,7 +83,7 @@ def account_facts(account: AccountHealth) -> str:
 
 
 def learned(health: Health) -> str:
-    return f"{counted(health.ham_labels, 'good message')} and {health.spam_labels:,} spam, from your folders and corrections"
+    return f"{counted(health.ham_labels, 'good message')} and {health.spam_labels:,} spam, since the start"
 
 
 def status_rows(health: Health, recent: Activity, settings: Settings) -> Iterator[tuple[str, str]]:

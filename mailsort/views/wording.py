@@ -54,8 +54,8 @@ def label_story(known: "KnownMessage") -> str:
     """The label, how it came about, its kind of evidence and its rule. Empty if there is none."""
     if not (known.label and known.source):
         return ""
-    how = _SOURCES.get(known.source, known.source)
-    return f"learned as {LABEL_WORDS[known.label]}, since {how} ({known.source.kind}: {known.rule or known.source})"
+    how, rule = _SOURCES.get(known.source, known.source), known.rule or known.source
+    return f"learned as {LABEL_WORDS[known.label]}, since {how} ({known.source.kind}: {rule})"
 
 
 def place(where: "Whereabouts") -> str:

@@ -1,0 +1,150 @@
+"""The report in words, as sections that a terminal and the digest can each lay out."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from rich.console import Console, ConsoleOptions, RenderResult
+from rich.style import Style
+from rich.text import Text
+
+from mailsort.services.activity import Activity
+from mailsort.services.report import LISTED_AT_MOST, PURGED_AFTER_DAYS, Report, UnreadBulk
+from mailsort.store.messages import KnownMessage
+from mailsort.terms import DAY
+from mailsort.text import counted, printable
+from mailsort.views.cells import fit, mail_text, sender_name
+from mailsort.views.palette import Palette
+from mailsort.views.records import local_time
+from mailsort.views.wording import listed, moves_made, outcome
+
+
+@dataclass(frozen=True, slots=True)
+class ReportRow:
+    note: str
+    message: KnownMessage
+
+
+@dataclass(frozen=True, slots=True)
+class ReportSection:
+    title: str
+    advice: str
+    rows: list[ReportRow]
+    left_out: int = 0
+
+
+def period(report: Report) -> str:
+    days = (report.until - report.since) / DAY
+    if round(days) >= 1 and abs(days - round(days)) < 0.001:
+        return "Last 24 hours" if round(days) == 1 else f"Last {round(days)} days"
+    return f"Since {local_time(report.since)}"
+
+
+def report_headline(report: Report) -> str:
+    done = report.activity
+    return f"{period(report)}: {counted(done.judged, 'new message')}, {moves_made(done)}."
+
+
+def corrections_line(activity: Activity) -> str:
+    parts = [f"reversed {counted(activity.corrected, 'move')}"] if activity.corrected else []
+    parts += [f"found {activity.missed_spam:,} spam that it had missed"] if activity.missed_spam else []
+    return f"You {listed(parts)}." if parts else "You corrected nothing."
+
+
+def trend_line(report: Report) -> str:
+    if not (before := report.before):
+        return "There is no earlier period to compare with yet."
+    mistakes = counted(before.corrected + before.missed_spam, "correction")
+    return f"The period before: {counted(before.judged, 'new message')}, {moves_made(before)}; {mistakes}."
+
+
+def to_do_line(report: Report) -> str:
+    parts = [f"{len(report.good_in_spam):,} likely good in Spam"] if report.good_in_spam else []
+    parts += [counted(report.open_questions, "question")] if report.open_questions else []
+    parts += [f"{report.in_unsure:,} in Unsure"] if report.in_unsure else []
+    return f"For you to look at: {listed(parts)}." if parts else "Nothing needs you."
+
+
+def sections(report: Report) -> Iterator[ReportSection]:
+    """The lists of messages, leaving out the empty ones."""
+    soon = report.soon_purged
+    if good := report.good_in_spam[: max(len(soon), LISTED_AT_MOST)]:
+        warning = f", so {len(soon):,} may go soon" if soon else ""
+        yield ReportSection(
+            "Likely good mail in Spam",
+            f"Many providers purge Spam after {PURGED_AFTER_DAYS} days{warning}. Drag out what you want.",
+            [ReportRow(f"{counted(int(each.age_days), 'day')} old", each.message) for each in good],
+            len(report.good_in_spam) - len(good),
+        )
+    if report.questions:
+        yield ReportSection(
+            "Questions",
+            "Spam or not? The signs disagree. Answer under Review in `mailsort tui`.",
+            [ReportRow(local_time(known.at).partition(" ")[0], known) for known in report.questions],
+            report.open_questions - len(report.questions),
+        )
+    if report.likely_mistakes:
+        yield ReportSection(
+            "Likeliest mistakes",
+            "The least certain verdicts. If one is wrong, drag the message.",
+            [ReportRow(outcome(known), known) for known in report.likely_mistakes],
+        )
+
+
+def unsubscribe_line(bulk: UnreadBulk) -> str:
+    return " or ".join(bulk.unsubscribe) or "it gives no address for unsubscribing"
+
+
+@dataclass(frozen=True)
+class ReportView:
+    report: Report
+    palette: Palette
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        report, muted, width = self.report, self.palette.muted, options.max_width
+        yield Text(report_headline(report), "bold")
+        yield Text(f"{corrections_line(report.activity)} {to_do_line(report)}")
+        yield Text(trend_line(report), muted)
+        for section in sections(report):
+            yield from self._heading(section.title, section.advice)
+            room = max(len(row.note) for row in section.rows)
+            for row in section.rows:
+                known = row.message
+                about = mail_text(f"{sender_name(known.sender)[:24]}: {known.subject or '(no subject)'}")
+                line = fit(
+                    Text.assemble((f"{known.id:6}  {printable(row.note):{room}}  ", muted), about), width
+                )
+                line.rstrip()
+                yield line
+            if section.left_out:
+                yield Text(f"{'':8}… and {section.left_out:,} more", muted)
+        yield from self._weeks()
+        if report.unread_bulk:
+            yield from self._heading(
+                "Bulk mail that you never read",
+                "To unsubscribe is up to you: mailsort never follows these addresses.",
+            )
+        for bulk in report.unread_bulk:
+            yield Text(printable(f"{bulk.messages:6}  unread from {bulk.address}"), overflow="fold")
+            yield Text(printable(f"{'':8}{unsubscribe_line(bulk)}"), muted, overflow="fold")
+
+    def _heading(self, title: str, advice: str) -> Iterator[Text]:
+        yield Text(f"\n{title}", self.palette.accent + Style(bold=True))
+        yield Text(advice, self.palette.muted)
+
+    def _weeks(self) -> Iterator[Text]:
+        if len(weeks := self.report.trend) < 2:
+            return
+        names = ("new", "to Spam", "to Unsure", "rescued", "filed", "corrections")
+        yield from self._heading("Trend", " " * 14 + "".join(f"{name:>{len(name) + 3}}" for name in names))
+        for back, week in zip(reversed(range(len(weeks))), weeks, strict=True):
+            counts = (
+                week.judged,
+                week.moved_to_spam,
+                week.moved_to_unsure,
+                week.rescued,
+                week.filed,
+                week.corrected + week.missed_spam,
+            )
+            cells = "".join(f"{count:{len(name) + 3},}" for name, count in zip(names, counts, strict=True))
+            when = f"{counted(back, 'week')} before" if back else "Last 7 days"
+            yield Text(f"{when:14}{cells}")

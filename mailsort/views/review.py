@@ -1,0 +1,114 @@
+"""Why a message is put before the person, and what came of their answer."""
+
+from collections import Counter
+
+from rich.text import Text
+
+from mailsort.services.review import Doubt
+from mailsort.services.workspace import Marked, ToReview, Unmarked
+from mailsort.store.questions import Question
+from mailsort.terms import Label, Source
+from mailsort.text import counted, printable
+from mailsort.views.palette import Palette
+from mailsort.views.wording import FOLDER_WORDS, listed
+
+_SIGNS = {
+    Source.SETTLED: "You left it where it was",
+    Source.FILED: "You filed it",
+    Source.ANSWERED: "You answered it",
+}
+_DOUBTS = {
+    "junk-keyword": "a mail program marked it as junk",
+    "sure-spam": "it looks just like spam",
+    "likely-spam": "it looks rather like spam",
+    "flagged-by-filter": "another filter tagged it as spam",
+    "known-spammer": "you called this sender's other mail spam",
+    "trusted-sender": "you trust its sender",
+    "regular-sender": "you keep this sender's other mail",
+    "sure-ham": "it looks just like good mail",
+    "not-junk-keyword": "a mail program marked it as not junk",
+    "junk-like-folder": "that folder seems to be for junk",
+    "maybe-rescued": "you may have taken it out of Spam",
+    "taken-back": "its lesson was taken back",
+}
+_KINDS = {
+    "question": "{:,} question{}",
+    "good in Spam": "{:,} more likely good in Spam",
+    "in Unsure": "{:,} in Unsure",
+    "odd label": "{:,} odd label{}",
+    "to file": "{:,} to file",
+}
+
+
+def kind_of(review: ToReview, message: int) -> str:
+    doubt = review.queue.doubts.get(message)
+    if message in review.queue.questions:
+        return "question"
+    if message in review.good_in_spam or doubt is Doubt.HAM_IN_SPAM:
+        return "good in Spam"
+    if doubt is None:
+        return "to file"
+    return "in Unsure" if doubt is Doubt.UNSURE else "odd label"
+
+
+def kind_cell(review: ToReview, message: int, palette: Palette) -> Text:
+    kind = kind_of(review, message)
+    styles = {"in Unsure": palette.unsure, "good in Spam": palette.ham, "to file": palette.muted}
+    return Text(kind, styles.get(kind, palette.accent))
+
+
+def review_headline(review: ToReview) -> str:
+    kinds = Counter(kind_of(review, known.id) for known in review.messages)
+    parts = [
+        form.format(kinds[kind], "s" * (kinds[kind] > 1)) for kind, form in _KINDS.items() if kinds[kind]
+    ]
+    line = f"For you to look at: {listed(parts)}." if parts else "Nothing needs you."
+    return line if kinds["question"] else line.replace(" more ", " ")
+
+
+def asking(review: ToReview, message: int, palette: Palette) -> Text:
+    """What is doubtful about the message, and the keys that answer."""
+    kind, keys = kind_of(review, message), "Spam (s) or not (n)?"
+    if kind == "question":
+        text = question_text(review.queue.questions[message])
+    elif kind == "to file":
+        text, keys = f"It seems to belong in {review.suggestions[message]}.", "File it there (f)?"
+    else:
+        text = {
+            "good in Spam": "It is in Spam, but looks like good mail.",
+            "in Unsure": "It waits in Unsure.",
+            "odd label": "All else that was learned speaks against its label.",
+        }[kind]
+    if good := review.good_in_spam.get(message):
+        age = f"{counted(int(good.age_days), 'day')} ago" if good.age_days >= 1 else "in the last day"
+        text, keys = f"{text} It came {age}.", "Bring it out (n), or is it spam (s)?"
+    return Text.assemble(printable(text), " ", (keys, palette.accent))
+
+
+def question_text(question: Question) -> str:
+    found = "It was found in Spam" if question.label is Label.SPAM else "It was among your good mail"
+    doubt = _DOUBTS.get(question.reason, "something speaks against that")
+    return f"{_SIGNS.get(question.source, found)}, but {doubt} (contradicted: {question.reason})."
+
+
+def moving(where: str, agent_running: bool) -> str:
+    return (
+        f"moving to {where}" if agent_running else f"the agent is not running, so the move to {where} waits"
+    )
+
+
+def marked(done: Marked, agent_running: bool) -> str:
+    what = f"{counted(done.messages, 'message')} " if done.messages > 1 else ""
+    text = f"Marked {what}as {'spam' if done.label is Label.SPAM else 'not spam'}"
+    return f"{text}; {moving(FOLDER_WORDS[done.moving_to], agent_running)}." if done.moving_to else f"{text}."
+
+
+def unmarked(done: Unmarked) -> str:
+    if not (done.taken_back or done.labelled_since):
+        return "There is nothing to undo."
+    kept = f"; {done.labelled_since:,} had been labelled again since" if done.labelled_since else ""
+    return f"Took back {counted(done.taken_back, 'mark')}{kept}."
+
+
+def accepted(folders: list[str], agent_running: bool) -> str:
+    return f"Accepted {counted(len(folders), 'suggestion')}; {moving(listed(sorted(set(folders))), agent_running)}."
