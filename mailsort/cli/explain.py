@@ -1,4 +1,5 @@
 import re
+from dataclasses import asdict
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -83,5 +84,6 @@ def _fields(evidence: "Evidence") -> dict[str, object]:
         "cuts": explanation.cuts,
         "tokens": [clue._asdict() for clue in explanation.clues],
         "why": why(evidence.grounds),
+        "filing": evidence.filing and {"outcome": evidence.filing.outcome, **asdict(evidence.filing.choice)},
         "starter": {token: {"spam": s, "ham": h} for token, (s, h) in explanation.starter.items()},
     }

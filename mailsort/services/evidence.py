@@ -4,15 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mailsort.errors import UsageError
+from mailsort.learning.filing.filer import FilingDecision
 from mailsort.learning.filter import Filter
 from mailsort.mail.identity import identify
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
 from mailsort.scoring.method import Explanation, Judgement
+from mailsort.services.filing import filing_decision
 from mailsort.services.grounds import DecisiveClues, Grounds, decisive_clues, grounds_of, is_new_sender
 from mailsort.store.messages import KnownMessage
 from mailsort.store.moves import Move, MoveState
 from mailsort.store.placements import Whereabouts
+from mailsort.store.questions import Question, Questions
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +32,8 @@ class Evidence:
     known: KnownMessage | None = None
     where: Whereabouts | None = None
     open_move: Move | None = None
+    filing: FilingDecision | None = None
+    question: Question | None = None
     history: Sequence[tuple[float, str]] = ()
 
 
@@ -75,5 +80,7 @@ def evidence_for_known(filter: Filter, id: int) -> Evidence:
         known=known,
         where=where,
         open_move=move,
+        filing=filing_decision(store, id),
+        question=Questions(store.sql).get(id),
         history=history,
     )

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from itertools import islice
 
+from mailsort.learning.filing.filer import FilingDecision
+from mailsort.services.filing import filing_decision
 from mailsort.services.grounds import Grounds, grounds_of, is_new_sender
 from mailsort.store.browse import Browse
 from mailsort.store.browse_activity import BrowseActivity
@@ -19,6 +21,7 @@ class LogEntry:
     """When it was last decided, moved, dragged or marked; or else when it was first read."""
     where: Whereabouts | None
     grounds: Grounds | None
+    filing: FilingDecision | None
     last_event: str | None
 
 
@@ -51,4 +54,11 @@ def entry(store: Store, known: KnownMessage, at: float | None = None) -> LogEntr
         grounds = grounds_of(explanation, new_sender=new)
     events = store.messages.events(known.id)
     where = store.placements.whereabouts(known.id)
-    return LogEntry(known, at or known.at, where, grounds, events[-1][1] if events else None)
+    return LogEntry(
+        known,
+        at or known.at,
+        where,
+        grounds,
+        filing_decision(store, known.id),
+        events[-1][1] if events else None,
+    )

@@ -14,9 +14,11 @@ from mailsort.services.vocabulary import one_side
 from mailsort.terms import Verdict
 from mailsort.text import counted, printable
 from mailsort.views.cells import clue_bar, fit, long_time, mail_text, outcome_style, subject_cell, token_cell
+from mailsort.views.filing import clue_text, filing_line
 from mailsort.views.marked_text import Marker
 from mailsort.views.palette import Palette
-from mailsort.views.reasons import RULES, why
+from mailsort.views.reasons import RULES, why_it_happened
+from mailsort.views.review import question_text
 from mailsort.views.score_bars import score_bars
 from mailsort.views.wording import FOLDER_WORDS, VERDICT_WORDS, label_story, outcome, place, score_text
 
@@ -64,7 +66,8 @@ class EvidenceView:
         else:
             start, style = VERDICT_WORDS[verdict], self.palette.of(verdict)
         return Text.assemble(
-            (printable(f"{start}:"), style + Style(bold=True)), (f" {why(evidence.grounds)}.", "bold")
+            (printable(f"{start}:"), style + Style(bold=True)),
+            (f" {printable(why_it_happened(known, evidence.grounds, evidence.filing))}.", "bold"),
         )
 
     def _about(self, width: int) -> Iterator[Text]:
@@ -74,6 +77,8 @@ class EvidenceView:
             yield fit(Text.assemble(subject, "  ", mail_text(about.sender, palette.muted)), width)
         if facts := list(self._facts()):
             yield Text(printable(" · ".join(facts)), palette.muted)
+        if evidence.question:
+            yield Text(printable(f"A question for you. {question_text(evidence.question)}"), palette.accent)
 
     def _facts(self) -> Iterator[str]:
         evidence = self.evidence
@@ -100,6 +105,7 @@ class EvidenceView:
         explanation = self.evidence.explanation
         if self.numbers:
             yield from self._score(width)
+        yield from self._filing(width)
         yield from self._rule("Clues", width, "and how often each was counted in your mail")
         if self.tokens and width >= _TWO_TOKEN_LISTS:
             half = (width - _GAP) // 2
@@ -132,6 +138,14 @@ class EvidenceView:
             "a message counts only if it had something to teach, and may count more than once.",
             muted,
         )
+
+    def _filing(self, width: int) -> Iterator[Text]:
+        if filing := self.evidence.filing:
+            line = filing_line(filing)
+            yield from self._rule("Filing", width)
+            yield Text(printable(f"{line[0].upper()}{line[1:]}."))
+            for clue in filing.choice.clues[: self.tokens]:
+                yield Text(printable(clue_text(clue, filing.choice)), self.palette.muted)
 
     def _starter(self) -> Iterator[Text]:
         explanation = self.evidence.explanation

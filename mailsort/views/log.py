@@ -7,8 +7,9 @@ from rich.text import Text
 from mailsort.services.log import LogEntry
 from mailsort.text import printable
 from mailsort.views.cells import long_time, mail_text, outcome_cell
+from mailsort.views.filing import filing_line
 from mailsort.views.palette import Palette
-from mailsort.views.reasons import why
+from mailsort.views.reasons import why_it_happened
 from mailsort.views.records import message_line
 from mailsort.views.wording import label_story, outcome, place, score_text
 
@@ -25,6 +26,17 @@ def found_line(entries: list[LogEntry], total: int) -> str:
     return printable(f"{total:,} messages match{shown}. The newest {now}.")
 
 
+def why_line(entry: LogEntry, palette: Palette) -> Text:
+    known = entry.message
+    reason = why_it_happened(known, entry.grounds, entry.filing) if entry.grounds else label_story(known)
+    now = f" Now in {place(entry.where)}." if entry.where else ""
+    return Text.assemble(
+        outcome_cell(known, palette),
+        printable(f": {reason}." if reason else "."),
+        (printable(now), palette.muted),
+    )
+
+
 def entry_lines(entry: LogEntry, palette: Palette, *, numbers: bool, whereabouts: bool) -> Iterator[Text]:
     known = entry.message
     yield Text.assemble(
@@ -39,9 +51,10 @@ def entry_lines(entry: LogEntry, palette: Palette, *, numbers: bool, whereabouts
 
 def _details(entry: LogEntry, numbers: bool, whereabouts: bool) -> Iterator[str]:
     known, where = entry.message, entry.where
-    sorted_ = known.move and known.move.purpose != "file"
-    if entry.grounds and (sorted_ or whereabouts):
-        yield f"why: {why(entry.grounds)}"
+    if entry.grounds and (known.move or whereabouts):
+        yield f"why: {why_it_happened(known, entry.grounds, entry.filing)}"
+    if entry.filing and (entry.filing.outcome in ("filed", "suggested") or numbers or whereabouts):
+        yield filing_line(entry.filing)
     if numbers and known.score is not None:
         yield f"verdict {known.verdict}, score {score_text(known.score)}, by the rule {known.reason}"
     moved_on = known.move and known.move.made and where and where.place is not known.move.target

@@ -2,8 +2,11 @@
 
 from collections.abc import Sequence
 
+from mailsort.learning.filing.filer import FilingDecision
 from mailsort.services.grounds import Aspect, Grounds, Sign, Witness
+from mailsort.store.messages import KnownMessage
 from mailsort.terms import Reason, Verdict
+from mailsort.views.filing import why_filed
 
 RULES = {
     Reason.HAM_CUTOFF: "signs of ham prevail, and the score is within the ham cutoff",
@@ -30,6 +33,13 @@ _ASPECTS = {
     Aspect.ROUTE: "a route",
     Aspect.FORM: "a layout",
 }
+
+
+def why_it_happened(known: KnownMessage | None, grounds: Grounds, filing: FilingDecision | None) -> str:
+    """What follows the outcome: for filed mail the folder's reason, and otherwise the verdict's."""
+    if known and known.move and known.move.purpose == "file" and filing:
+        return why_filed(filing.choice)
+    return why(grounds)
 
 
 def why(grounds: Grounds) -> str:

@@ -111,4 +111,5 @@ def unmarked(done: Unmarked) -> str:
 
 
 def accepted(folders: list[str], agent_running: bool) -> str:
-    return f"Accepted {counted(len(folders), 'suggestion')}; {moving(listed(sorted(set(folders))), agent_running)}."
+    where = listed(sorted(set(folders)))
+    return f"Accepted {counted(len(folders), 'suggestion')}; {moving(where, agent_running)}."

@@ -1,15 +1,14 @@
 """How things stand, in words: the agent, the accounts, and what to do next."""
 
-from rich.console import Group, RenderableType
 from rich.style import Style
-from rich.table import Table
 from rich.text import Text
 
-from mailsort.services.cutoffs import CutoffTrial
-from mailsort.services.health import AccountHealth, Health
+from mailsort.services.cutoffs import CutoffTrial, Past
+from mailsort.services.health import Fault, Health
 from mailsort.services.workspace import WorkspaceStatus
 from mailsort.text import counted, printable
-from mailsort.views.cells import long_time, mail_text, verdict_cell
+from mailsort.views.cells import mail_text, verdict_cell
+from mailsort.views.health import headline, labels_needed, waiting_for_you
 from mailsort.views.palette import Palette
 
 
@@ -30,11 +29,11 @@ def status_line(status: WorkspaceStatus, palette: Palette) -> Text:
         facts.append(Text("paused", palette.unsure))
     if troubled := [account.state.name for account in health.accounts if account.problem]:
         facts.append(mail_text(f"trouble with {', '.join(troubled)}", palette.spam))
-    if health.still_needed:
+    if not health.ready:
         facts.append(Text("still learning", palette.unsure))
-    if status.in_unsure:
-        facts.append(Text(f"{status.in_unsure:,} in Unsure"))
-    facts.append(Text(f"{counted(health.ham_labels + health.spam_labels, 'label')}"))
+    if waiting := waiting_for_you(health):
+        facts.append(Text(waiting))
+    facts.append(Text(f"learned from {counted(health.ham_labels + health.spam_labels, 'message')}"))
     return Text(" · ", no_wrap=True, overflow="ellipsis", style=palette.muted).join(facts)
 
 
@@ -45,38 +44,26 @@ def next_step(status: WorkspaceStatus) -> str:
         advice = "Add your account with `mailsort setup`,\nor look around first with `mailsort demo`."
     elif not health.agent_running:
         advice = "Start the agent with `mailsort run`,\nor keep it running with `mailsort service install`."
-    elif health.still_needed:
-        advice = f"The agent is still learning. It needs {health.still_needed}."
+    elif not health.ready:
+        advice = f"The agent is still learning. It needs {labels_needed(health)}."
     else:
         advice = "The agent is watching. New mail appears here as it arrives."
     return f"No decisions yet\n{advice}"
 
 
-def accounts(health: Health, palette: Palette) -> RenderableType:
-    if not health.accounts:
-        return Text("None yet; add one with `mailsort setup`.", palette.muted)
-    grid = Table.grid(padding=(0, 2))
-    for account in health.accounts:
-        style = palette.spam if account.problem else palette.ham if account.connected else palette.unsure
-        name = mail_text(account.state.name, Style(bold=True))
-        grid.add_row(
-            Text.assemble(("● " if account.connected else "○ ", style), name), _state(account, palette)
-        )
-    notes = ["Sorting is paused; go on with `mailsort resume`."] if health.paused else []
-    notes += [f"Still learning: it needs {health.still_needed}."] if health.still_needed else []
-    return Group(grid, *(Text(note, palette.unsure) for note in notes))
+def headline_text(health: Health, palette: Palette) -> Text:
+    if health.agent.fault in (Fault.ERROR, Fault.NOT_REACHED):
+        style = palette.spam
+    else:
+        style = palette.unsure if health.agent.fault or health.paused or not health.ready else Style()
+    return Text(printable(headline(health)), style)
 
 
-def _state(account: AccountHealth, palette: Palette) -> Text:
-    state, facts = account.state, [Text(account.summary)]
-    if state.last_cycle_at:
-        facts.append(Text(f"last cycle {long_time(state.last_cycle_at)}", palette.muted))
-    if account.moves_waiting:
-        facts.append(Text(f"{counted(account.moves_waiting, 'move')} waiting", palette.unsure))
-    if account.problem:
-        when = f"{long_time(state.last_error_at)}: " if state.last_error_at else ""
-        facts.append(Text(when + printable(account.problem), palette.spam))
-    return Text(" · ").join(facts)
+def past_summary(past: Past) -> str:
+    total, fixed = len(past.decisions), sum(past.corrections.values())
+    if not total:
+        return "No decisions yet."
+    return f"{counted(total, 'decision')} on record. You corrected {fixed:,}, counting answers in Unsure."
 
 
 def changes(trial: CutoffTrial, edited: bool, palette: Palette) -> Text:

@@ -13,11 +13,12 @@ from textual.screen import Screen
 
 from mailsort.services.workspace import Workspace
 from mailsort.settings.schema import Settings
+from mailsort.views.review import unmarked
 from mailsort_tui.keys import active_keys, key
 from mailsort_tui.screens.help import HelpScreen
 from mailsort_tui.screens.main import MainScreen
 from mailsort_tui.session import DatabaseSession
-from mailsort_tui.themes import DARK, LIGHT
+from mailsort_tui.themes import DARK, LIGHT, ThemeMemory
 
 STATUS_SECONDS = 0.5
 
@@ -42,8 +43,12 @@ class MailsortApp(App[None]):
         self.session = DatabaseSession(self, settings)
         self.register_theme(DARK)
         self.register_theme(LIGHT)
-        wanted = "ansi-dark" if self.no_color else os.environ.get("TEXTUAL_THEME", "")
+        self._theme_memory = ThemeMemory(settings)
+        wanted = (
+            "ansi-dark" if self.no_color else os.environ.get("TEXTUAL_THEME") or self._theme_memory.read()
+        )
         self.theme = wanted if wanted in self.available_themes else DARK.name
+        self._last_theme = self.theme
 
     def get_default_screen(self) -> Screen[None]:
         return MainScreen(self.session)
@@ -54,6 +59,13 @@ class MailsortApp(App[None]):
 
     def on_mount(self) -> None:
         self.run_worker(self._keep_status(), group="status")
+        self.theme_changed_signal.subscribe(self, lambda _: self._keep_theme(), immediate=True)
+
+    def _keep_theme(self) -> None:
+        """Only a theme that was chosen here, and not one that the environment gave."""
+        if self.theme != self._last_theme and not self.no_color:
+            self._last_theme = self.theme
+            self._theme_memory.write(self.theme)
 
     def on_unmount(self) -> None:
         self.session.close()
@@ -76,7 +88,7 @@ class MailsortApp(App[None]):
         return not (action == "switch_theme" and self.no_color)
 
     def action_undo(self) -> None:
-        self.session.write(Workspace.undo)
+        self.session.write(Workspace.undo, unmarked)
 
     def action_switch_theme(self) -> None:
         self.theme = (LIGHT if self.current_theme.dark else DARK).name

@@ -55,6 +55,10 @@ class DatabaseSession:
     def held_up(self) -> bool:
         return bool(self.writes) and time.monotonic() - self.writes[0] > _PATIENCE_SECONDS
 
+    @property
+    def agent_running(self) -> bool:
+        return bool(self.status and self.status.health.agent_running)
+
     def ask(self, lane: Lane, request: Callable[[Workspace], Answer]) -> asyncio.Future[Answer]:
         if self._closed:  # Textual cancels its workers only after the app has unmounted
             raise asyncio.CancelledError
@@ -78,14 +82,19 @@ class DatabaseSession:
             self.status, self.trouble = status, None
         self.beat.publish(None)
 
-    def write(self, request: Callable[[Workspace], str], then: Callable[[], object] = lambda: None) -> None:
+    def write(
+        self,
+        request: Callable[[Workspace], Answer],
+        word: Callable[[Answer], str],
+        then: Callable[[], object] = lambda: None,
+    ) -> None:
         """Writes happen in the order asked, even after quitting. `then` follows, whatever the outcome."""
         answer = asyncio.shield(self.ask(Lane.WRITES, request))
         self.writes.append(time.monotonic())
 
         async def report() -> None:
             try:
-                self.said.publish(await answer)
+                self.said.publish(word(await answer))
             except MailsortError as error:
                 self.complain(error, "Nothing was changed")
             self.writes.popleft()

@@ -1,5 +1,6 @@
 """The two themes, and the palette that any theme gives to evidence and charts."""
 
+from contextlib import suppress
 from typing import Any
 
 from rich.style import Style
@@ -7,6 +8,7 @@ from textual.app import App
 from textual.color import Color
 from textual.theme import Theme
 
+from mailsort.settings.schema import Settings
 from mailsort.views.palette import Palette
 
 # Teal against rose, which differ for people who cannot tell green from red.
@@ -39,6 +41,23 @@ LIGHT = Theme(
     dark=False,
     variables={"footer-background": "#efeeea", "footer-key-foreground": "#4650c8"},
 )
+
+
+class ThemeMemory:
+    """A file beside the database: there may be no config, and the first frame cannot wait for a query."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._path = settings.database.with_name("tui-theme")
+
+    def read(self) -> str:
+        try:
+            return self._path.read_text(encoding="utf-8-sig", errors="replace").strip()
+        except OSError:
+            return ""
+
+    def write(self, theme: str) -> None:
+        with suppress(OSError):
+            self._path.write_text(f"{theme}\n", encoding="utf-8")
 
 
 def palette_of(app: App[Any]) -> Palette:

@@ -9,18 +9,24 @@ from textual.binding import BindingType
 from textual.containers import Horizontal
 from textual.widgets import Input, Select
 
+from mailsort.services.log import LogEntry, entry, search
+from mailsort.services.workspace import Workspace
 from mailsort.store.browse import DecisionQuery
 from mailsort.store.messages import KnownMessage
 from mailsort.terms import Verdict
+from mailsort.views.log import why_line
 from mailsort.views.status import next_step
+from mailsort.views.wording import VERDICT_WORDS
 from mailsort_tui.keys import key
 from mailsort_tui.session import DatabaseSession, Lane
 from mailsort_tui.widgets import message_list as columns
+from mailsort_tui.widgets.drawing import Drawing
 from mailsort_tui.widgets.evidence_panel import EvidencePanel
 from mailsort_tui.widgets.inputs import Chooser, SearchBox
 from mailsort_tui.widgets.listing import Listing
 from mailsort_tui.widgets.live import Live
 from mailsort_tui.widgets.message_list import MessageList
+from mailsort_tui.widgets.status_line import Headline
 
 PAGE = 300
 
@@ -30,16 +36,41 @@ _COLUMNS = (
     columns.ACCOUNT,
     columns.SENDER,
     columns.SUBJECT,
-    columns.VERDICT,
+    columns.OUTCOME,
     columns.SCORE,
     columns.LABEL,
 )
 
 
+class _WhyLine(Live):
+    """Stands in for the evidence where the screen is too narrow for it."""
+
+    def __init__(self, session: DatabaseSession) -> None:
+        super().__init__(session, "why")
+        self._message: int | None = None
+
+    def compose(self) -> ComposeResult:
+        yield Drawing()
+
+    def follow(self, message: int | None) -> None:
+        if message != self._message:
+            self._message = message
+            self.reload()
+
+    async def load(self) -> None:
+        def read(workspace: Workspace) -> LogEntry | None:
+            known = None if self._message is None else workspace.store.messages.get(self._message)
+            return known and entry(workspace.store, known)
+
+        found = await self.session.ask(Lane.EVIDENCE, read)
+        self.query_one(Drawing).show(lambda _w, _h, palette: why_line(found, palette) if found else "")
+
+
 class DecisionsPane(Live):
     BINDINGS: ClassVar[list[BindingType]] = [
         key("slash", "search", "Search", "Search by sender, subject or token"),
-        key("v", "step('verdict')", "Verdict", "List one verdict, then the next"),
+        key("v", "step('verdict')", "Verdict", "List one verdict, then the next", show=False),
+        key("x", "numbers", "Numbers", "Show or hide the score, H, S and q"),
         key("c", "step('account')", "Account", "List one account, then the next", show=False),
         key("escape", "list_all", "List all", "Clear the search and the filters", show=False),
     ]
@@ -53,13 +84,15 @@ class DecisionsPane(Live):
         self._limit = PAGE
 
     def compose(self) -> ComposeResult:
+        yield Headline(self.session)
         with Horizontal(classes="bar"):
             yield SearchBox("/ Search by sender, subject or token")
-            yield Chooser({"": "All verdicts"} | {v.value: v.title() for v in Verdict}, "verdict")
+            yield Chooser({"": "All verdicts"} | {v.value: VERDICT_WORDS[v] for v in Verdict}, "verdict")
             yield Chooser(_ALL_ACCOUNTS, "account")
         with Horizontal(classes="split"):
             yield self._list
             yield EvidencePanel(self.session, tokens=5)
+        yield _WhyLine(self.session)
 
     async def load(self) -> None:
         assert self.session.status
@@ -75,6 +108,12 @@ class DecisionsPane(Live):
             rows = rows + batch
             if anew and query.text:
                 self._show(query, rows, "Searching…", has_more=True)
+        if query.text and query == DecisionQuery(text=query.text) and len(rows) < limit:
+            # Mail that was only learned from has no decision, but a person may look for it all the same.
+            found = await self.session.ask(
+                Lane.LISTS, lambda workspace: search(workspace.store, query.text, limit)
+            )
+            rows = [*rows, *(known for known in found if known.verdict is None)][:limit]
         empty = (
             "Nothing matches\nEsc lists everything again."
             if query != DecisionQuery()
@@ -104,13 +143,21 @@ class DecisionsPane(Live):
             self._list.focus()
 
     def on_listing_moved(self) -> None:
-        self.query_one(EvidencePanel).follow(self._list.current.id if self._list.current else None)
+        message = self._list.current.id if self._list.current else None
+        self.query_one(EvidencePanel).follow(message)
+        self.query_one(_WhyLine).follow(message)
         self.set_class(not self._list.rows, "-empty")
 
     def on_listing_wants_more(self, event: Listing.WantsMore) -> None:
         if event.everything or len(self._list.rows) == self._limit:
             self._limit = sys.maxsize if event.everything else 2 * self._limit
             self.reload()
+
+    def action_numbers(self) -> None:
+        if (panel := self.query_one(EvidencePanel)).display:
+            panel.toggle_numbers()
+        elif self._list.rows:
+            self.post_message(MessageList.Opened(self._list, numbers=True))
 
     def action_search(self) -> None:
         self.screen.set_focus(self.query_one(SearchBox))

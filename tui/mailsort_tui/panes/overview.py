@@ -1,4 +1,4 @@
-"""The accounts, charts of past decisions, and what other cutoffs would have made of them."""
+"""Charts of past decisions, and what other cutoffs would have made of them."""
 
 from functools import partial
 from typing import ClassVar
@@ -8,9 +8,9 @@ from textual.binding import BindingType
 from textual.containers import Horizontal, VerticalScroll
 
 from mailsort.services.cutoffs import try_cutoffs
-from mailsort.services.workspace import Workspace, WorkspaceStatus
+from mailsort.services.workspace import Workspace
 from mailsort.views import charts
-from mailsort.views.status import accounts
+from mailsort.views.status import past_summary
 from mailsort_tui.keys import key
 from mailsort_tui.session import DatabaseSession, Lane
 from mailsort_tui.themes import palette_of
@@ -29,29 +29,19 @@ class OverviewPane(Live):
     def __init__(self, session: DatabaseSession) -> None:
         super().__init__(session)
         self._form = CutoffForm(session)
-        self._status: WorkspaceStatus | None = None
 
     def compose(self) -> ComposeResult:
+        yield Drawing("summary").add_class("answer")
         with VerticalScroll(classes="home"):
-            yield Drawing("accounts", "Accounts")
             with Horizontal(id="upper"):
-                yield Drawing("plot", "H against S")
+                yield Drawing("plot", "Signs of good mail (H) against spam (S)")
                 yield self._form
             with Horizontal(id="lower"):
                 yield Drawing("volumes", "Mail and corrections by day")
                 yield Drawing("histogram", "Scores, on a log scale")
 
     def on_mount(self) -> None:
-        self.session.beat.subscribe(self.query_one("#accounts"), lambda _: self._show_accounts())
         self.app.theme_changed_signal.subscribe(self, lambda _: self.reload())
-        self._show_accounts()
-
-    def _show_accounts(self) -> None:
-        if (status := self.session.status) and status != self._status:
-            self._status = status
-            self.query_one("#accounts", Drawing).show(
-                lambda _w, _h, palette: accounts(status.health, palette)
-            )
 
     async def load(self) -> None:
         assert self.session.status
@@ -59,6 +49,7 @@ class OverviewPane(Live):
         past = await self.session.ask(Lane.ANALYSIS, Workspace.past)
         result = await self.session.ask(Lane.ANALYSIS, lambda _: try_cutoffs(past.decisions, scoring))
         self._form.show(result)
+        self.query_one("#summary", Drawing).say(past_summary(past))
         self.query_one("#volumes").border_subtitle = charts.legend(palette_of(self.app))
         self.query_one("#plot", Drawing).show(partial(charts.h_against_s, result))
         self.query_one("#volumes", Drawing).show(partial(charts.volumes, past))

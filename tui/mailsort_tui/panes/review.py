@@ -1,18 +1,20 @@
 """The mail that is worth a glance, answered with one key each."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import ClassVar
 
-from rich.text import Text
 from textual.app import ComposeResult
+from textual.binding import BindingType
 from textual.containers import Container
 
-from mailsort.services.review import Doubt, Queue
-from mailsort.services.workspace import Workspace
+from mailsort.services.review import Queue
+from mailsort.services.workspace import ToReview, Workspace
 from mailsort.store.messages import KnownMessage
-from mailsort.terms import Label
 from mailsort.text import counted
-from mailsort.views.palette import Palette
-from mailsort_tui.session import DatabaseSession, Lane
+from mailsort.views.review import accepted, asking, kind_cell, review_headline
+from mailsort_tui.keys import key
+from mailsort_tui.session import Answer, DatabaseSession, Lane
 from mailsort_tui.widgets import message_list as columns
 from mailsort_tui.widgets.drawing import Drawing
 from mailsort_tui.widgets.evidence_panel import EvidencePanel
@@ -21,52 +23,70 @@ from mailsort_tui.widgets.live import Live
 from mailsort_tui.widgets.message_list import MessageList
 
 _NOTHING = """Nothing to review
-This lists what waits in Unsure, mail in Spam that the model calls ham,
-and labels that the rest of what was learned contradicts."""
-_NAMES = {Doubt.UNSURE: "in Unsure", Doubt.HAM_IN_SPAM: "ham in Spam", Doubt.CONTRADICTED: "contradicted"}
+This lists questions, likely good mail in Spam, what waits in Unsure,
+and mail that seems to belong in one of your folders."""
 
 
-class _QueueList(MessageList):
-    """A marked message leaves at once, so that the next key goes to the next message."""
+class _ReviewList(MessageList):
+    """An answered message leaves at once, so that the next key goes to the next message."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [key("f", "file", "File", "File it in the suggested folder")]
 
     def __init__(self, session: DatabaseSession, pane: Live) -> None:
-        why = Column[KnownMessage]("Why", self._why, 12)
+        kind = Column[KnownMessage](
+            "What", lambda known, palette: kind_cell(self.review, known.id, palette), 12
+        )
         super().__init__(
-            session, (why, columns.TIME, columns.SENDER, columns.SUBJECT, columns.LABEL), "queue"
+            session, (kind, columns.TIME, columns.SENDER, columns.SUBJECT, columns.LABEL), "queue"
         )
         self._pane = pane
-        self._being_marked: set[int] = set()
-        self.queue = Queue([], {}, 0)
+        self._being_answered: set[int] = set()
+        self.review = ToReview([], Queue([], {}, 0), {}, {})
 
-    def _why(self, known: KnownMessage, palette: Palette) -> Text:
-        doubt = self.queue.doubts[known.id]
-        styles = {Doubt.UNSURE: palette.unsure, Doubt.HAM_IN_SPAM: palette.ham}
-        return Text(_NAMES[doubt], styles.get(doubt, palette.accent))
+    def show_review(self, review: ToReview) -> None:
+        left = [known for known in review.messages if known.id not in self._being_answered]
+        self.review, unchecked = replace(review, messages=left), review.queue.unchecked
+        self.border_title = f"Review · {counted(unchecked, 'label')} to check" if unchecked else "Review"
+        self.show(left, "Checking the labels…" if unchecked else _NOTHING)
 
-    def show_queue(self, queue: Queue) -> None:
-        self.queue = queue
-        left = [known for known in queue.messages if known.id not in self._being_marked]
-        self.border_title = (
-            f"Review · {counted(queue.unchecked, 'label')} to check" if queue.unchecked else "Review"
-        )
-        self.show(left, "Checking the labels…" if queue.unchecked else _NOTHING)
-
-    def mark(self, messages: list[int], label: Label) -> None:
+    def answer(
+        self, messages: list[int], request: Callable[[Workspace], Answer], word: Callable[[Answer], str]
+    ) -> None:
         def saved_or_failed() -> None:
-            self._being_marked.difference_update(messages)
+            self._being_answered.difference_update(messages)
             self._pane.reload()
 
-        self._being_marked.update(messages)
-        self.show_queue(replace(self.queue, messages=list(self.rows)))
-        self._session.write(lambda workspace: workspace.mark(messages, label), saved_or_failed)
+        self._being_answered.update(messages)
+        self.show_review(self.review)
+        self._session.write(request, word, saved_or_failed)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return bool(self._to_file()) if action == "file" else super().check_action(action, parameters)
+
+    def _to_file(self) -> list[int]:
+        return [message for message in self.chosen() if message in self.review.suggestions]
+
+    def action_file(self) -> None:
+        messages = self._to_file()
+        self.action_drop_picks()
+        self.answer(
+            messages,
+            lambda workspace: workspace.accept_suggestions(messages),
+            lambda folders: accepted(folders, self._session.agent_running),
+        )
 
 
 class ReviewPane(Live):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        key("x", "numbers", "Numbers", "Show or hide the score, H, S and q", show=False)
+    ]
+
     def __init__(self, session: DatabaseSession) -> None:
         super().__init__(session)
-        self._list = _QueueList(session, self).add_class("home")
+        self._list = _ReviewList(session, self).add_class("home")
 
     def compose(self) -> ComposeResult:
+        yield Drawing("headline").add_class("answer")
         yield Drawing("question")
         with Container(classes="split"):
             yield self._list
@@ -74,19 +94,21 @@ class ReviewPane(Live):
 
     async def load(self) -> None:
         while self.in_view:
-            queue = await self.session.ask(Lane.ANALYSIS, Workspace.review)
-            self._list.show_queue(queue)
-            if not queue.unchecked:
+            review = await self.session.ask(Lane.ANALYSIS, Workspace.review)
+            self._list.show_review(review)
+            if not review.queue.unchecked:
                 return
         self.call_later(self.reload)
 
     def on_listing_moved(self) -> None:
-        current = self._list.current
+        current, review = self._list.current, self._list.review
         self.query_one(EvidencePanel).follow(current.id if current else None)
         self.set_class(current is None, "-empty")
-        doubt = self._list.queue.doubts[current.id].value if current else ""
+        self.query_one("#headline", Drawing).say(review_headline(review))
         self.query_one("#question", Drawing).show(
-            lambda _w, _h, palette: Text.assemble(
-                doubt, (" Spam (s) or not (n)?" if doubt else "", palette.muted)
-            )
+            lambda _w, _h, palette: asking(review, current.id, palette) if current else ""
         )
+        self.refresh_bindings()
+
+    def action_numbers(self) -> None:
+        self.query_one(EvidencePanel).toggle_numbers()

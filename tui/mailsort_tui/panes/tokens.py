@@ -19,22 +19,21 @@ from mailsort.views.wording import score_text
 from mailsort_tui.keys import key
 from mailsort_tui.session import DatabaseSession, Lane
 from mailsort_tui.widgets import message_list as columns
+from mailsort_tui.widgets.drawing import Drawing
 from mailsort_tui.widgets.inputs import Chooser, SearchBox
 from mailsort_tui.widgets.listing import Column, Listing
 from mailsort_tui.widgets.live import Live
 from mailsort_tui.widgets.message_list import MessageList
 
-_SIDES = {"spam": "Spammiest", "ham": "Hammiest"}
+_SIDES = {"spam": "Signs of spam", "ham": "Signs of good"}
 _UNKNOWN = "No such token has been learned\nA token that was never seen counts for neither side."
-_NONE_YET = (
-    "No token tells ham from spam yet\nThat takes some of each: see `mailsort setup` or `mailsort train`."
-)
+_NONE_YET = "No token tells good mail from spam yet\nThat takes some of each: see `mailsort setup` or `mailsort train`."
 
 
 def _says(clue: Clue, palette: Palette) -> Text:
     if not clue.used:
         return Text("unused", palette.muted)
-    return Text("spammy" if clue.probability > 0.5 else "hammy", palette.leaning(clue.probability))
+    return Text("spam" if clue.probability > 0.5 else "good", palette.leaning(clue.probability))
 
 
 _COLUMNS: Sequence[Column[Clue]] = (
@@ -43,7 +42,7 @@ _COLUMNS: Sequence[Column[Clue]] = (
     Column("f(w)", lambda clue, _: Text(score_text(clue.probability)), 5),
     Column("", lambda clue, palette: clue_bar(clue, 12, palette), 12),
     Column("Spam", lambda clue, _: Text(f"{clue.spam:,}"), 6, right=True),
-    Column("Ham", lambda clue, _: Text(f"{clue.ham:,}"), 6, right=True),
+    Column("Good", lambda clue, _: Text(f"{clue.ham:,}"), 6, right=True),
 )
 
 
@@ -87,7 +86,7 @@ class _Teachers(Live):
 class TokensPane(Live):
     BINDINGS: ClassVar[list[BindingType]] = [
         key("slash", "search", "Look up", "Look up a token"),
-        key("v", "other_side", "Other side", "List the spammiest tokens, or the hammiest"),
+        key("v", "other_side", "Other side", "List the signs of spam, or of good mail"),
         key("escape", "back", "Back", "Go back to the tokens, then to the strongest", show=False),
     ]
 
@@ -97,6 +96,9 @@ class TokensPane(Live):
         self._shown_query: tuple[str, str] | None = None
 
     def compose(self) -> ComposeResult:
+        yield Drawing.saying(
+            "What your own mail has taught: the words and facts that tell spam apart."
+        ).add_class("answer")
         with Horizontal(classes="bar"):
             yield SearchBox("/ Look up a token")
             yield Chooser(_SIDES, "side")
@@ -115,7 +117,11 @@ class TokensPane(Live):
             )
 
         clues = await self.session.ask(Lane.ANALYSIS, find)
-        self._list.border_title = "Matching tokens" if text else f"{_SIDES[side]} tokens"
+        self._list.border_title = (
+            "Matching tokens"
+            if text
+            else f"The strongest signs of {'spam' if side == 'spam' else 'good mail'}"
+        )
         self._list.show(clues, _UNKNOWN if text else _NONE_YET, anew=query != self._shown_query)
         self._shown_query = query
 

@@ -3,8 +3,7 @@
 from typing import ClassVar
 
 from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
-from textual.containers import VerticalScroll
+from textual.binding import BindingType
 from textual.screen import Screen
 from textual.widgets import Footer
 
@@ -23,27 +22,25 @@ class EvidenceScreen(Screen[None]):
         key("n", "mark('ham')", "Not spam", "Mark as not spam: learn it, and move it to the Inbox"),
         key("J", "step(1)", "Next", "Show the next message of the list"),
         key("K", "step(-1)", "Previous", "Show the previous message of the list", show=False),
-        key("x", "all_tokens", "All tokens", "List every token that was used, or only the strongest"),
-        Binding("j", "scroll('down')", show=False),
-        Binding("k", "scroll('up')", show=False),
-        Binding("g", "scroll('home')", show=False),
-        Binding("G", "scroll('end')", show=False),
-        Binding("space", "scroll('page_down')", show=False),
+        key("x", "numbers", "Numbers", "Show or hide the score, H, S, q and every clue with its f(w)"),
     ]
 
-    def __init__(self, session: DatabaseSession, listing: MessageList) -> None:
+    def __init__(self, session: DatabaseSession, listing: MessageList, *, numbers: bool) -> None:
         super().__init__()
         self._session = session
         self._listing = listing
+        self._numbers = numbers
         self._message: int | None = None
 
     def compose(self) -> ComposeResult:
         # As many tokens as leave the rest of the evidence in sight.
-        yield EvidencePanel(self._session, tokens=max(self.app.size.height - 29, 6), can_focus=True)
+        yield EvidencePanel(self._session, tokens=max(self.app.size.height - 22, 5), can_focus=True)
         yield StatusLine(self._session)
         yield Footer(compact=True)
 
     def on_mount(self) -> None:
+        if self._numbers:
+            self.action_numbers()
         self.action_step(0)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
@@ -66,8 +63,5 @@ class EvidenceScreen(Screen[None]):
         if all(known.id != self._message for known in self._listing.rows):
             self.action_step(0)
 
-    def action_all_tokens(self) -> None:
-        self.query_one(EvidencePanel).toggle_all_tokens()
-
-    def action_scroll(self, where: str) -> None:
-        getattr(self.query_one(VerticalScroll), f"scroll_{where}")(animate=False)
+    def action_numbers(self) -> None:
+        self.query_one(EvidencePanel).toggle_numbers()

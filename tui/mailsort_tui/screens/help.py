@@ -14,14 +14,17 @@ from mailsort.views.palette import Palette
 from mailsort_tui.widgets.drawing import Drawing
 
 _WORDS = {
-    "ham": "Mail that you want",
-    "token": "A word, a pair of words, or a fact about the message",
+    "→ ✓": "You corrected, or confirmed, the verdict",
+    "stated": "A label that you gave, by a drag, a key or `train`",
+    "quiet": "A label inferred from what you did, such as filing the message",
+    "starter": "What mailsort knows of other people's mail; yours outweighs it",
+    "ham": "Good mail",
+    "token": "A word, a pair of words or a fact; a clue if it is used",
     "f(w)": "How spammy a token is, from 0 to 1",
     "H": "Falls from 1 as the signs of ham mount up",
     "S": "Falls from 1 as the signs of spam mount up",
     "I": "The score, H / (H + S): 0 is ham and 1 is spam",
     "q": "If H and S are both below q, the message is unsure",
-    "→ ✓": "You corrected, or confirmed, the verdict",
 }
 
 

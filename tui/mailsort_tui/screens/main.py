@@ -1,4 +1,4 @@
-"""The screen with the four tabs."""
+"""The screen with the tabs."""
 
 from typing import ClassVar
 
@@ -11,14 +11,22 @@ from textual.widgets import Footer, Label, Tab, Tabs
 from mailsort_tui.keys import key
 from mailsort_tui.panes.decisions import DecisionsPane
 from mailsort_tui.panes.overview import OverviewPane
+from mailsort_tui.panes.report import ReportPane
 from mailsort_tui.panes.review import ReviewPane
 from mailsort_tui.panes.tokens import TokensPane
 from mailsort_tui.screens.evidence import EvidenceScreen
 from mailsort_tui.session import DatabaseSession
+from mailsort_tui.widgets.live import Live
 from mailsort_tui.widgets.message_list import MessageList
 from mailsort_tui.widgets.status_line import StatusLine
 
-_PANES = {"decisions": DecisionsPane, "review": ReviewPane, "tokens": TokensPane, "overview": OverviewPane}
+_PANES: dict[str, type[Live]] = {
+    "decisions": DecisionsPane,
+    "review": ReviewPane,
+    "tokens": TokensPane,
+    "overview": OverviewPane,
+    "report": ReportPane,
+}
 
 
 class MainScreen(Screen[None]):
@@ -27,7 +35,8 @@ class MainScreen(Screen[None]):
         key("1", "tab('decisions')", "Decisions", "List the decisions", show=False),
         key("2", "tab('review')", "Review", "Work through the doubtful mail", show=False),
         key("3", "tab('tokens')", "Tokens", "Look up tokens, or list the strongest", show=False),
-        key("4", "tab('overview')", "Overview", "See the accounts and charts, and try cutoffs", show=False),
+        key("4", "tab('overview')", "Overview", "See the charts, and try cutoffs", show=False),
+        key("5", "tab('report')", "Report", "Sum up what was moved, and what needs your eye", show=False),
     ]
 
     def __init__(self, session: DatabaseSession) -> None:
@@ -40,7 +49,7 @@ class MainScreen(Screen[None]):
             tabs = Tabs(*(Tab(f"[dim]{n}[/] {name.title()}", id=name) for n, name in enumerate(_PANES, 1)))
             tabs.can_focus = False
             yield tabs
-        yield Container(DecisionsPane(self._session), id="panes")
+        yield Container(DecisionsPane(self._session).add_class("pane"), id="panes")
         yield StatusLine(self._session)
         yield Footer(compact=True)
 
@@ -52,7 +61,7 @@ class MainScreen(Screen[None]):
         panes, kind = self.query_one("#panes"), _PANES[name]
         with self.app.batch_update():
             if not panes.query_children(kind):
-                await panes.mount(kind(self._session))
+                await panes.mount(kind(self._session).add_class("pane"))
             for pane in panes.children:
                 pane.display = isinstance(pane, kind)
             self.set_focus(panes.query_one(kind).query(".home").first())
@@ -60,7 +69,7 @@ class MainScreen(Screen[None]):
 
     def on_message_list_opened(self, event: MessageList.Opened) -> None:
         if self.is_active:  # a held key asks more than once
-            self.app.push_screen(EvidenceScreen(self._session, event.listing))
+            self.app.push_screen(EvidenceScreen(self._session, event.listing, numbers=event.numbers))
 
     async def on_tabs_tab_activated(self, event: Tabs.TabActivated) -> None:
         name = event.tabs.active

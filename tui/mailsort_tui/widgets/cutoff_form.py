@@ -13,6 +13,8 @@ from mailsort.views.status import changes
 from mailsort_tui.session import DatabaseSession
 from mailsort_tui.widgets.drawing import Drawing
 
+_SAVED = "Saved. It applies to new mail; nothing already sorted is moved."
+
 
 class CutoffForm(Vertical):
     def __init__(self, session: DatabaseSession) -> None:
@@ -62,7 +64,7 @@ class CutoffForm(Vertical):
         if self._problem or draft == self._saved:
             self._session.said.publish(f"Nothing was saved: {self._problem or 'no value has been changed.'}")
         else:
-            self._session.write(lambda workspace: workspace.save(draft))
+            self._session.write(lambda workspace: workspace.save_cutoffs(draft), lambda _: _SAVED)
 
     def discard(self) -> None:
         if self._saved:

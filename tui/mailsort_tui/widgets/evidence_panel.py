@@ -2,14 +2,13 @@
 
 from rich.text import Text
 from textual.app import ComposeResult
-from textual.containers import VerticalScroll
 
 from mailsort.errors import UsageError
 from mailsort.services.evidence import Evidence, evidence_for_known
 from mailsort.text import printable
 from mailsort.views.evidence import EvidenceView
 from mailsort_tui.session import DatabaseSession, Lane
-from mailsort_tui.widgets.drawing import Drawing
+from mailsort_tui.widgets.drawing import Drawing, Scroller
 from mailsort_tui.widgets.live import Live
 
 
@@ -18,16 +17,16 @@ class EvidencePanel(Live):
         self, session: DatabaseSession, tokens: int, *, text_first: bool = False, can_focus: bool = False
     ) -> None:
         super().__init__(session)
-        self.border_title = "Evidence"
+        self.border_title = "Why"
         self._tokens = tokens
         self._text_first = text_first
         self._can_focus = can_focus
-        self._all_tokens = False
+        self._numbers = False
         self._wanted: int | None = None
         self.evidence: Evidence | None = None
 
     def compose(self) -> ComposeResult:
-        with VerticalScroll(can_focus=self._can_focus):
+        with Scroller(can_focus=self._can_focus):
             yield Drawing()
 
     @property
@@ -39,8 +38,8 @@ class EvidencePanel(Live):
             self._wanted = message
             self.reload()
 
-    def toggle_all_tokens(self) -> None:
-        self._all_tokens = not self._all_tokens
+    def toggle_numbers(self) -> None:
+        self._numbers = not self._numbers
         self._draw()
 
     async def load(self) -> None:
@@ -56,7 +55,7 @@ class EvidencePanel(Live):
             self._say(str(error))
             return
         if message != self.shown:
-            self.query_one(VerticalScroll).scroll_home(animate=False)
+            self.query_one(Scroller).scroll_home(animate=False)
         if evidence != self.evidence:
             self.evidence = evidence
             self._draw()
@@ -67,7 +66,10 @@ class EvidencePanel(Live):
 
     def _draw(self) -> None:
         if evidence := self.evidence:
-            tokens = None if self._all_tokens else self._tokens
+            tokens = None if self._numbers and self._can_focus else self._tokens
+            text_first = self._text_first and not self._numbers
             self.query_one(Drawing).show(
-                lambda _w, _h, palette: EvidenceView(evidence, palette, tokens, self._text_first)
+                lambda _w, _h, palette: EvidenceView(
+                    evidence, palette, tokens, text_first, self._numbers, "The key x"
+                )
             )

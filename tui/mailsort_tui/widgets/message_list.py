@@ -1,6 +1,6 @@
 """A list of messages, in which any can be opened, picked and marked."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import ClassVar
 
 from rich.text import Text
@@ -8,27 +8,29 @@ from textual import events
 from textual.binding import BindingType
 from textual.message import Message
 
+from mailsort.services.workspace import Workspace
 from mailsort.store.messages import KnownMessage
 from mailsort.terms import Label
 from mailsort.views import cells
+from mailsort.views.review import marked
 from mailsort_tui.keys import key
-from mailsort_tui.session import DatabaseSession
+from mailsort_tui.session import Answer, DatabaseSession
 from mailsort_tui.widgets.listing import GUTTER, Column, Listing
 
 TIME = Column[KnownMessage]("Time", lambda m, palette: Text(cells.short_time(m.at), palette.muted), 6)
 SENDER = Column[KnownMessage]("Sender", lambda m, _: cells.mail_text(cells.sender_name(m.sender)), 4, share=1)
 SUBJECT = Column[KnownMessage]("Subject", lambda m, palette: cells.subject_cell(m.subject, palette), share=2)
-VERDICT = Column[KnownMessage]("Verdict", lambda m, palette: cells.verdict_cell(m.verdict, palette), 7)
-SCORE = Column[KnownMessage]("Score", cells.score_cell, 11, from_width=70)
-LABEL = Column[KnownMessage]("Label", cells.label_cell, 6)
+OUTCOME = Column[KnownMessage]("What happened", cells.outcome_cell, 17)
+SCORE = Column[KnownMessage]("Score", cells.score_cell, 11, from_width=100)
+LABEL = Column[KnownMessage]("Taught", cells.label_cell, 6)
 ACCOUNT = Column[KnownMessage](
-    "Account", lambda m, palette: cells.mail_text(m.account or "", palette.muted), 8, from_width=110
+    "Account", lambda m, palette: cells.mail_text(m.account or "", palette.muted), 8, from_width=120
 )
 
 
 class MessageList(Listing[KnownMessage]):
     BINDINGS: ClassVar[list[BindingType]] = [
-        key("enter", "open", "Evidence", "Show why the message got its verdict"),
+        key("enter", "open", "Why", "Show why the message got its verdict"),
         key("s", "mark('spam')", "Spam", "Mark as spam: learn it, and move it to Spam"),
         key("n", "mark('ham')", "Not spam", "Mark as not spam: learn it, and move it to the Inbox"),
         key("space", "pick", "Pick", "Pick the message, to mark several at once", show=False),
@@ -36,9 +38,10 @@ class MessageList(Listing[KnownMessage]):
     ]
 
     class Opened(Message):
-        def __init__(self, listing: "MessageList") -> None:
+        def __init__(self, listing: "MessageList", *, numbers: bool = False) -> None:
             super().__init__()
             self.listing = listing
+            self.numbers = numbers
 
     def __init__(self, session: DatabaseSession, columns: Sequence[Column[KnownMessage]], id: str) -> None:
         super().__init__(columns, lambda known: known.id, id)
@@ -51,6 +54,10 @@ class MessageList(Listing[KnownMessage]):
     def _picks(self) -> list[int]:
         """Only those that are listed: a filter may have hidden others."""
         return [known.id for known in self.rows if known.id in self._picked] if self._picked else []
+
+    def chosen(self) -> list[int]:
+        """What a key acts on: the picks, or else the message under the cursor."""
+        return self._picks() or ([self.current.id] if self.current else [])
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return action != "drop_picks" or bool(self._picks())
@@ -80,10 +87,19 @@ class MessageList(Listing[KnownMessage]):
         self.refresh()
 
     def action_mark(self, label: str) -> None:
-        if self.current:
-            messages = self._picks() or [self.current.id]
+        if messages := self.chosen():
             self.action_drop_picks()
             self.mark(messages, Label(label))
 
     def mark(self, messages: list[int], label: Label) -> None:
-        self._session.write(lambda workspace: workspace.mark(messages, label))
+        self.answer(
+            messages,
+            lambda workspace: workspace.mark(messages, label),
+            lambda done: marked(done, self._session.agent_running),
+        )
+
+    def answer(
+        self, messages: list[int], request: Callable[[Workspace], Answer], word: Callable[[Answer], str]
+    ) -> None:
+        """Write what the person has said about these messages."""
+        self._session.write(request, word)

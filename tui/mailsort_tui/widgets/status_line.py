@@ -1,11 +1,12 @@
-"""The line above the footer: what has just happened, or else how things stand."""
+"""The headline above a pane, and the line above the footer: what has just happened, or how things stand."""
 
 from rich.text import Text
 from textual.timer import Timer
 
+from mailsort.services.health import Health
 from mailsort.text import printable
 from mailsort.views.palette import Palette
-from mailsort.views.status import status_line
+from mailsort.views.status import headline_text, status_line
 from mailsort_tui.session import DatabaseSession
 from mailsort_tui.widgets.drawing import Drawing
 
@@ -48,9 +49,28 @@ class StatusLine(Drawing):
                 "Waiting for the database, which is busy…" if session.held_up else "Saving…", palette.muted
             )
         if self._said:
-            return Text(self._said, palette.accent)
+            return Text(printable(self._said), palette.accent)
         return (
             status_line(session.status, palette)
             if session.status
             else Text("Opening the database…", palette.muted)
         )
+
+
+class Headline(Drawing):
+    """Is it working, and must I do anything?"""
+
+    def __init__(self, session: DatabaseSession) -> None:
+        super().__init__()
+        self.add_class("answer")
+        self._session = session
+        self._health: Health | None = None
+
+    def on_mount(self) -> None:
+        self._session.beat.subscribe(self, lambda _: self._update())
+        self._update()
+
+    def _update(self) -> None:
+        if (status := self._session.status) and status.health != self._health:
+            health = self._health = status.health
+            self.show(lambda _w, _h, palette: headline_text(health, palette))

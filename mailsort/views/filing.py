@@ -1,0 +1,76 @@
+"""Filing and rescue in words: a decision, a folder's record, and the previews."""
+
+from collections.abc import Iterator, Sequence
+
+from mailsort.learning.filing.choice import STAY, Choice, FilingClue
+from mailsort.learning.filing.filer import FilingDecision, FilingOutcome
+from mailsort.services.filing import FolderRecord
+from mailsort.services.rescue import GoodInSpam
+from mailsort.terms import Role
+from mailsort.text import counted
+from mailsort.views.records import message_line
+from mailsort.views.wording import FOLDER_WORDS
+
+_TRAITS = {
+    "thread": "in this thread",
+    "list": "from the list {}",
+    "subject": "with this subject",
+    "sender": "from {}",
+    "circle": "between these people",
+    "domain": "from the domain {}",
+    "recipient": "to {}",
+    "word": "with the word “{}”",
+}
+_PREVIEWED = 8
+
+
+def _folder(name: str) -> str:
+    return "the Inbox" if name == STAY else name
+
+
+def clue_text(clue: FilingClue, choice: Choice) -> str:
+    trait = _TRAITS.get(clue.trait, "with {}").format(clue.text[:60])
+    went = "stayed in the Inbox" if choice.folder == STAY else f"went to {choice.folder}"
+    return f"{clue.in_folder:,} of the last {counted(clue.seen, 'message')} {trait} {went}"
+
+
+def why_filed(choice: Choice) -> str:
+    return clue_text(choice.clues[0], choice) if choice.clues else f"mail like it went to {choice.folder}"
+
+
+def filing_line(decision: FilingDecision) -> str:
+    """The folder and the runner-up."""
+    choice = decision.choice
+    if not choice.confidence:
+        return "not filed, as no folder fits"
+    best = f"{_folder(choice.folder)} ({choice.confidence:.0%})"
+    start = {
+        FilingOutcome.FILED: f"best folder: {best}",
+        FilingOutcome.SUGGESTED: f"suggested folder: {best}",
+        FilingOutcome.UNSURE: f"not filed, as no folder clearly wins; the best is {best}",
+        FilingOutcome.STAYS: f"not filed, as such mail belongs in {best}",
+    }[decision.outcome]
+    if choice.runner_up is None:
+        return f"{start}; no runner-up"
+    return f"{start}; runner-up: {_folder(choice.runner_up)} ({choice.runner_up_confidence:.0%})"
+
+
+def record_text(record: FolderRecord | None) -> str:
+    if record is None or record.learning:
+        return "waiting for the agent to read it"
+    tried = record.right + record.wrong
+    right = f"right on {record.right:,} of the last {tried:,}" if tried else "no record yet"
+    if record.earned:
+        return f"would file {record.would_file:,} of its {record.examples:,}; {right}"
+    return f"would only suggest, for now; {right}"
+
+
+def rescue_preview(found: Sequence[tuple[GoodInSpam, Role]]) -> Iterator[str]:
+    if not found:
+        yield "Of the mail in Spam now, it would have taken out none."
+        return
+    yield f"Of the mail in Spam now, it would have taken out {len(found):,}:"
+    for good, role in found[:_PREVIEWED]:
+        yield f"  to {FOLDER_WORDS[role]:9}  {message_line(good.message)}"
+    if len(found) > _PREVIEWED:
+        yield f"  … and {len(found) - _PREVIEWED:,} more"
