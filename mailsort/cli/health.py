@@ -19,8 +19,8 @@ def health(context: Context, as_json: bool) -> None:
     Example:
       mailsort health
     """
-    from mailsort.services.health import probe
-    from mailsort.views.health import health_line
+    from mailsort.services.liveness import probe
+    from mailsort.views.liveness import health_line
 
     found = probe(context.settings)
     if as_json:

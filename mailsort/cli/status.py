@@ -1,3 +1,4 @@
+from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 import click
@@ -7,7 +8,8 @@ from mailsort.text import printable
 from mailsort.views.output import emit_json, json_option, json_time
 
 if TYPE_CHECKING:
-    from mailsort.services.health import AccountHealth, Health
+    from mailsort.services.health import Health
+    from mailsort.services.liveness import AccountHealth
     from mailsort.settings.schema import Settings
 
 
@@ -49,6 +51,10 @@ def _fields(now: "Health", settings: "Settings") -> dict[str, object]:
         "healthy": now.agent.fault is None,
         "in_unsure": now.in_unsure,
         "questions": now.questions,
+        "good_in_spam": now.good_in_spam,
+        "starter": now.starter,
+        "alarm": now.alarm and asdict(now.alarm) | {"since": json_time(now.alarm.since)},
+        "removed_accounts": [account.name for account in now.removed_accounts],
     }
 
 
@@ -60,4 +66,5 @@ def _account_fields(account: "AccountHealth") -> dict[str, object]:
         "last_cycle": json_time(account.state.last_cycle_at),
         "last_error": account.problem,
         "moves_waiting": account.moves_waiting,
+        "reached_lately": account.reached_lately,
     }

@@ -8,6 +8,7 @@ from enum import StrEnum
 from itertools import accumulate
 from typing import Any
 
+from mailsort.scoring.chi_square import log_combined
 from mailsort.scoring.method import Clue, Explanation, Judgement
 from mailsort.scoring.verdict import decide
 from mailsort.settings.scoring import Scoring
@@ -37,7 +38,7 @@ class Aspect(StrEnum):
 
 
 _ASPECTS = {
-    "subject": Aspect.WORDS,
+    **dict.fromkeys(("subject", "stem", "first", "last"), Aspect.WORDS),
     "link": Aspect.LINKS,
     "hidden": Aspect.HIDDEN,
     "file": Aspect.FILES,
@@ -153,8 +154,6 @@ def decisive_clues(explanation: Explanation) -> DecisiveClues | None:
 
 def _judge_without_first(clues: list[Clue], settings: Scoring) -> Iterator[Judgement]:
     """The judgement without the first clue, then without the first two, and so on."""
-    from mailsort.scoring.chi_square import log_combined  # scipy is slow to import
-
     backwards = [clue.probability for clue in reversed(clues)]
     ham_sums = list(accumulate(map(math.log, backwards), initial=0.0))
     spam_sums = list(accumulate((math.log1p(-f) for f in backwards), initial=0.0))

@@ -1,61 +1,17 @@
-"""How the agent and the accounts are doing, as `health`, `status`, `doctor` and the TUI report it."""
+"""How the agent and the learning are doing, as `status`, `doctor` and the TUI report it."""
 
 from dataclasses import dataclass
-from enum import StrEnum
 
-from mailsort import clock
-from mailsort.settings.schema import Account, Settings
-from mailsort.store.accounts import AccountState
+from mailsort.learning.alarm import Alarm, current_alarm
+from mailsort.learning.judge import can_sort, starter_is_on
+from mailsort.services.account_data import StoredAccount, removed_accounts
+from mailsort.services.liveness import AccountHealth, AgentHealth, agent_health
+from mailsort.services.questions import count_questions
+from mailsort.services.rescue import likely_good
+from mailsort.settings.schema import Settings
 from mailsort.store.browse import Browse
-from mailsort.store.browse_activity import BrowseActivity
 from mailsort.store.lock import agent_is_running
-from mailsort.store.questions import Questions
-from mailsort.store.schema import FORMAT
-from mailsort.store.sql import Sql
 from mailsort.store.store import Store
-
-# An account is overdue after so many polls, plus the time that one slow cycle may take.
-_MISSED_POLLS, _SLOW_CYCLE_SECONDS = 3, 90
-
-
-class Fault(StrEnum):
-    """Why mail is not being sorted as promised, in the order in which they are looked for."""
-
-    NO_ACCOUNT = "no-account"
-    NOT_RUNNING = "not-running"
-    OLDER_AGENT = "older-agent"
-    ERROR = "error"
-    NOT_REACHED = "not-reached"
-
-
-@dataclass(frozen=True)
-class AccountHealth:
-    state: AccountState
-    connected: bool
-    reached_lately: bool
-    first_run_left: int | None
-    """Messages that the first run has still to read; None if it has not begun."""
-    moves_waiting: int
-    problem: str | None
-
-    @property
-    def summary(self) -> str:
-        return "connected" if self.connected else "not connected"
-
-
-@dataclass(frozen=True)
-class AgentHealth:
-    """Whether the mail is being looked after."""
-
-    fault: Fault | None
-    accounts: list[AccountHealth]
-    paused: bool = False
-
-    @property
-    def at_fault(self) -> list[AccountHealth]:
-        if self.fault is Fault.ERROR:
-            return [account for account in self.accounts if account.problem]
-        return [account for account in self.accounts if not account.reached_lately]
 
 
 @dataclass(frozen=True)
@@ -69,6 +25,12 @@ class Health:
     min_labels: int
     in_unsure: int
     questions: int
+    good_in_spam: int
+    """Some of it may be among the questions too."""
+    starter: bool
+    alarm: Alarm | None
+    removed_accounts: list[StoredAccount]
+    """Out of the config, but still in the database."""
 
     @property
     def accounts(self) -> list[AccountHealth]:
@@ -80,7 +42,7 @@ class Health:
 
     @property
     def still_needed(self) -> str | None:
-        return None if self.ready else "more mail of each kind"
+        return None if self.ready else f"{self.min_labels} examples of each kind"
 
 
 def still_needed(store: Store, settings: Settings) -> str | None:
@@ -91,62 +53,21 @@ def still_needed(store: Store, settings: Settings) -> str | None:
     return " and ".join(wants) or None
 
 
-def probe(settings: Settings) -> AgentHealth:
-    """The quick check. It neither creates nor migrates a database."""
-    if not settings.accounts:
-        return AgentHealth(Fault.NO_ACCOUNT, [])
-    if not (settings.database.exists() and agent_is_running(settings.database)):
-        return AgentHealth(Fault.NOT_RUNNING, [])
-    sql = Sql(settings.database)
-    try:
-        if sql.format() < FORMAT:
-            return AgentHealth(Fault.OLDER_AGENT, [])
-        return _agent_health(Store(sql), settings, running=True)
-    finally:
-        sql.close()
-
-
 def health(store: Store, settings: Settings) -> Health:
     running = agent_is_running(settings.database)
     with store.snapshot():
         spam, ham = store.ledger.sizes()
         return Health(
-            agent=_agent_health(store, settings, running),
+            agent=agent_health(store, settings, running),
             agent_running=running,
             spam_labels=spam,
             ham_labels=ham,
-            ready=still_needed(store, settings) is None,
+            ready=can_sort(store, settings),
             min_labels=settings.learning.min_labels,
             in_unsure=len(Browse(store.sql).waiting_in_unsure()),
-            questions=Questions(store.sql).count(),
+            questions=count_questions(store),
+            good_in_spam=len(likely_good(store)),
+            starter=starter_is_on(settings),
+            alarm=current_alarm(store),
+            removed_accounts=removed_accounts(store, settings),
         )
-
-
-def _agent_health(store: Store, settings: Settings, running: bool) -> AgentHealth:
-    accounts = [_account_health(store, account, running) for account in settings.accounts.values()]
-    faults = {
-        Fault.NO_ACCOUNT: not accounts,
-        Fault.NOT_RUNNING: not running,
-        Fault.ERROR: any(account.problem for account in accounts),
-        Fault.NOT_REACHED: not all(account.reached_lately for account in accounts),
-    }
-    return AgentHealth(next(filter(faults.get, faults), None), accounts, store.state.paused)
-
-
-def _account_health(store: Store, account: Account, running: bool) -> AccountHealth:
-    name = account.name
-    state = store.accounts.get(name)
-    connected = running and bool(state.connected)
-    left = None if state.sort_since is None else store.folders.queue_size(name)
-    lately = clock.now() - _MISSED_POLLS * account.poll_seconds - _SLOW_CYCLE_SECONDS
-    # A first run or a backlog is one long cycle.
-    reached = (state.last_cycle_at or 0) >= lately or (
-        connected
-        and (
-            left != 0
-            or state.last_cycle_at is None
-            or BrowseActivity(store.sql).has_decided_since(name, lately)
-        )
-    )
-    problem = state.last_error or store.moves.last_refusal(name)
-    return AccountHealth(state, connected, reached, left, store.moves.open_count(name), problem)

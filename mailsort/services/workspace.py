@@ -4,8 +4,9 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from mailsort.learning.alarm import Alarm, Cause
 from mailsort.learning.filter import Filter
-from mailsort.services.corrections import Correction, mark, take_back
+from mailsort.services.corrections import Correction, mark, take_back, take_back_lessons
 from mailsort.services.cutoffs import ADJUSTABLE, Past, read_past
 from mailsort.services.filing import accept, suggestions
 from mailsort.services.health import Health, health
@@ -73,7 +74,7 @@ class Workspace:
 
     @property
     def filter(self) -> Filter:
-        """Made on first use, since its method imports scipy."""
+        """Made again whenever the config has changed."""
         settings = self._live.current()
         if self._filter is None or self._filter.settings is not settings:
             self._filter = Filter(self.store, settings)
@@ -137,10 +138,19 @@ class Workspace:
             undone = [made for made in self._undoable[-1] if take_back(filter, made)]
         return Unmarked(len(undone), len(self._undoable.pop()) - len(undone))
 
+    def take_back_lessons(self, alarm: Alarm) -> int:
+        return len(take_back_lessons(self.filter, alarm.since, stated=alarm.cause is Cause.CORRECTIONS))
+
     def accept_suggestions(self, messages: Sequence[int]) -> list[str]:
         """All of them or none. Returns their folders."""
         with self.store.transaction():
             return [accept(self.store, message) for message in messages]
+
+    def toggle_pause(self) -> bool:
+        """Returns whether sorting is paused now."""
+        with self.store.transaction():
+            self.store.state.paused = not self.store.state.paused
+            return self.store.state.paused
 
     def configure(self, table: tuple[str, ...], values: Mapping[str, object]) -> None:
         from mailsort.settings.editing import update_config  # tomlkit is slow to import

@@ -55,14 +55,18 @@ def filing_line(decision: FilingDecision) -> str:
     return f"{start}; runner-up: {_folder(choice.runner_up)} ({choice.runner_up_confidence:.0%})"
 
 
-def record_text(record: FolderRecord | None) -> str:
+def record_text(record: FolderRecord | None, *, on: bool = False) -> str:
     if record is None or record.learning:
         return "waiting for the agent to read it"
     tried = record.right + record.wrong
     right = f"right on {record.right:,} of the last {tried:,}" if tried else "no record yet"
     if record.earned:
-        return f"would file {record.would_file:,} of its {record.examples:,}; {right}"
-    return f"would only suggest, for now; {right}"
+        return (
+            f"receives mail; {right}"
+            if on
+            else f"would file {record.would_file:,} of its {record.examples:,}; {right}"
+        )
+    return f"{'only suggests' if on else 'would only suggest'}, for now; {right}"
 
 
 def rescue_preview(found: Sequence[tuple[GoodInSpam, Role]]) -> Iterator[str]:

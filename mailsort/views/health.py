@@ -1,42 +1,30 @@
 """Whether it is working, and what the person must do, in plain sentences."""
 
+import shlex
 from collections.abc import Iterator
+from datetime import datetime
 
+from mailsort.learning.alarm import Alarm, AlarmKind, Cause
 from mailsort.services.activity import USUAL_DAYS, Activity
-from mailsort.services.health import AccountHealth, AgentHealth, Fault, Health
+from mailsort.services.health import Health
+from mailsort.services.liveness import AccountHealth
 from mailsort.settings.schema import Settings
 from mailsort.text import counted
+from mailsort.views.liveness import health_line
+from mailsort.views.records import local_time
 from mailsort.views.wording import activity_summary, ago, listed
 
-_FAULTS = {
-    Fault.NO_ACCOUNT: "Not set up: add your account with `mailsort setup`.",
-    Fault.NOT_RUNNING: "Not sorting: the agent is not running. Start it with `mailsort run`.",
-    Fault.OLDER_AGENT: "Not known: the running agent is an older mailsort. Start it again.",
+_SYMPTOMS = {
+    AlarmKind.CATCHES_COLLAPSED: "only {count:,} of the last {total:,} spam were caught",
+    AlarmKind.UNSURE_CLIMBING: "{count:,} of the last {total:,} messages were unsure",
+    AlarmKind.CONTRADICTIONS: "{count:,} of {total:,} recent signs from your mailbox were contradicted",
 }
-
-
-def health_line(agent: AgentHealth) -> str:
-    if agent.fault is Fault.ERROR:
-        return " ".join(
-            f"Trouble with {a.state.name}: {(a.problem or '').rstrip('.')}." for a in agent.at_fault
-        )
-    if agent.fault is Fault.NOT_REACHED:
-        return f"Not sorting: {listed([_unreached(account) for account in agent.at_fault])}."
-    if agent.fault:
-        return _FAULTS[agent.fault]
-    if reading := [account for account in agent.accounts if account.first_run_left != 0]:
-        left = sum(account.first_run_left or 0 for account in reading)
-        return "Working: learning from your mail" + (
-            f", with {counted(left, 'message')} to read." if left else "."
-        )
-    if agent.paused:
-        return "Paused: new mail stays in the Inbox until `mailsort resume`."
-    return f"Working: watching {listed([account.state.name for account in agent.accounts])}."
-
-
-def _unreached(account: AccountHealth) -> str:
-    name, at = account.state.name, account.state.last_cycle_at
-    return f"{name} was last reached {ago(at)}" if at else f"{name} has not been reached yet"
+_CAUSES = {
+    Cause.SPAM_KEPT: "Most likely spam is being read and left, or filed. Drag it to Spam instead.",
+    Cause.HAM_JUNKED: "Most likely something puts good mail in Spam. Drag it out.",
+    Cause.CORRECTIONS: "Most likely many messages were dragged or marked by a slip.",
+    Cause.NEW_MAIL: "Most likely a new kind of mail is arriving. Drag some of it to where it belongs.",
+}
 
 
 def headline(health: Health) -> str:
@@ -44,6 +32,8 @@ def headline(health: Health) -> str:
     line = health_line(health.agent)
     if health.agent.fault or health.paused or any(a.first_run_left != 0 for a in health.accounts):
         return line
+    if health.alarm:
+        return f"Sorting has got worse: {symptom(health.alarm)}."
     if not health.ready:
         return f"Still learning, so nothing is moved. It needs {labels_needed(health)}."
     if waiting := waiting_for_you(health):
@@ -51,9 +41,28 @@ def headline(health: Health) -> str:
     return f"{line} Nothing needs you."
 
 
+def symptom(alarm: Alarm) -> str:
+    return _SYMPTOMS[alarm.kind].format(count=alarm.count, total=alarm.total)
+
+
+def cause(alarm: Alarm) -> str:
+    return _CAUSES[alarm.cause]
+
+
+def lessons(alarm: Alarm) -> str:
+    return f"the {counted(alarm.lessons, 'lesson')} since {local_time(alarm.since)}"
+
+
+def _cure(alarm: Alarm) -> str:
+    since = datetime.fromtimestamp(int(alarm.since)).isoformat()
+    stated = " --stated" if alarm.cause is Cause.CORRECTIONS else ""
+    return f"`mailsort undo --lessons{stated} --since {since}` takes back {counted(alarm.lessons, 'lesson')}."
+
+
 def waiting_for_you(health: Health) -> str:
-    parts = [f"{health.in_unsure:,} in Unsure"] if health.in_unsure else []
+    parts = [f"{health.good_in_spam:,} likely good in Spam"] if health.good_in_spam else []
     parts += [counted(health.questions, "question")] if health.questions else []
+    parts += [f"{health.in_unsure:,} in Unsure"] if health.in_unsure else []
     return listed(parts)
 
 
@@ -98,10 +107,24 @@ def status_rows(health: Health, recent: Activity, settings: Settings) -> Iterato
         yield "Account", f"{account.state.name}: {account_facts(account)}"
         if account.problem:
             yield "", account.problem
+    for left in health.removed_accounts:
+        yield (
+            "Old account",
+            f"{left.name} is not in the config, but the text of {counted(left.messages, 'message')} is kept",
+        )
+        yield "", f"`mailsort accounts remove {shlex.quote(left.name)} --purge` erases it"
+    if alarm := health.alarm:
+        yield "Alarm", symptom(alarm)
+        yield "", cause(alarm)
+        if alarm.lessons:
+            yield "", _cure(alarm)
     yield f"Last {USUAL_DAYS} days", activity_summary(recent)
     if waiting := waiting_for_you(health):
         yield "For you", f"{waiting}; see Review in `mailsort tui`"
     yield "Learned", learned(health)
-    yield "Method", settings.scoring.method
+    yield (
+        "Method",
+        settings.scoring.method + (", with the starter to fill the gaps" if health.starter else ""),
+    )
     yield "Config", f"{settings.path}{'' if settings.path.exists() else ' (no such file)'}"
     yield "Database", str(settings.database)

@@ -32,8 +32,8 @@ _DOUBTS = {
     "taken-back": "its lesson was taken back",
 }
 _KINDS = {
+    "good in Spam": "{:,} likely good in Spam",
     "question": "{:,} question{}",
-    "good in Spam": "{:,} more likely good in Spam",
     "in Unsure": "{:,} in Unsure",
     "odd label": "{:,} odd label{}",
     "to file": "{:,} to file",
@@ -42,7 +42,7 @@ _KINDS = {
 
 def kind_of(review: ToReview, message: int) -> str:
     doubt = review.queue.doubts.get(message)
-    if message in review.queue.questions:
+    if message in review.queue.questions and doubt is not Doubt.UNSURE:
         return "question"
     if message in review.good_in_spam or doubt is Doubt.HAM_IN_SPAM:
         return "good in Spam"
@@ -58,12 +58,18 @@ def kind_cell(review: ToReview, message: int, palette: Palette) -> Text:
 
 
 def review_headline(review: ToReview) -> str:
+    """By the same counts as `status`, in which one message can be both likely good and a question."""
     kinds = Counter(kind_of(review, known.id) for known in review.messages)
+    listed_now = {known.id for known in review.messages}
+    kinds["question"] = len(listed_now & review.queue.questions.keys())
+    kinds["good in Spam"] += sum(
+        kind_of(review, id) == "question" for id in listed_now & review.good_in_spam.keys()
+    )
     parts = [
         form.format(kinds[kind], "s" * (kinds[kind] > 1)) for kind, form in _KINDS.items() if kinds[kind]
     ]
-    line = f"For you to look at: {listed(parts)}." if parts else "Nothing needs you."
-    return line if kinds["question"] else line.replace(" more ", " ")
+    both = " Some count twice." if kinds.total() > len(listed_now) else ""
+    return f"For you to look at: {listed(parts)}.{both}" if parts else "Nothing needs you."
 
 
 def asking(review: ToReview, message: int, palette: Palette) -> Text:

@@ -1,14 +1,30 @@
 """How things stand, in words: the agent, the accounts, and what to do next."""
 
+from collections.abc import Sequence
+
+from rich.console import RenderableType
 from rich.style import Style
+from rich.table import Table
 from rich.text import Text
 
+from mailsort.services.accounts import AccountSummary
 from mailsort.services.cutoffs import CutoffTrial, Past
-from mailsort.services.health import Fault, Health
+from mailsort.services.filing import FolderRecord
+from mailsort.services.health import Health
+from mailsort.services.liveness import Fault
 from mailsort.services.workspace import WorkspaceStatus
 from mailsort.text import counted, printable
 from mailsort.views.cells import mail_text, verdict_cell
-from mailsort.views.health import headline, labels_needed, waiting_for_you
+from mailsort.views.filing import record_text
+from mailsort.views.health import (
+    account_facts,
+    account_summary,
+    cause,
+    headline,
+    labels_needed,
+    symptom,
+    waiting_for_you,
+)
 from mailsort.views.palette import Palette
 
 
@@ -29,6 +45,8 @@ def status_line(status: WorkspaceStatus, palette: Palette) -> Text:
         facts.append(Text("paused", palette.unsure))
     if troubled := [account.state.name for account in health.accounts if account.problem]:
         facts.append(mail_text(f"trouble with {', '.join(troubled)}", palette.spam))
+    if health.alarm:
+        facts.append(Text("sorting has got worse" + " (L)" * bool(health.alarm.lessons), palette.spam))
     if not health.ready:
         facts.append(Text("still learning", palette.unsure))
     if waiting := waiting_for_you(health):
@@ -52,11 +70,57 @@ def next_step(status: WorkspaceStatus) -> str:
 
 
 def headline_text(health: Health, palette: Palette) -> Text:
+    if health.alarm and not health.agent.fault:
+        cure = " Press L to take back the lessons." if health.alarm.lessons else ""
+        return Text.assemble(
+            (f"Sorting has got worse: {symptom(health.alarm)}. ", palette.spam),
+            (cause(health.alarm) + cure, "not bold"),
+        )
     if health.agent.fault in (Fault.ERROR, Fault.NOT_REACHED):
         style = palette.spam
     else:
         style = palette.unsure if health.agent.fault or health.paused or not health.ready else Style()
     return Text(printable(headline(health)), style)
+
+
+def account_state(account: AccountSummary, health: Health, palette: Palette) -> Text:
+    found = next((each for each in health.accounts if each.state.name == account.name), None)
+    if found is None:
+        return Text("○ not in the config", palette.muted)
+    if found.problem:
+        return Text("● in trouble", palette.spam)
+    mark, style = ("●", palette.ham) if found.connected else ("○", palette.unsure)
+    return Text(f"{mark} {account_summary(found)}", style)
+
+
+def account_details(
+    account: AccountSummary, status: WorkspaceStatus, folders: Sequence[FolderRecord], palette: Palette
+) -> RenderableType:
+    grid = Table.grid(padding=(0, 2))
+    grid.add_column(style=palette.muted, no_wrap=True)
+
+    def row(name: str, text: str, style: Style | str = "") -> None:
+        grid.add_row(Text(name), Text(printable(text), style))
+
+    row("Server", account.host + (f"; its secret: {account.secret}" if account.secret else ""))
+    settings = status.settings.accounts.get(account.name)
+    if settings is None:
+        row("Data", f"The text of {counted(account.messages, 'message')} is still kept. Press - to erase it.")
+        return grid
+    for found in (each for each in status.health.accounts if each.state.name == account.name):
+        row("State", account_facts(found))
+        if found.problem:
+            row("Trouble", found.problem, palette.spam)
+    row(
+        "Rescue", "on: good mail is taken out of Spam" if settings.rescue else "off; b shows what it would do"
+    )
+    row("Digest", settings.digest)
+    if not settings.file_into:
+        row("Filing", "off; f shows what it would do")
+    by_name = {record.folder: record for record in folders}
+    for at, folder in enumerate(settings.file_into):
+        row("" if at else "Filing", f"{folder}: {record_text(by_name.get(folder), on=True)}")
+    return grid
 
 
 def past_summary(past: Past) -> str:

@@ -60,7 +60,7 @@ class _WhyLine(Live):
     async def load(self) -> None:
         def read(workspace: Workspace) -> LogEntry | None:
             known = None if self._message is None else workspace.store.messages.get(self._message)
-            return known and entry(workspace.store, known)
+            return entry(workspace.store, known) if known else None
 
         found = await self.session.ask(Lane.EVIDENCE, read)
         self.query_one(Drawing).show(lambda _w, _h, palette: why_line(found, palette) if found else "")

@@ -27,7 +27,7 @@ from mailsort_tui.widgets.message_list import MessageList
 
 _SIDES = {"spam": "Signs of spam", "ham": "Signs of good"}
 _UNKNOWN = "No such token has been learned\nA token that was never seen counts for neither side."
-_NONE_YET = "No token tells good mail from spam yet\nThat takes some of each: see `mailsort setup` or `mailsort train`."
+_NONE_YET = "No token tells good mail from spam yet\nThat takes some of each kind of your own mail."
 
 
 def _says(clue: Clue, palette: Palette) -> Text:

@@ -8,12 +8,18 @@ from textual.containers import Container, Horizontal
 from textual.screen import Screen
 from textual.widgets import Footer, Label, Tab, Tabs
 
+from mailsort.learning.alarm import Alarm
+from mailsort.text import counted
+from mailsort.views.health import cause, lessons, symptom
 from mailsort_tui.keys import key
+from mailsort_tui.panes.accounts import AccountsPane
 from mailsort_tui.panes.decisions import DecisionsPane
 from mailsort_tui.panes.overview import OverviewPane
 from mailsort_tui.panes.report import ReportPane
 from mailsort_tui.panes.review import ReviewPane
+from mailsort_tui.panes.senders import SendersPane
 from mailsort_tui.panes.tokens import TokensPane
+from mailsort_tui.screens.dialog import Dialog
 from mailsort_tui.screens.evidence import EvidenceScreen
 from mailsort_tui.session import DatabaseSession
 from mailsort_tui.widgets.live import Live
@@ -26,6 +32,8 @@ _PANES: dict[str, type[Live]] = {
     "tokens": TokensPane,
     "overview": OverviewPane,
     "report": ReportPane,
+    "senders": SendersPane,
+    "accounts": AccountsPane,
 }
 
 
@@ -37,6 +45,21 @@ class MainScreen(Screen[None]):
         key("3", "tab('tokens')", "Tokens", "Look up tokens, or list the strongest", show=False),
         key("4", "tab('overview')", "Overview", "See the charts, and try cutoffs", show=False),
         key("5", "tab('report')", "Report", "Sum up what was moved, and what needs your eye", show=False),
+        key("6", "tab('senders')", "Senders", "Allow and block senders", show=False),
+        key(
+            "7",
+            "tab('accounts')",
+            "Accounts",
+            "Add and remove accounts; rescue, filing and the digest",
+            show=False,
+        ),
+        key(
+            "L",
+            "take_back_lessons",
+            "Take back lessons",
+            "Take back the lessons that the alarm blames",
+            show=False,
+        ),
     ]
 
     def __init__(self, session: DatabaseSession) -> None:
@@ -54,7 +77,31 @@ class MainScreen(Screen[None]):
         yield Footer(compact=True)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action == "take_back_lessons":
+            return self._curable_alarm is not None
         return self.is_mounted  # a key typed ahead can arrive before the widgets
+
+    @property
+    def _curable_alarm(self) -> Alarm | None:
+        alarm = self._session.status.health.alarm if self._session.status else None
+        return alarm if alarm and alarm.lessons else None
+
+    def action_take_back_lessons(self) -> None:
+        if not (alarm := self._curable_alarm):
+            return
+
+        def take_back(_: str) -> None:
+            self._session.write(
+                lambda workspace: workspace.take_back_lessons(alarm),
+                lambda count: f"Took back {counted(count, 'lesson')}.",
+            )
+
+        lines = [
+            f"{symptom(alarm).capitalize()}. {cause(alarm)}",
+            "",
+            f"Take back {lessons(alarm)}? No mail moves. Those that had changed the model come back as questions in Review.",
+        ]
+        self.app.push_screen(Dialog("Sorting has got worse", lines, "takes them back", take_back))
 
     async def action_tab(self, name: str) -> None:
         """A pane is built when it is first wanted, so that the first screen comes sooner."""
