@@ -20,7 +20,7 @@ _SCREENFUL = 20
     metavar="N",
     help=f"At most N messages.  [default: {_SCREENFUL}, or all with --json]",
 )
-@click.option("--numbers", is_flag=True, help="Also show each score, and the rules by name.")
+@click.option("--numbers", is_flag=True, help="Also show each score, and each event with its rule.")
 @json_option
 @click.pass_obj
 def log(context: Context, text: str | None, limit: int | None, numbers: bool, as_json: bool) -> None:

@@ -22,7 +22,7 @@ class LogEntry:
     where: Whereabouts | None
     grounds: Grounds | None
     filing: FilingDecision | None
-    last_event: str | None
+    events: list[tuple[float, str]]
 
 
 def latest(store: Store, limit: int) -> list[LogEntry]:
@@ -60,5 +60,5 @@ def entry(store: Store, known: KnownMessage, at: float | None = None) -> LogEntr
         where,
         grounds,
         filing_decision(store, known.id),
-        events[-1][1] if events else None,
+        events,
     )

@@ -65,5 +65,5 @@ def _details(entry: LogEntry, numbers: bool, whereabouts: bool) -> Iterator[str]
         since.insert(0, "now in no folder that mailsort watches")
     if since:
         yield "; ".join(since)
-    if numbers and entry.last_event:
-        yield f"last event: {entry.last_event}"
+    for at, event in entry.events if numbers else ():
+        yield f"{long_time(at)}: {event}"

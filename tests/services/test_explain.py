@@ -9,7 +9,6 @@ from rich.cells import cell_len
 from rich.console import Console
 from scipy.stats import chi2
 
-from mailsort.cli.main import main
 from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
 from mailsort.services.evidence import evidence_for_file, evidence_for_known
@@ -18,29 +17,18 @@ from mailsort.terms import Label, Reason, Source
 from mailsort.views.evidence import EvidenceView
 from mailsort.views.marked_text import Marker
 from mailsort.views.palette import Palette
-from mailsort.views.wording import from_log, why
+from mailsort.views.reasons import RULES
+from mailsort.views.wording import VERDICT_WORDS, from_log
 from tests.support import letters
 from tests.support.cabinet import HAMMY, SPAMMY, explained
 
 HOSTILE = "[bold]x[/] \x1b[31m\x1b]0;title\x07 \u202egnp.exe"
 
 
-@pytest.fixture
-def run(cabinet, monkeypatch, capsys):
-    def run(*arguments, exit_code=0):
-        monkeypatch.setattr("sys.argv", ["mailsort", "--config", str(cabinet.config), *map(str, arguments)])
-        with pytest.raises(SystemExit) as stopped:
-            main()
-        assert stopped.value.code == exit_code
-        return capsys.readouterr()
-
-    return run
-
-
 def drawn(evidence, width=80):
     console = Console(width=width, color_system=None)
     with console.capture() as captured:
-        console.print(EvidenceView(evidence, Palette()))
+        console.print(EvidenceView(evidence, Palette(), numbers=True))
     return captured.get()
 
 
@@ -67,7 +55,7 @@ def test_an_id_gives_the_decision_as_it_was_made(cabinet, run):
     assert (said["id"], said["verdict"], said["scored_now"], done.err) == (id, "spam", False, "")
     assert said["totals"] == {"spam": 120, "ham": 180}
     assert said["tokens"][0] == {"token": "agenda", "spam": 50, "ham": 1, "probability": 0.99, "used": True}
-    assert re.search(r"I then .* spam *\nI now .* ham", run("explain", id).out)
+    assert re.search(r"I then .* spam *\nI now .* ham", run("explain", id, "--numbers").out)
 
 
 def test_an_id_with_no_decision_is_scored_now_and_says_so(cabinet, run):
@@ -110,7 +98,7 @@ def test_it_is_in_colour_on_a_terminal(cabinet, run, monkeypatch):
     monkeypatch.setenv("FORCE_COLOR", "1")
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.delenv("NO_COLOR", raising=False)
-    assert run("explain", cabinet.decided(SPAMMY)).out.startswith("\x1b[1;31mSpam:")
+    assert run("explain", cabinet.decided(SPAMMY)).out.startswith("\x1b[1;31mMoved to Spam:")
 
 
 @pytest.mark.parametrize("width", [20, 60, 80, 200])
@@ -120,9 +108,10 @@ def test_all_the_evidence_is_there_at_any_width(cabinet, width):
     printed = drawn(evidence_for_known(cabinet.filter, id), width)
     assert max(map(cell_len, printed.splitlines())) <= width
     words = " ".join(printed.split())
-    assert words.startswith("Unsure: strong signs of both ham and spam; H and S are both below q.")
+    assert words.startswith("Moved to Unsure: mixed signs, with words")
+    assert "H and S are both below q." in words
     if width >= 60:
-        for phrase in ("q 0.001", "0.990", "0.010", "Without 1 token it would be", "labelled ham (dragged)"):
+        for phrase in ("q 0.001", "0.990", "0.010", "Without 1 clue it would be", "labelled ham (dragged)"):
             assert phrase in words
 
 
@@ -131,14 +120,30 @@ def test_every_method_can_be_explained(cabinet, method):
     filter = Filter(cabinet.trained().store, replace(cabinet.settings, scoring=Scoring(method=method)))
     evidence = evidence_for_file(filter, letters.spam())
     printed, judgement = drawn(evidence), evidence.explanation.judgement
-    assert printed.startswith(f"{judgement.verdict.title()}: ") and f"by {method}," in printed
+    assert printed.startswith(f"{VERDICT_WORDS[judgement.verdict]}: ") and f"by {method} " in printed
     assert ("\nH  " in printed) == (judgement.log_h is not None)
 
 
 def test_every_reason_has_a_sentence_of_its_own():
-    base = explained(SPAMMY)
-    sentences = {why(replace(base, judgement=replace(base.judgement, reason=reason))) for reason in Reason}
-    assert len(sentences) == len(Reason)
+    assert len({RULES[reason] for reason in Reason}) == len(Reason)
+
+
+def test_plain_words_come_first_and_the_exact_numbers_are_one_flag_away(cabinet, run):
+    id = cabinet.decided(SPAMMY | {"agenda": 0.3}, sender="new@example.com")
+    plain, numbers = run("explain", id).out, run("explain", id, "--numbers").out
+    assert plain.startswith("Moved to Spam: a new sender, and words more usual in your spam.\n")
+    assert "esf" not in plain and "0.990" not in plain and "--numbers" in plain
+    said = json.loads(run("explain", id, "--json").out)
+    assert float(re.search(r"ln\(S\)=([-.\de]+)", numbers)[1]) == pytest.approx(said["log_s"], rel=1e-9)
+    assert "ham_esf=1" in numbers and "q=0.001" in numbers
+
+
+def test_the_starter_s_clues_are_marked(cabinet, run):
+    explanation = replace(explained(SPAMMY), starter={"pills": (40, 0)})
+    id = cabinet.decided(SPAMMY, explanation=explanation)
+    printed = run("explain", id).out
+    assert re.findall(r"(\w+) *°━", printed) == ["pills"] and "the starter" in printed
+    assert json.loads(run("explain", id, "--json").out)["starter"] == {"pills": {"spam": 40, "ham": 0}}
 
 
 def test_words_take_the_colour_of_their_token_or_else_their_pair():

@@ -5,8 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mailsort.services.grounds import decisive_clues
+from mailsort.scoring.method import Clue
+from mailsort.services.evidence import evidence_for_known
+from mailsort.services.grounds import decisive_clues, grounds_of
 from mailsort.terms import Reason, Verdict
+from mailsort.views.reasons import why
 from tests.support.cabinet import SPAMMY, explained
 
 
@@ -53,3 +56,51 @@ def test_no_token_outweighs_a_rule(verdict, reason):
 def test_a_correspondents_mail_can_only_tip_to_ham():
     found = decisive_clues(overruled(SPAMMY | {"picnic": 0.1}, Verdict.UNSURE, Reason.CORRESPONDENT))
     assert (found.verdict, {clue.token for clue in found.removed}) == (Verdict.HAM, set(SPAMMY))
+
+
+ONLY_SPAM, MOSTLY_SPAM, ONLY_HAM, UNSEEN = (9, 0, 0.99), (9, 1, 0.99), (0, 9, 0.01), (0, 0, 0.99)
+
+
+@pytest.mark.parametrize(
+    ("clues", "new_sender", "sentence"),
+    [
+        (
+            dict.fromkeys(["a", "subject:b"], ONLY_SPAM),
+            True,
+            "a new sender, and words that you have seen only in spam",
+        ),
+        (dict.fromkeys("ab", MOSTLY_SPAM), False, "words more usual in your spam"),
+        (dict.fromkeys("ab", UNSEEN), False, "words usual in other people's spam"),
+        (
+            dict.fromkeys(["link:a", "link:b", "received:c"], ONLY_SPAM),
+            False,
+            "links and a route that you have seen only in spam",
+        ),
+        (
+            dict.fromkeys(["from:a", "from:b"], ONLY_HAM),
+            True,
+            "sender details that you have seen only in good mail",
+        ),
+        (
+            {"a": ONLY_SPAM, "from:b": ONLY_HAM},
+            True,
+            "mixed signs, with words that you have seen only in spam, but sender details that you have seen only in good mail",
+        ),
+        ({"a": (2, 1, 0.7)}, False, "too little to go on, just words more usual in your spam"),
+    ],
+)
+def test_the_plain_reason_says_only_what_the_clues_bear_out(clues, new_sender, sentence):
+    explanation = replace(
+        explained({token: f for token, (_, _, f) in clues.items()}),
+        clues=[Clue(token, *figures, True) for token, figures in clues.items()],
+        starter={token: (5, 0) for token, figures in clues.items() if figures == UNSEEN},
+    )
+    assert why(grounds_of(explanation, new_sender=new_sender)) == sentence
+
+
+def test_a_sender_is_new_only_for_their_first_message(cabinet):
+    first, second = (cabinet.decided(SPAMMY, sender="a@example.com") for _ in range(2))
+    assert [evidence_for_known(cabinet.filter, id).grounds.new_sender for id in (first, second)] == [
+        True,
+        False,
+    ]

@@ -12,7 +12,7 @@ from mailsort.mail.parse import parse
 from mailsort.services import vocabulary
 from mailsort.services.cutoffs import adjusted, try_cutoffs
 from mailsort.services.review import Doubt
-from mailsort.services.workspace import Workspace
+from mailsort.services.workspace import Unmarked, Workspace
 from mailsort.settings.editing import update_config
 from mailsort.settings.live import LiveSettings
 from mailsort.store.browse import DecisionQuery
@@ -37,7 +37,7 @@ def listed(workspace, limit=100, **query):
 
 
 def doubts(workspace):
-    while (queue := workspace.review()).unchecked:
+    while (queue := workspace.review().queue).unchecked:
         pass
     return queue.doubts
 
@@ -106,7 +106,7 @@ def test_marking_twice_learns_once_and_is_undone_once(cabinet, workspace):
     once = cabinet.store.counts.everything()
     workspace.mark([id], Label.SPAM)
     assert cabinet.store.counts.everything() == once != before
-    assert [workspace.undo(), workspace.undo()] == ["Took back 1 mark.", "There is nothing to undo."]
+    assert [workspace.undo(), workspace.undo()] == [Unmarked(1, 0), Unmarked(0, 0)]
     assert (cabinet.store.counts.everything(), cabinet.heading_to(id)) == (before, Role.INBOX)
 
 
@@ -114,7 +114,7 @@ def test_undo_leaves_what_was_labelled_again_since(cabinet, workspace):
     ids = [cabinet.decided(WEAK), cabinet.decided(WEAK)]
     workspace.mark(ids, Label.SPAM)
     cabinet.filter.teacher.relabel(ids[0], Label.HAM, Source.DRAGGED)
-    assert workspace.undo() == "Took back 1 mark; 1 had been labelled again since."
+    assert workspace.undo() == Unmarked(taken_back=1, labelled_since=1)
     assert list(map(cabinet.label, ids)) == ["ham dragged", None]
 
 

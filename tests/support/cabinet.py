@@ -11,6 +11,7 @@ from mailsort.scoring.verdict import decide
 from mailsort.settings.reading import load_settings
 from mailsort.settings.scoring import Scoring
 from mailsort.store.copies import Copy
+from mailsort.store.moves import MoveState, Purpose
 from mailsort.store.store import Store
 from mailsort.terms import Label, Role, Source, Verdict
 from tests.support import letters
@@ -50,7 +51,10 @@ class Cabinet:
         self.config = folder / "config.toml"
         account = {"host": "127.0.0.1", "port": 1, "security": "none", "username": "me@example.org"}
         tables = {f"accounts.{name}": account | {"username": f"{name}@example.org"} for name in accounts}
-        tables |= {"learning": {"min_labels": 0}, "scoring": PARAMETERS | _EVERYTHING_COUNTS_ONCE}
+        tables |= {
+            "learning": {"min_labels": 0, "starter": False},
+            "scoring": PARAMETERS | _EVERYTHING_COUNTS_ONCE,
+        }
         text = "".join(toml_table(name, values) for name, values in tables.items())
         self.config.write_text(f'# My own words\ndatabase = "mailsort.db"\n{text}')
         self.store = Store.open(self.settings.database)
@@ -81,6 +85,9 @@ class Cabinet:
             store.decisions.record(id, account, explanation)
             store.messages.add_event(id, f"scored {explanation.judgement.verdict}")
             store.placements.put(account, id, place)
+            if place is _PLACES[explanation.judgement.verdict] is not Role.INBOX:
+                store.moves.ask(account, id, Purpose.SORT, place)
+                store.moves.set_state(store.moves.last(id), MoveState.DONE)
             folder = next(folder for folder in store.folders.of(account) if folder.role is place)
             store.copies.add(id, Copy(folder.id, id, place, time.time(), time.time()))
         return id
@@ -104,4 +111,4 @@ class Cabinet:
 
     def heading_to(self, id):
         move = self.store.moves.last(id)
-        return move and move.target
+        return move.target if move and move.purpose is not Purpose.SORT else None

@@ -131,7 +131,7 @@ class AccountsPane(Live):
         lines = [
             f"{leaving}Its mail on the server stays as it is.",
             "",
-            f"To erase and unlearn its {counted(account.messages, 'message')} here, type its name: {account.name}",
+            f"To erase and unlearn its {counted(account.messages, 'message')} here, first type its name.",
         ]
         self.app.push_screen(Dialog(f"Remove {account.name}", lines, "removes it", remove, typed=""))
 

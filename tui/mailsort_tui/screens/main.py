@@ -99,7 +99,7 @@ class MainScreen(Screen[None]):
         lines = [
             f"{symptom(alarm).capitalize()}. {cause(alarm)}",
             "",
-            f"Take back {lessons(alarm)}? No mail moves. Those that had changed the model come back as questions in Review.",
+            f"Take back {lessons(alarm)}? No mail moves. Those that mattered come back as questions.",
         ]
         self.app.push_screen(Dialog("Sorting has got worse", lines, "takes them back", take_back))
 

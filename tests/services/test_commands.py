@@ -1,0 +1,178 @@
+"""status, health, log and report, after the real agent has worked on a mailbox."""
+
+import json
+import sqlite3
+import subprocess
+import sys
+import time
+from contextlib import closing
+
+import pytest
+
+from mailsort import clock
+from mailsort.learning.filter import Filter
+from mailsort.mail.parse import parse
+from mailsort.services.corrections import undo_sort
+from mailsort.store.lock import agent_lock
+from mailsort.store.store import Store
+from mailsort.terms import DAY, Label, Source
+from tests.support import letters
+
+
+def later(seconds):
+    return clock.following(lambda: time.time() + seconds)
+
+
+def first_line(done):
+    return done.out.splitlines()[0]
+
+
+@pytest.fixture
+def busy_world(memory_world):
+    """Four went to Spam and two to Unsure. Of those, three moves were reversed."""
+    world = memory_world
+    spam = [world.sorted(letters.spam(subject=f"jackpot {n}")) for n in range(4)]
+    unsure = [world.sorted(letters.strange(sender=f"x@{name}.example")) for name in "ab"]
+    missed = world.sorted(letters.ham())
+    with Store.open(world.database) as store:
+        assert undo_sort(Filter(store, world.settings), world.known(spam[1]).id)
+    world.person.drag(unsure[0], "Unsure", "INBOX")
+    world.person.drag(unsure[1], "Unsure", "Junk")
+    world.person.drag(missed, "INBOX", "Junk")
+    world.cycle()
+    world.person.drag(spam[0], "Junk", "INBOX")
+    world.cycle()
+    return world
+
+
+def test_the_report_counts_moves_and_reversals_by_when_they_happened(busy_world, run):
+    counts = {"judged": 7, "moved_to_spam": 4, "moved_to_unsure": 2, "corrected": 3, "missed_spam": 1}
+    said = json.loads(run("report", "--json").out)
+    assert said.items() >= counts.items() and said["before"] is None
+    assert sorted(known["subject"] for known in said["likely_mistakes"]) == ["jackpot 2", "jackpot 3"]
+    with later(8 * DAY):
+        said = json.loads(run("report", "--json").out)
+        assert [said[name] for name in counts] == [0] * 5 and said["before"].items() >= counts.items()
+        assert [week["judged"] for week in said["trend"]] == [7, 0]
+        assert json.loads(run("report", "--since", "2w", "--json").out).items() >= counts.items()
+
+
+def test_status_log_and_report_give_the_same_counts(busy_world, run):
+    for command in ("status", "log", "report"):
+        assert "7 new messages, 4 moved to Spam and 2 to Unsure" in run(command).out
+
+
+@pytest.mark.parametrize(("since", "exit_code"), [("999999999d", 0), ("9999-01-01", 0), ("soon", 2), ("", 2)])
+def test_any_time_gives_a_report_or_one_clear_line(memory_world, run, since, exit_code):
+    done = run("report", "--since", since, exit_code=exit_code)
+    assert "write it as" in done.err if exit_code else "0 moved to Spam" in first_line(done)
+
+
+def test_bulk_mail_that_is_never_read_is_listed_with_its_address_as_text(memory_world, run):
+    field = b"List-Unsubscribe: <https://example.com/u?\x1b]8;;x>,\r\n <mailto:off@example.com>\r\n"
+    for number in range(3):
+        memory_world.person.put(field + letters.ham(sender="unread@example.com"))
+        memory_world.person.put(
+            field + letters.ham(sender="read@example.com"), flags=["\\Seen"] * (number == 1)
+        )
+        memory_world.person.put(letters.ham(sender="friend@example.com"))
+    memory_world.cycle()
+    assert json.loads(run("report", "--json").out)["unread_bulk"] == [], "there was no time to read it"
+    with later(3 * DAY):
+        [bulk], printed = json.loads(run("report", "--json").out)["unread_bulk"], run("report").out
+    assert (bulk["address"], bulk["messages"], bulk["unsubscribe"][1]) == (
+        "unread@example.com",
+        3,
+        "mailto:off@example.com",
+    )
+    assert "https://example.com/u?" in printed and "\x1b" not in printed
+
+
+def test_good_mail_in_spam_is_reported_and_flagged_before_it_is_purged(memory_world, run):
+    memory_world.person.put(letters.ham(subject="agenda lost"), "Junk")
+    memory_world.cycle()
+    for days, soon in ((0, False), (25, True)):
+        with later(days * DAY):
+            [good] = json.loads(run("report", "--json").out)["good_in_spam"]
+            assert (good["subject"], good["soon_purged"]) == ("agenda lost", soon)
+            assert f"{days} days old" in run("report").out
+    assert json.loads(run("status", "--json").out).items() >= {"questions": 1, "good_in_spam": 1}.items()
+
+
+def test_the_log_shows_what_just_happened_before_newer_lessons(busy_world, run):
+    with Store.open(busy_world.database) as store:
+        for _ in range(25):
+            Filter(store, busy_world.settings).teacher.learn(parse(letters.ham()), Label.HAM, Source.TRAINED)
+    _, newest, why, since, *_ = run("log").out.splitlines()
+    assert "Moved to Spam" in newest and "jackpot 0" in newest and "Why: " in why
+    assert "Now in home/INBOX; learned as good, since you moved it (stated: " in since
+    lines = [json.loads(line) for line in run("log", "--json").out.splitlines()]
+    assert [line["id"] for line in lines] == sorted((line["id"] for line in lines), reverse=True)
+    assert (lines[0]["label_kind"], lines[0]["label_rule"]) == ("stated", "trained")
+
+
+@pytest.mark.parametrize(
+    ("text", "found"),
+    [
+        ("GRÜSSE", 1),
+        ("zoe\u0308", 1),
+        ("ЗОЯ", 1),
+        ("100%", 1),
+        ("%", 1),
+        ("_", 0),
+        ("*", 0),
+        ("' OR 1 --", 0),
+        ("\udcff", 0),
+    ],
+)
+def test_search_takes_text_literally_in_any_case(memory_world, run, text, found):
+    memory_world.sorted(letters.spam(sender="Zoë Зоя <z@example.com>", subject="Grüße, 100% jackpot"))
+    lines = run("log", "--search", text, "--json").out.splitlines()
+    assert [json.loads(line)["folder"] for line in lines] == ["Junk"] * found
+    done = run("log", "--search", text)
+    assert first_line(done) == "1 message matches. It is in home/Junk." if found else "No message" in done.err
+
+
+def test_health_gives_the_cause_in_one_line(memory_world, run):
+    def line(exit_code):
+        [said] = run("health", exit_code=exit_code).out.splitlines()
+        assert first_line(run("status")).startswith(said)
+        return said
+
+    assert "not running" in line(1)
+    with agent_lock(memory_world.database), Store.open(memory_world.database) as store:
+        assert line(0) == "Working: watching home."
+        with later(600):
+            assert "home was last reached 10 minutes ago" in line(1)
+            memory_world.configure("accounts.home", poll_seconds=300)
+            line(0)
+        run("pause")
+        assert line(0).startswith("Paused")
+        store.accounts.note_problem("home", "Spam is\nfull")
+        assert line(1) == "Trouble with home: Spam is\\nfull."
+
+
+def test_health_neither_creates_nor_migrates_a_database(cabinet, run):
+    database = cabinet.settings.database
+    with closing(sqlite3.connect(database)) as raw, agent_lock(database):
+        raw.execute("PRAGMA user_version = 1")
+        assert "older mailsort" in run("health", exit_code=1).out
+        assert raw.execute("PRAGMA user_version").fetchone() == (1,)
+    cabinet.config.write_text(cabinet.config.read_text().replace("mailsort.db", "new/mailsort.db"))
+    assert "not running" in run("health", exit_code=1).out
+    assert not database.with_name("new").exists()
+
+
+def test_health_imports_nothing_heavy():
+    code = "import sys, mailsort.cli.health, mailsort.views.liveness; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    ).stdout.split()
+    assert not {"scipy", "numpy", "rich", "textual", "imapclient", "mailsort.learning.filter"} & set(loaded)
+
+
+def test_status_names_an_account_that_left_the_config(memory_world, run):
+    del memory_world.tables["accounts.home"]
+    memory_world.configure("learning")
+    assert "`mailsort accounts remove home --purge`" in run("status").out
+    assert json.loads(run("status", "--json").out)["removed_accounts"] == ["home"]
