@@ -1,7 +1,6 @@
 import re
 from dataclasses import asdict
 from itertools import islice
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
@@ -42,7 +41,7 @@ def explain(context: Context, target: str, numbers: bool, as_json: bool) -> None
         if not evidence.as_decided:
             notice(f"No decision is kept for message {id}, so it was scored now from its stored text.")
     else:
-        raw = _only_message(Path(target))
+        raw = _only_message(target)
         with context.open_filter() as filter:
             evidence, subject = evidence_for_file(filter, raw), {"path": target}
     if as_json:
@@ -59,9 +58,11 @@ def explain(context: Context, target: str, numbers: bool, as_json: bool) -> None
         )
 
 
-def _only_message(path: Path) -> bytes:
-    from mailsort.mail.files import read_mail
+def _only_message(path: str) -> bytes:
+    from mailsort.mail.files import read_mail, read_standard_input
 
+    if path == "-":
+        return read_standard_input().raw
     found = list(islice(read_mail(path), 2))
     if not found:
         raise UsageError(f"{path} holds no message; name an .eml file, or an id from `mailsort log`.")

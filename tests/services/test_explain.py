@@ -1,3 +1,4 @@
+import io
 import json
 import math
 import re
@@ -83,7 +84,14 @@ def test_what_cannot_be_explained_gets_one_clear_line(cabinet, run, tmp_path):
         assert phrase in done.err and done.err.count("\n") == 1 and not done.out
 
 
-def test_the_tui_needs_a_terminal(run):
+def test_a_message_can_come_from_standard_input(cabinet, run, monkeypatch):
+    cabinet.trained()
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(letters.spam())))
+    assert json.loads(run("explain", "-", "--json").out).items() >= {"path": "-", "verdict": "spam"}.items()
+    assert "empty" in run("explain", "-", exit_code=2).err
+
+
+def test_the_tui_needs_a_terminal(cabinet, run):
     assert "needs a terminal" in run("tui", exit_code=2).err
 
 

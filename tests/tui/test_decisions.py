@@ -23,13 +23,15 @@ async def test_it_opens_on_the_newest_and_enter_opens_the_evidence(cabinet):
     async with opened(cabinet.settings) as pilot:
         await lists(pilot, "newer", "older")
         await press(pilot, "enter")
-        await see(pilot, "Unsure: strong signs of both ham and spam; H and S are both below q.", "jackpot")
+        await see(pilot, "Moved to Unsure: mixed signs", "jackpot")
+        await press(pilot, "x")
+        await see(pilot, "H and S are both below q.", "ham_esf=1")
         await press(pilot, "J")
-        await see(pilot, "Spam: signs of spam prevail")
+        await see(pilot, "Moved to Spam: ")
         await press(pilot, "n")
-        await see(pilot, "labelled ham (marked)", "to be moved to the Inbox")
+        await see(pilot, "(stated: marked)", "to be moved to the Inbox")
         await press(pilot, "escape")
-        await see(pilot, "2 of 2", "→ ham")
+        await see(pilot, "2 of 2", "→ good")
 
 
 async def test_new_mail_appears_and_the_cursor_stays_on_its_message(cabinet):
@@ -77,14 +79,14 @@ async def test_the_mouse(cabinet):
     cabinet.decided(SPAMMY, subject="older")
     cabinet.decided(HAMMY, subject="newer")
     async with opened(cabinet.settings, WIDE) as pilot:
-        await see(pilot, "Ham: signs of ham prevail")
+        await see(pilot, "Kept as good: ")
         await pilot.click(MessageList, offset=(1, 3))
-        await see(pilot, "Spam: signs of spam prevail", "1 picked")
+        await see(pilot, "Moved to Spam: ", "1 picked")
         await pilot.double_click(MessageList, offset=(20, 2))
-        await see(pilot, "Ham: signs of ham prevail", "All tokens")
+        await see(pilot, "Kept as good: ", "Back")
         await press(pilot, "q")
         await pilot.click("Tab#overview")
-        await see(pilot, "H against S")
+        await see(pilot, "against spam (S)")
 
 
 async def test_a_long_list_is_loaded_as_it_is_needed(cabinet, monkeypatch):
@@ -131,9 +133,9 @@ async def test_an_empty_database_says_what_to_do_and_no_key_fails(tmp_path):
             await press(pilot, "enter", "s", "space", "G", "2")
             await see(pilot, "Nothing to review")
             await press(pilot, "n", "3")
-            await see(pilot, "No token tells ham from spam yet")
+            await see(pilot, "No token tells good mail from spam yet")
             await press(pilot, "enter", "4", "u")
-            await see(pilot, "H against S", "nothing to undo")
+            await see(pilot, "against spam (S)", "nothing to undo")
 
 
 async def test_a_locked_database_gives_a_notice_and_the_keys_go_on_working(cabinet, monkeypatch):
@@ -176,7 +178,9 @@ async def test_help_and_the_palette_offer_the_keys(cabinet):
     async with opened(cabinet.settings, WIDE) as pilot:
         assert not {"d", "a", "r"} & set(pilot.app.active_bindings)
         await press(pilot, "question_mark")
-        await see(pilot, "Mark as spam", "H / (H + S)")
+        await see(pilot, "Mark as spam")
+        await press(pilot, "end")
+        await see(pilot, "H / (H + S)")
         await press(pilot, "escape", "t")
         assert not pilot.app.current_theme.dark
         await press(pilot, "ctrl+p")

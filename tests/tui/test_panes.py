@@ -13,9 +13,9 @@ async def test_review_takes_one_key_a_message_however_slow_the_database(cabinet)
     slip = cabinet.taught(letters.spam(), Label.HAM, Source.DRAGGED)
     async with opened(cabinet.settings) as pilot:
         await press(pilot, "2")
-        await see(pilot, "in Unsure", "ham in Spam", "contradicted", "1 of 3")
+        await see(pilot, "in Unsure", "good in Spam", "odd label", "1 of 3")
         with cabinet.store.transaction():
-            await press(pilot, "s", "n", "s")
+            await press(pilot, "n", "s", "s")
         await see(pilot, "Nothing to review", "Marked as spam.")
         assert list(map(cabinet.label, (unsure, misfiled, slip))) == [
             "spam marked",
@@ -24,7 +24,7 @@ async def test_review_takes_one_key_a_message_however_slow_the_database(cabinet)
         ]
         assert list(map(cabinet.heading_to, (unsure, misfiled))) == [Role.SPAM, Role.INBOX]
         await press(pilot, "u")
-        await see(pilot, "contradicted", "1 of 1")
+        await see(pilot, "odd label", "1 of 1")
 
 
 async def test_review_can_be_worked_through_from_the_evidence(cabinet):
@@ -33,9 +33,9 @@ async def test_review_can_be_worked_through_from_the_evidence(cabinet):
         await press(pilot, "2")
         await see(pilot, "Spam (s) or not (n)?")
         await press(pilot, "enter")
-        await see(pilot, "newer", "All tokens")
+        await see(pilot, "newer", "Back")
         await press(pilot, "s")
-        await see(pilot, "older", "All tokens")
+        await see(pilot, "older", "Back")
         await press(pilot, "n")
         await see(pilot, "Nothing to review", "Marked as not spam")
     assert (cabinet.label(newer), cabinet.label(older)) == ("spam marked", "ham marked")
@@ -45,9 +45,9 @@ async def test_tokens_are_listed_looked_up_and_traced(cabinet):
     cabinet.trained().taught(letters.letter(["zebra"], subject="At the zoo"), Label.HAM)
     async with opened(cabinet.settings, WIDE) as pilot:
         await press(pilot, "3")
-        await see(pilot, "Spammiest tokens", "jackpot")
+        await see(pilot, "strongest signs of spam", "jackpot")
         await press(pilot, "v")
-        await see(pilot, "Hammiest tokens", "garden")
+        await see(pilot, "strongest signs of good mail", "garden")
         await press(pilot, "slash", *"zebra", "enter")
         await see(pilot, "Messages that taught zebra", "At the zoo")
         await press(pilot, "enter", "enter")
@@ -57,11 +57,10 @@ async def test_tokens_are_listed_looked_up_and_traced(cabinet):
 async def test_a_cutoff_is_tried_before_it_is_saved(cabinet):
     for tokens in (WEAK, WEAK, SPAMMY):
         cabinet.decided(tokens)
-    cabinet.store.accounts.note_error("work", "The [b]server[/b] said no.")
     before = cabinet.config.read_text()
     async with opened(cabinet.settings) as pilot:
         await press(pilot, "4")
-        await see(pilot, "The [b]server[/b] said no.", "Press e")
+        await see(pilot, "Press e")
         await press(pilot, "e", "tab", "tab", "7", "ctrl+s")
         await see(pilot, "Nothing was saved: spam_cutoff must be")
         await press(pilot, "e", "tab", "tab", ".", "7")

@@ -11,8 +11,11 @@ from textual.containers import Vertical
 from textual.screen import ModalScreen
 from textual.widgets import Input
 
+from mailsort.services.senders import SenderList, list_sender
 from mailsort.text import printable
 from mailsort.views.cells import mail_text
+from mailsort.views.senders import EFFECTS, change_text
+from mailsort_tui.session import DatabaseSession
 from mailsort_tui.widgets.drawing import Drawing
 
 
@@ -51,3 +54,11 @@ class Dialog(ModalScreen[None]):
         if self.is_active:
             self.dismiss()
             self._then(self._field.value.strip() if self._field else "")
+
+
+def sender_dialog(session: DatabaseSession, wanted: SenderList, address: str) -> Dialog:
+    def save(typed: str) -> None:
+        session.write(lambda workspace: list_sender(workspace.settings.path, typed, wanted), change_text)
+
+    lines = [f"New mail from this address, or this whole domain, {EFFECTS[wanted]}."]
+    return Dialog(f"{wanted.title()} a sender", lines, f"{wanted}s it", save, typed=address)

@@ -8,6 +8,7 @@ from textual.containers import Container, Horizontal
 from textual.screen import Screen
 from textual.widgets import Footer, Label, Tab, Tabs
 
+from mailsort.errors import MailsortError
 from mailsort.learning.alarm import Alarm
 from mailsort.text import counted
 from mailsort.views.health import cause, lessons, symptom
@@ -19,9 +20,9 @@ from mailsort_tui.panes.report import ReportPane
 from mailsort_tui.panes.review import ReviewPane
 from mailsort_tui.panes.senders import SendersPane
 from mailsort_tui.panes.tokens import TokensPane
-from mailsort_tui.screens.dialog import Dialog
+from mailsort_tui.screens.dialog import Dialog, sender_dialog
 from mailsort_tui.screens.evidence import EvidenceScreen
-from mailsort_tui.session import DatabaseSession
+from mailsort_tui.session import DatabaseSession, Lane
 from mailsort_tui.widgets.live import Live
 from mailsort_tui.widgets.message_list import MessageList
 from mailsort_tui.widgets.status_line import StatusLine
@@ -117,6 +118,17 @@ class MainScreen(Screen[None]):
     def on_message_list_opened(self, event: MessageList.Opened) -> None:
         if self.is_active:  # a held key asks more than once
             self.app.push_screen(EvidenceScreen(self._session, event.listing, numbers=event.numbers))
+
+    async def on_message_list_listing_sender(self, event: MessageList.ListingSender) -> None:
+        try:
+            address = await self._session.ask(
+                Lane.EVIDENCE, lambda workspace: workspace.store.messages.sender_address(event.message)
+            )
+        except MailsortError as error:
+            self._session.complain(error)
+            return
+        if self.is_active:
+            self.app.push_screen(sender_dialog(self._session, event.wanted, address))
 
     async def on_tabs_tab_activated(self, event: Tabs.TabActivated) -> None:
         name = event.tabs.active

@@ -8,6 +8,7 @@ from textual import events
 from textual.binding import BindingType
 from textual.message import Message
 
+from mailsort.services.senders import SenderList
 from mailsort.services.workspace import Workspace
 from mailsort.store.messages import KnownMessage
 from mailsort.terms import Label
@@ -33,6 +34,14 @@ class MessageList(Listing[KnownMessage]):
         key("enter", "open", "Why", "Show why the message got its verdict"),
         key("s", "mark('spam')", "Spam", "Mark as spam: learn it, and move it to Spam"),
         key("n", "mark('ham')", "Not spam", "Mark as not spam: learn it, and move it to the Inbox"),
+        key("plus", "list_sender('allow')", "Allow sender", "Always keep this sender's mail", show=False),
+        key(
+            "minus",
+            "list_sender('block')",
+            "Block sender",
+            "Always move this sender's mail to Spam",
+            show=False,
+        ),
         key("space", "pick", "Pick", "Pick the message, to mark several at once", show=False),
         key("escape", "drop_picks", "Drop picks", "Drop the picks", show=False),
     ]
@@ -42,6 +51,12 @@ class MessageList(Listing[KnownMessage]):
             super().__init__()
             self.listing = listing
             self.numbers = numbers
+
+    class ListingSender(Message):
+        def __init__(self, message: int, wanted: SenderList) -> None:
+            super().__init__()
+            self.message = message
+            self.wanted = wanted
 
     def __init__(self, session: DatabaseSession, columns: Sequence[Column[KnownMessage]], id: str) -> None:
         super().__init__(columns, lambda known: known.id, id)
@@ -71,6 +86,10 @@ class MessageList(Listing[KnownMessage]):
     def action_open(self) -> None:
         if self.rows:
             self.post_message(self.Opened(self))
+
+    def action_list_sender(self, wanted: SenderList) -> None:
+        if self.current:
+            self.post_message(self.ListingSender(self.current.id, wanted))
 
     def action_pick(self) -> None:
         self._toggle()

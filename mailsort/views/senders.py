@@ -1,0 +1,27 @@
+"""The allow and block lists in words."""
+
+from mailsort.services.senders import SenderChange
+from mailsort.settings.schema import Senders
+from mailsort.text import counted
+
+EFFECTS = {"allow": "stays in the Inbox", "block": "goes to Spam"}
+
+
+def senders_headline(lists: Senders, unread: int) -> str:
+    bulk = f" {counted(unread, 'sender')} of bulk mail that you never read." if unread else ""
+    return f"{counted(len(lists.allow), 'sender')} allowed, and {len(lists.block):,} blocked.{bulk}"
+
+
+def change_text(change: SenderChange) -> str:
+    entry, before, after = change.entry, change.before, change.after
+    if after is None:
+        return (
+            f"Removed {entry} from the {before} list: its mail is judged like any other."
+            if before
+            else f"{entry} is on neither list."
+        )
+    if before == after:
+        return f"{entry} is already on the {after} list."
+    who = entry if "@" in entry else f"anyone at {entry}"
+    was = f" It was on the {before} list." if before else ""
+    return f"{after.title()}ed: new mail from {who} {EFFECTS[after]}.{was}"
