@@ -26,6 +26,11 @@ if TYPE_CHECKING:
     type=click.Path(dir_okay=False, path_type=Path),
     help="Write `truth score verdict` for each message; the score is in log-odds.",
 )
+@click.option(
+    "--filing",
+    is_flag=True,
+    help="Measure filing: the labels of INDEX are folders, or INBOX. --scores then gets `truth filed`.",
+)
 @json_option
 @click.pass_obj
 def evaluate(
@@ -38,6 +43,7 @@ def evaluate(
     shuffle: bool,
     seed: int,
     scores: Path | None,
+    filing: bool,
     as_json: bool,
 ) -> None:
     """Measure accuracy by replaying labelled mail.
@@ -55,6 +61,15 @@ def evaluate(
     from mailsort.learning.replay import replay
 
     settings = context.settings
+    if filing:
+        from mailsort.cli.evaluate_filing import evaluate_filing
+
+        if method or mode != "full" or delay or wrong_share is not None or shuffle:
+            raise UsageError("--filing replays the index in its order, and takes only --scores and --json.")
+        if scores:
+            _check_writable(scores, [index, settings.database, settings.path])
+        evaluate_filing(index, scores, as_json)
+        return
     scoring = replace(settings.scoring, method=method or settings.scoring.method)
     feedback = chosen_feedback(mode, delay, wrong_share, seed)
     mail = chosen_mail(context, index, shuffle, seed)
