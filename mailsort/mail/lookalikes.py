@@ -14,6 +14,8 @@ _OTHER = (
 _ANY_OTHER = re.compile(f"[{_OTHER}]")
 _SEAM = re.compile(f"[{_OTHER}](?:[a-zA-Z]|(?<=[a-zA-Z].))|[\u1d00-\u1d22]")
 _LATIN = re.compile("[a-zA-Z]")
+# A foreign name with a Russian ending.
+_BORROWED = re.compile("[a-zA-Z]{3,}[\u0430-\u044f]{1,3}")
 _WORD = re.compile(r"[^\W\d_]{1,60}")
 # Bold, italic, circled, squared and full-width Latin letters.
 _STYLED = re.compile("[\u24b6-\u24e9\uff21-\uff3a\uff41-\uff5a\U0001d400-\U0001d6a3\U0001f130-\U0001f149]+")
@@ -40,6 +42,8 @@ def read_through(text: str) -> tuple[str, bool]:
     plain = {}
     for word in words:
         mixed, cyrillic = _LATIN.search(word), word.translate(to_cyrillic)
+        if not mostly_latin and _BORROWED.fullmatch(word):
+            continue
         if word in as_latin and (mostly_latin or (mixed and _LATIN.search(cyrillic))):
             plain[word] = as_latin[word]
         elif mixed and all("\u0400" <= letter <= "\u04ff" for letter in cyrillic):
