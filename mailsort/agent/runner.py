@@ -14,8 +14,10 @@ from threading import Event, Thread
 
 from mailsort.agent.housekeeping import keep_house
 from mailsort.agent.sorter import RunOptions
-from mailsort.agent.watcher import Watcher, unexpected
-from mailsort.errors import ConfigError, MailsortError, SignInError
+from mailsort.agent.watcher import Watcher
+from mailsort.desktop.logs import describe, trace
+from mailsort.desktop.notices import silenced
+from mailsort.errors import ConfigError, MailsortError
 from mailsort.settings.reading import load_settings
 from mailsort.settings.schema import Settings
 from mailsort.store.backups import back_up
@@ -36,7 +38,7 @@ def run_once(settings: Settings, options: RunOptions) -> None:
             try:
                 Watcher(settings, settings.accounts[name], options).run_once()
             except Exception as error:
-                failures[name] = error if isinstance(error, MailsortError) else unexpected(error)
+                failures[name] = error if isinstance(error, MailsortError) else MailsortError(describe(error))
 
         for thread in [_start(cycle, name) for name in settings.accounts]:
             while thread.is_alive():
@@ -51,24 +53,25 @@ def run_once(settings: Settings, options: RunOptions) -> None:
 
 def run(settings: Settings, options: RunOptions, stop: Event, *, stop_if_refused: bool = False) -> None:
     """Until `stop` is set. A change to the config file takes effect by itself."""
+    changed_at = _changed_at(settings.path)  # before the database is checked, which takes a while
     with _prepared(settings, options) as settings:
-        crew = _Crew(options)
-        crew.start(settings)
-        changed_at, next_chores = _changed_at(settings.path), time.monotonic() + 10
+        watchers = _Watchers(options)
+        watchers.start(settings)
+        next_chores = time.monotonic() + 10
         try:
             while not stop.wait(0.5):
-                if stop_if_refused and (refusal := crew.refusal()):
+                if stop_if_refused and (refusal := watchers.refusal()):
                     raise refusal
                 if changed_at != (changed_at := _changed_at(settings.path)) and not options.dry_run:
-                    settings = _reloaded(settings, crew)
+                    settings = _reloaded(settings, watchers)
                 if time.monotonic() > next_chores:
                     next_chores = time.monotonic() + _HOUSEKEEPING_SECONDS
                     _start(_keep_house, settings)
         finally:
-            crew.stop()
+            watchers.stop()
 
 
-class _Crew:
+class _Watchers:
     def __init__(self, options: RunOptions) -> None:
         self._options = options
         self._watchers: dict[str, Watcher] = {}
@@ -83,6 +86,11 @@ class _Crew:
         for name, watcher in self._watchers.items():
             self._threads[name] = _start(self._take_over, watcher, self._threads.get(name))
 
+    def update(self, settings: Settings) -> None:
+        """For a change that needs no new connection."""
+        for watcher in self._watchers.values():
+            watcher.settings = settings
+
     @staticmethod
     def _take_over(watcher: Watcher, predecessor: Thread | None) -> None:
         if predecessor:  # two must never move one account's mail at once
@@ -91,8 +99,8 @@ class _Crew:
 
     def refusal(self) -> MailsortError | None:
         """An error, if every account has been refused its sign-in."""
-        errors = [watcher.error for watcher in self._watchers.values()]
-        return errors[0] if errors and all(isinstance(error, SignInError) for error in errors) else None
+        errors = [watcher.error if watcher.refused else None for watcher in self._watchers.values()]
+        return errors[0] if errors and all(errors) else None
 
     def stop(self) -> None:
         for watcher in self._watchers.values():
@@ -111,9 +119,7 @@ def _prepared(settings: Settings, options: RunOptions) -> Iterator[Settings]:
             copy = Path(folder, "dry-run.db")
             if settings.database.exists():
                 back_up(settings.database, copy)
-            yield replace(
-                settings, database=copy, notify=False, learning=replace(settings.learning, tune_days=0)
-            )
+            yield replace(silenced(settings), database=copy, learning=replace(settings.learning, tune_days=0))
         return
     with Store.open(settings.database) as store:
         store.upkeep.require_intact()
@@ -121,7 +127,7 @@ def _prepared(settings: Settings, options: RunOptions) -> Iterator[Settings]:
         yield settings
 
 
-def _reloaded(settings: Settings, crew: _Crew) -> Settings:
+def _reloaded(settings: Settings, watchers: _Watchers) -> Settings:
     try:
         new = load_settings(settings.path)
     except ConfigError as error:
@@ -129,9 +135,13 @@ def _reloaded(settings: Settings, crew: _Crew) -> Settings:
         return settings
     if new.database != settings.database:
         log.warning("The new database will be used once the agent is started again.")
-    log.info("The config has changed; connecting again.")
     new = replace(new, database=settings.database)
-    crew.start(new)
+    if new != settings and replace(new, senders=settings.senders) == settings:
+        log.info("The lists of senders have changed.")
+        watchers.update(new)
+    else:  # even if nothing differs: that is how `mailsort login` asks for another try
+        log.info("The config has changed; connecting again.")
+        watchers.start(new)
     return new
 
 
@@ -139,16 +149,16 @@ def _keep_house(settings: Settings) -> None:
     try:
         keep_house(settings)
     except Exception as error:
-        log.warning(
-            "Housekeeping failed. %s", error if isinstance(error, MailsortError) else unexpected(error)
-        )
+        log.warning("Housekeeping failed. %s", describe(error))
+        trace(error)
 
 
-def _changed_at(path: Path) -> int | None:
+def _changed_at(path: Path) -> tuple[int, int, int] | None:
     try:
-        return path.stat().st_mtime_ns
+        status = path.stat()
     except OSError:
         return None
+    return status.st_mtime_ns, status.st_size, status.st_ino
 
 
 def _start(work: Callable[..., None], *arguments: object) -> Thread:

@@ -2,21 +2,26 @@
 
 import logging
 import math
-import random
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from threading import Event
 
+from mailsort.agent.retries import Retries
 from mailsort.agent.sorter import RunOptions, Sorter
-from mailsort.desktop.credentials import credentials_for
-from mailsort.desktop.notices import notify
-from mailsort.errors import MailsortError, SecretUnavailableError, SignInError, StoreError
+from mailsort.desktop.credentials import credentials_for, secret_stamp
+from mailsort.desktop.logs import describe, trace
+from mailsort.desktop.notices import announce
+from mailsort.errors import MailsortError, SecretUnavailableError, SignInError
 from mailsort.imap.connect import connect
+from mailsort.imap.refusals import RefusedError
 from mailsort.imap.session import Session
+from mailsort.imap.usage import Usage, today
 from mailsort.learning.filter import Filter
 from mailsort.settings.schema import Account, Settings
 from mailsort.store.store import Store
+from mailsort.store.traffic import Traffic
 
 log = logging.getLogger(__name__)
 
@@ -24,98 +29,156 @@ log = logging.getLogger(__name__)
 IDLE_ROUND_SECONDS = 25
 # How soon a stop, or a request from the TUI, is noticed.
 CHECK_SECONDS = 0.4
+# A single cycle waits out this many refusals in a row, if each wait is short. Its caller decides on more.
+_ONCE_RETRIES, _ONCE_WAIT_SECONDS = 2, 30
+# Less than this is not worth a write to the database.
+_UNSAVED_BYTES = 1_000_000
 
 
-def retry_seconds(error: Exception, failures: int) -> float:
-    """How long to wait after this many failures in a row."""
-    first, longest = 1, 60
-    if isinstance(error, SignInError):  # providers lock an account after a few refusals
-        first, longest = 300, 6 * 3600
-    elif isinstance(error, SecretUnavailableError):  # each try may raise a prompt
-        first, longest = 5, 300
-    return float(min(first * 2 ** min(failures - 1, 20), longest) * random.uniform(1, 1.2))
+class _Stopped(BaseException):
+    """Ends a long first run between two batches."""
 
 
 class Watcher:
     def __init__(self, settings: Settings, account: Account, options: RunOptions) -> None:
-        self._settings = settings
+        self.settings = settings
+        """May be replaced while it runs, by settings with the same account and scoring."""
+        self.stop = Event()
+        self.error: MailsortError | None = None
+        """Why it is not sorting."""
         self._account = account
         self._options = options
         self._backlog = options.backlog
         self._expires_at = math.inf
-        self.stop = Event()
-        self.error: MailsortError | None = None
-        """Why it is not connected."""
+        self._retries = Retries()
+        self._announced: set[str] = set()
+        self._usage = Usage()
+        self._saved_bytes = 0
+
+    @property
+    def refused(self) -> bool:
+        """Whether its sign-in has failed for a reason that will not pass."""
+        return isinstance(self.error, SignInError) and self._retries.lasting
 
     def run_once(self) -> None:
-        with self._connected() as (sorter, _, _):
-            self._cycle(sorter)
+        while True:
+            try:
+                with suppress(_Stopped), self._connected() as (session, store):
+                    self._cycle(self._sorter(session, store), session, store)
+                return
+            except Exception as error:
+                delay = self._note_failure(error)
+                passing = isinstance(error, RefusedError) and error.passing
+                if not passing or self._retries.failures > _ONCE_RETRIES or delay > _ONCE_WAIT_SECONDS:
+                    raise
+                self._wait_to_retry(error, delay)
 
     def run(self) -> None:
         """Until `stop` is set, whatever goes wrong."""
-        failures = 0
         while not self.stop.is_set():
-            began = time.monotonic()
             try:
-                with self._connected() as (sorter, session, store):
+                with suppress(_Stopped), self._connected() as (session, store):
                     log.info("%s: watching %s", self._account.name, self._account.host)
-                    self._watch(sorter, session, store)
+                    self._watch(session, store)
             except Exception as error:
-                worked = self.error is None and time.monotonic() - began > 5
-                failures = 1 if worked or (failures and type(error) is not type(self.error)) else failures + 1
-                self._wait_after(error, failures)
+                delay = self._note_failure(error)
+                if self._retries.lasting:
+                    self._announce(error)
+                self._wait_to_retry(error, delay)
 
-    def _wait_after(self, error: Exception, failures: int) -> None:
-        name, delay = self._account.name, retry_seconds(error, failures)
-        if isinstance(error, MailsortError):
-            self.error = error
-        else:
-            self.error = unexpected(error)
-        log.warning("%s: %s Next try in %.0f s.", name, str(self.error).rstrip(".") + ".", delay)
-        if (
-            failures == 1
-            and self._settings.notify
-            and isinstance(error, SignInError | SecretUnavailableError)
-        ):
-            notify("mailsort cannot sign in", f"{name}: {error}")
-        self.stop.wait(delay)
+    def _note_failure(self, error: Exception) -> float:
+        """Returns how long to wait."""
+        self.error = error if isinstance(error, MailsortError) else MailsortError(describe(error))
+        trace(error)
+        # On a connection of its own, since the trouble may be with the last one.
+        with suppress(MailsortError, OSError), Store.open(self.settings.database) as store:
+            # A mailbox that was never reached must not replace what is known of another.
+            if store.accounts.get(self._account.name).sort_since is None:
+                self._register(store)
+            store.accounts.note_error(self._account.name, str(self.error))
+            self._save_usage(store)
+        return self._retries.failed(error)
+
+    def _announce(self, error: Exception) -> None:
+        kind, title = "error", "mailsort has stopped sorting"
+        if isinstance(error, SignInError | SecretUnavailableError):
+            kind, title = "sign-in", "mailsort cannot sign in"
+        if kind not in self._announced:
+            self._announced.add(kind)
+            announce(self.settings, kind, title, f"{self._account.name}: {self.error}")
+
+    def _wait_to_retry(self, error: Exception, delay: float) -> None:
+        log.warning("%s: %s. Next try in %.0f s.", self._account.name, str(self.error).rstrip("."), delay)
+        has_file = self._account.password_file or (self._account.oauth and self._account.oauth.token_file)
+        if not (has_file and isinstance(error, SignInError | SecretUnavailableError)):
+            self.stop.wait(delay)
+            return
+        stamp, until = secret_stamp(self._account), time.monotonic() + delay
+        while time.monotonic() < until and secret_stamp(self._account) == stamp and not self.stop.wait(1):
+            pass  # a mended file is tried at once
 
     @contextmanager
-    def _connected(self) -> Iterator[tuple[Sorter, Session, Store]]:
-        account = self._account
-        with Store.open(self._settings.database) as store:
-            store.accounts.register(account.name, f"{account.username} at {account.host}".lower())
-            try:
-                filter = Filter(store, self._settings)
-                credentials = credentials_for(account)
-                with connect(account, credentials) as session:
-                    self._expires_at = _renewal_time(credentials.expires_at)
-                    store.accounts.note_connected(account.name, True)
-                    yield Sorter(session, filter, account, self._options), session, store
-                store.accounts.note_connected(account.name, False)
-            except MailsortError as error:
-                if not isinstance(error, StoreError):
-                    with suppress(StoreError):
-                        store.accounts.note_error(account.name, str(error))
-                raise
+    def _connected(self) -> Iterator[tuple[Session, Store]]:
+        name = self._account.name
+        with Store.open(self.settings.database) as store:
+            self._saved_bytes = Traffic(store.sql).bytes_on(name, today())
+            self._usage.count(max(self._saved_bytes - self._usage.bytes_today, 0))
+            credentials = credentials_for(self._account)
+            with connect(self._account, credentials, self._usage) as session:
+                self._expires_at = _renewal_time(credentials.expires_at)
+                self._register(store)
+                store.accounts.note_connected(name, True)
+                yield session, store
+            store.accounts.note_connected(name, False)
 
-    def _cycle(self, sorter: Sorter) -> None:
+    def _register(self, store: Store) -> None:
+        account = self._account
+        store.accounts.register(account.name, f"{account.username} at {account.host}".lower())
+
+    def _save_usage(self, store: Store) -> None:
+        if abs(self._usage.bytes_today - self._saved_bytes) >= _UNSAVED_BYTES:
+            self._saved_bytes = self._usage.bytes_today
+            Traffic(store.sql).note(self._account.name, today(), self._saved_bytes)
+
+    def _sorter(self, session: Session, store: Store) -> Sorter:
+        def on_progress(done: int, total: int) -> None:
+            store.accounts.note_reached(self._account.name)
+            self._save_usage(store)
+            self._retries.progressed()
+            self._options.on_progress(done, total)
+            if self.stop.is_set():
+                raise _Stopped
+
+        options = replace(self._options, on_progress=on_progress)
+        return Sorter(session, Filter(store, self.settings), self._account, options)
+
+    def _cycle(self, sorter: Sorter, session: Session, store: Store) -> None:
         sorter.cycle()
+        session.wire.require_ready()
         if self._backlog:
             sorter.sort_backlog()
-            self._backlog = False
+            session.wire.require_ready()
+            self._backlog = not session.may_read_history
+        self._save_usage(store)
         self.error = None
+        self._retries.worked()
+        if self._announced:
+            self._announced.clear()
+            announce(self.settings, "recovered", "mailsort is sorting again", f"{self._account.name} works.")
 
-    def _watch(self, sorter: Sorter, session: Session, store: Store) -> None:
-        next_cycle = 0.0
+    def _watch(self, session: Session, store: Store) -> None:
+        settings, sorter, next_cycle = self.settings, self._sorter(session, store), 0.0
         while not self.stop.is_set() and time.time() < self._expires_at:
+            if settings is not self.settings:
+                settings, sorter, next_cycle = self.settings, self._sorter(session, store), 0.0
             last_request = store.moves.newest_request()
             # The wall clock runs on during sleep, so waking leads straight to a cycle.
             if not 0 < next_cycle - time.time() <= self._account.poll_seconds:
-                self._cycle(sorter)
+                self._cycle(sorter, session, store)
                 next_cycle = time.time() + self._account.poll_seconds
             else:
                 sorter.glance()
+                session.wire.require_ready()
             self._wait(sorter, session, store, last_request, min(next_cycle, self._expires_at))
 
     def _wait(self, sorter: Sorter, session: Session, store: Store, last_request: int, until: float) -> None:
@@ -143,12 +206,3 @@ def _renewal_time(expires_at: float | None) -> float:
         return math.inf
     now = time.time()
     return now + max((expires_at - now) * 0.9, 1)
-
-
-def unexpected(error: Exception) -> MailsortError:
-    """Names where a bug struck, but not its message, which may quote mail."""
-    trace = error.__traceback__
-    while trace and trace.tb_next:
-        trace = trace.tb_next
-    where = f" in {trace.tb_frame.f_globals['__name__']} at line {trace.tb_lineno}" if trace else ""
-    return MailsortError(f"An unexpected {type(error).__name__} was raised{where}; please report it.")

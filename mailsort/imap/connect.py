@@ -1,32 +1,45 @@
 """Reaching a server and signing in. No secret is sent before the server has proved who it is."""
 
+import base64
 import imaplib
+import re
 import socket
 import ssl
 from contextlib import suppress
 
 from imapclient import IMAPClient
 
-from mailsort.desktop.credentials import Credentials
+from mailsort.desktop.credentials import Credentials, remedy_for
 from mailsort.errors import ConfigError, ServerError, SignInError
-from mailsort.imap.refusals import RefusedError
+from mailsort.imap.refusals import DoubtfulSignInError, RefusedError, SignInPostponedError
 from mailsort.imap.session import Session
+from mailsort.imap.usage import Usage
 from mailsort.imap.wire import Wire
 from mailsort.settings.schema import Account
 
 TIMEOUT_SECONDS = 30
 
-# A refusal that says nothing about the password (RFC 5530, and Gmail's wording).
-_PASSING = ("[UNAVAILABLE]", "[INUSE]", "[LIMIT]", "[SERVERBUG]", "TOO MANY SIMULTANEOUS")
+# Exchange's words for a wrong account or scope, and also for a block that passes.
+_NOT_CONNECTED = "authenticated but not connected"
+# Proton Bridge's for a wrong name or password, and also for any while it starts.
+_NO_SUCH_USER = "no such user"
+_WRONG_SECRET = re.compile(r"invalid|incorrect|wrong|locked|disabled", re.IGNORECASE)
 
 
-def connect(account: Account, credentials: Credentials) -> Session:
-    wire = Wire(_reach(account))
+def connect(account: Account, credentials: Credentials, usage: Usage | None = None) -> Session:
+    """A session that works. Give each connection of a long run the same `usage`."""
+    wire = Wire(_reach(account), usage or Usage())
     try:
         _sign_in(wire, account, credentials)
         return Session(wire, account.username)
-    except BaseException:
+    except BaseException as error:
         wire.close(politely=False)
+        if isinstance(error, RefusedError) and _NOT_CONNECTED in error.reply.lower():
+            raise DoubtfulSignInError(
+                f"{account.host} accepted the sign-in but opens no mailbox for {account.username} "
+                f"({error.reply}); if that lasts, check that IMAP is on for this mailbox, and that the "
+                "sign-in is its owner's and has the IMAP scope."
+            ) from None
         raise
 
 
@@ -47,6 +60,12 @@ def _reach(account: Account) -> IMAPClient:
         if client is not None:
             with suppress(OSError):
                 client.shutdown()
+        # No secret has been sent, so imaplib's words, which are the server's greeting, are safe to show.
+        if isinstance(error, imaplib.IMAP4.error) and error.args:
+            words = error.args[0].decode(errors="replace") if isinstance(error.args[0], bytes) else str(error)
+            refusal = RefusedError(account.host, "the connection", words.removeprefix("* BYE ")[:300])
+            if refusal.passing or words.startswith("* BYE"):
+                raise SignInPostponedError(account.host, refusal, refusal.reply) from None
         raise error if isinstance(error, ServerError) else ServerError(_why(error, where)) from None
     return client
 
@@ -87,21 +106,49 @@ def _sign_in(wire: Wire, account: Account, credentials: Credentials) -> None:
     login_will_do = (user + secret).isascii() and b"LOGINDISABLED" not in offered
     try:
         if credentials.is_token:
-            wire.authenticate("XOAUTH2", f"user={user}\1auth=Bearer {secret}\1\1")
+            wire.authenticate("XOAUTH2", _sasl_response(account, credentials))
         elif b"AUTH=PLAIN" in offered and not login_will_do:
-            wire.authenticate("PLAIN", f"\0{user}\0{secret}")
+            wire.authenticate("PLAIN", _sasl_response(account, credentials))
         elif b"LOGINDISABLED" in offered:
             raise SignInError(f"{account.host} takes no password here; it may want TLS, or OAuth.")
         else:
             wire.login(user, secret)
     except RefusedError as error:
-        reply = "its reply is withheld" if secret in error.reply else error.reply
-        if any(sign in error.reply.upper() for sign in _PASSING):
-            raise ServerError(
-                f"{account.host} cannot sign anyone in just now ({reply}); try again later."
-            ) from None
-        kind = "token" if credentials.is_token else "password"
-        remedy = (
-            "check password_command" if account.password_command else f"run `mailsort login {account.name}`"
+        raise _why_refused(error, account, credentials) from None
+    except SignInError:
+        raise
+    except ServerError as error:
+        if _quotes(str(error), account, credentials):
+            raise ServerError(f"{account.host} hung up during the sign-in; try again.") from None
+        raise
+
+
+def _why_refused(error: RefusedError, account: Account, credentials: Credentials) -> ServerError:
+    host, user, remedy = account.host, account.username, remedy_for(account)
+    reply = "its reply is withheld" if _quotes(error.reply, account, credentials) else error.reply
+    if _NOT_CONNECTED in error.reply.lower():
+        return RefusedError(host, error.command, reply)
+    if _NO_SUCH_USER in error.reply.lower():
+        return DoubtfulSignInError(
+            f"{host} does not know {user}, or is still starting ({reply}); "
+            f"if that lasts, check the username and {remedy}."
         )
-        raise SignInError(f"{account.host} refused the {kind} for {user} ({reply}); {remedy}.") from None
+    passing = error.passing or "[SERVERBUG]" in error.reply.upper()
+    if error.throttled or (passing and not _WRONG_SECRET.search(error.reply)):
+        return SignInPostponedError(host, error, reply)
+    kind = "token" if credentials.is_token else "password"
+    return SignInError(f"{host} refused the {kind} for {user} ({reply}); {remedy}.")
+
+
+def _quotes(reply: str, account: Account, credentials: Credentials) -> bool:
+    """Whether the server echoes the secret in any form that it was sent in, even cut short."""
+    secret = credentials.secret
+    escaped = secret.replace("\\", "\\\\").replace('"', '\\"')
+    encoded = base64.b64encode(_sasl_response(account, credentials).encode()).decode()
+    return any(form[:16] in reply for form in (secret, escaped, encoded))
+
+
+def _sasl_response(account: Account, credentials: Credentials) -> str:
+    if credentials.is_token:
+        return f"user={account.username}\1auth=Bearer {credentials.secret}\1\1"
+    return f"\0{account.username}\0{credentials.secret}"

@@ -8,9 +8,10 @@ from imapclient.datetime_util import format_criteria_date, parse_to_datetime
 
 from mailsort import clock
 from mailsort.imap.mailbox import Fetched, Fetches, Search, marks_of
-from mailsort.imap.refusals import RefusedError
+from mailsort.imap.refusals import RefusalKind, RefusedError
 from mailsort.imap.replies import named
 from mailsort.imap.uids import uid_sets
+from mailsort.imap.unreadable import CarefulFetch
 from mailsort.imap.wire import Wire, quoted
 from mailsort.mail.limits import FIRST_BYTES, MAX_BYTES
 from mailsort.mail.parse import wants_more
@@ -55,31 +56,29 @@ def fetch_texts(wire: Wire, uids: Collection[int]) -> Fetches:
     longer = [uid for uid, text in texts.items() if len(text.raw) == FIRST_BYTES and wants_more(text.raw)]
     rests = _fetch_section(wire, longer, f"BODY.PEEK[]<{FIRST_BYTES}.{MAX_BYTES - FIRST_BYTES}>")
     texts.update({uid: replace(rest, raw=texts[uid].raw + rest.raw) for uid, rest in rests.items()})
+    for uid, error in rests.unreadable.items():  # half a message would be scored, and known, as another
+        del texts[uid]
+        texts.unreadable[uid] = error
     return texts
 
 
 def _fetch_section(wire: Wire, uids: Collection[int], section: str) -> Fetches:
     items = f"FLAGS INTERNALDATE {'SAVEDATE ' if 'SAVEDATE' in wire.capabilities else ''}{section}"
+    careful = CarefulFetch(wire, lambda some: _fetch(wire, some, items))
+    careful.run(uids)
     found = Fetches()
-    try:
-        replies = _fetch(wire, uids, items)
-    except RefusedError as error:
-        if error.passing:
-            raise
-        replies = {}
-        for uid in uids:
-            try:
-                replies |= _fetch(wire, [uid], items)
-            except RefusedError as refusal:
-                if refusal.passing:
-                    raise
-                found.unreadable[uid] = refusal
-        if not replies:
-            raise
-    for uid, given in replies.items():
-        # A message that has just been purged comes back as NIL or empty.
-        if raw := next((value for name, value in given.items() if name.startswith(b"BODY[")), None):
+    found.unreadable = careful.unreadable
+    withheld = set(uids) - careful.unreadable.keys()
+    for uid, given in careful.replies.items():
+        raw = next((value for name, value in given.items() if name.startswith(b"BODY[")), None)
+        if raw is not None:
+            withheld.discard(uid)
+        if raw:
             found[uid] = Fetched(uid, _marks(given), _received_at(given), raw, _moment(given, b"SAVEDATE"))
+    # No text and no refusal is what a purged message gives, but also one that Courier cannot open.
+    words = "it gave no text for the message"
+    for uid in fetch_marks(wire, withheld):
+        found.unreadable[uid] = RefusedError(wire.host, "FETCH", words, RefusalKind.MESSAGE)
     return found
 
 

@@ -3,11 +3,9 @@
 import re
 from enum import StrEnum
 
-from mailsort.errors import ServerError
+from mailsort.errors import ServerError, SignInError
 
 _LONGEST_WAIT_SECONDS = 86_400
-# Gmail suspends an account that passes its bandwidth limit for an hour or more.
-_BANDWIDTH_WAIT_SECONDS = 3600
 
 _WAIT = re.compile(
     r"(?:back-?off(?: time)?|retry[- ]after|(?:again|retry) (?:in|after)|wait(?: for)?)\W{0,3}"
@@ -15,21 +13,20 @@ _WAIT = re.compile(
     re.IGNORECASE,
 )
 _UNIT_SECONDS = {"ms": 0.001, "milli": 0.001, "s": 1, "m": 60, "h": 3600}
-_BANDWIDTH = re.compile(r"bandwidth", re.IGNORECASE)
 _THROTTLED = re.compile(
     r"throttl|bandwidth|rate.?limit|too many (\w+ )?(requests|commands|connections|logins)|too frequent"
     r"|maximum number of connections|slow down|authenticated but not connected",
     re.IGNORECASE,
 )
 _CODE = re.compile(r"\s*\[([\w-]+)")
-_PASSING_CODES = {"UNAVAILABLE", "INUSE", "SERVERBUG"}
+_PASSING_CODES = {"UNAVAILABLE", "INUSE"}
 _MESSAGE_CODES = {"EXPUNGEISSUED", "CORRUPTION", "PARSE", "UNKNOWN-CTE", "TOOBIG"}
 _LASTING_CODES = {
     *("AUTHENTICATIONFAILED", "AUTHORIZATIONFAILED", "EXPIRED", "PRIVACYREQUIRED", "CONTACTADMIN"),
-    *("NOPERM", "CANNOT", "CLIENTBUG", "OVERQUOTA", "ALREADYEXISTS", "NONEXISTENT", "TRYCREATE"),
+    *("NOPERM", "CANNOT", "CLIENTBUG", "OVERQUOTA", "ALREADYEXISTS", "NONEXISTENT", "TRYCREATE", "SERVERBUG"),
 }
 _PASSING = re.compile(
-    r"try again|temporar|unavailable|not available|\bbusy\b|system error|internal (server )?error",
+    r"(try again|retry) later|temporar|unavailable|\bbusy\b|system error",
     re.IGNORECASE,
 )
 _ABOUT_A_MESSAGE = re.compile(
@@ -48,28 +45,49 @@ class RefusalKind(StrEnum):
 
 
 class RefusedError(ServerError):
-    """The server said NO or BAD. The connection is still good."""
+    """The server said NO or BAD. Unless it is a `HungUpError`, the connection is still good."""
 
-    def __init__(self, host: str, command: str, reply: str) -> None:
+    def __init__(self, host: str, command: str, reply: str, kind: RefusalKind | None = None) -> None:
         super().__init__(f"{host} refused {command}: {reply}")
         self.command = command
         self.reply = reply
-        self.wait_seconds = asked_wait(reply)
+        self.wait_seconds = _asked_wait(reply)
         """How long the server asked to be left alone, if it said."""
         self.throttled = self.wait_seconds is not None or bool(_THROTTLED.search(reply))
         """Whether it concerns the whole account, whatever the command was."""
-        self.kind = RefusalKind.PASSING if self.throttled else _kind(command, reply)
+        self.kind = RefusalKind.PASSING if self.throttled else kind or _kind(command, reply)
+        self.repeated = False
+        """Whether the same command was refused the last time too."""
 
     @property
     def passing(self) -> bool:
         return self.kind is RefusalKind.PASSING
 
 
-def asked_wait(reply: str) -> float | None:
+class HungUpError(RefusedError):
+    """The server gave its reason for refusing, and closed the connection."""
+
+    def __init__(self, host: str, command: str, reply: str) -> None:
+        super().__init__(host, command, reply, RefusalKind.PASSING)
+
+
+class SignInPostponedError(ServerError):
+    """The server takes no sign-in just now, whatever the secret."""
+
+    def __init__(self, host: str, refusal: RefusedError, reply: str) -> None:
+        super().__init__(f"{host} cannot sign you in just now ({reply}); try again later.")
+        self.wait_seconds, self.throttled = refusal.wait_seconds, refusal.throttled
+
+
+class DoubtfulSignInError(SignInError):
+    """Words that a server uses both for a wrong account and for trouble that passes."""
+
+
+def _asked_wait(reply: str) -> float | None:
     if wait := _WAIT.search(reply):
         seconds = float(wait["number"]) * _UNIT_SECONDS[(wait["unit"] or "s").lower()]
         return min(seconds, _LONGEST_WAIT_SECONDS)
-    return _BANDWIDTH_WAIT_SECONDS if _BANDWIDTH.search(reply) else None
+    return None
 
 
 def _kind(command: str, reply: str) -> RefusalKind:
@@ -77,7 +95,7 @@ def _kind(command: str, reply: str) -> RefusalKind:
     if code == "LIMIT":  # of folders or keywords, which no wait lifts, or else of the rate
         lasting = command in ("CREATE", "STORE", "APPEND") and not _PASSING.search(reply)
         return RefusalKind.LASTING if lasting else RefusalKind.PASSING
-    if code in _PASSING_CODES:
+    if code in _PASSING_CODES or (code == "SERVERBUG" and _PASSING.search(reply)):
         return RefusalKind.PASSING
     if code in _LASTING_CODES:
         return RefusalKind.LASTING

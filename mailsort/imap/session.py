@@ -1,5 +1,6 @@
 """A signed-in connection: its capabilities, its folders, and waiting for mail."""
 
+import math
 import re
 import time
 from collections.abc import Callable, Collection
@@ -15,21 +16,33 @@ from mailsort.imap.refusals import RefusedError
 from mailsort.imap.wire import Wire, folder_argument
 from mailsort.terms import Marks
 
+# How long a round of IDLE lasts where it brings no news. Courier looks only once a minute by default.
+COURIER_ROUND_SECONDS = 3
+SILENT_ROUND_SECONDS = 8
+
+_MODSEQ = re.compile(r" ?HIGHESTMODSEQ (\d+)")
+
 
 class Session:
     def __init__(self, wire: Wire, username: str = "") -> None:
         self.wire = wire
         self._username = username.casefold()
-        self.may_read_history = True
         self._selected: str | None = None
         self._size = 0
+        self._uidnext: int | None = None
+        self._idled_in_silence = False
+        self._longest_round = math.inf
         self._keeps_keywords = False
         wire.command("CAPABILITY")  # they differ after sign-in
         wire.capabilities = set(b" ".join(wire.raw_replies("CAPABILITY")).decode("latin-1").upper().split())
         if self.can("ID"):  # NetEase and Yahoo insist
-            with suppress(RefusedError):
-                wire.command("ID", f'("name" "mailsort" "version" "{version("mailsort")}")')
+            wire.attempt("ID", f'("name" "mailsort" "version" "{version("mailsort")}")')
+        if self.has_labels:  # Gmail's HIGHESTMODSEQ is the whole account's, and says nothing of a folder
+            wire.capabilities.discard("CONDSTORE")
+        if "Courier" in wire.greeting or self.can("ACL2=UNION"):
+            self._longest_round = COURIER_ROUND_SECONDS
         self.namespaces = self._namespaces()
+        wire.attempt("LIST", '""', INBOX)  # Exchange accepts a token before it has looked for the mailbox
 
     def __enter__(self) -> Self:
         return self
@@ -44,10 +57,13 @@ class Session:
     def has_labels(self) -> bool:
         return self.can("X-GM-EXT-1")
 
+    @property
+    def may_read_history(self) -> bool:
+        return self.wire.usage.within_budget
+
     def _namespaces(self) -> Namespaces:
-        if self.can("NAMESPACE"):
-            with suppress(RefusedError, ValueError):
-                self.wire.command("NAMESPACE")
+        if self.can("NAMESPACE") and self.wire.attempt("NAMESPACE"):
+            with suppress(ValueError):
                 [kinds] = self.wire.replies("NAMESPACE")
                 own, *others = ([_decode(prefix) or "" for prefix, *_ in kind or ()] for kind in kinds)
                 return Namespaces(
@@ -75,13 +91,14 @@ class Session:
         for name in names:
             if name not in found:
                 found |= self._ask_status("STATUS", folder_argument(name), items)
+        if _share_one_modseq(found.values()):
+            self.wire.capabilities.discard("CONDSTORE")
+            found = {name: _MODSEQ.sub("", status) for name, status in found.items()}
         # Without UIDNEXT, one message in and one out would look like no change.
         return {name: found[name] for name in names if "UIDNEXT" in found.get(name, "")}
 
     def _ask_status(self, *command: str) -> dict[str, str]:
-        try:
-            self.wire.command(*command)
-        except RefusedError:
+        if not self.wire.attempt(*command):
             return {}
         return {
             _decode(name) or "": b" ".join(filter(None, items)).decode("latin-1").upper()
@@ -89,14 +106,14 @@ class Session:
         }
 
     def folder_id(self, name: str) -> str | None:
-        if self.can("OBJECTID") and self._answers("STATUS", folder_argument(name), "(MAILBOXID)"):
+        if self.can("OBJECTID") and self.wire.attempt("STATUS", folder_argument(name), "(MAILBOXID)"):
             for reply in self.wire.raw_replies("STATUS"):
                 if isinstance(reply, bytes) and (found := re.search(rb"MAILBOXID \(([\w-]+)\)\s*\)$", reply)):
                     return found[1].decode()
         return None
 
     def other_readers(self, name: str) -> list[str]:
-        if not (self.can("ACL") and self._answers("GETACL", folder_argument(name))):
+        if not (self.can("ACL") and self.wire.attempt("GETACL", folder_argument(name))):
             return []
         readers = [
             who.decode(errors="replace")
@@ -113,16 +130,6 @@ class Session:
             and who.casefold().partition("@")[0] != me
         )
 
-    def _answers(self, *command: str) -> bool:
-        """False if the server will never carry this out."""
-        try:
-            self.wire.command(*command)
-        except RefusedError as error:
-            if error.passing:
-                raise
-            return False
-        return True
-
     def open(self, name: str, *, write: bool = False) -> Opened:
         self._selected = None
         self.wire.select(folder_argument(name), write=write)
@@ -135,7 +142,9 @@ class Session:
             raise RefusedError(
                 self.wire.host, "SELECT", f"{name} has no UIDVALIDITY, so its mail cannot be told apart"
             )
-        self._size = size or 0
+        if self._idled_in_silence and name == INBOX and (uidnext or 0) > (self._uidnext or math.inf):
+            self._longest_round = min(self._longest_round, SILENT_ROUND_SECONDS)
+        self._size, self._uidnext, self._idled_in_silence = size or 0, uidnext, False
         permanent = b" ".join(self.wire.raw_replies("PERMANENTFLAGS")).lower()
         self._keeps_keywords = b"\\*" in permanent or SORTED_KEYWORD.lower().encode() in permanent
         return Opened(uidvalidity, uidnext or None, self._size)
@@ -172,20 +181,31 @@ class Session:
         self.wire.append(folder_argument(folder), raw)
 
     def subscribe(self, name: str) -> None:
-        with suppress(RefusedError):
-            self.wire.command("SUBSCRIBE", folder_argument(name))
+        self.wire.attempt("SUBSCRIBE", folder_argument(name))
 
     def idle(self, seconds: float, wanted_elsewhere: Callable[[], bool], check_seconds: float) -> bool:
         """One round of IDLE on the open folder. Returns whether the server told of new mail."""
-        deadline = time.monotonic() + seconds
+        deadline = time.monotonic() + min(seconds, self._longest_round)
         heard = False
         try:
             with self.wire.idling():
                 while not heard and not wanted_elsewhere() and (left := deadline - time.monotonic()) > 0:
                     heard = self.wire.new_mail(min(left, check_seconds), self._size)
-        except RefusedError:
+        except RefusedError as error:
+            if error.throttled:
+                raise
             self.wire.capabilities.discard("IDLE")
+        self._idled_in_silence = not heard and time.monotonic() >= deadline
+        if heard and self._longest_round == SILENT_ROUND_SECONDS:  # so the silence was chance
+            self._longest_round = math.inf
         return heard
+
+
+def _share_one_modseq(statuses: Collection[str]) -> bool:
+    """Whether folders that differ all give one HIGHESTMODSEQ, which must then be the account's."""
+    numbers = {found and found[1] for found in map(_MODSEQ.search, statuses)}
+    uidnexts = {tuple(re.findall(r"UIDNEXT (\d+)", status)) for status in statuses}
+    return len(numbers) == 1 and None not in numbers and len(uidnexts) > 1 and len(statuses) >= 5
 
 
 def _decode(encoded: bytes | None) -> str | None:

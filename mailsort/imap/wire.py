@@ -15,17 +15,22 @@ from typing import Any
 from imapclient import IMAPClient, imap_utf7
 
 from mailsort.errors import ServerError
+from mailsort.imap.refusals import HungUpError, RefusalKind
 from mailsort.imap.refusals import RefusedError as RefusedError
 from mailsort.imap.replies import parse_replies
+from mailsort.imap.usage import Usage
 
 # A list of UIDs for millions of messages fits; imaplib's own limit stops at about 143,000.
 _MAX_REPLY_BYTES = 64 * 2**20
+# What one folder or command is refused this often in a row must not hold up the whole account.
+_PASSING_TRIES = 2
 
 
 class _SocketBuffer:
     """imaplib's read side, with a buffer that can be asked whether it holds anything."""
 
-    def __init__(self, sock: socket.socket) -> None:
+    def __init__(self, sock: socket.socket, usage: Usage) -> None:
+        self._usage = usage
         self._sock = sock
         self._buffer = bytearray()
 
@@ -33,6 +38,7 @@ class _SocketBuffer:
         data = self._sock.recv(65536)
         if not data or len(self._buffer) > _MAX_REPLY_BYTES:
             raise ConnectionResetError
+        self._usage.count(len(data))
         self._buffer += data
 
     def read(self, size: int) -> bytes:
@@ -47,7 +53,8 @@ class _SocketBuffer:
         while (end := self._buffer.find(b"\n", searched)) < 0:
             searched = len(self._buffer)
             self._fill()
-        return self.read(end + 1)
+        line = self.read(end + 1)
+        return b"* OK " + line if line.startswith(b"[COPYUID ") else line  # as Exchange 2013 sends it
 
     def ready(self, seconds: float) -> bool:
         if self._buffer or (isinstance(self._sock, ssl.SSLSocket) and self._sock.pending()):
@@ -56,21 +63,37 @@ class _SocketBuffer:
 
 
 class Wire:
-    def __init__(self, client: IMAPClient) -> None:
+    def __init__(self, client: IMAPClient, usage: Usage) -> None:
         """Takes over a client whose TLS is in place."""
         self.host: str = client.host
         self.capabilities: set[str] = set()
         self._imap: Any = client._imap
+        self.greeting = _text([self._imap.welcome])
+        self.usage = usage
+        self.folder = ""
+        """The one that is open, as it is written in a command."""
+        self._held: RefusedError | None = None
+        self._refusal: list[Any] = []
+        self._await_outcome, self._imap._get_tagged_response = self._imap._get_tagged_response, self._outcome
         self._imap.debug = 0
         self._imap._encoding = "utf-8"
         sock = client.socket()
         # imaplib writes a command in pieces, and Nagle's algorithm would hold the last one back.
         sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self._reader = _SocketBuffer(sock)
+        self._reader = _SocketBuffer(sock, usage)
         self._imap.read, self._imap.readline = self._reader.read, self._reader.readline
+
+    def _outcome(self, tag: bytes, expect_bye: bool = False) -> tuple[str, list[Any]]:
+        """imaplib would drop the words of a BAD, and those of any refusal that is followed by a BYE."""
+        status, reply = self._await_outcome(tag, expect_bye)
+        if status in ("NO", "BAD"):
+            status, self._refusal = "NO", reply
+        return status, reply
 
     @contextmanager
     def _speaking(self, command: str) -> Iterator[None]:
+        self.require_ready()
+        self._refusal = []
         # imaplib's own words are left out: they may quote a password or a line of mail.
         try:
             yield
@@ -79,24 +102,72 @@ class Wire:
         except imaplib.IMAP4.readonly:
             raise RefusedError(self.host, command, "the folder is read-only") from None
         except (imaplib.IMAP4.abort, OSError):
-            farewell = self._imap.untagged_responses.get("BYE")
-            why = f" ({_text(farewell)})" if farewell else ""
-            raise ServerError(f"The connection to {self.host} was closed{why}; try again.") from None
+            raise self._closed(command) from None
         except imaplib.IMAP4.error:
-            raise RefusedError(self.host, command, "it did not accept the command") from None
+            raise RefusedError(self.host, command, "no folder is open") from None
 
-    def _checked(self, command: str, outcome: tuple[str, list[Any]]) -> str:
+    def _closed(self, command: str) -> ServerError:
+        farewell = self.raw_replies("BYE")
+        words = _text(farewell or self._refusal)
+        # Dovecot hangs up on a message that it cannot read.
+        if words.startswith("FETCH failed"):
+            return self.hold(HungUpError(self.host, command, words))
+        if throttling := self._throttling(command, farewell):
+            return self.hold(HungUpError(self.host, command, throttling.reply))
+        return ServerError(f"The connection to {self.host} was closed{words and f' ({words})'}; try again.")
+
+    def _throttling(self, command: str, farewell: list[Any]) -> RefusedError | None:
+        """A server may name its wait in the closing reply, or in an untagged one."""
+        said = (self._refusal, self.raw_replies("BAD"), self.raw_replies("NO"), farewell)
+        errors = [error for words in said if (error := RefusedError(self.host, command, _text(words))).throttled]
+        return max(errors, key=lambda error: error.wait_seconds or 0, default=None)
+
+    def _checked(self, what: tuple[str, ...], outcome: tuple[str, list[Any]]) -> str:
+        """`what` is the command's name, and then all that tells it from others of that name."""
         status, reply = outcome
-        if status != "OK":
-            raise RefusedError(self.host, command, _text(reply))
-        return _text(reply)
+        if status == "OK":
+            del self.usage.refusals[what]
+            return _text(reply)
+        error = self._throttling(what[0], []) or RefusedError(self.host, what[0], _text(reply))
+        if error.passing and not error.throttled and self._imap.state != "NONAUTH":
+            error.repeated = what in self.usage.refusals
+            self.usage.refusals[what] += 1
+            if self.usage.refusals[what] > _PASSING_TRIES and what[0] != "FETCH":
+                error.kind = RefusalKind.LASTING
+        raise self.hold(error)
+
+    def hold(self, error: RefusedError) -> RefusedError:
+        """After a passing refusal nothing more is sent, even if a caller goes on."""
+        if error.passing:
+            self._held = error
+        return error
+
+    def release(self) -> None:
+        self._held = None
+
+    def require_ready(self) -> None:
+        if self._held:
+            raise self._held
 
     def command(self, name: str, *arguments: str) -> str:
         """Returns the text of the closing reply. `replies` then has the rest."""
-        label = arguments[0] if name == "UID" else name
-        self._imap.untagged_responses.clear()
-        with self._speaking(label):
-            return self._checked(label, self._imap._simple_command(name, *arguments))
+        if name == "UID":  # the UIDs are left out, since they change as mail comes
+            what = (arguments[0], self.folder, *arguments[2:])
+        else:
+            what = (name,) if name == "LOGIN" else (name, *arguments)
+        with self._speaking(what[0]):
+            self._imap.untagged_responses.clear()
+            return self._checked(what, self._imap._simple_command(name, *arguments))
+
+    def attempt(self, name: str, *arguments: str) -> bool:
+        """A command that can be done without. False if the server will not carry it out."""
+        try:
+            self.command(name, *arguments)
+        except RefusedError as error:
+            if error.passing:
+                raise
+            return False
+        return True
 
     def raw_replies(self, name: str) -> list[Any]:
         """The last command's untagged replies or response codes of this name."""
@@ -107,7 +178,9 @@ class Wire:
 
     def select(self, quoted_name: str, *, write: bool) -> None:
         with self._speaking("SELECT"):
-            self._checked("SELECT", self._imap.select(quoted_name, readonly=not write))
+            self.folder = ""
+            self._checked(("SELECT", quoted_name, str(write)), self._imap.select(quoted_name, readonly=not write))
+            self.folder = quoted_name
 
     def append(self, quoted_name: str, raw: bytes) -> None:
         self._imap.literal = imaplib.MapCRLF.sub(b"\r\n", raw)  # type: ignore[attr-defined]
@@ -136,10 +209,13 @@ class Wire:
             tag = self._imap._command("IDLE")
             while self._imap._get_response() is not None:
                 if outcome := self._imap.tagged_commands[tag]:
-                    raise RefusedError(self.host, "IDLE", _text(outcome[1]))
+                    error = RefusedError(self.host, "IDLE", _text(outcome[1]))
+                    raise self.hold(error) if error.throttled else error
             yield
             self._imap.send(b"DONE\r\n")
             self._imap._command_complete("IDLE", tag)
+            if throttling := self._throttling("IDLE", []):
+                raise self.hold(throttling)
 
     def new_mail(self, seconds: float, known_size: int) -> bool:
         """Wait at most this long to hear of new mail."""
@@ -175,5 +251,5 @@ def folder_argument(name: str) -> str:
 
 
 def _text(reply: list[Any]) -> str:
-    last = reply[-1]
+    last = reply[-1] if reply else None
     return last.decode(errors="replace")[:300] if isinstance(last, bytes) else ""

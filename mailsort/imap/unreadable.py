@@ -1,0 +1,81 @@
+"""Fetching around a message that the server cannot read, with few commands if it can read none."""
+
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
+
+from mailsort.imap.refusals import HungUpError, RefusalKind, RefusedError
+from mailsort.imap.wire import Wire
+
+Replies = dict[int, dict[bytes, Any]]
+
+
+class CarefulFetch:
+    def __init__(self, wire: Wire, fetch: Callable[[Collection[int]], Replies]) -> None:
+        self._wire = wire
+        self._fetch = fetch
+        self._probing = False
+        self._readable: int | None = None
+        self.replies: Replies = {}
+        self.unreadable: dict[int, RefusedError] = {}
+
+    def run(self, uids: Collection[int]) -> None:
+        suspects, folder = self._wire.usage.suspects, self._wire.folder
+        alone = [uid for uid in sorted(uids) if (folder, uid) in suspects]
+        for uid in alone:
+            if words := suspects.pop((folder, uid)):  # passed over once, so that a later look asks again
+                self.unreadable[uid] = RefusedError(self._wire.host, "FETCH", words, RefusalKind.MESSAGE)
+            else:
+                self._take([uid])
+        self._take(sorted(set(uids) - set(alone)))
+
+    def _take(self, uids: Sequence[int]) -> None:
+        if (error := self._ask(uids)) is None:
+            return
+        if len(uids) > 1 and self._readable is not None:
+            self._halve(uids)
+        elif not self._reads_another(uids):
+            self._give_up(uids, error)
+        elif len(uids) > 1:
+            self._halve(uids)
+        elif again := self._ask(uids):  # the trouble may have just passed
+            self.unreadable[uids[0]] = again
+
+    def _halve(self, uids: Sequence[int]) -> None:
+        self._take(uids[: len(uids) // 2])
+        self._take(uids[len(uids) // 2 :])
+
+    def _give_up(self, uids: Sequence[int], error: RefusedError) -> None:
+        if error.kind is not RefusalKind.MESSAGE and (error.passing or len(uids) > 1):
+            raise self._wire.hold(error)
+        self.unreadable.update(dict.fromkeys(uids, error))
+
+    def _ask(self, uids: Sequence[int], *, keep: bool = True) -> RefusedError | None:
+        wire = self._wire
+        try:
+            replies = self._fetch(uids)
+        except HungUpError as error:
+            if not error.throttled:
+                wire.usage.suspects |= {(wire.folder, uid): error.reply if len(uids) == 1 else None for uid in uids}
+            raise
+        except RefusedError as error:
+            # What may pass is first waited out. Only if it comes back may one message be the cause.
+            if error.throttled or (error.passing and not error.repeated and not self._probing):
+                raise
+            self._probing = True
+            wire.release()
+            return error
+        if keep:
+            self.replies |= replies
+        return None
+
+    def _reads_another(self, uids: Sequence[int]) -> bool:
+        """Whether the trouble is with some messages, and not with the server or the folder."""
+        if self._readable is not None:
+            return self._ask([self._readable], keep=False) is None
+        self._wire.command("UID", "SEARCH", "1,*")
+        ends = [int(uid) for uid in b" ".join(self._wire.raw_replies("SEARCH")).split() if uid.isdigit()]
+        for uid in dict.fromkeys([*ends[-1:], *ends[:1], uids[len(uids) // 2]]):
+            if [uid] != uids and self._ask([uid], keep=False) is None:
+                self._readable = uid
+                return True
+        return False

@@ -1,0 +1,33 @@
+"""What an account's next connection must know of the earlier ones."""
+
+from collections import Counter
+
+from mailsort import clock
+from mailsort.terms import DAY
+
+# Gmail allows 2,500 MB a day, which the person's mail clients share.
+DAILY_BYTES = 500_000_000
+
+
+def today() -> int:
+    return int(clock.now() // DAY)
+
+
+class Usage:
+    def __init__(self) -> None:
+        self._day, self._bytes = today(), 0
+        self.refusals: Counter[tuple[str, ...]] = Counter()
+        """How often in a row each command has been refused, for now, with no wait named."""
+        self.suspects: dict[tuple[str, int], str | None] = {}
+        """By folder and UID, messages asked for when the server hung up; with its words, if asked for alone."""
+
+    @property
+    def bytes_today(self) -> int:
+        return self._bytes if self._day == today() else 0
+
+    @property
+    def within_budget(self) -> bool:
+        return self.bytes_today < DAILY_BYTES
+
+    def count(self, received: int) -> None:
+        self._day, self._bytes = today(), self.bytes_today + received
