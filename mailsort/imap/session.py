@@ -178,6 +178,8 @@ class Session:
         self.wire.command("CREATE", folder_argument(name))
 
     def append(self, folder: str, raw: bytes) -> None:
+        if folder == self._selected:  # Courier adds nothing to a folder that is open read-only
+            self.open(folder, write=True)
         self.wire.append(folder_argument(folder), raw)
 
     def subscribe(self, name: str) -> None:

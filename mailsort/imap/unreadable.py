@@ -55,7 +55,9 @@ class CarefulFetch:
             replies = self._fetch(uids)
         except HungUpError as error:
             if not error.throttled:
-                wire.usage.suspects |= {(wire.folder, uid): error.reply if len(uids) == 1 else None for uid in uids}
+                wire.usage.suspects |= {
+                    (wire.folder, uid): error.reply if len(uids) == 1 else None for uid in uids
+                }
             raise
         except RefusedError as error:
             # What may pass is first waited out. Only if it comes back may one message be the cause.

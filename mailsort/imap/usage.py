@@ -19,7 +19,7 @@ class Usage:
         self.refusals: Counter[tuple[str, ...]] = Counter()
         """How often in a row each command has been refused, for now, with no wait named."""
         self.suspects: dict[tuple[str, int], str | None] = {}
-        """By folder and UID, messages asked for when the server hung up; with its words, if asked for alone."""
+        """By folder and UID, what was asked for when the server hung up; with its words, if alone."""
 
     @property
     def bytes_today(self) -> int:

@@ -24,6 +24,7 @@ from mailsort.imap.usage import Usage
 _MAX_REPLY_BYTES = 64 * 2**20
 # What one folder or command is refused this often in a row must not hold up the whole account.
 _PASSING_TRIES = 2
+_PASSING_FETCHES = 12  # each try takes a few, to tell one message from all
 
 
 class _SocketBuffer:
@@ -119,7 +120,9 @@ class Wire:
     def _throttling(self, command: str, farewell: list[Any]) -> RefusedError | None:
         """A server may name its wait in the closing reply, or in an untagged one."""
         said = (self._refusal, self.raw_replies("BAD"), self.raw_replies("NO"), farewell)
-        errors = [error for words in said if (error := RefusedError(self.host, command, _text(words))).throttled]
+        errors = [
+            error for words in said if (error := RefusedError(self.host, command, _text(words))).throttled
+        ]
         return max(errors, key=lambda error: error.wait_seconds or 0, default=None)
 
     def _checked(self, what: tuple[str, ...], outcome: tuple[str, list[Any]]) -> str:
@@ -132,7 +135,7 @@ class Wire:
         if error.passing and not error.throttled and self._imap.state != "NONAUTH":
             error.repeated = what in self.usage.refusals
             self.usage.refusals[what] += 1
-            if self.usage.refusals[what] > _PASSING_TRIES and what[0] != "FETCH":
+            if self.usage.refusals[what] > (_PASSING_FETCHES if what[0] == "FETCH" else _PASSING_TRIES):
                 error.kind = RefusalKind.LASTING
         raise self.hold(error)
 
@@ -179,7 +182,9 @@ class Wire:
     def select(self, quoted_name: str, *, write: bool) -> None:
         with self._speaking("SELECT"):
             self.folder = ""
-            self._checked(("SELECT", quoted_name, str(write)), self._imap.select(quoted_name, readonly=not write))
+            self._checked(
+                ("SELECT", quoted_name, str(write)), self._imap.select(quoted_name, readonly=not write)
+            )
             self.folder = quoted_name
 
     def append(self, quoted_name: str, raw: bytes) -> None:

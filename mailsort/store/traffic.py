@@ -8,10 +8,15 @@ class Traffic:
         self._sql = sql
 
     def bytes_on(self, account: str, day: int) -> int:
-        return int(self._sql.value("SELECT bytes FROM traffic WHERE account = ? AND day = ?", account, day) or 0)
+        return int(
+            self._sql.value("SELECT bytes FROM traffic WHERE account = ? AND day = ?", account, day) or 0
+        )
 
     def note(self, account: str, day: int, count: int) -> None:
         with self._sql.transaction():
             self._sql.run(
-                "INSERT OR REPLACE INTO traffic SELECT name, ?, ? FROM accounts WHERE name = ?", day, count, account
+                "INSERT OR REPLACE INTO traffic SELECT name, ?, ? FROM accounts WHERE name = ?",
+                day,
+                count,
+                account,
             )

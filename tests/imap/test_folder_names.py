@@ -75,7 +75,7 @@ def test_a_name_in_the_config_means_ones_own_folder_first():
 
 
 def test_watched_folders_are_found_as_people_write_them_and_the_rest_are_reported():
-    wanted = ("Lists/python", "inbox", "Shop", "Trash")
-    found = layout("INBOX.Junk", "INBOX.Trash", "INBOX.Lists.Python", watch_folders=wanted, **CYRUS)
+    wanted = ("Lists/python", "Shop", "Kosz")
+    found = layout("INBOX.Junk", "INBOX.Kosz", "INBOX.Lists.Python", watch_folders=wanted, **CYRUS)
     assert (found.watched, found.roles["INBOX.Lists.Python"]) == (("INBOX.Lists.Python",), "ordinary")
-    assert [problem.split('"')[1] for problem in found.problems] == ["Shop", "Trash"]
+    assert [problem.split('"')[1] for problem in found.problems] == ["Shop", "Kosz"]

@@ -8,6 +8,7 @@ import socket
 import subprocess
 import tempfile
 import time
+import uuid
 from pathlib import Path
 
 import pytest
@@ -149,6 +150,9 @@ class Dovecot:
         os.killpg(self._process.pid, 9)
         self._process.wait()
         (self.folder / "run" / "master.pid").unlink(missing_ok=True)
+
+    def new_user(self):
+        return f"{uuid.uuid4().hex[:12]}@example.org"
 
     def maildir(self, user, folder="INBOX"):
         name = folder.removeprefix(self.prefix)
