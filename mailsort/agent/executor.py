@@ -88,7 +88,7 @@ class Executor:
         for group in ([id for id in messages if id not in new], sorted(new)):
             taught = len(done.taught)
             for batch in batches(group, _BATCH):
-                with self._store.transaction():
+                with self._store.sql.briefly():
                     now = situation()
                     for message in batch:
                         self._settle(message, now, planner, done)

@@ -86,7 +86,7 @@ class Finder:
                 id for id, (spammy, hammy) in records.items() if spammy >= max(_JUNK_LIKE_AT_LEAST, hammy)
             ),
             full_of_spam=frozenset(
-                id for id, (spammy, hammy) in records.items() if spammy >= max(_FULL_AT_LEAST, 9 * hammy)
+                id for id, (spammy, hammy) in records.items() if spammy >= max(_FULL_AT_LEAST, 4 * hammy)
             ),
             archived=self._archived(messages, layout),
         )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from mailsort import clock
 from mailsort.imap.mailbox import Fetched, Fetches, Mailbox
+from mailsort.mail.digest_mark import period_of
 from mailsort.mail.identity import header_identifies, identify
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
@@ -41,6 +42,8 @@ class Downloads(NamedTuple):
     """In the order of their UIDs."""
     unreadable: dict[int, str]
     """The server's words, by UID, for mail that is there but was not handed over."""
+    digests: dict[int, str]
+    """The period, by UID, of each digest of ours. Those are left out of `found`, and so of everything."""
 
 
 def download_texts(mailbox: Mailbox, uids: Collection[int]) -> Downloads:
@@ -74,8 +77,11 @@ def remember(store: Store, download: Download) -> int:
 
 def _downloads(headers: Fetches, texts: Fetches) -> Downloads:
     found = [Download(each, _read(each.raw), uid in texts) for uid, each in sorted((headers | texts).items())]
+    digests = {each.fetched.uid: period for each in found if (period := period_of(each.message))}
     return Downloads(
-        found, {uid: error.reply for uid, error in (headers.unreadable | texts.unreadable).items()}
+        [each for each in found if each.fetched.uid not in digests],
+        {uid: error.reply for uid, error in (headers.unreadable | texts.unreadable).items()},
+        digests,
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from mailsort import clock
 from mailsort.agent.batches import batches
+from mailsort.agent.digest import note_digests
 from mailsort.agent.intake import Download, download_as_needed, download_texts, remember
 from mailsort.imap.mailbox import INBOX, Mailbox, Opened, Search
 from mailsort.imap.refusals import RefusedError
@@ -186,20 +187,21 @@ class Observer:
 
     def _take(self, folder: Folder, uids: Sequence[int], *, again: bool = False) -> None:
         if folder.role not in (Role.SPAM, Role.UNSURE) and folder.id in self._sorted:
-            found, unreadable = download_texts(self._mailbox, uids)
+            found, unreadable, digests = download_texts(self._mailbox, uids)
         else:
-            found, unreadable = download_as_needed(self._mailbox, self._store, folder.role, uids)
+            found, unreadable, digests = download_as_needed(self._mailbox, self._store, folder.role, uids)
         last_look = self._store.accounts.get(self._account).looked_at
         with self._store.transaction():
             for download in found:
                 self._record(folder, download, last_look)
                 folder.newest_at = max(folder.newest_at, min(download.fetched.received_at, clock.now()))
+            note_digests(self._store, self._account, digests.values())
             if unreadable:
                 self._troubles.note_unfetched(folder.id, unreadable, longest_wait=DAY)
             if again:
                 self._troubles.drop_unfetched(folder.id, set(uids) - unreadable.keys())
             else:
-                self._advance(folder, uids[-1], len(found) + len(unreadable))
+                self._advance(folder, uids[-1], len(found) + len(unreadable) + len(digests))
                 self._store.folders.save(folder)
 
     def _advance(self, folder: Folder, uid: int, found: int, *, counting: bool = True) -> None:

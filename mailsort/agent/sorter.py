@@ -7,6 +7,7 @@ from functools import partial
 
 from mailsort import clock
 from mailsort.agent.batches import batches
+from mailsort.agent.digest import Composer, Digest
 from mailsort.agent.executor import Decided, Executed, Executor
 from mailsort.agent.failures import message_problems
 from mailsort.agent.filing import Filing
@@ -44,6 +45,8 @@ class RunOptions:
     on_decision: Callable[[Decided], None] = lambda decided: None
     learn_only: bool = False
     """Do the first run's learning, and change nothing on the server."""
+    compose_digest: Composer | None = None
+    """The agent has no wording of its own, so without this it adds no digest."""
 
 
 class Sorter:
@@ -60,6 +63,8 @@ class Sorter:
         self._executor = Executor(filter, self._filing, self._name)
         self._reporter = Reporter(filter, self._name)
         self._mover = None if options.dry_run or options.learn_only else Mover(mailbox, self._store, account)
+        compose = options.compose_digest if self._mover and account.digest != "off" else None
+        self._digest = Digest(mailbox, filter, account, compose) if compose else None
         self._filing_problems: list[str] = []
         self._layout = self._lay_out()
         self._store.moves.retry_now(self._name)
@@ -84,6 +89,8 @@ class Sorter:
         self._store.accounts.note_cycle(self._name, began_at)
         if sweep:
             self._store.accounts.note_sweep(self._name)
+        if self._digest:
+            self._digest.add_if_due(self._layout)
         self._note_problems()
         self._reporter.check_the_learning()
 
@@ -231,5 +238,6 @@ class Sorter:
                 *(problem for name, problem in self._observer.problems.items() if name in self._layout.roles),
                 *message_problems(self._store, self._name),
                 *self._filing_problems,
+                *([self._digest.problem] if self._digest and self._digest.problem else ()),
             ]
         )

@@ -83,10 +83,10 @@ def test_clearing_out_spam_teaches_nothing_but_a_big_rescue_does(world, monkeypa
     for _ in range(30):
         world.person.put(letters.spam(), "Junk")
     world.cycle()
-    world.person.create("Rubbish")
+    world.person.create("Old stuff")
     mail = world.person.contents("Junk")[:moved]
     world.person.client.select_folder("Junk")
-    world.person.client.move([uid for uid, _, _ in mail], "Rubbish")
+    world.person.client.move([uid for uid, _, _ in mail], "Old stuff")
     world.cycle()
     assert {world.known(raw).label for _, raw, _ in mail} == {label}
 

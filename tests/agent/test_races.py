@@ -41,15 +41,16 @@ def cut_cycle(world, proxy, verbs, cut):
 
 
 @pytest.mark.parametrize("moment", ["SELECT", SENDING])
-@pytest.mark.parametrize(
-    ("target", "label"), [("Junk", "spam dragged"), ("Archive", "ham filed"), ("Trash", None)]
-)
-def test_the_person_moves_it_between_the_look_and_the_move(world, proxy, moment, target, label):
+@pytest.mark.parametrize("target", ["Junk", "Archive", "Trash"])
+def test_the_person_moves_it_between_the_look_and_the_move(world, proxy, moment, target):
     raw, other = world.person.put(letters.spam()), world.person.put(letters.spam())
     once_at(proxy, moment, lambda: world.person.drag(raw, "INBOX", target))
     for _ in range(2):
         world.cycle()
+    # Once it has our keyword, another mailsort may have been the quicker to move it to Spam.
+    label = "spam dragged" if (moment, target) == ("SELECT", "Junk") else None
     assert (world.person.where(raw), world.label(raw)) == ([target], label)
+    assert world.question(raw) == ("sure-spam" if target == "Archive" else None)
     assert (world.person.where(other), world.label(other)) == (["Junk"], None)
 
 
@@ -258,4 +259,4 @@ def test_an_original_filed_while_half_moved_is_not_doubled(dovecot_without_move,
         cut_cycle(world, proxy, "UID COPY", CUT_AFTER)
         world.person.drag(raw, "INBOX", "Archive")
         world.cycle()
-        assert (world.person.where(raw), world.label(raw)) == (["Archive"], "ham filed")
+        assert (world.person.where(raw), world.question(raw)) == (["Archive"], "sure-spam")

@@ -14,8 +14,9 @@ from tests.support.proxy import CUT_BEFORE
 from tests.support.world import HISTORY
 
 
-def test_nothing_moves_until_both_kinds_are_learned(new_world):
+def test_without_the_starter_nothing_moves_until_both_kinds_are_learned(new_world):
     world = new_world
+    world.configure("learning", starter=False)
     for _ in range(HISTORY):
         world.person.put(letters.spam(), "Junk")
     assert f"{HISTORY} more ham" in world.cli("run", "--once").stderr

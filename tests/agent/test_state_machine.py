@@ -1,4 +1,4 @@
-"""Deliveries, drags, deletions, stops and renumberings in any order, against what the person meant."""
+"""Deliveries, drags, stops and all that others do, in any order, against what the person meant."""
 
 import itertools
 from dataclasses import dataclass
@@ -8,7 +8,10 @@ from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, precondition, rule, run_state_machine_as_test
 
+from mailsort.imap.mailbox import SORTED_KEYWORD
 from tests.support import letters
+from mailsort.imap.memory_server import MemoryServer
+from tests.support.memory_world import MemoryWorld
 from tests.support.person import WAYS
 from tests.support.proxy import Proxy
 from tests.support.stops import KINDS, stopped_cycle
@@ -25,12 +28,18 @@ class Letter:
     dragged: bool = False
     """Since the last whole cycle. A second drag would hide the first from any observer."""
     left: str | None = None
+    bad: bool = False
+    flags: frozenset = frozenset()
 
 
-def meaning(source, target, label):
+def meaning(letter, target):
+    source, label = letter.folder, letter.label
+    contradicted = letter.bad or b"$Junk" in letter.flags
     if target in ("Junk", "Unsure"):
         return "spam" if target == "Junk" else None
-    if source in ("Junk", "Unsure") or (source, target, label) == ("INBOX", "Archive", None):
+    if source in ("Junk", "Unsure") or (
+        (source, target, label) == ("INBOX", "Archive", None) and not contradicted
+    ):
         return "ham"
     return label
 
@@ -45,10 +54,42 @@ class Mailbox(RuleBasedStateMachine):
         self.letters, self.arriving, self.deleted = [], [], []
         self.renumbered, self.stopped = set(), False
 
+    @staticmethod
+    def _write(bad):
+        return letters.spam(sender="a@bad.example") if bad else letters.ham(sender="b@good.example")
+
+    @rule(bad=st.booleans(), flag=st.sampled_from([None, None, b"NonJunk", b"$Junk", b"\\Seen"]))
+    def deliver(self, bad, flag):
+        """A client's filter or a phone may have been there first."""
+        flags = frozenset([flag] if flag else [])
+        raw = self.world.person.put(self._write(bad), flags=flags)
+        folder = "Junk" if bad and flag != b"\\Seen" else "INBOX"
+        self.arriving.append(Letter(raw, folder, bad=bad, flags=flags))
+
+    @precondition(lambda self: "Junk" not in self.renumbered)
     @rule(bad=st.booleans())
-    def deliver(self, bad):
-        raw = letters.spam(sender="a@bad.example") if bad else letters.ham(sender="b@good.example")
-        self.arriving.append(Letter(self.world.person.put(raw), "Junk" if bad else "INBOX"))
+    def the_provider_junks(self, bad):
+        raw = self.world.person.put(self._write(bad), "Junk")
+        self.arriving.append(Letter(raw, "Junk", "spam" if bad else None, bad=bad))
+
+    @precondition(lambda self: not self.arriving and not self.renumbered)
+    @rule(way=st.sampled_from(["move", "copy", "append"]))
+    def rescue_before_the_agent_looks(self, way):
+        raw = self.world.person.put(self._write(True), "Junk")
+        self.world.person.drag(raw, "Junk", "INBOX", way)
+        self.arriving.append(Letter(raw, "INBOX", bad=True))
+        self.cycle()
+
+    @precondition(lambda self: not self.arriving and not self.renumbered)
+    @rule(rescued=st.booleans())
+    def another_mailsort_sorts(self, rescued):
+        person = self.world.person
+        raw = person.put(self._write(True), flags=[SORTED_KEYWORD])
+        person.drag(raw, "INBOX", "Junk")
+        if rescued:
+            person.drag(raw, "Junk", "INBOX")
+        self.arriving.append(Letter(raw, *(("INBOX", "ham") if rescued else ("Junk", None)), bad=True))
+        self.cycle()
 
     @precondition(lambda self: any(not letter.dragged for letter in self.letters))
     @rule(data=st.data(), way=st.sampled_from(WAYS))
@@ -58,7 +99,7 @@ class Mailbox(RuleBasedStateMachine):
         if self._would_look_like_a_restore(letter.folder, target, self.renumbered):
             return
         self.world.person.drag(letter.raw, letter.folder, target, way)
-        letter.label = meaning(letter.folder, target, letter.label)
+        letter.label = meaning(letter, target)
         letter.left, letter.folder, letter.dragged = letter.folder, target, True
 
     @precondition(lambda self: any(not letter.dragged for letter in self.letters))
@@ -86,6 +127,8 @@ class Mailbox(RuleBasedStateMachine):
         # A move that was cut short is dropped if its folder is renumbered, as a test of its own shows.
         if folder == "INBOX" and self.arriving and self.stopped:
             return
+        if folder == "Junk" and any(letter.folder == "Junk" for letter in self.arriving):
+            return  # whether the provider's mail counts as new then turns on the second that it came in
         self.world.renumber(folder)
         self.renumbered = after
 
@@ -102,7 +145,7 @@ class Mailbox(RuleBasedStateMachine):
         found = self.world.person.everything()
         for letter in self.letters:
             letter.dragged = False
-            assert found[letter.raw] == [(letter.folder, set())]
+            assert found[letter.raw] == [(letter.folder, letter.flags)]
         for letter in self.letters + self.deleted:
             assert self.world.known(letter.raw).label == letter.label
 

@@ -1,6 +1,7 @@
 """The same world and the same person on the mailbox in memory, for tests that need no server."""
 
 import copy
+from contextlib import contextmanager
 from types import SimpleNamespace
 
 from mailsort.agent.sorter import RunOptions, Sorter
@@ -96,15 +97,17 @@ class MemoryWorld(World):
     def second_machine(self):
         return self._closing.enter_context(MemoryWorld(self.folder / "second", self.memory))
 
-    def sorter(self, store, **options):
+    @contextmanager
+    def running(self, **options):
+        """The agent on one connection."""
         settings = self.settings
-        store.accounts.register("home", "me@example.org at 127.0.0.1")
-        mailbox = MemoryMailbox(self.memory, self.hook)
-        return Sorter(mailbox, Filter(store, settings), settings.accounts["home"], RunOptions(**options))
+        mailbox = MemoryMailbox(self.memory, lambda *call: self.hook and self.hook(*call))
+        with Store.open(self.database) as store:
+            store.accounts.register("home", "me@example.org at 127.0.0.1")
+            yield Sorter(mailbox, Filter(store, settings), settings.accounts["home"], RunOptions(**options))
 
     def cycle(self, **options):
-        with Store.open(self.database) as store:
-            sorter = self.sorter(store, **options)
+        with self.running(**options) as sorter:
             sorter.cycle()
             if options.get("backlog"):
                 sorter.sort_backlog()

@@ -54,7 +54,7 @@ class Findings:
     junk_like: frozenset[int] = frozenset()
     """Ordinary folders that hold mostly what looks like spam."""
     full_of_spam: frozenset[int] = frozenset()
-    """Those of them that hold nothing else."""
+    """Those of them that hold hardly anything else."""
     archived: Mapping[int, Place] = field(default_factory=dict)
     """On Gmail, the messages that have lost their label and are still in All Mail."""
 

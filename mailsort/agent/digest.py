@@ -1,0 +1,93 @@
+"""Adding the report to the Inbox, once for each period. The server is the record, so two machines agree."""
+
+import logging
+import random
+import time
+from collections.abc import Callable, Iterable
+from datetime import date, timedelta
+
+from mailsort import clock
+from mailsort.agent.intake import download_texts
+from mailsort.imap.folders import Layout
+from mailsort.imap.mailbox import INBOX, Mailbox, Search
+from mailsort.imap.refusals import RefusedError
+from mailsort.learning.filter import Filter
+from mailsort.mail.digest_mark import marked, message_id_for
+from mailsort.settings.schema import Account
+from mailsort.store.store import Store
+from mailsort.terms import DAY
+
+log = logging.getLogger(__name__)
+
+Composer = Callable[[Filter, Account, float], bytes]
+"""Writes the message for one account, on what has happened since a time."""
+
+# A day's digest comes in the morning, and a week's on Monday morning.
+_MORNING = 6 * 3600
+# IMAP has no lock. Two machines that find the digest due at once are parted by chance, and look again.
+LONGEST_PAUSE = 3.0
+_RETRY_SECONDS = 3600
+_PERIODS_KEPT = 10
+
+
+def period_at(moment: float, how_often: str) -> str:
+    day = date.fromtimestamp(moment - _MORNING)
+    return f"{how_often}-{day - timedelta(day.weekday() if how_often == 'weekly' else 0)}"
+
+
+def note_digests(store: Store, account: str, periods: Iterable[str]) -> None:
+    """Remember that these have come, in case the person deletes them."""
+    if new := [period for period in periods if period not in _come(store, account)]:
+        with store.transaction():
+            store.state.set(f"digests:{account}", [*_come(store, account), *new][-_PERIODS_KEPT:])
+
+
+def _come(store: Store, account: str) -> list[str]:
+    return list(store.state.get(f"digests:{account}") or ())
+
+
+class Digest:
+    def __init__(self, mailbox: Mailbox, filter: Filter, account: Account, compose: Composer) -> None:
+        self._mailbox = mailbox
+        self._filter = filter
+        self._account = account
+        self._compose = compose
+        self._retry_at = 0.0
+        self.problem: str | None = None
+
+    def add_if_due(self, layout: Layout) -> None:
+        store, account, now = self._filter.store, self._account, clock.now()
+        period = period_at(now, account.digest)
+        if period in _come(store, account.name):
+            self.problem = None
+        elif now >= self._retry_at:
+            try:
+                self._add_unless_there(period, layout)
+            except RefusedError as error:
+                if error.passing:
+                    raise
+                self.problem, self._retry_at = f"The digest cannot be added. {error}", now + _RETRY_SECONDS
+            else:
+                self.problem = None
+                note_digests(store, account.name, [period])
+
+    def _add_unless_there(self, period: str, layout: Layout) -> None:
+        if any(self._holds(folder, period) for folder in layout.roles):
+            return
+        since = clock.now() - DAY * (7 if self._account.digest == "weekly" else 1)
+        raw = marked(self._compose(self._filter, self._account, since), period)
+        time.sleep(random.uniform(0, LONGEST_PAUSE))
+        if not self._holds(INBOX, period):
+            self._mailbox.append(INBOX, raw)
+            log.info("%s: added the digest %s", self._account.name, period)
+
+    def _holds(self, folder: str, period: str) -> bool:
+        try:
+            if not self._mailbox.open(folder).size:
+                return False
+            uids = self._mailbox.search(Search(message_id=message_id_for(period)))
+        except RefusedError as error:
+            if error.passing or folder == INBOX:
+                raise
+            return False
+        return bool(uids) and period in download_texts(self._mailbox, uids[:50]).digests.values()

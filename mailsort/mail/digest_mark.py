@@ -1,0 +1,31 @@
+"""How any mailsort knows a digest of its own from mail that only claims to be one."""
+
+import hashlib
+
+from mailsort.mail.message import Message
+from mailsort.mail.parse import parse
+
+_FIELD = "X-Mailsort-Digest"
+
+
+def message_id_for(period: str) -> str:
+    return f"<{period}.digest@mailsort.invalid>"
+
+
+def marked(raw: bytes, period: str) -> bytes:
+    fields = f"Message-ID: {message_id_for(period)}\r\n{_FIELD}: {period} {_checksum(parse(raw))}\r\n"
+    return fields.encode() + raw
+
+
+def period_of(message: Message) -> str | None:
+    """None for all other mail. What was delivered has passed a server, which no sender can keep from showing."""
+    period, _, checksum = message.header(_FIELD).partition(" ")
+    if not period or message.header("Received") or message.header("Return-Path"):
+        return None
+    return period if checksum.strip() == _checksum(message) else None
+
+
+def _checksum(message: Message) -> str:
+    # Of the letters and digits that are read, since some servers encode a message anew.
+    text = "".join(filter(str.isalnum, message.subject + message.text))
+    return hashlib.sha256(text.encode()).hexdigest()[:16]

@@ -1,0 +1,68 @@
+"""What a folder means where its name does not say: Gmail's archive, and junk folders of any name."""
+
+import pytest
+
+from mailsort.imap.memory import MemoryServer
+from mailsort.learning.filter import Filter
+from mailsort.services.corrections import mark
+from mailsort.store.store import Store
+from mailsort.terms import Label
+from tests.support import letters
+from tests.support.memory_world import MemoryWorld
+
+SPAM, TRASH, ALL_MAIL = "[Gmail]/Spam", "[Gmail]/Trash", "[Gmail]/All Mail"
+
+
+@pytest.fixture
+def gmail(tmp_path):
+    with MemoryWorld(tmp_path, MemoryServer(labels=True)) as world:
+        world.fill_history(SPAM)
+        world.cycle()
+        yield world
+
+
+@pytest.mark.parametrize(
+    ("write", "source", "target", "label"),
+    [
+        (letters.strange, "Unsure", ALL_MAIL, "ham dragged"),
+        (letters.ham, "INBOX", ALL_MAIL, "ham filed"),
+        (letters.strange, "Unsure", TRASH, None),
+        (letters.ham, "INBOX", TRASH, None),
+        (letters.ham, "INBOX", SPAM, "spam dragged"),
+    ],
+)
+def test_on_gmail_archiving_is_keeping_and_deleting_is_not(gmail, write, source, target, label):
+    raw = gmail.sorted(write())
+    gmail.person.drag(raw, source, target)
+    for _ in range(2):
+        gmail.cycle()
+    assert (gmail.person.where(raw), gmail.label(raw)) == ([target], label)
+
+
+def test_on_gmail_another_message_with_its_id_does_not_make_deleted_mail_kept(gmail):
+    raw = gmail.sorted(letters.strange())
+    gmail.person.put(raw.replace(b"Subject: ", b"Subject: other "), ALL_MAIL)
+    gmail.person.drag(raw, "Unsure", TRASH)
+    gmail.cycle()
+    assert gmail.label(raw) is None
+
+
+def test_a_folder_full_of_spam_teaches_no_ham_until_the_person_vouches_for_it(tmp_path):
+    with MemoryWorld(tmp_path) as world:
+        world.person.create("Pfui")
+        for _ in range(6):
+            world.person.put(letters.spam(), "Pfui", ["\\Seen"])
+        world.trained()
+        routes = {letters.ham(): "INBOX", letters.strange(): "Unsure", letters.spam(): "Junk"}
+        for raw, source in routes.items():
+            world.person.drag(world.sorted(raw), source, "Pfui")
+        world.cycle()
+        assert {(world.label(raw), world.question(raw)) for raw in routes} == {
+            (None, "put-in-a-junk-like-folder")
+        }
+        with Store.open(world.database) as store:
+            mark(Filter(store, world.settings), world.known(next(iter(routes))).id, Label.HAM)
+        later = world.sorted(letters.strange())
+        world.person.drag(later, "Unsure", "Pfui")
+        world.cycle()
+        assert world.label(later) == "ham dragged"
