@@ -3,6 +3,7 @@
 import logging
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import date
 
 from mailsort import clock
@@ -16,14 +17,19 @@ from mailsort.imap.refusals import RefusedError
 from mailsort.learning.evidence import Lessons
 from mailsort.learning.filter import Filter
 from mailsort.learning.order import mixed
+from mailsort.scoring.method import MemoryCounts
 from mailsort.store.folders import Folder, Queued
-from mailsort.terms import DAY, Label, Marks, Role, Source
+from mailsort.terms import DAY, Label, Marks, Role, Source, Verdict
 
 log = logging.getLogger(__name__)
 
 # However little is learned, this much of Sent, Unsure and the unread Inbox is noted.
 _NOTED = 2000
 _NOTED_IN_ORDINARY = 100
+# Mail that was read and filed is ham too, but a folder of any name may hold junk. So only a folder whose
+# sample the starter takes for good mail is learned from, and then no more than this of it.
+_LEARNED_IN_ORDINARY = 100
+_SAMPLE, _GOOD_IN_SAMPLE = 12, 9
 # One transaction's worth: learning these keeps another writer waiting for only a moment.
 _LEARNED_AT_ONCE = 40
 
@@ -96,6 +102,8 @@ class FirstRun:
             uids = [uid for uid in self._mailbox.search(criteria) if uid <= folder.last_uid]
             noted = _NOTED_IN_ORDINARY if folder.role is Role.ORDINARY else _NOTED
             limit = self._filter.settings.learning.first_run_messages if label else noted
+            if label and folder.role is Role.ORDINARY and folder.name not in self._layout.archives:
+                limit = min(limit, _LEARNED_IN_ORDINARY) if self._holds_good_mail(uids) else 0
             dates = self._mailbox.fetch_dates(uids[max(len(uids) - limit, 0) :])
             queue += [Queued(folder.id, uid, at, label) for uid, at in sorted(dates.items())]
             folder.newest_at = max([folder.newest_at, *(min(at, clock.now()) for at in dates.values())])
@@ -121,8 +129,23 @@ class FirstRun:
             ]
         if folder.role is Role.ORDINARY:  # too recent to be told from new mail, were it dragged to the Inbox
             since = date.fromtimestamp(clock.now() - 2 * DAY)
-            return [(Search(undeleted=True, seen=False, since=since), None)]
+            return [
+                (Search(undeleted=True, seen=False, since=since), None),
+                (Search(undeleted=True, seen=True), Label.HAM),
+            ]
         return [(Search(undeleted=True), None)]
+
+    def _holds_good_mail(self, uids: list[int]) -> bool:
+        newest = uids[-_LEARNED_IN_ORDINARY:]
+        if len(newest) < _SAMPLE:
+            return False
+        sample = download_texts(self._mailbox, newest[:: -(len(newest) // _SAMPLE)][:_SAMPLE]).found
+        good = 0
+        for download in sample:
+            with suppress(Exception):  # one that cannot be scored does not count as good
+                [judgement] = self._filter.judge.score_each([download.message], MemoryCounts())
+                good += judgement.verdict is Verdict.HAM
+        return good >= _GOOD_IN_SAMPLE
 
     def _newest(self, queue: list[Queued]) -> list[Queued]:
         surplus = len(queue) - self._filter.settings.learning.first_run_messages

@@ -18,7 +18,7 @@ def marked(raw: bytes, period: str) -> bytes:
 
 
 def period_of(message: Message) -> str | None:
-    """None for all other mail. What was delivered has passed a server, which no sender can keep from showing."""
+    """None for all other mail. No sender can keep a server from adding its trace to what it delivers."""
     period, _, checksum = message.header(_FIELD).partition(" ")
     if not period or message.header("Received") or message.header("Return-Path"):
         return None

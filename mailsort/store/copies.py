@@ -161,11 +161,12 @@ class Copies:
         )
 
     def judged_uids(self, folder: int) -> list[int]:
-        """The folder's mail that has a decision or a label, or has come from Spam or Unsure."""
+        """The folder's mail that has been scored, is new to it from Spam or Unsure, or was dragged there."""
         return self._sql.column(
             """SELECT uid FROM copies c WHERE folder = ? AND (
                 EXISTS (SELECT 1 FROM decisions WHERE message = c.message)
-                OR EXISTS (SELECT 1 FROM ledger WHERE message = c.message)
+                OR EXISTS (SELECT 1 FROM ledger
+                    WHERE message = c.message AND (label = 'spam' OR source != 'first-run'))
                 OR EXISTS (SELECT 1 FROM placements
                     WHERE message = c.message AND place IN ('spam', 'unsure')))""",
             folder,

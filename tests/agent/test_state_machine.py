@@ -10,8 +10,6 @@ from hypothesis.stateful import RuleBasedStateMachine, precondition, rule, run_s
 
 from mailsort.imap.mailbox import SORTED_KEYWORD
 from tests.support import letters
-from mailsort.imap.memory_server import MemoryServer
-from tests.support.memory_world import MemoryWorld
 from tests.support.person import WAYS
 from tests.support.proxy import Proxy
 from tests.support.stops import KINDS, stopped_cycle

@@ -1,4 +1,4 @@
-"""A message or a server goes wrong: the rest goes on, nothing is skipped for good, and `last_error` says so."""
+"""A message or a server goes wrong: the rest goes on, nothing is skipped, and `last_error` says so."""
 
 import pytest
 
