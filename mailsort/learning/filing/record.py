@@ -12,7 +12,7 @@ _PRECISION = 0.87
 _FEWEST_RIGHT = 2
 _TRIALS, _TRIALS_OF_ACCOUNT = 50, 200
 # A short record may be luck, so it is eked out with this many trials at the rate of all the account's folders.
-_BORROWED = 4
+_BORROWED = 2
 # This many corrections among its latest results, and a folder has to earn the right again.
 _CORRECTIONS, _LATEST = 3, 10
 
