@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import click
 
 from mailsort.cli.context import Context
-from mailsort.terms import FOLDER_WORDS
 from mailsort.views.output import notice, progress
 from mailsort.views.records import message_line
+from mailsort.views.wording import FOLDER_WORDS
 
 if TYPE_CHECKING:
     from mailsort.agent.executor import Decided

@@ -21,9 +21,10 @@ _THROTTLED = re.compile(
 _CODE = re.compile(r"\s*\[([\w-]+)")
 _PASSING_CODES = {"UNAVAILABLE", "INUSE"}
 _MESSAGE_CODES = {"EXPUNGEISSUED", "CORRUPTION", "PARSE", "UNKNOWN-CTE", "TOOBIG"}
+_FOLDER_CODES = {"NOPERM", "CANNOT", "ALREADYEXISTS", "NONEXISTENT", "TRYCREATE"}
 _LASTING_CODES = {
     *("AUTHENTICATIONFAILED", "AUTHORIZATIONFAILED", "EXPIRED", "PRIVACYREQUIRED", "CONTACTADMIN"),
-    *("NOPERM", "CANNOT", "CLIENTBUG", "OVERQUOTA", "ALREADYEXISTS", "NONEXISTENT", "TRYCREATE", "SERVERBUG"),
+    *("CLIENTBUG", "SERVERBUG", "OVERQUOTA", *_FOLDER_CODES),
 }
 _PASSING = re.compile(
     r"(try again|retry) later|temporar|unavailable|\bbusy\b|system error",
@@ -51,9 +52,11 @@ class RefusedError(ServerError):
         super().__init__(f"{host} refused {command}: {reply}")
         self.command = command
         self.reply = reply
-        self.wait_seconds = _asked_wait(reply)
+        # Such a reply may quote a folder's name, which may hold any words.
+        telling = "" if _code(reply) in _FOLDER_CODES else reply
+        self.wait_seconds = _asked_wait(telling)
         """How long the server asked to be left alone, if it said."""
-        self.throttled = self.wait_seconds is not None or bool(_THROTTLED.search(reply))
+        self.throttled = self.wait_seconds is not None or bool(_THROTTLED.search(telling))
         """Whether it concerns the whole account, whatever the command was."""
         self.kind = RefusalKind.PASSING if self.throttled else kind or _kind(command, reply)
         self.repeated = False
@@ -90,8 +93,12 @@ def _asked_wait(reply: str) -> float | None:
     return None
 
 
+def _code(reply: str) -> str | None:
+    return found[1].upper() if (found := _CODE.match(reply)) else None
+
+
 def _kind(command: str, reply: str) -> RefusalKind:
-    code = found[1].upper() if (found := _CODE.match(reply)) else None
+    code = _code(reply)
     if code == "LIMIT":  # of folders or keywords, which no wait lifts, or else of the rate
         lasting = command in ("CREATE", "STORE", "APPEND") and not _PASSING.search(reply)
         return RefusalKind.LASTING if lasting else RefusalKind.PASSING

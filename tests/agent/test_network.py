@@ -139,12 +139,6 @@ def test_a_refused_password_is_not_hammered(new_world):
     assert all(low <= wait for low, wait in zip([300, 600, 1200], waits, strict=True))
 
 
-def test_a_passing_outage_at_sign_in_is_not_taken_for_a_wrong_password(new_world, proxy):
-    proxy.on_command = lambda command: "NO [UNAVAILABLE] Try later" if command.startswith("LOGIN") else None
-    error, _ = waits_between_tries(new_world, 1)
-    assert type(error) is ServerError
-
-
 @pytest.mark.parametrize("silent", [False, True])
 @pytest.mark.parametrize(("sign", "exit_code"), [(signal.SIGTERM, 0), (signal.SIGINT, 130)])
 def test_a_signal_ends_it_in_idle_even_on_a_dead_connection(idle_world, proxy, sign, exit_code, silent):

@@ -1,12 +1,16 @@
 """One contract for every kind of server."""
 
 from contextlib import ExitStack
+from functools import partial
 
 import pytest
 
 from mailsort.demo.server import EmbeddedServer
+from mailsort.desktop.credentials import Credentials
+from mailsort.imap.connect import connect
 from tests.support import letters
 from tests.support.dovecot import Dovecot
+from tests.support.person import Person
 from tests.support.proxy import Proxy
 from tests.support.scenarios import WITH_NO_DRAG, play, table
 from tests.support.stand_ins import (
@@ -15,43 +19,53 @@ from tests.support.stand_ins import (
     GMAIL_SPAM,
     IMPORTANT,
     STARRED,
-    NoKeywords,
+    Exchange,
     SlidingWindow,
     WantsId,
 )
+from tests.support.unpacked import Courier, CourierUser, Cyrus
 from tests.support.world import World, eventually
 
 SERVERS = {
-    "pymap": (None, Proxy),
-    "no-move": ({"capability": "IMAP4rev1 IDLE UIDPLUS SPECIAL-USE"}, Proxy),
-    "no-move-no-uidplus": ({"capability": "IMAP4rev1 IDLE"}, Proxy),
-    "no-special-use-no-keywords": (
-        {"capability": "IMAP4rev1 IDLE MOVE UIDPLUS", "special_use": False},
-        NoKeywords,
+    "pymap": (None, Proxy),  # it has one user, so each test starts its own
+    "cyrus": (Cyrus, Proxy),
+    "courier": (Courier, Proxy),
+    "no-move": (partial(Dovecot, capability="IMAP4rev1 IDLE UIDPLUS SPECIAL-USE"), Proxy),
+    "no-move-no-uidplus": (partial(Dovecot, capability="IMAP4rev1 IDLE"), Proxy),
+    "like-exchange": (
+        partial(Dovecot, capability="IMAP4rev1 IDLE MOVE UIDPLUS", special_use=False),
+        Exchange,
     ),
-    "inbox-prefix-odd-password": ({"prefix": "INBOX.", "password": "pässwörd✓"}, Proxy),
-    "id-required-no-idle": ({"capability": "IMAP4rev1 ID UIDPLUS"}, WantsId),
+    "inbox-prefix-odd-password": (partial(Dovecot, prefix="INBOX.", password="pässwörd✓"), Proxy),
+    "id-required-no-idle": (partial(Dovecot, capability="IMAP4rev1 ID UIDPLUS"), WantsId),
 }
 CONTRACT = table(ways=["copy"], others=WITH_NO_DRAG)
 
 
+class CourierWorld(World):
+    def _person(self):
+        return CourierUser(self.server, self.user)
+
+
 @pytest.fixture(scope="module", params=SERVERS)
 def kind(request):
-    options, proxy = SERVERS[request.param]
+    start, proxy = SERVERS[request.param]
     with ExitStack() as stack:
-        yield options and stack.enter_context(Dovecot(**options)), proxy
+        yield start and stack.enter_context(start()), proxy
 
 
 @pytest.fixture
 def site(kind, tmp_path):
     server, stand_in = kind
     with ExitStack() as stack:
-        user = None
-        if not server:
+        if server:
+            user = server.new_user()
+        else:
             server = stack.enter_context(EmbeddedServer())
             server.prefix, server.purges, server.keywords, user = "", True, False, server.username
         proxy = stack.enter_context(stand_in(server.port))
-        world = stack.enter_context(World(server, tmp_path, user, port=proxy.port))
+        make = CourierWorld if isinstance(server, Courier) else World
+        world = stack.enter_context(make(server, tmp_path, user, port=proxy.port))
         for folder in {"Junk", "Trash", "Sent", "Archive"} - set(world.person.folders()):
             world.person.create(folder)
         yield world, proxy
@@ -72,6 +86,32 @@ def test_a_running_agent_sorts_new_mail(site):
         raw = world.person.put(letters.spam())
         eventually(lambda: world.person.where(raw) == ["Junk"])
     assert ("neither MOVE nor UIDPLUS" in world.agent_log) == (not world.server.purges)
+
+
+def test_a_colleagues_shared_spam_on_cyrus_is_left_alone_until_the_config_names_it(tmp_path):
+    with Cyrus() as server, World(server, tmp_path, server.new_user()) as world:
+        admin, person = Person(server, "admin").client, world.person
+        for name in ("Spam", "Unsure"):
+            admin.create_folder(name)
+            admin.setacl(name, "anyone", "lrswipkte")
+        theirs = letters.spam()
+        admin.append("Spam", theirs)
+        person.client.setacl("INBOX.Archive", "colleague", "lr")
+        world.fill_history()
+        world.cycle()
+        mail = [person.put(letters.spam()), person.put(letters.strange())]
+        world.cycle()
+        assert [[raw for _, raw, _ in person.contents(name)][-1] for name in ("Junk", "Unsure")] == mail
+        assert [admin.select_folder(name)[b"EXISTS"] for name in ("Spam", "Unsure")] == [1, 0]
+        assert world.known(theirs) is None
+        with connect(world.settings.accounts["home"], Credentials(server.password)) as session:
+            readers = [session.other_readers(name) for name in ("INBOX.Archive", "INBOX.Sent")]
+        assert readers == [["colleague"], []]
+
+        world.configure("accounts.home", spam_folder="Spam")
+        world.sorted(letters.spam())
+        assert admin.select_folder("Spam")[b"EXISTS"] == 2
+        admin.logout()
 
 
 def test_folder_names_in_any_script(new_world):

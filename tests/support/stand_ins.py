@@ -21,13 +21,15 @@ class WantsId(Proxy):
         return b"" if line.startswith(b"* OK [UIDNEXT") else re.sub(rb"UIDNEXT \d+ ", b"", line)
 
 
-class NoKeywords(Proxy):
-    """Like Microsoft 365: only the system flags can be stored."""
+class Exchange(Proxy):
+    """Only the system flags can be stored. As in Exchange 2013, COPYUID comes on a bare line."""
 
     def on_command(self, command):
         return "NO keywords" if "STORE" in command and not command.endswith("(\\Deleted)") else None
 
     def on_reply(self, line):
+        if code := re.match(rb"\* OK (\[COPYUID .*?\])", line):
+            return code[1] + b"\r\n"
         return line.replace(b" \\*)]", b")]")
 
 

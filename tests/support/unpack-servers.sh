@@ -7,7 +7,7 @@ folder=${1:-${MAILSORT_SERVERS:-/var/tmp/mailsort-servers}}
 [ ! -e "$folder/unpacked" ] || exit 0
 
 cyrus="cyrus-common cyrus-imapd sasl2-bin libsasl2-modules libsasl2-modules-db libical3 libxapian30 libwrap0 libjansson4 libpq5"
-courier="courier-imap courier-base courier-authlib libcourier-unicode4 libgamin0 libidn12 libltdl7"
+courier="courier-imap courier-base courier-authlib libcourier-unicode4 libgamin0 gamin libglib2.0-0 libidn12 libltdl7"
 
 debs=$(mktemp -d)
 trap 'rm -rf "$debs"' EXIT

@@ -114,6 +114,10 @@ class Courier(_Unpacked):
         super().__init__()
         self._listener = socket.create_server((self.host, 0))
         self.port, self._processes = self._listener.getsockname()[1], []
+        # Without a file watcher to talk to, imapd stalls for ten seconds at each lock.
+        self._environment = _LIBRARIES | {"GAM_CLIENT_ID": self.folder.name}
+        watcher = [ROOT / "usr/libexec/gam_server", "--notimeout"]
+        self._processes.append(subprocess.Popen(watcher, env=self._environment))
         threading.Thread(target=self._accept, daemon=True).start()
 
     def new_user(self):
@@ -142,7 +146,7 @@ class Courier(_Unpacked):
                         client.sendall(f"{tag} NO Login failed.\r\n".encode())
 
     def _hand_over(self, client, tag, user):
-        environment = _LIBRARIES | {
+        environment = self._environment | {
             "IMAPLOGINTAG": tag,
             "AUTHENTICATED": user,
             "TCPREMOTEIP": self.host,
