@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING
 import click
 
 from mailsort.cli.context import Context
+from mailsort.text import printable
 from mailsort.views.output import notice, progress
 from mailsort.views.records import message_line
 from mailsort.views.wording import FOLDER_WORDS
 
 if TYPE_CHECKING:
     from mailsort.agent.executor import Decided
+    from mailsort.learning.filter import Filter
+    from mailsort.settings.schema import Account
 
 _OFF = ("", "0", "false", "no", "off")
 
@@ -51,7 +54,13 @@ def run(
         notice("This is a dry run: nothing is moved, and nothing that is learned is kept.")
     with progress("Reading mail") as on_progress:
         start_logging(log_file, debug=debug or os.environ.get("MAILSORT_DEBUG", "").lower() not in _OFF)
-        options = RunOptions(dry_run, backlog, on_progress, _preview if dry_run else lambda decided: None)
+        options = RunOptions(
+            dry_run,
+            backlog,
+            on_progress,
+            _preview if dry_run else lambda decided: None,
+            compose_digest=_compose_digest,
+        )
         if once:
             runner.run_once(settings, options)
         else:
@@ -59,8 +68,21 @@ def run(
             runner.run(settings, options, Event(), stop_if_refused=sys.stderr.isatty())
 
 
+def _compose_digest(filter: "Filter", account: "Account", since: float) -> bytes:
+    from mailsort.views.digest import compose_digest  # most agents never need it
+
+    return compose_digest(filter, account, since)
+
+
 def _preview(decided: "Decided") -> None:
-    fate = f"would move to {FOLDER_WORDS[decided.destination]}" if decided.destination else "would stay"
+    from mailsort.store.moves import Purpose
+
+    fate = "would stay"
+    if decided.purpose is Purpose.FILE and decided.folder:
+        fate = f"would file in {printable(decided.folder)}"
+    elif decided.destination:
+        verb = "rescue" if decided.purpose is Purpose.RESCUE else "move"
+        fate = f"would {verb} to {FOLDER_WORDS[decided.destination]}"
     try:
         click.echo(f"{fate:20}  {decided.message.score:.3f}  {message_line(decided.message)}")
     except BrokenPipeError:  # nobody is reading, and this is not the main thread

@@ -1,7 +1,9 @@
 """A running agent on a network that misbehaves."""
 
+import os
 import signal
 import subprocess
+import sys
 import threading
 from contextlib import contextmanager
 
@@ -174,6 +176,41 @@ def test_a_changed_config_takes_effect_and_a_broken_one_is_passed_over(world):
         assert_sorts(world)
     assert PASSWORD not in world.agent_log
     assert not any(word in world.agent_log for word in letters.SPAM_WORDS)
+
+
+def test_new_lists_of_senders_take_effect_on_the_same_connection(world, proxy):
+    with world.agent():
+        eventually(lambda: "watching" in world.agent_log)
+        connections = proxy.connections
+        world.configure("senders", block=["example.net"])
+        eventually(lambda: "senders have changed" in world.agent_log)
+        cycles = proxy.count("LIST")
+        eventually(lambda: proxy.count("LIST") > cycles + 2)
+        raw = world.person.put(letters.ham())
+        eventually(lambda: world.person.where(raw) == ["Junk"])
+    assert proxy.connections == connections
+
+
+def test_with_no_config_it_logs_to_standard_output_takes_up_a_new_config_and_stops_cleanly(world):
+    config, secret = world.folder / "later.toml", world.folder / "secret"
+    secret.write_text(PASSWORD)
+    account = {
+        "HOST": world.server.host,
+        "PORT": world.server.port,
+        "SECURITY": "none",
+        "USERNAME": world.user,
+    }
+    account |= {"PASSWORD_FILE": secret, "DATABASE": world.folder / "other.db"}
+    variables = os.environ | {f"MAILSORT_{key}": str(value) for key, value in account.items()}
+    command = [sys.executable, "-m", "mailsort", "--config", config, "run", "--log-file", "-"]
+    with subprocess.Popen(command, env=variables, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            assert any("watching" in line for line in process.stdout)
+            config.write_text("[learning]\nsettle_days = 5\n")
+            assert any("config has changed; connecting" in line for line in process.stdout)
+        finally:
+            process.terminate()
+    assert process.returncode == 0
 
 
 @pytest.mark.parametrize("security", ["tls", "starttls"])

@@ -139,17 +139,17 @@ def test_a_long_outage_of_fetch_brings_no_storm_and_skips_nothing(world, proxy):
 def test_one_unreadable_message_is_reported_holds_up_no_other_and_is_sorted_later(world, proxy, how):
     mail = [world.person.put(letters.spam()) for _ in range(5)]
     uid = next(uid for uid, raw, _ in world.person.contents(INBOX) if raw == mail[2])
-    files = world.server.maildir(world.user).glob("*/*")
-    [file] = [f for f in files if f.is_file() and message_id(mail[2]).encode() in f.read_bytes()]
     if how == "on the disk":  # Dovecot itself then hangs up in mid-FETCH
-        file.chmod(0)
+        files = world.server.maildir(world.user).glob("[nc][eu][wr]/*")
+        next(f for f in files if message_id(mail[2]).encode() in f.read_bytes()).chmod(0)
     else:
         proxy.on_command = lambda c: how if "BODY" in c and in_set(uid, c.split()[2]) else None
     run(world, lambda waits: None)
     assert world.problem()
     if how != "OK Done":  # which withholds the whole batch
         assert [world.known(raw) is not None for raw in mail] == [True, True, False, True, True]
-    file.chmod(0o600)
+    for file in world.server.maildir(world.user).glob("[nc][eu][wr]/*"):
+        file.chmod(0o600)
     refuse(proxy, "^$", None)
     world.wait(7200)
     world.cycle()

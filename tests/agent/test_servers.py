@@ -162,9 +162,11 @@ def test_gmail_stand_in(tmp_path):
         before = world.model()
         unsure, ham = deliver(letters.strange(), "INBOX", IMPORTANT), deliver(letters.ham(), "INBOX")
         person.copy(unsure, "Unsure", STARRED)
-        person.delete(ham, "INBOX")  # archiving only takes the label off
         world.cycle()
         assert world.model() == before
+        person.delete(ham, "INBOX")  # archiving only takes the label off
+        world.cycle()
+        assert world.label(ham) == "ham filed"
 
         person.copy(unsure, "Unsure", "INBOX")  # "Move to Inbox" leaves the other label on
         world.cycle()
