@@ -4,7 +4,7 @@ import codecs
 import shlex
 import subprocess
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
 from mailsort.desktop.keychain import read_secret
@@ -69,7 +69,11 @@ def secret_source(account: Account) -> str:
 def remedy_for(account: Account) -> str:
     """What to do about a secret that was refused."""
     if account.password_file:
-        return f"check the password in {account.password_file}"
+        remedy = f"check the password in {account.password_file}"
+        with suppress(SecretUnavailableError):
+            if (password := read_password(account.password_file)) != password.strip():
+                return f"{remedy}, where the space at its start or end counts"
+        return remedy
     if account.password_command:
         return "check password_command"
     return f"run `mailsort login {shlex.quote(account.name)}`"

@@ -10,8 +10,10 @@ from mailsort.desktop.service import ServiceState, user_service
 from mailsort.errors import ConfigError, MailsortError, ServerError, SignInError
 from mailsort.imap.connect import connect
 from mailsort.imap.mailbox import INBOX
+from mailsort.imap.refusals import RefusedError, SignInPostponedError
 from mailsort.imap.session import Session
 from mailsort.services.health import Health, health
+from mailsort.services.liveness import Fault
 from mailsort.settings.environment import given_keys, variable_of
 from mailsort.settings.schema import Account, Settings
 from mailsort.setup.folders import describe_folders, layout_of, unfit_targets
@@ -19,6 +21,8 @@ from mailsort.setup.providers import provider_of_server
 from mailsort.store.lock import agent_is_running
 from mailsort.store.store import Store
 from mailsort.text import counted
+from mailsort.views.health import cause, labels_needed, symptom
+from mailsort.views.liveness import health_line
 
 _ACCOUNT_CHECKS = ("secret", "connection", "sign-in", "capabilities", "folders")
 
@@ -96,10 +100,14 @@ def _examine_account(account: Account) -> Iterator[Finding]:
             check = "folders"
             yield _folders(session, account)
     except MailsortError as error:
-        if check == "connection" and isinstance(error, SignInError):
+        if check == "connection" and isinstance(error, SignInError | SignInPostponedError | RefusedError):
             yield _encryption(account)
             finding = _failed("sign-in", error)
-            provider = None if account.oauth else provider_of_server(account.host, account.port)
+            provider = (
+                None
+                if account.oauth or not isinstance(error, SignInError)
+                else provider_of_server(account.host, account.port)
+            )
             yield replace(finding, remedy=f"{finding.remedy} {provider.advice}") if provider else finding
         else:
             yield _failed(check, error)
@@ -189,6 +197,12 @@ def _examine_database(settings: Settings) -> Iterator[Finding]:
         elif account.problem:
             detail = f"The agent's last trouble with {name}: {account.problem}"
             yield Finding("agent", "warning", detail, "If that is mended, start it again.")
+    if state.agent.fault is Fault.NOT_REACHED:
+        detail = health_line(state.agent).removeprefix("Not sorting: ")
+        yield Finding("agent", "warning", detail, "Read the agent's log, or restart it.", stops_sorting=True)
+    if state.alarm:
+        detail = f"Sorting has got worse: {symptom(state.alarm)}. {cause(state.alarm)}"
+        yield Finding("alarm", "warning", detail, "`mailsort status` says how to take it back.")
 
 
 def _learning(state: Health) -> Finding:
@@ -196,8 +210,8 @@ def _learning(state: Health) -> Finding:
     if unfinished := [each.state.name for each in state.accounts if each.first_run_left != 0]:
         detail += f" The first run is not finished for {', '.join(unfinished)}."
         return Finding("learning", "warning", detail, "Let the agent run, or run `mailsort run --once`.")
-    if state.still_needed:
-        remedy = f"It needs {state.still_needed}."
+    if not state.ready:
+        remedy = f"It needs {labels_needed(state)}."
         return Finding("learning", "warning", f"{detail} Nothing is moved yet.", remedy, stops_sorting=True)
     return Finding("learning", "ok", detail)
 

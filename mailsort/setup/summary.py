@@ -9,14 +9,17 @@ from rich.text import Text
 from mailsort.agent.executor import Decided
 from mailsort.desktop.credentials import secret_source
 from mailsort.imap.folders import Layout
+from mailsort.services.health import Health
 from mailsort.settings.schema import Account
 from mailsort.setup.dialogue import Dialogue
 from mailsort.setup.folders import describe_folders
 from mailsort.setup.trial import Preview
 from mailsort.store.messages import KnownMessage
-from mailsort.terms import FOLDER_WORDS, Role, Verdict
+from mailsort.terms import Role, Verdict
 from mailsort.text import counted, printable
+from mailsort.views.health import labels_needed
 from mailsort.views.output import console
+from mailsort.views.wording import FOLDER_WORDS
 
 _SHOWN = 6
 _LABEL_WIDTH = 13
@@ -46,20 +49,24 @@ def moves_in_words(moves: list[Decided], unread: int, verb: str) -> str:
     )
 
 
+def knowledge(health: Health) -> str:
+    known = f"{counted(health.ham_labels, 'good message')} and {health.spam_labels:,} spam of yours."
+    if not health.ready:
+        return f"{known} It moves nothing until it has {labels_needed(health)}."
+    if min(health.ham_labels, health.spam_labels) < health.min_labels:
+        return f"{known} It sorts at once, by the examples that come with it, and learns from your drags."
+    return known
+
+
 def show_summary(
     account: Account, layout: Layout, preview: Preview, start: Start, dialogue: Dialogue
 ) -> None:
     def row(label: str, text: str) -> None:
         dialogue.say(text, f"  {label}".ljust(_LABEL_WIDTH))
 
-    state = preview.health
     row("Account", f"{account.username} at {account.host}, with its secret in the {secret_source(account)}")
     row("Folders", describe_folders(layout))
-    known = f"{counted(state.ham_labels, 'good message')} and {state.spam_labels:,} spam of yours."
-    row(
-        "Learned",
-        known if not state.still_needed else f"{known} It moves nothing until it has {state.still_needed}.",
-    )
+    row("Learned", knowledge(preview.health))
     row("Inbox", _inbox(preview, start))
     show_mail([(each.message, each.destination) for each in preview.moves or () if each.destination])
     rescued = counted(len(preview.rescues), "message") if preview.rescues else "nothing"

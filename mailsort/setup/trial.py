@@ -53,7 +53,7 @@ def health_of(settings: Settings) -> Health:
 def preview(settings: Settings, account: Account, unread: int) -> Preview:
     """Moves nothing."""
     state, moves = health_of(settings), None
-    if not state.still_needed and unread <= LONGEST_PREVIEW:
+    if state.ready and unread <= LONGEST_PREVIEW:
         options = RunOptions(dry_run=True, backlog=True)
         moves = one_cycle(settings, account, "Scoring", options) if unread else []
     with Store.open(settings.database) as store:

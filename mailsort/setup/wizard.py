@@ -103,7 +103,7 @@ def _save(draft: Draft, secret: Secret) -> Settings:
 
 
 def _begin(settings: Settings, account: Account, start: Start, unread: int, dialogue: Dialogue) -> None:
-    if start.backlog and not start.agent_running and not health_of(settings).still_needed:
+    if start.backlog and not start.agent_running and health_of(settings).ready:
         moves = one_cycle(settings, account, "Sorting", RunOptions(backlog=True))
         dialogue.say(moves_in_words(moves, unread, "went"))
     elif start.backlog:

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from mailsort.desktop.credentials import credentials_for, secret_stamp
+from mailsort.desktop.credentials import credentials_for, remedy_for, secret_stamp
 from mailsort.errors import SecretUnavailableError
 from mailsort.settings.reading import settings_from_text
 
@@ -56,3 +56,9 @@ def test_a_mended_file_is_noticed(tmp_path):
     stamps.append(secret_stamp(account))
     os.utime(account.password_file, (1, 1))
     assert len({*stamps, secret_stamp(account)}) == 3
+
+
+@pytest.mark.parametrize(("text", "hinted"), [("secret \r\n", True), ("sec ret\n", False)])
+def test_a_refusal_points_to_a_stray_space(tmp_path, text, hinted):
+    (tmp_path / "password").write_text(text)
+    assert ("the space at its" in remedy_for(account_with(tmp_path))) == hinted

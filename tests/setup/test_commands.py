@@ -2,8 +2,10 @@
 
 import json
 import os
+import socketserver
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
@@ -91,6 +93,37 @@ def test_doctor_names_the_one_fault_and_changes_nothing(
     assert remedy in found[check]["remedy"] and found[check]["account"] == "home"
     assert "hunter2" not in str(found) and "Unsure" not in person.folders()
     assert not load_settings(configured.config).database.exists()
+
+
+class NotConnected(socketserver.StreamRequestHandler):
+    """As Exchange does with a token for the wrong account."""
+
+    def handle(self):
+        self.wfile.write(b"* OK ready\r\n")
+        for line in self.rfile:
+            tag, command = line.split()[:2]
+            if command == b"CAPABILITY":
+                self.wfile.write(b"* CAPABILITY IMAP4rev1\r\n")
+            accepted = command in (b"CAPABILITY", b"LOGIN")
+            reply = b" OK done" if accepted else b" BAD User is authenticated but not connected."
+            self.wfile.write(tag + reply + b"\r\n")
+
+
+def test_a_sign_in_is_not_good_when_every_command_is_then_refused(desktop):
+    with socketserver.TCPServer(("127.0.0.1", 0), NotConnected) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        account = {
+            "host": "127.0.0.1",
+            "port": server.server_address[1],
+            "security": "none",
+            "username": "me",
+        }
+        update_config(desktop.config, HOME, account | {"password_command": ["echo", "secret"]})
+        finding = findings(desktop, 3)["sign-in"]
+        said = desktop.run("setup", "me", exit_code=3).said
+        server.shutdown()
+    assert finding["status"] == "failed" and "authenticated but not connected" in finding["detail"]
+    assert "Signed in" not in said
 
 
 def test_doctor_reports_a_bad_config_and_a_damaged_database(desktop):
