@@ -73,9 +73,7 @@ def make_report(
     with store.snapshot():
         browse, first = Browse(store.sql), past.first_decision_at() or until
         weeks = [(until - (back + 1) * 7 * DAY, until - back * 7 * DAY) for back in range(_TREND_WEEKS)]
-        questions = [
-            q.message for q in open_questions(store) if account is None or q.account in (None, account)
-        ]
+        questions = [q.message for q in open_questions(store) if account in (None, q.account)]
         return Report(
             since=since,
             until=until,

@@ -11,7 +11,7 @@ from mailsort.views.filing import filing_line
 from mailsort.views.palette import Palette
 from mailsort.views.reasons import why_it_happened
 from mailsort.views.records import message_line
-from mailsort.views.wording import label_story, outcome, place, score_text
+from mailsort.views.wording import label_grounds, label_story, outcome, place, score_text
 
 _INDENT = " " * 8
 
@@ -28,7 +28,7 @@ def found_line(entries: list[LogEntry], total: int) -> str:
 
 def why_line(entry: LogEntry, palette: Palette) -> Text:
     known = entry.message
-    reason = why_it_happened(known, entry.grounds, entry.filing) if entry.grounds else label_story(known)
+    reason = why_it_happened(known, entry.grounds, entry.filing) if entry.grounds else label_grounds(known)
     now = f" Now in {place(entry.where)}." if entry.where else ""
     return Text.assemble(
         outcome_cell(known, palette),
@@ -58,7 +58,7 @@ def _details(entry: LogEntry, numbers: bool, whereabouts: bool) -> Iterator[str]
     if numbers and known.score is not None:
         yield f"verdict {known.verdict}, score {score_text(known.score)}, by the rule {known.reason}"
     moved_on = known.move and known.move.made and where and where.place is not known.move.target
-    since = [label_story(known)] if known.label else []
+    since = [label_story(known) if known.verdict else label_grounds(known)] if known.label else []
     if where and (whereabouts or moved_on):
         since.insert(0, f"now in {place(where)}")
     elif whereabouts:

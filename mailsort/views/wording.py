@@ -52,10 +52,15 @@ def outcome(known: "KnownMessage") -> str:
 
 def label_story(known: "KnownMessage") -> str:
     """The label, how it came about, its kind of evidence and its rule. Empty if there is none."""
-    if not (known.label and known.source):
+    if not known.label:
         return ""
-    how, rule = _SOURCES.get(known.source, known.source), known.rule or known.source
-    return f"learned as {LABEL_WORDS[known.label]}, since {how} ({known.source.kind}: {rule})"
+    return f"learned as {LABEL_WORDS[known.label]}, since {label_grounds(known)}"
+
+
+def label_grounds(known: "KnownMessage") -> str:
+    if not known.source:
+        return ""
+    return f"{_SOURCES.get(known.source, known.source)} ({known.source.kind}: {known.rule or known.source})"
 
 
 def place(where: "Whereabouts") -> str:

@@ -25,7 +25,7 @@ async def test_it_opens_on_the_newest_and_enter_opens_the_evidence(cabinet):
         await press(pilot, "enter")
         await see(pilot, "Moved to Unsure: mixed signs", "jackpot")
         await press(pilot, "x")
-        await see(pilot, "H and S are both below q.", "ham_esf=1")
+        await see(pilot, "both-below-q", "ham_esf=1")
         await press(pilot, "J")
         await see(pilot, "Moved to Spam: ")
         await press(pilot, "n")
@@ -97,7 +97,7 @@ async def test_a_long_list_is_loaded_as_it_is_needed(cabinet, monkeypatch):
     async with opened(cabinet.settings) as pilot:
         await see(pilot, "1 of 40+")
         await press(pilot, "pagedown", "pagedown")
-        await see(pilot, "35 of 80+")
+        await see(pilot, "29 of 80+")
         await press(pilot, "G")
         await see(pilot, "200 of 200 ", "number 0.")
 
@@ -114,9 +114,9 @@ async def test_mail_stays_plain_text_and_the_columns_stay_straight(cabinet):
         cabinet.decided(SPAMMY | {subject: 0.999}, subject=subject, sender=f"{subject} <a@example.org>")
     async with opened(cabinet.settings, WIDE) as pilot:
         await see(pilot, "[red]a[/] [@click=app.quit]")
-        rows = [line for line in lines(pilot) if "━━━━━ 1.000" in line]
+        rows = [line for line in lines(pilot) if "Moved to Spam  " in line]
         assert len(rows) == len(subjects)
-        assert len({cell_len(row[: row.index("━━━━━ 1.000")]) for row in rows}) == 1
+        assert len({cell_len(row[: row.index("Moved to Spam  ")]) for row in rows}) == 1
         assert sum(row.count("\u200e") for row in rows) == 2, "each right-to-left cell is closed"
         await press(pilot, "G", "k")
         await see(pilot, "Subject: \\x1b[2J", "\\x9b\\u202eb")

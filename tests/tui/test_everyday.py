@@ -49,7 +49,7 @@ async def test_filing_is_previewed_turned_on_suggested_and_explained(memory_worl
     def notice():
         return b"List-Id: <choir.example.org>\r\n" + letters.ham(sender="choir@example.org")
 
-    for _ in range(4):
+    for _ in range(2):
         world.person.put(notice(), "Choir", ["\\Seen"])
     world.trained()
     async with opened(world.settings, WIDE) as pilot:
@@ -132,7 +132,7 @@ async def test_the_report_and_a_search_for_mail_that_was_only_learned(cabinet):
     cabinet.taught(letters.ham(subject="From the archive"), Label.HAM)
     async with opened(cabinet.settings) as pilot:
         await press(pilot, "slash", *"archi", "enter")
-        await see(pilot, "Learned as good", "(stated: trained)")
+        await see(pilot, "Learned as good: you gave it to `train` (stated: trained)")
         await press(pilot, "5")
         await see(pilot, "Last 7 days: 1 new message, 1 moved to Spam")
         await press(pilot, "v")
