@@ -101,6 +101,7 @@ class Teacher:
         with self._teaching():
             self._unlearn(id)
             self._store.placements.stop_settling(id)
+            self._store.expiry.drop_failures_of(id)
             self._store.messages.forget(id)
 
     @contextmanager

@@ -28,11 +28,15 @@ class Expiry:
         self._sql = sql
 
     def drop_history(self, before: float) -> None:
-        """Decisions with their evidence, events, unanswered questions, and moves that are over."""
+        """Decisions with their evidence, events, unanswered questions, failures, and moves that are over."""
         self._drop("decisions", "message", "decided_at < ?", before)
         self._drop("questions", "message", "asked_at < ?", before)
+        self._drop("failures", "message", "at < ?", before)
         self._drop("events", "id", "at < ?", before)
         self._drop("moves", "id", "asked_at < ? AND state IN ('done', 'cancelled')", before)
+
+    def drop_failures_of(self, message: int) -> None:
+        self._sql.run("DELETE FROM failures WHERE message = ?", message)
 
     def end_settling(self, begun_before: float) -> None:
         change = "UPDATE placements SET settling_since = NULL"

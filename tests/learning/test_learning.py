@@ -127,6 +127,21 @@ def test_rare_old_tokens_are_groomed_away_and_common_ones_stay(monkeypatch):
     assert filter.store.upkeep.faults() == []
 
 
+def test_unlearning_an_unknown_message_stores_nothing():
+    filter = new_filter()
+    assert not filter.teacher.learn(MAIL[0], None, Source.TRAINED)
+    assert list(filter.store.messages.newest(None)) == []
+
+
+def test_only_a_quiet_label_can_be_withdrawn_for_the_person():
+    filter = new_filter()
+    filter.teacher.learn(MAIL[0], Label.HAM, Source.SETTLED, "read-and-left")
+    filter.teacher.learn(MAIL[1], Label.HAM, Source.DRAGGED)
+    assert [filter.store.ledger.rule(id) for id in (1, 2)] == ["read-and-left", None]
+    assert [filter.teacher.withdraw(id, "doubted") for id in (1, 2)] == [True, False]
+    assert [row.message for row in filter.store.ledger.rows()] == [2]
+
+
 def test_the_ledger_keeps_to_its_limit_and_keeps_stated_labels_longest():
     filter = new_filter(retention=Retention(max_labels=100))
     filter.teacher.learn(MAIL[0], Label.HAM, Source.DRAGGED)

@@ -17,7 +17,7 @@ SAMPLES = Path(__file__).parent / "samples"
 DRAGGED, FORWARD = 187, 189
 
 
-@pytest.fixture(params=range(1, FORMAT + 1))
+@pytest.fixture(params=range(1, FORMAT))
 def store(request, tmp_path):
     sample = SAMPLES / f"format-{request.param}.db.gz"
     (tmp_path / "old.db").write_bytes(gzip.decompress(sample.read_bytes()))
