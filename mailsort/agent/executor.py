@@ -98,9 +98,11 @@ class Executor:
 
     def _doubt_junk_folders(self, situation: Situation, done: Executed) -> None:
         """The first few drags to such a folder passed for keeping."""
-        rules = name_of(arrivals.filed), name_of(arrivals.dragged_out_of_unsure)
         rule = name_of(arrivals.put_in_a_junk_like_folder)
         for folder in situation.findings.junk_like:
+            rules = [name_of(arrivals.filed), name_of(arrivals.dragged_out_of_unsure)]
+            if folder in situation.findings.full_of_spam:
+                rules.append(name_of(arrivals.dragged_out_of_spam))
             for message, _, given_by in self._store.copies.ham_in(
                 folder, clock.now() - _JUNK_FOLDER_DAYS * DAY
             ):

@@ -106,10 +106,16 @@ class Finder:
         store = self._store
         if any(source is Source.MARKED for _, source, _ in store.copies.ham_in(folder.id)):
             return 0, 0  # the person has said that good mail is kept here
-        scores = self._sample(folder) + store.copies.scores_in(
-            folder.id, name_of(dragged_out_of_spam), _SAMPLE
-        )
-        return sum(score >= _SPAMMY for score in scores), sum(score < _HAMMY for score in scores)
+        known = store.copies.newest_in(folder.id, name_of(dragged_out_of_spam), _SAMPLE)
+        scores = [(score, from_spam) for score, _, from_spam in known if score is not None]
+        scores += [(score, False) for score in self._sample(folder)]
+        # What is rescued looks like spam too, but it is not a message each from many senders.
+        senders = {
+            sender for score, sender, from_spam in known if from_spam and (score is None or score >= _SPAMMY)
+        }
+        spammy = sum(score >= _SPAMMY for score, from_spam in scores if not from_spam)
+        spammy += len(senders) if len(senders) >= _FULL_AT_LEAST else 0
+        return spammy, sum(score < _HAMMY for score, _ in scores)
 
     def _sample(self, folder: Folder) -> list[float]:
         """The scores of its newest mail that has never been scored."""

@@ -149,15 +149,17 @@ class Copies:
         query = "UPDATE copies SET leaving = ? WHERE folder = ? AND uid = ?"
         self._sql.run_each(query, [(leaving, copy.folder, copy.uid) for copy in copies])
 
-    def scores_in(self, folder: int, except_rule: str, limit: int) -> list[float]:
-        """How the folder's newest known mail was scored, but for any in or out of Spam by that rule."""
-        return self._sql.column(
-            f"""SELECT score FROM copies c CROSS JOIN decisions d USING (message)
-            LEFT JOIN ledger l USING (message)
-            LEFT JOIN placements p ON p.message = c.message AND p.account = d.account
-            WHERE folder = ? AND NOT marks & {Marks.DELETED:d} AND l.rule IS NOT ? AND p.place IS NOT 'spam'
-            ORDER BY uid DESC LIMIT ?""",
-            *(folder, except_rule, limit),
+    def newest_in(
+        self, folder: int, out_of_spam_rule: str, limit: int
+    ) -> list[tuple[float | None, str, bool]]:
+        """Of the folder's newest known mail: the score it was given, its sender, and whether it came from Spam."""
+        return self._sql.rows(
+            f"""SELECT score, sender_address, l.rule IS ? OR place IS 'spam' FROM copies c
+            CROSS JOIN folders f ON f.id = folder CROSS JOIN messages m ON m.id = c.message
+            LEFT JOIN decisions d ON d.message = m.id LEFT JOIN ledger l ON l.message = m.id
+            LEFT JOIN placements p ON p.message = m.id AND p.account = f.account
+            WHERE folder = ? AND NOT marks & {Marks.DELETED:d} ORDER BY uid DESC LIMIT ?""",
+            *(out_of_spam_rule, folder, limit),
         )
 
     def judged_uids(self, folder: int) -> list[int]:

@@ -66,3 +66,16 @@ def test_a_folder_full_of_spam_teaches_no_ham_until_the_person_vouches_for_it(tm
         world.person.drag(later, "Unsure", "Pfui")
         world.cycle()
         assert world.label(later) == "ham dragged"
+
+
+@pytest.mark.parametrize(("senders", "label"), [("abcdef", None), ("aaabbb", "ham dragged")])
+def test_spam_from_many_senders_put_in_a_bin_of_any_name_is_no_rescue(tmp_path, senders, label):
+    with MemoryWorld(tmp_path) as world:
+        world.person.create("Pfui")
+        world.trained()
+        mail = [world.person.put(letters.spam(sender=f"{name}@example.net")) for name in senders]
+        for raw in mail:
+            world.cycle()
+            world.person.drag(raw, "Junk", "Pfui")
+        world.cycle()
+        assert set(map(world.label, mail)) == {label}
