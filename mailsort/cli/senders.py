@@ -69,6 +69,7 @@ def show(context: Context, as_json: bool) -> None:
 
 def _change(context: Context, given: tuple[str, ...], wanted: "SenderList | None") -> None:
     from mailsort.services.senders import entry_for, list_sender
+    from mailsort.views.senders import change_text
 
     settings = context.settings
     entries = list(dict.fromkeys(map(entry_for, given)))  # a slip in one must change none
@@ -76,14 +77,4 @@ def _change(context: Context, given: tuple[str, ...], wanted: "SenderList | None
         if entry not in (*settings.senders.allow, *settings.senders.block):
             raise UsageError(f"{entry} is on neither list; see `mailsort senders list`.")
     for entry in entries:
-        before = list_sender(settings.path, entry, wanted).before
-        who = entry if "@" in entry else f"anyone at {entry}"
-        if wanted is None:
-            line = f"Removed {entry} from the {before} list: its mail is judged like any other."
-        elif before == wanted:
-            line = f"{entry} is already on the {wanted} list."
-        else:
-            effect = "stays in the Inbox" if wanted == "allow" else "goes to Spam"
-            line = f"{wanted.title()}ed: new mail from {who} {effect}."
-            line += f" It was on the {before} list." if before else ""
-        click.echo(printable(line))
+        click.echo(printable(change_text(list_sender(settings.path, entry, wanted))))

@@ -40,12 +40,12 @@ class SenderRules:
             lambda message: self.fails_checks(message, account),
         )
 
-    def trusts(self, message: Message | str, account: str | None = None) -> bool:
+    def trusts(self, message: Message, account: str | None = None) -> bool:
         """Whether the person has allowed this sender or written to it, and the server does not disown it."""
-        address = message if isinstance(message, str) else message.sender_address
+        address = message.sender_address
         entry = listed(address, self._lists)
         known = entry in self._lists.allow or (entry != address and self.address_book.written_to(address))
-        return known and (isinstance(message, str) or not self.fails_checks(message, account))
+        return known and not self.fails_checks(message, account)
 
     def blocked(self, message: Message) -> bool:
         return listed(message.sender_address, self._lists) in self._lists.block

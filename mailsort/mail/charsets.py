@@ -31,6 +31,7 @@ _LOOKS_LIKE_ASCII = ("utf_7", "iso2022", "hz")
 _GUESSES = ("cp1251", "koi8_r", *_DOUBLE_BYTE, "cp1253", "cp1255", "cp1256", "cp874")
 _SAMPLE_BYTES = 1024
 
+_LOW_BYTES = bytes(range(0x80))
 _HIGH_BYTES = bytes(range(0x80, 0x100))
 _HIGH_RUN = re.compile(rb"[\x80-\xff](?:[\x40-\x7e]?[\x80-\xff]){3,}")
 _FOREIGN_WORDS = re.compile(rb"[\x80-\xff](?:[ -;=-~]{0,2}[\x80-\xff]){0,1000}[\x40-\x7e]?")
@@ -90,11 +91,17 @@ def clean(text: str) -> str:
     """Composed (NFC), and without NULs, surrogates or the unseen characters that split words."""
     if text.isascii():
         return text.replace("\0", "")
-    text = _UNSEEN.sub("", text)
+    if "\0" in text or _UNSEEN.search(beyond_ascii(text)):
+        text = _UNSEEN.sub("", text)
     if unicodedata.is_normalized("NFC", text):
         return text
     # Normalising sorts each run of combining marks in quadratic time, so long runs are broken up.
     return unicodedata.normalize("NFC", _PILE_OF_MARKS.sub(r"\g<0> ", text))
+
+
+def beyond_ascii(text: str) -> str:
+    """Those characters alone. Most text has few, and this is many times faster than searching all of it."""
+    return text.encode("utf_8", "surrogatepass").translate(None, _LOW_BYTES).decode("utf_8", "surrogatepass")
 
 
 @lru_cache(maxsize=256)

@@ -17,7 +17,8 @@ def event_texts(calendar: str) -> list[str]:
             in_alarm = line[0] in "Bb"
         elif not in_alarm and _SHOWN.match(line):
             try:
-                texts.append(str(Contentline(line).parts()[2]).replace("\\n", "\n").strip())
+                _, _, value = Contentline(line).parts()  # type: ignore[no-untyped-call]
+                texts.append(str(value).replace("\\n", "\n").strip())
             except ValueError:
                 texts.append(line.partition(":")[2])
             if len(texts) == _MAX_PROPERTIES:

@@ -7,6 +7,8 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
+from mailsort.mail.charsets import beyond_ascii
+
 # Phonetic letters, Greek, Cyrillic, Armenian, Cherokee, small capitals, Coptic and Lisu.
 _OTHER = (
     "\u0250-\u02af\u0370-\u058f\u13a0-\u13ff\u1d00-\u1d2b\u2c80-\u2cff\ua4d0-\ua4f7\ua730\ua731\uab70-\uabbf"
@@ -31,8 +33,10 @@ def read_through(text: str) -> tuple[str, bool]:
     """The same, and whether a word mixed scripts to look like one."""
     if text.isascii():
         return text, False
-    text = _STYLED.sub(lambda letters: unicodedata.normalize("NFKC", letters[0]), text)
-    if not _SEAM.search(text):
+    rare = beyond_ascii(text)
+    if _STYLED.search(rare):
+        text = _STYLED.sub(lambda letters: unicodedata.normalize("NFKC", letters[0]), text)
+    if not _ANY_OTHER.search(rare) or not _SEAM.search(text):
         return text, False
     to_latin, to_cyrillic = _twins()
     words = [word for word in dict.fromkeys(_WORD.findall(text)) if _ANY_OTHER.search(word)]

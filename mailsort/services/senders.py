@@ -32,7 +32,7 @@ def list_sender(config: Path, sender: str, wanted: SenderList | None) -> SenderC
     """Put a sender on one list and take it off the other, or with None off both."""
     entry = entry_for(sender)
     before: SenderList | None = None
-    changed = {}
+    changed: dict[str, list[str]] = {}
     for name, entries in _written(config).items():
         # The other entries stay as the person spelled them.
         others = [written for written in entries if sender_entry(name, written) != entry]

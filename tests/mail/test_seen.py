@@ -59,6 +59,7 @@ def test_cases(name, text, hidden):
         ".a{height:0} .b{overflow:hidden}",
         ".a{position:absolute;clip:rect(0,0,0,0)}",
         ".a{transform:scale(0)}",
+        pytest.param(f"p{{top:{'9' * 5000}px}} .a{{display:none}}", id="a long number"),
         ".\\61{d\\69splay:/**/n\\6fne;display:nonsense}",
         "#it{display:none} .a{display:block}",
         ".a{display:none!important} #it{display:block}",

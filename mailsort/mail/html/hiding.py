@@ -1,10 +1,11 @@
 """Which stretches of an HTML page a reader cannot see."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 
 from mailsort.mail.html.colours import UNKNOWN
-from mailsort.mail.html.styles import Look, Style, may_hide
+from mailsort.mail.html.styles import Look, Style, inline_declarations, may_hide, read_style
 from mailsort.mail.html.tags import Element, Tag, read_tag
 
 _EMPTY = frozenset({"area", "base", "br", "col", "embed", "hr", "img", "input", "link", "meta", "wbr"})
@@ -20,6 +21,8 @@ _IMPLIED_ENDS = {
     "li": (("li",), "ul"),
     "a": (("a",), "table"),
 }
+# Escapes and comments disguise a declaration, and the others hide only together with one from elsewhere.
+_NOT_PLAINLY_HARMLESS = re.compile(r"\\|/\*|overflow|position|var\(", re.IGNORECASE)
 _LINK_STYLE = Style(colour=UNKNOWN)
 
 Hidden = dict[int, Look]
@@ -30,23 +33,30 @@ def find_hidden(tags: Sequence[Tag], distinct: Collection[Tag], cuts: list[str])
     """What neither a desktop nor a phone shows."""
     inline = [tag.style for tag in distinct if tag.style and (tag.alt or tag.name not in _EMPTY)]
     roots = [_root(name, distinct) for name in _ROOTS]
-    if sheets := [tag.source for tag in distinct if tag.name == "style" and tag.source]:
+    sheets = [tag.source for tag in distinct if tag.name == "style" and tag.source]
+    if sheets and _may_matter(sheets, inline):
         from mailsort.mail.html.selectors import TooMuchWorkError
-        from mailsort.mail.html.sheets import cascades, could_hide, read_sheets  # slow to import
+        from mailsort.mail.html.sheets import cascades, read_sheets  # slow to import
 
-        if rules := read_sheets(sheets):
-            if not could_hide(rules, inline):
-                return {}
-            try:
+        try:
+            if rules := read_sheets(sheets):
                 first, *others = cascades(rules)
                 hidden = _walk(tags, roots, first.style_of)
                 for cascade in others if hidden else ():
                     there = _walk(tags, roots, cascade.style_of)
                     hidden = {place: look for place, look in hidden.items() if place in there}
                 return hidden
-            except TooMuchWorkError:
-                cuts.append("the style sheets were too involved to apply")
+        except TooMuchWorkError:
+            cuts.append("the style sheets were too involved to apply")
     return _walk(tags, roots, None) if may_hide(inline) else {}
+
+
+def _may_matter(sheets: Sequence[str], inline: Sequence[Style]) -> bool:
+    """False if nothing could be hidden whatever their selectors match, which spares parsing most sheets."""
+    if may_hide(inline) or any(map(_NOT_PLAINLY_HARMLESS.search, sheets)):
+        return True
+    blocks = {block for sheet in sheets for block in re.split("[{}]", sheet) if ":" in block}
+    return may_hide([*inline, *filter(None, (read_style(inline_declarations(block)) for block in blocks))])
 
 
 def _root(name: str, distinct: Collection[Tag]) -> Tag:

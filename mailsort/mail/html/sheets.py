@@ -14,9 +14,9 @@ from mailsort.mail.html.styles import (
     Style,
     implied_declarations,
     inline_declarations,
-    may_hide,
     parsed_declarations,
     read_style,
+    with_short_numbers,
 )
 from mailsort.mail.html.tags import Element, attributes_of
 from mailsort.mail.limits import MAX_SELECTOR_STEPS
@@ -44,14 +44,6 @@ def read_sheets(elements: Sequence[str]) -> list[CssRule]:
         for rule in (_remembered if len(element) <= _LONGEST_REMEMBERED else _read_sheet)(element)
     ]
     return sorted(rules, key=lambda rule: specificity(rule.selector))
-
-
-def could_hide(rules: Sequence[CssRule], inline: Sequence[Style]) -> bool:
-    blocks = {id(rule.declarations): rule.declarations for rule in rules}.values()
-    # These hide only together with another declaration, which may be anywhere.
-    if any(name.lstrip("!") in ("overflow", "position") or "--" in name for css in blocks for name in css):
-        return True
-    return may_hide([*inline, *filter(None, map(read_style, blocks))])
 
 
 def cascades(rules: Sequence[CssRule]) -> Iterator["Cascade"]:
@@ -106,10 +98,8 @@ def _read_sheet(element: str) -> list[CssRule]:
     if "amp4email-boilerplate" in attributes:  # it hides the page only until AMP has started
         return []
     screens = _screens(parse_component_value_list(attributes.get("media", "")), _SCREENS)
-    try:
-        return list(_rules(parse_stylesheet(css.rpartition("</")[0] or css), screens, 0))
-    except ValueError:  # a number too long for Python to convert
-        return []
+    css = with_short_numbers(css.rpartition("</")[0] or css)
+    return list(_rules(parse_stylesheet(css), screens, 0))
 
 
 # A sender's template is the same from one message to the next.

@@ -27,6 +27,7 @@ _NEEDS_A_PARSER = re.compile(r"""\\|/\*|"[^";]*;[^";]*"|'[^';]*;[^';]*'|\([^();]
 _DISPLAY = re.compile(
     r"none|block|inline|flex|grid|table|list-item|contents|flow|in[hi]|unset|revert|var\(|-"
 )
+_LONG_NUMBER = re.compile(r"([0-9]{40})[0-9]+")
 _LENGTH = re.compile(r"([-+]?(?:\d{1,12}(?:\.\d*)?|\.\d+))([a-z%]*)")
 _PIXELS = {"": 1, "px": 1, "pt": 4 / 3, "pc": 16, "in": 96, "cm": 38, "mm": 3.8, "vw": 8, "vh": 8, "rem": 16}
 _OF_FONT = {"em": 1, "ex": 0.5, "ch": 0.5, "%": 0.01}
@@ -107,13 +108,18 @@ def inline_declarations(style: str) -> Declarations:
     if _NEEDS_A_PARSER.search(style):
         from tinycss2 import parse_blocks_contents  # many times slower than splitting
 
-        return parsed_declarations(parse_blocks_contents(style))
+        return parsed_declarations(parse_blocks_contents(with_short_numbers(style)))
     css: Declarations = {}
     for line in style.lower().split(";"):
         name, _, value = line.partition(":")
         value, _, priority = value.partition("!")
         _declare(css, name.strip(), value, "important" in priority)
     return css
+
+
+def with_short_numbers(css: str) -> str:
+    """Python refuses to convert a number with thousands of digits, which would stop tinycss2."""
+    return _LONG_NUMBER.sub(r"\1", css) if len(css) > _LONGEST_VALUE else css
 
 
 def parsed_declarations(nodes: Iterable[Any]) -> Declarations:
