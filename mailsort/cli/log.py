@@ -70,5 +70,11 @@ def _print_plain(store: "Store", text: str | None, limit: int, numbers: bool) ->
         click.echo(found_line(entries, len(found)))
     out = console()
     for each in entries:
-        for line in entry_lines(each, Palette(), numbers=numbers, whereabouts=text is not None):
+        for line in entry_lines(
+            each,
+            Palette(),
+            out.width if out.is_terminal else None,
+            numbers=numbers,
+            whereabouts=text is not None,
+        ):
             out.print(line, soft_wrap=True)

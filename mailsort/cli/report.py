@@ -47,8 +47,8 @@ def _fields(made: "Report") -> dict[str, object]:
         "before": made.before and asdict(made.before),
         "trend": [asdict(week) for week in made.trend],
         "likely_mistakes": [message_fields(known) for known in made.likely_mistakes],
-        "in_unsure": made.in_unsure,
-        "open_questions": made.open_questions,
+        "in_unsure": made.waiting.in_unsure,
+        "open_questions": made.waiting.questions,
         "questions": [message_fields(known) for known in made.questions],
         "good_in_spam": [
             message_fields(good.message)

@@ -6,10 +6,8 @@ from mailsort.learning.alarm import Alarm, current_alarm
 from mailsort.learning.judge import can_sort, starter_is_on
 from mailsort.services.account_data import StoredAccount, removed_accounts
 from mailsort.services.liveness import AccountHealth, AgentHealth, agent_health
-from mailsort.services.questions import count_questions
-from mailsort.services.rescue import likely_good
+from mailsort.services.waiting import Waiting, waiting
 from mailsort.settings.schema import Settings
-from mailsort.store.browse import Browse
 from mailsort.store.lock import agent_is_running
 from mailsort.store.store import Store
 
@@ -23,10 +21,7 @@ class Health:
     ready: bool
     """Whether enough is known for mail to be moved."""
     min_labels: int
-    in_unsure: int
-    questions: int
-    good_in_spam: int
-    """Some of it may be among the questions too."""
+    waiting: Waiting
     starter: bool
     alarm: Alarm | None
     removed_accounts: list[StoredAccount]
@@ -64,9 +59,7 @@ def health(store: Store, settings: Settings) -> Health:
             ham_labels=ham,
             ready=can_sort(store, settings),
             min_labels=settings.learning.min_labels,
-            in_unsure=len(Browse(store.sql).waiting_in_unsure()),
-            questions=count_questions(store),
-            good_in_spam=len(likely_good(store)),
+            waiting=waiting(store),
             starter=starter_is_on(settings),
             alarm=current_alarm(store),
             removed_accounts=removed_accounts(store, settings),

@@ -10,6 +10,7 @@ from mailsort.mail.parse import parse
 from mailsort.services.activity import USUAL_DAYS, Activity, activity
 from mailsort.services.questions import open_questions
 from mailsort.services.rescue import GoodInSpam, likely_good
+from mailsort.services.waiting import Waiting, waiting
 from mailsort.store.browse import Browse
 from mailsort.store.browse_activity import BrowseActivity
 from mailsort.store.messages import KnownMessage
@@ -50,10 +51,9 @@ class Report:
     """The least certain of the period's verdicts about which the person has said nothing."""
     trend: list[Activity]
     """Each of the last four weeks for which there are records, oldest first."""
-    in_unsure: int
-    open_questions: int
+    waiting: Waiting
     questions: list[KnownMessage]
-    """The most useful of them."""
+    """The most useful few."""
     good_in_spam: list[GoodInSpam]
     """All of it, oldest first."""
     unread_bulk: list[UnreadBulk]
@@ -81,8 +81,7 @@ def make_report(
             before=activity(store, 2 * since - until, since, account) if first < since < until else None,
             likely_mistakes=browse.known(_closest_calls(past, since, until, account)),
             trend=[activity(store, start, end, account) for start, end in reversed(weeks) if first < end],
-            in_unsure=len(browse.waiting_in_unsure(account)),
-            open_questions=len(questions),
+            waiting=waiting(store, account),
             questions=browse.known(questions[:LISTED_AT_MOST]),
             good_in_spam=[good for good in likely_good(store) if account in (None, good.account)],
             unread_bulk=list(islice(unread_bulk(store, account), _SENDERS_AT_MOST)),

@@ -12,6 +12,7 @@ from mailsort.services.cutoffs import STEPS, CutoffTrial, Past, depth
 from mailsort.terms import Verdict
 from mailsort.views.cells import fit
 from mailsort.views.palette import Palette
+from mailsort.views.wording import VERDICT_WORDS
 
 _EIGHTHS = " ▁▂▃▄▅▆▇█"
 _SHADES = {Verdict.HAM: "█", Verdict.UNSURE: "░", Verdict.SPAM: "▒"}
@@ -26,7 +27,7 @@ Cell = tuple[str, Style]
 def legend(palette: Palette) -> Text:
     """The verdicts' names in their colours."""
     shades = _SHADES if palette.monochrome else dict.fromkeys(Verdict, "■")
-    return Text(" ").join(Text(f"{shades[v]} {v}", palette.of(v)) for v in Verdict)
+    return Text(" ").join(Text(f"{shades[v]} {VERDICT_WORDS[v].lower()}", palette.of(v)) for v in Verdict)
 
 
 def h_against_s(trial: CutoffTrial, width: int, height: int, palette: Palette) -> Text:

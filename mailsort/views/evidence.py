@@ -9,7 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from mailsort.services.evidence import Evidence
-from mailsort.services.grounds import LISTED
+from mailsort.services.grounds import LISTED, Aspect, aspect_of
 from mailsort.services.vocabulary import one_side
 from mailsort.terms import Verdict
 from mailsort.text import counted, printable
@@ -64,7 +64,10 @@ class EvidenceView:
         if known and evidence.as_decided:
             start, style = outcome(known), outcome_style(known, self.palette)
         else:
-            start, style = VERDICT_WORDS[verdict], self.palette.of(verdict)
+            start, style = (
+                VERDICT_WORDS[verdict] + (", as judged now" if known else ""),
+                self.palette.of(verdict),
+            )
         return Text.assemble(
             (printable(f"{start}:"), style + Style(bold=True)),
             (f" {printable(why_it_happened(known, evidence.grounds, evidence.filing))}.", "bold"),
@@ -115,8 +118,9 @@ class EvidenceView:
         yield from self._starter()
         for cut in explanation.cuts:
             yield Text(f"Cut short: {printable(cut)}.", self.palette.unsure)
-        yield from self._rule("What would change it", width)
-        yield self._decisive()
+        if self.numbers or explanation.judgement.reason in LISTED:
+            yield from self._rule("What would change it", width)
+            yield self._decisive()
         yield from self._history(width)
         if self.way_to_numbers and not self.numbers:
             yield Text(f"\n{self.way_to_numbers} shows the score, H, S, q and each f(w).", self.palette.muted)
@@ -159,6 +163,8 @@ class EvidenceView:
     def _side(self, kind: Verdict, width: int) -> Iterator[Text]:
         palette = self.palette
         clues = one_side(self.evidence.explanation.clues, spammy=kind is Verdict.SPAM)
+        if not self.numbers:  # those that a person can recognise come first
+            clues.sort(key=lambda clue: aspect_of(clue.token) in (Aspect.FORM, Aspect.ROUTE))
         shown = clues[: self.tokens]
         digits = max([4, *(len(str(count)) for clue in shown for count in (clue.spam, clue.ham))])
         length = 4 if width < 44 else 6 if width < 60 else 12

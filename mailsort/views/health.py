@@ -12,7 +12,7 @@ from mailsort.settings.schema import Settings
 from mailsort.text import counted
 from mailsort.views.liveness import health_line
 from mailsort.views.records import local_time
-from mailsort.views.wording import activity_summary, ago, listed
+from mailsort.views.wording import activity_summary, ago, for_you, listed, waiting_parts
 
 _SYMPTOMS = {
     AlarmKind.CATCHES_COLLAPSED: "only {count:,} of the last {total:,} spam were caught",
@@ -36,9 +36,7 @@ def headline(health: Health) -> str:
         return f"Sorting has got worse: {symptom(health.alarm)}."
     if not health.ready:
         return f"Still learning, so nothing is moved. It needs {labels_needed(health)}."
-    if waiting := waiting_for_you(health):
-        return f"{line} For you to look at: {waiting}."
-    return f"{line} Nothing needs you."
+    return f"Working. {for_you(waiting_parts(health.waiting))}"
 
 
 def symptom(alarm: Alarm) -> str:
@@ -57,13 +55,6 @@ def _cure(alarm: Alarm) -> str:
     since = datetime.fromtimestamp(int(alarm.since)).isoformat()
     stated = " --stated" if alarm.cause is Cause.CORRECTIONS else ""
     return f"`mailsort undo --lessons{stated} --since {since}` takes back {counted(alarm.lessons, 'lesson')}."
-
-
-def waiting_for_you(health: Health) -> str:
-    parts = [f"{health.good_in_spam:,} likely good in Spam"] if health.good_in_spam else []
-    parts += [counted(health.questions, "question")] if health.questions else []
-    parts += [f"{health.in_unsure:,} in Unsure"] if health.in_unsure else []
-    return listed(parts)
 
 
 def labels_needed(health: Health) -> str:
@@ -92,7 +83,7 @@ def account_facts(account: AccountHealth) -> str:
 
 
 def learned(health: Health) -> str:
-    return f"{counted(health.ham_labels, 'good message')} and {health.spam_labels:,} spam, since the start"
+    return f"{counted(health.ham_labels, 'good message')} and {health.spam_labels:,} spam in all"
 
 
 def status_rows(health: Health, recent: Activity, settings: Settings) -> Iterator[tuple[str, str]]:
@@ -119,9 +110,10 @@ def status_rows(health: Health, recent: Activity, settings: Settings) -> Iterato
         if alarm.lessons:
             yield "", _cure(alarm)
     yield f"Last {USUAL_DAYS} days", activity_summary(recent)
-    if waiting := waiting_for_you(health):
-        yield "For you", f"{waiting}; see Review in `mailsort tui`"
-    yield "Learned", learned(health)
+    if waiting := listed(waiting_parts(health.waiting)):
+        yield "For you", waiting
+        yield "", "see Review in `mailsort tui`, or `mailsort report`"
+    yield "Learned from", learned(health)
     yield (
         "Method",
         settings.scoring.method + (", with the starter to fill the gaps" if health.starter else ""),

@@ -1,19 +1,21 @@
 """The log: for each message what happened to it, and under that why, and what has happened since."""
 
 from collections.abc import Iterator
+from textwrap import wrap
 
 from rich.text import Text
 
 from mailsort.services.log import LogEntry
 from mailsort.text import printable
-from mailsort.views.cells import long_time, mail_text, outcome_cell
+from mailsort.views.cells import long_time, mail_text, outcome_cell, sender_name, short_time
 from mailsort.views.filing import filing_line
 from mailsort.views.palette import Palette
 from mailsort.views.reasons import why_it_happened
-from mailsort.views.records import message_line
+from mailsort.views.records import cut, message_line
 from mailsort.views.wording import label_grounds, label_story, outcome, place, score_text
 
 _INDENT = " " * 8
+_ROOMY = 120
 
 
 def found_line(entries: list[LogEntry], total: int) -> str:
@@ -37,16 +39,27 @@ def why_line(entry: LogEntry, palette: Palette) -> Text:
     )
 
 
-def entry_lines(entry: LogEntry, palette: Palette, *, numbers: bool, whereabouts: bool) -> Iterator[Text]:
+def entry_lines(
+    entry: LogEntry, palette: Palette, width: int | None, *, numbers: bool, whereabouts: bool
+) -> Iterator[Text]:
+    """With no width, as in a pipe, no line is cut or wrapped."""
     known = entry.message
-    yield Text.assemble(
-        (f"{known.id:6}  {long_time(entry.at)}  ", palette.muted),
+    about = message_line(known)
+    if width and width < _ROOMY:
+        about = f"{cut(sender_name(known.sender), 16)}: {known.subject or '(no subject)'}"
+    line = Text.assemble(
+        (f"{known.id:6}  {short_time(entry.at) if width else long_time(entry.at):6}  ", palette.muted),
         outcome_cell(known, palette),
-        " " * max(18 - len(outcome(known)), 2),
-        mail_text(message_line(known)),
+        " " * max(17 - len(outcome(known)), 2),
+        mail_text(about),
     )
+    if width:
+        line.truncate(width, overflow="ellipsis")
+    yield line
     for detail in _details(entry, numbers, whereabouts):
-        yield Text(_INDENT + printable(detail[0].upper() + detail[1:] + "."), palette.muted)
+        sentence = printable(f"{detail[0].upper()}{detail[1:].rstrip('.')}.")
+        for part in wrap(sentence, max(width - len(_INDENT), 20)) if width else [sentence]:
+            yield Text(_INDENT + part, palette.muted)
 
 
 def _details(entry: LogEntry, numbers: bool, whereabouts: bool) -> Iterator[str]:

@@ -52,8 +52,10 @@ def why(grounds: Grounds) -> str:
             return "nothing tells good mail from spam until some of each has been learned"
         return "nothing in it has been seen often enough to tell"
     if grounds.verdict is Verdict.UNSURE:
+        if spammy and hammy and spammy[0].aspect is hammy[0].aspect:
+            return f"signs of both spam and good mail in its {_ASPECTS[spammy[0].aspect].removeprefix('a ')}"
         if spammy and hammy:
-            return f"mixed signs, with {_phrase(spammy[:1], 'spam')}, but {_phrase(hammy[:1], 'good mail')}"
+            return f"it has both {_phrase(spammy[:1], 'spam')} and {_phrase(hammy[:1], 'good mail')}"
         return (
             f"too little to go on, just {_phrase((spammy or hammy)[:1], 'spam' if spammy else 'good mail')}"
         )
@@ -67,7 +69,9 @@ def _phrase(signs: Sequence[Sign], kind: str) -> str:
     """Of one sign or two."""
     if len(signs) == 2 and signs[0].witness is not signs[1].witness:
         signs = signs[:1]
-    things = " and ".join(_ASPECTS[sign.aspect] for sign in signs)
+    things = " and ".join(
+        words for aspect, words in _ASPECTS.items() if any(sign.aspect is aspect for sign in signs)
+    )
     return {
         Witness.ONE_SIDE: f"{things} that you have seen only in {kind}",
         Witness.BOTH_SIDES: f"{things} more usual in your {kind}",

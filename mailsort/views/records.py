@@ -48,7 +48,11 @@ def _move_fields(move: "OwnMove") -> dict[str, object]:
 
 
 def message_line(known: "KnownMessage") -> str:
-    return printable(f"{known.sender[:40]}: {known.subject[:80] or '(no subject)'}")
+    return printable(f"{cut(known.sender, 60)}: {cut(known.subject, 80) or '(no subject)'}")
+
+
+def cut(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 1] + "…"
 
 
 def local_time(seconds: float) -> str:

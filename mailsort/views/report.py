@@ -14,8 +14,8 @@ from mailsort.terms import DAY
 from mailsort.text import counted, printable
 from mailsort.views.cells import fit, mail_text, sender_name
 from mailsort.views.palette import Palette
-from mailsort.views.records import local_time
-from mailsort.views.wording import listed, moves_made, outcome
+from mailsort.views.records import cut, local_time
+from mailsort.views.wording import for_you, listed, moves_made, outcome, waiting_parts
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,33 +54,31 @@ def trend_line(report: Report) -> str:
     if not (before := report.before):
         return "There is no earlier period to compare with yet."
     mistakes = counted(before.corrected + before.missed_spam, "correction")
-    return f"The period before: {counted(before.judged, 'new message')}, {moves_made(before)}; {mistakes}."
+    return f"The period before: {before.judged:,} new, {moves_made(before)}; {mistakes}."
 
 
 def to_do_line(report: Report) -> str:
-    parts = [f"{len(report.good_in_spam):,} likely good in Spam"] if report.good_in_spam else []
-    parts += [counted(report.open_questions, "question")] if report.open_questions else []
-    parts += [f"{report.in_unsure:,} in Unsure"] if report.in_unsure else []
-    return f"For you to look at: {listed(parts)}." if parts else "Nothing needs you."
+    return for_you(waiting_parts(report.waiting))
 
 
 def sections(report: Report) -> Iterator[ReportSection]:
     """The lists of messages, leaving out the empty ones."""
     soon = report.soon_purged
     if good := report.good_in_spam[: max(len(soon), LISTED_AT_MOST)]:
-        warning = f", so {len(soon):,} may go soon" if soon else ""
+        warning = f"; {len(soon):,} may go soon" if soon else ""
         yield ReportSection(
             "Likely good mail in Spam",
-            f"Many providers purge Spam after {PURGED_AFTER_DAYS} days{warning}. Drag out what you want.",
+            f"Drag out what you want: Spam is often purged after {PURGED_AFTER_DAYS} days{warning}.",
             [ReportRow(f"{counted(int(each.age_days), 'day')} old", each.message) for each in good],
             len(report.good_in_spam) - len(good),
         )
-    if report.questions:
+    shown = {each.message.id for each in good}
+    if questions := [known for known in report.questions if known.id not in shown]:
         yield ReportSection(
             "Questions",
             "Spam or not? The signs disagree. Answer under Review in `mailsort tui`.",
-            [ReportRow(local_time(known.at).partition(" ")[0], known) for known in report.questions],
-            report.open_questions - len(report.questions),
+            [ReportRow(local_time(known.at).partition(" ")[0], known) for known in questions],
+            report.waiting.questions - len(report.questions),
         )
     if report.likely_mistakes:
         yield ReportSection(
@@ -102,14 +100,15 @@ class ReportView:
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         report, muted, width = self.report, self.palette.muted, options.max_width
         yield Text(report_headline(report), "bold")
-        yield Text(f"{corrections_line(report.activity)} {to_do_line(report)}")
+        yield Text(corrections_line(report.activity))
+        yield Text(to_do_line(report))
         yield Text(trend_line(report), muted)
         for section in sections(report):
             yield from self._heading(section.title, section.advice)
             room = max(len(row.note) for row in section.rows)
             for row in section.rows:
                 known = row.message
-                about = mail_text(f"{sender_name(known.sender)[:24]}: {known.subject or '(no subject)'}")
+                about = mail_text(f"{cut(sender_name(known.sender), 24)}: {known.subject or '(no subject)'}")
                 line = fit(
                     Text.assemble((f"{known.id:6}  {printable(row.note):{room}}  ", muted), about), width
                 )

@@ -1,16 +1,17 @@
 """Why a message is put before the person, and what came of their answer."""
 
-from collections import Counter
+from collections import defaultdict
 
 from rich.text import Text
 
 from mailsort.services.review import Doubt
+from mailsort.services.waiting import Waiting
 from mailsort.services.workspace import Marked, ToReview, Unmarked
 from mailsort.store.questions import Question
 from mailsort.terms import Label, Source
 from mailsort.text import counted, printable
 from mailsort.views.palette import Palette
-from mailsort.views.wording import FOLDER_WORDS, listed
+from mailsort.views.wording import FOLDER_WORDS, for_you, listed, waiting_parts
 
 _SIGNS = {
     Source.SETTLED: "You left it where it was",
@@ -31,18 +32,11 @@ _DOUBTS = {
     "maybe-rescued": "you may have taken it out of Spam",
     "taken-back": "its lesson was taken back",
 }
-_KINDS = {
-    "good in Spam": "{:,} likely good in Spam",
-    "question": "{:,} question{}",
-    "in Unsure": "{:,} in Unsure",
-    "odd label": "{:,} odd label{}",
-    "to file": "{:,} to file",
-}
 
 
 def kind_of(review: ToReview, message: int) -> str:
     doubt = review.queue.doubts.get(message)
-    if message in review.queue.questions and doubt is not Doubt.UNSURE:
+    if message in review.queue.questions:
         return "question"
     if message in review.good_in_spam or doubt is Doubt.HAM_IN_SPAM:
         return "good in Spam"
@@ -58,18 +52,14 @@ def kind_cell(review: ToReview, message: int, palette: Palette) -> Text:
 
 
 def review_headline(review: ToReview) -> str:
-    """By the same counts as `status`, in which one message can be both likely good and a question."""
-    kinds = Counter(kind_of(review, known.id) for known in review.messages)
-    listed_now = {known.id for known in review.messages}
-    kinds["question"] = len(listed_now & review.queue.questions.keys())
-    kinds["good in Spam"] += sum(
-        kind_of(review, id) == "question" for id in listed_now & review.good_in_spam.keys()
-    )
-    parts = [
-        form.format(kinds[kind], "s" * (kinds[kind] > 1)) for kind, form in _KINDS.items() if kinds[kind]
-    ]
-    both = " Some count twice." if kinds.total() > len(listed_now) else ""
-    return f"For you to look at: {listed(parts)}.{both}" if parts else "Nothing needs you."
+    by_kind = defaultdict(list)
+    for known in review.messages:
+        by_kind[kind_of(review, known.id)].append(known.id)
+    good = [*by_kind["good in Spam"], *(id for id in by_kind["question"] if id in review.good_in_spam)]
+    parts = waiting_parts(Waiting.among(by_kind["question"], good, by_kind["in Unsure"]))
+    parts += [counted(len(by_kind["odd label"]), "odd label")] if by_kind["odd label"] else []
+    parts += [f"{len(by_kind['to file']):,} to file"] if by_kind["to file"] else []
+    return for_you(parts)
 
 
 def asking(review: ToReview, message: int, palette: Palette) -> Text:

@@ -23,7 +23,6 @@ from mailsort.views.health import (
     headline,
     labels_needed,
     symptom,
-    waiting_for_you,
 )
 from mailsort.views.palette import Palette
 
@@ -49,8 +48,6 @@ def status_line(status: WorkspaceStatus, palette: Palette) -> Text:
         facts.append(Text("sorting has got worse" + " (L)" * bool(health.alarm.lessons), palette.spam))
     if not health.ready:
         facts.append(Text("still learning", palette.unsure))
-    if waiting := waiting_for_you(health):
-        facts.append(Text(waiting))
     facts.append(Text(f"learned from {counted(health.ham_labels + health.spam_labels, 'message')}"))
     return Text(" · ", no_wrap=True, overflow="ellipsis", style=palette.muted).join(facts)
 

@@ -10,6 +10,7 @@ from mailsort.text import counted
 
 if TYPE_CHECKING:
     from mailsort.services.activity import Activity
+    from mailsort.services.waiting import Waiting
     from mailsort.store.messages import KnownMessage
     from mailsort.store.placements import Whereabouts
 
@@ -80,6 +81,22 @@ def activity_summary(activity: "Activity") -> str:
         return "no new mail"
     corrected = f"; you reversed {counted(activity.corrected, 'move')}" if activity.corrected else ""
     return f"{counted(activity.judged, 'new message')}, {moves_made(activity)}{corrected}"
+
+
+def waiting_parts(waiting: "Waiting") -> list[str]:
+    """No message is counted twice."""
+    both, parts = waiting.asked_good_in_spam, []
+    if waiting.questions:
+        parts.append(
+            counted(waiting.questions, "question") + (f" ({both:,} likely good in Spam)" if both else "")
+        )
+    if unasked := waiting.good_in_spam - both:
+        parts.append(f"{unasked:,} {'more ' * bool(both)}likely good in Spam")
+    return parts + [f"{waiting.in_unsure:,} in Unsure"] * bool(waiting.in_unsure)
+
+
+def for_you(parts: Sequence[str]) -> str:
+    return f"For you: {listed(parts)}." if parts else "Nothing needs you."
 
 
 def listed(parts: Sequence[str]) -> str:

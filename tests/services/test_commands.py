@@ -136,7 +136,7 @@ def test_search_takes_text_literally_in_any_case(memory_world, run, text, found)
 def test_health_gives_the_cause_in_one_line(memory_world, run):
     def line(exit_code):
         [said] = run("health", exit_code=exit_code).out.splitlines()
-        assert first_line(run("status")).startswith(said)
+        assert first_line(run("status")).startswith(said.removesuffix(": watching home."))
         return said
 
     assert "not running" in line(1)

@@ -84,8 +84,8 @@ ONLY_SPAM, MOSTLY_SPAM, ONLY_HAM, UNSEEN = (9, 0, 0.99), (9, 1, 0.99), (0, 9, 0.
         (
             {"a": ONLY_SPAM, "from:b": ONLY_HAM},
             True,
-            "mixed signs, with words that you have seen only in spam, "
-            "but sender details that you have seen only in good mail",
+            "it has both words that you have seen only in spam "
+            "and sender details that you have seen only in good mail",
         ),
         ({"a": (2, 1, 0.7)}, False, "too little to go on, just words more usual in your spam"),
     ],

@@ -23,7 +23,7 @@ async def test_it_opens_on_the_newest_and_enter_opens_the_evidence(cabinet):
     async with opened(cabinet.settings) as pilot:
         await lists(pilot, "newer", "older")
         await press(pilot, "enter")
-        await see(pilot, "Moved to Unsure: mixed signs", "jackpot")
+        await see(pilot, "Moved to Unsure: signs of both", "jackpot")
         await press(pilot, "x")
         await see(pilot, "both-below-q", "ham_esf=1")
         await press(pilot, "J")
@@ -134,8 +134,10 @@ async def test_an_empty_database_says_what_to_do_and_no_key_fails(tmp_path):
             await see(pilot, "Nothing to review")
             await press(pilot, "n", "3")
             await see(pilot, "No token tells good mail from spam yet")
-            await press(pilot, "enter", "4", "u")
-            await see(pilot, "against spam (S)", "nothing to undo")
+            await press(pilot, "enter", "4", "5", "v", "6", "x", "7", "4")
+            await see(pilot, "No decisions yet.")
+            await press(pilot, "1", "u")
+            await see(pilot, "nothing to undo")
 
 
 async def test_a_locked_database_gives_a_notice_and_the_keys_go_on_working(cabinet, monkeypatch):

@@ -26,7 +26,6 @@ async def test_good_mail_in_spam_is_asked_about_and_brought_out_with_one_key(mem
     raw = world.person.put(letters.ham(subject="agenda lost"), "Junk")
     world.cycle()
     async with opened(world.settings) as pilot:
-        await see(pilot, "1 likely good in Spam")
         await press(pilot, "7")
         await see(pilot, "b shows what it would do")
         await press(pilot, "b")
@@ -35,7 +34,9 @@ async def test_good_mail_in_spam_is_asked_about_and_brought_out_with_one_key(mem
         await press(pilot, "enter")
         await see(pilot, "on: good mail is taken out")
         await press(pilot, "2")
-        await see(pilot, "It was found in Spam, but", "Bring it out (n)")
+        await see(
+            pilot, "It was found in Spam, but", "Bring it out (n)", "1 question (1 likely good in Spam)"
+        )
         await press(pilot, "n")
         await see(pilot, "Nothing to review", "Marked as not spam")
     world.cycle()

@@ -13,7 +13,7 @@ from tests.support.terminal import WIDE, press, see, settle
 NOON = 1_780_315_200
 MAIL = [
     ("Allotment Club", "Minutes and the garden budget", HAMMY, None),
-    ("Prize Workspace", "Your jackpot is unclaimed", SPAMMY, None),
+    ("Prize Desk", "Your jackpot is unclaimed", SPAMMY, None),
     ("Accounts", "Invoice 2291", WEAK, Label.SPAM),
     ("読書会", "次回の予定について", {"agenda": 0.01, "minutes": 0.1}, None),
     ("Print Shop", "Your order", WEAK, None),
@@ -42,8 +42,8 @@ def settings(cabinet, monkeypatch):
 @pytest.mark.parametrize(
     ("keys", "size", "phrases"),
     [
-        pytest.param([], WIDE, ["1 of 6", "H and S are both below q"], id="decisions-wide"),
-        pytest.param(["t", "enter"], (80, 24), ["H and S are both below q", "Spammy 7"], id="evidence-light"),
+        pytest.param([], WIDE, ["1 of 6", "Moved to Unsure: signs of both"], id="decisions-wide"),
+        pytest.param(["t", "x"], (80, 24), ["both-below-q", "ham_esf=1"], id="evidence-light"),
         pytest.param(["2"], (80, 24), ["It waits in Unsure", "Subject: Fwd"], id="review"),
         pytest.param(["4"], (80, 24), ["both below q", "Press e"], id="overview"),
     ],

@@ -27,7 +27,6 @@ class MailsortApp(App[None]):
     TITLE = "mailsort"
     CSS_PATH = "mailsort.tcss"
     BINDINGS: ClassVar[list[BindingType]] = [
-        key("u", "undo", "Undo", "Take back the last marking, and its move"),
         key("t", "switch_theme", "Light or dark", "Switch between the light and the dark theme", show=False),
         key("question_mark", "help", "Help", "Show the keys, and what the numbers mean"),
         key("q", "quit", "Quit", "Quit; the agent goes on"),

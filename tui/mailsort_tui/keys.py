@@ -10,6 +10,9 @@ def key(keys: str, action: str, name: str, meaning: str, *, show: bool = True) -
     return Binding(keys, action, name, show=show, tooltip=meaning, id=_OURS + action)
 
 
+UNDO = key("u", "app.undo", "Undo", "Take back the last answer, and its move")
+
+
 def active_keys(screen: Screen[object]) -> list[list[ActiveBinding]]:
     """What can be done on this screen now, with the keys of each action together."""
     by_action: dict[str, list[ActiveBinding]] = {}

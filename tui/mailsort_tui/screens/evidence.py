@@ -8,7 +8,7 @@ from textual.screen import Screen
 from textual.widgets import Footer
 
 from mailsort.terms import Label
-from mailsort_tui.keys import key
+from mailsort_tui.keys import UNDO, key
 from mailsort_tui.session import DatabaseSession
 from mailsort_tui.widgets.evidence_panel import EvidencePanel
 from mailsort_tui.widgets.message_list import MessageList
@@ -20,6 +20,7 @@ class EvidenceScreen(Screen[None]):
         key("escape,q", "dismiss", "Back", "Go back to the list"),
         key("s", "mark('spam')", "Spam", "Mark as spam: learn it, and move it to Spam"),
         key("n", "mark('ham')", "Not spam", "Mark as not spam: learn it, and move it to the Inbox"),
+        UNDO,
         key("J", "step(1)", "Next", "Show the next message of the list"),
         key("K", "step(-1)", "Previous", "Show the previous message of the list", show=False),
         key("x", "numbers", "Numbers", "Show or hide the score, H, S, q and every clue with its f(w)"),

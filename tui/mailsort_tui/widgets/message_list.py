@@ -14,7 +14,7 @@ from mailsort.store.messages import KnownMessage
 from mailsort.terms import Label
 from mailsort.views import cells
 from mailsort.views.review import marked
-from mailsort_tui.keys import key
+from mailsort_tui.keys import UNDO, key
 from mailsort_tui.session import Answer, DatabaseSession
 from mailsort_tui.widgets.listing import GUTTER, Column, Listing
 
@@ -34,6 +34,7 @@ class MessageList(Listing[KnownMessage]):
         key("enter", "open", "Why", "Show why the message got its verdict"),
         key("s", "mark('spam')", "Spam", "Mark as spam: learn it, and move it to Spam"),
         key("n", "mark('ham')", "Not spam", "Mark as not spam: learn it, and move it to the Inbox"),
+        UNDO,
         key("plus", "list_sender('allow')", "Allow sender", "Always keep this sender's mail", show=False),
         key(
             "minus",
