@@ -4,7 +4,6 @@ A sender is who the receiving server vouches for. Mail that fails its checks los
 and forwarders fail them too.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from mailsort.learning.correspondents import AddressBook
@@ -32,13 +31,24 @@ class SenderRules:
         self.address_book = AddressBook(store, settings)
 
     def overrule(self, judgement: Judgement, message: Message, account: str | None = None) -> Judgement:
-        return overrule(
-            judgement,
-            message,
-            self._lists,
-            self.address_book.written_to,
-            lambda message: self.fails_checks(message, account),
+        lists = self._lists
+        if judgement.verdict is not Verdict.SPAM and not (lists.allow or lists.block):
+            return judgement  # most mail, which is spared reading the address
+        address = message.sender_address
+        entry = listed(address, lists)
+        if entry in lists.allow:
+            if not self.fails_checks(message, account):
+                return replace(judgement, verdict=Verdict.HAM, reason=Reason.ALLOW_LIST)
+            entry = listed(address, Senders(block=lists.block))
+        if entry is not None:
+            judgement = replace(judgement, verdict=Verdict.SPAM, reason=Reason.BLOCK_LIST)
+        # Blocking this very address is more particular than having written to it; blocking its domain is not.
+        spared = (
+            judgement.verdict is Verdict.SPAM and entry != address and self.address_book.written_to(address)
         )
+        if spared and not self.fails_checks(message, account):
+            return replace(judgement, verdict=Verdict.UNSURE, reason=Reason.CORRESPONDENT)
+        return judgement
 
     def trusts(self, message: Message, account: str | None = None) -> bool:
         """Whether the person has allowed this sender or written to it, and the server does not disown it."""
@@ -76,36 +86,6 @@ class SenderRules:
         """Note the recipients of a message in Sent, if the person wrote it."""
         if not self.fails_checks(message, account):
             self.address_book.note_sent(message, at)
-
-
-def overrule(
-    judgement: Judgement,
-    message: Message,
-    senders: Senders,
-    written_to: Callable[[str], bool],
-    fails_checks: Callable[[Message], bool] = lambda message: disowns(
-        server_checks(message), message.sender_address
-    ),
-) -> Judgement:
-    if judgement.verdict is not Verdict.SPAM and not (senders.allow or senders.block):
-        return judgement  # most mail, which is spared reading the address
-    address = message.sender_address
-    entry = listed(address, senders)
-    if entry in senders.allow:
-        if not fails_checks(message):
-            return replace(judgement, verdict=Verdict.HAM, reason=Reason.ALLOW_LIST)
-        entry = listed(address, Senders(block=senders.block))
-    if entry is not None:
-        judgement = replace(judgement, verdict=Verdict.SPAM, reason=Reason.BLOCK_LIST)
-    # Blocking this very address is more particular than having written to it; blocking its domain is not.
-    if (
-        judgement.verdict is Verdict.SPAM
-        and entry != address
-        and written_to(address)
-        and not fails_checks(message)
-    ):
-        return replace(judgement, verdict=Verdict.UNSURE, reason=Reason.CORRESPONDENT)
-    return judgement
 
 
 def listed(address: str, senders: Senders) -> str | None:

@@ -2,7 +2,7 @@
 
 SpamAssassin's report_safe, Amavis's defanging and MailScanner's attachment action all make one. A sender
 can imitate it, to have a decoy read in place of what the reader sees, so the report's own text is dropped
-only where the route shows that it was written after the message came in.
+only if it reads as a notice, and the route shows that it was written after the message came in.
 """
 
 import re
@@ -15,9 +15,9 @@ from mailsort.mail.other_filters import calls_it_spam, untagged
 from mailsort.mail.route import read_hop
 from mailsort.mail.transfer import decode_transfer
 
-_DESCRIPTION = re.compile(r"original message before|spam", re.IGNORECASE)
+_DESCRIPTION = re.compile(r"original message before", re.IGNORECASE)
 _FILTERS_OWN_ADDRESS = re.compile(r"postmaster|mailer-daemon|amavis|mailscanner|r?spam|quarantine")
-_ABOUT_SPAM = re.compile(rb"spam|junk|filter|scan|original|attach|warning", re.IGNORECASE)
+_ABOUT_SPAM = re.compile(rb"spam|junk|filt[er]|scan|original|attach|warning", re.IGNORECASE)
 _RULE_WITH_POINTS = re.compile(rb"^[ *]*-?\d+\.\d+ [A-Z][A-Z0-9_]{3,}", re.MULTILINE)
 _LINK = re.compile(rb"(?:://|www\.)([\w.-]+)")
 _ROUTE_FIELDS = ("received", "authentication-results")
@@ -47,13 +47,13 @@ def unwrap_report(top: Part) -> Unwrapped | None:
     original = last.children[0] if last.children else read_tree(decode_transfer(last.body, last.encoding))[0]
     entry = next((hop for hop in _hops(top) if not read_hop(hop).local), None)
     made_here = entry is None or entry in _hops(original)
+    genuine = made_here and _is_notice(report, last)
     sender = main_address(_value(top, "from"))
-    if sender == main_address(_value(original, "from")):
-        if not (_subject(top) == _subject(original) or (marked and made_here and _is_notice(report, last))):
-            return None
-    elif not (made_here and _FILTERS_OWN_ADDRESS.match(sender) and top.content_type != "multipart/report"):
+    alike = sender == main_address(_value(original, "from")) and _subject(top) == _subject(original)
+    from_filter = _FILTERS_OWN_ADDRESS.match(sender) and top.content_type != "multipart/report"
+    if not (alike or (genuine and (marked or from_filter))):
         return None
-    if made_here and (entry is not None or _is_notice(report, last)):
+    if genuine:
         return Unwrapped(original, [], [])
     route = [] if made_here else [field for field in top.fields if field[0].lower() in _ROUTE_FIELDS]
     return Unwrapped(original, report, route)

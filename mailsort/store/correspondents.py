@@ -5,11 +5,6 @@ from collections.abc import Iterable
 from mailsort.store.sql import Sql, as_json
 from mailsort.terms import Label, Source
 
-# Derived rather than stored, so that dragging the message back out of Spam restores the entry.
-_CANCELLING = """FROM messages m JOIN ledger l ON l.message = m.id
-    WHERE m.sender_address = address AND l.label = 'spam' AND l.source IN ('dragged', 'marked')
-    AND l.labelled_at > written_at"""
-
 
 class Correspondents:
     def __init__(self, sql: Sql) -> None:
@@ -56,26 +51,4 @@ class Correspondents:
             """SELECT DISTINCT m.id FROM own_addresses o CROSS JOIN messages m ON m.sender_address = o.address
             CROSS JOIN copies c ON c.message = m.id WHERE NOT o.vetted AND c.received_at = ?""",
             received_at,
-        )
-
-    def is_own(self, address: str) -> bool:
-        """Whether the person has sent mail from this address."""
-        return bool(self._sql.value("SELECT ? IN (SELECT address FROM own_addresses)", address))
-
-    def includes(self, address: str) -> bool:
-        return bool(
-            self._sql.value(
-                f"""SELECT 1 FROM correspondents WHERE address = ?
-                AND address NOT IN (SELECT address FROM own_addresses)
-                AND NOT EXISTS (SELECT 1 {_CANCELLING})""",
-                address,
-            )
-        )
-
-    def drop_if_cancelled_by(self, message: int) -> None:
-        """Make a cancellation outlast the label that it rests on."""
-        self._sql.run(
-            f"""DELETE FROM correspondents WHERE address = (SELECT sender_address FROM messages WHERE id = ?1)
-            AND EXISTS (SELECT 1 {_CANCELLING} AND m.id = ?1)""",
-            message,
         )
