@@ -8,6 +8,7 @@ from mailsort.settings.schema import Settings
 from mailsort.store.store import Store
 from mailsort.terms import Label, Source
 
+_DELIVERY_FIELDS = ("Delivered-To", "X-Original-To", "Envelope-To", "List-Id", "Received-SPF")
 _JUNKED_BY_HAND = (Source.DRAGGED, Source.MARKED)
 
 
@@ -22,17 +23,19 @@ class AddressBook:
         }
 
     def note_sent(self, message: Message, at: float) -> None:
-        if self._written_by_person(message):
-            self._rows.add(message.sender_address, message.recipients, at)
+        """Mail that the person received gets into Sent too, by a slip or to keep a thread together."""
+        sender = message.sender_address
+        if self._surely_own(sender):
+            self._rows.add(sender, message.recipients, at)
+        elif not self._was_received(message):
+            # Some clients' copies have a route, so one alone leaves it open who wrote the message.
+            if not (routed := _has_route(message)) or not self._is_friend(sender):
+                self._rows.add(sender, message.recipients, at, vetted=not routed)
 
     def is_own(self, address: str) -> bool:
-        if address in self._configured:
-            return True
-        vetted = self._rows.vetted(address)
-        if vetted is None or vetted:
-            return bool(vetted)
-        # Good mail comes from a friend, and seldom from oneself.
-        return self._rows.last_labelled(address, Label.HAM, tuple(Source)) is None
+        return self._surely_own(address) or (
+            self._rows.vetted(address) is not None and not self._sends_good_mail(address)
+        )
 
     def written_to(self, address: str) -> bool:
         written_at = self._rows.written_at(address)
@@ -58,19 +61,26 @@ class AddressBook:
         messages = (parse(text) for text in texts if text)
         return any(address in m.recipients and not self.is_own(m.sender_address) for m in messages)
 
-    def _written_by_person(self, message: Message) -> bool:
-        """Mail that they received gets into Sent too, by a slip or to keep a thread together."""
-        sender = message.sender_address
-        if sender in self._configured or self._rows.vetted(sender):
-            return True
-        if any(address != sender and self.is_own(address) for address in message.recipients):
-            return False
-        if sender.partition("@")[0] in self._configured:  # a user name without a domain
-            return True
-        return not _was_delivered(message) and self._store.messages.find(identify(message.raw)) is None
+    def _surely_own(self, address: str) -> bool:
+        return address in self._configured or bool(self._rows.vetted(address))
+
+    def _sends_good_mail(self, address: str) -> bool:
+        """Good mail comes from a friend, and seldom from oneself."""
+        return self._rows.last_labelled(address, Label.HAM, tuple(Source)) is not None
+
+    def _is_friend(self, address: str) -> bool:
+        return self.written_to(address) or self._sends_good_mail(address)
+
+    def _was_received(self, message: Message) -> bool:
+        return (
+            any(map(self._surely_own, message.recipients))
+            or any(map(message.header, _DELIVERY_FIELDS))
+            or (bool(message.header("Return-Path")) and _has_route(message))
+            or self._store.messages.find(identify(message.raw)) is not None
+        )
 
 
-def _was_delivered(message: Message) -> bool:
-    """A client's own copy has no route, or only the step by which it was handed in."""
-    hops = [read_hop(value) for name, value in message.headers if name.lower() == "received"]
-    return bool(message.header("Delivered-To")) or not all(hop.submitted or not hop.origin for hop in hops)
+def _has_route(message: Message) -> bool:
+    """Other than the step by which a client hands a message in."""
+    hops = (read_hop(value) for name, value in message.headers if name.lower() == "received")
+    return any(hop.origin and not hop.submitted for hop in hops)

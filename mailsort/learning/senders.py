@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from mailsort.learning.correspondents import AddressBook
 from mailsort.mail.authentication import disowns, server_checks, server_names
+from mailsort.mail.hosts import site
 from mailsort.mail.message import Message
 from mailsort.scoring.method import Judgement
 from mailsort.settings.schema import Senders, Settings
@@ -64,8 +65,11 @@ class SenderRules:
         """Whether the account's own server speaks against the address in From."""
         if account is None and len(self._accounts) == 1:
             [account] = self._accounts
-        configured = self._accounts[account].authserv_ids if account in self._accounts else ()
+        settings = self._accounts.get(account or "")
+        configured = settings.authserv_ids if settings else ()
         checks = server_checks(message, configured, self.usual_server_names(account) if account else ())
+        if settings and not (checks or configured):
+            checks = server_checks(message, learned=[site(settings.host)])
         return disowns(checks, message.sender_address)
 
     def usual_server_names(self, account: str) -> list[str]:

@@ -62,7 +62,17 @@ def server_checks(
             return True
         return site(field.name) in learned if learned else field.above_entry
 
-    return [check for field in _own_fields(message, is_servers) for check in field.checks]
+    fields = _own_fields(message, is_servers)
+    # With no hop between them, the sender's fields follow straight on the server's.
+    return [
+        check
+        for field in fields
+        for check in field.checks
+        if check.result != "pass"
+        or configured
+        or field.names_a_receiver
+        or same_site(field.name, fields[0].name)
+    ]
 
 
 def server_names(message: Message) -> set[str]:

@@ -23,7 +23,7 @@ _NAMES: dict[GmailPlace, str] = {
     "垃圾桶,휴지통",
     "Drafts": "draft,drafts,chat,entwürfe,entwurf,brouillons,borradores,bozze,rascunhos,concepten,черновики,"
     "下書き,草稿",
-    "Sent": "sent,gesendet,messages envoyés,envoyés,enviados,posta inviata,inviati,verzonden,wysłane,"
+    "Sent": "sent,gesendet,messages envoyés,envoyés,envoyé,odesláno,enviados,posta inviata,inviati,verzonden,wysłane,"
     "отправленные,送信済み,已发邮件",
 }
 

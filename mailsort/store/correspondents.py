@@ -10,9 +10,9 @@ class Correspondents:
     def __init__(self, sql: Sql) -> None:
         self._sql = sql
 
-    def add(self, sender: str, recipients: Iterable[str], written_at: float) -> None:
-        """Note one message that the person wrote."""
-        self._sql.run("REPLACE INTO own_addresses VALUES (?, 1)", sender)
+    def add(self, sender: str, recipients: Iterable[str], written_at: float, vetted: bool = True) -> None:
+        """Note one message from Sent. It is vetted if the person surely wrote it."""
+        self._sql.run("REPLACE INTO own_addresses VALUES (?, ?)", sender, vetted)
         self._sql.run_each(
             """INSERT INTO correspondents VALUES (?, ?)
             ON CONFLICT DO UPDATE SET written_at = max(written_at, excluded.written_at)""",

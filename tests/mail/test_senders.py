@@ -59,6 +59,7 @@ ROUTES = {
         True,
         [results("spf=fail"), ENTRY.replace("out.far.example", "[10.0.0.1]"), results(PASS)],
     ),
+    "a pass under another name": (True, [results("spf=softfail"), results(PASS, "mx.far.example")]),
     "another server's failure": (False, [ENTRY, results(FAIL, "lists.example")]),
     "a comment": (True, [results("spf=fail (a (b); dmarc=pass header.from=friends.example)"), ENTRY]),
     "a quoted string": (True, [results('spf=fail smtp.mailfrom="; dmarc=pass "@x.example'), ENTRY]),
@@ -119,7 +120,14 @@ def test_forging_an_allowed_address_does_not_lift_a_block_on_its_domain():
     assert filter.judge.score(mail(results(FAIL), ENTRY), "home").reason is Reason.BLOCK_LIST
 
 
-@pytest.mark.parametrize(("route", "to"), [([ENTRY], "bob@x.example"), ([], "me@example.org, bob@x.example")])
+@pytest.mark.parametrize(
+    ("route", "to"),
+    [
+        ([ENTRY], "bob@x.example"),
+        (["Delivered-To: me"], "bob@x.example"),
+        ([], "me@example.org, bob@x.example"),
+    ],
+)
 def test_a_friends_message_in_sent_changes_nothing(route, to):
     senders = new_filter().senders
     senders.note_sent("home", mail(sender="alias@example.org", to="ann@friends.example"), 1)
@@ -143,3 +151,16 @@ def test_a_friend_stored_unvetted_as_the_person_is_a_friend():
     )
     assert book.is_own("alias@example.org") and not book.is_own("ann@friends.example")
     assert book.written_to("ann@friends.example") and not book.written_to("bob@x.example")
+
+
+def test_the_accounts_host_names_the_server_before_anything_is_learned():
+    assert new_filter().senders.fails_checks(
+        mail(ENTRY.replace("mx.home.example", "mx7"), results(FAIL)), "home"
+    )
+
+
+def test_an_alias_whose_copies_have_a_route_is_the_persons():
+    senders = new_filter().senders
+    senders.note_sent("home", mail(ENTRY, sender="alias@example.org", to="ann@friends.example"), 1)
+    assert senders.address_book.is_own("alias@example.org")
+    assert senders.address_book.written_to("ann@friends.example")

@@ -1,4 +1,4 @@
--- An address that is not vetted was stored whoever wrote the message in Sent.
+-- An address that is not vetted may be a friend's, whose message was in Sent.
 ALTER TABLE own_addresses ADD COLUMN vetted INTEGER NOT NULL DEFAULT 0;
 
 CREATE TABLE server_names (
