@@ -105,4 +105,4 @@ def _verdict_under(scoring: Scoring, past: PastDecision) -> Verdict:
     verdict = decide(past.log_h, past.log_s, scoring).verdict
     # One that went to Spam was not spared then, whatever the person has written since.
     spared = past.reason is Reason.CORRESPONDENT or (past.written_to and past.verdict is not Verdict.SPAM)
-    return Verdict.UNSURE if verdict is Verdict.SPAM and spared else verdict
+    return Verdict.UNSURE if verdict is Verdict.SPAM and (spared or past.held_back) else verdict

@@ -35,18 +35,6 @@ class Health:
     def paused(self) -> bool:
         return self.agent.paused
 
-    @property
-    def still_needed(self) -> str | None:
-        return None if self.ready else f"{self.min_labels} examples of each kind"
-
-
-def still_needed(store: Store, settings: Settings) -> str | None:
-    """The labels that must be learned before anything is moved, in words."""
-    spam, ham = (settings.learning.min_labels - size for size in store.ledger.sizes())
-    wants = [f"{spam} more spam (drag some to Spam)"] if spam > 0 else []
-    wants += [f"{ham} more ham (read, answer or file some mail)"] if ham > 0 else []
-    return " and ".join(wants) or None
-
 
 def health(store: Store, settings: Settings) -> Health:
     running = agent_is_running(settings.database)

@@ -114,6 +114,8 @@ class PastDecision(NamedTuple):
     label: Label | None
     written_to: bool
     """Whether the person has written to its sender."""
+    held_back: bool
+    """Whether it was unsure while the starter carried the verdict, which is slower to say spam."""
 
 
 class BrowsePast:
@@ -124,7 +126,8 @@ class BrowsePast:
         senders = "SELECT address FROM correspondents WHERE address IN (SELECT sender_address FROM messages)"
         written_to = set(filter(is_correspondent, self._sql.column(senders)))
         rows = self._sql.each(
-            """SELECT method, verdict, reason, label, sender_address, score, log_h, log_s
+            """SELECT method, verdict, reason, label, sender_address, score, log_h, log_s,
+            iif(verdict = 'unsure', (SELECT grounds FROM evidence e WHERE e.message = id), NULL)
             FROM decisions JOIN messages ON id = message LEFT JOIN ledger USING (message)"""
         )
         return [
@@ -137,8 +140,9 @@ class BrowsePast:
                 s,
                 label and Label(label),
                 sender in written_to,
+                bool(grounds) and b'"by_starter":true' in self._sql.inflate(grounds),
             )
-            for method, verdict, reason, label, sender, score, h, s in rows
+            for method, verdict, reason, label, sender, score, h, s, grounds in rows
         ]
 
     def volumes(self) -> dict[tuple[date, Verdict], int]:

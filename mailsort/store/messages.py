@@ -22,6 +22,7 @@ MADE = "('accepted', 'copied', 'done')"
 
 KNOWN_COLUMNS = f"""m.id, m.message_id, m.sender, m.subject, coalesce(d.decided_at, m.known_at),
     d.account, d.verdict, d.reason, d.score, l.label, l.source, l.rule,
+    (SELECT place FROM placements WHERE message = m.id AND account = d.account),
     (SELECT json_array(purpose, target, target_folder, state IN {MADE}) FROM moves WHERE message = m.id
         AND purpose IN {OWN_PURPOSES} AND state != 'cancelled' ORDER BY id DESC LIMIT 1)"""
 _KNOWN = f"""SELECT {KNOWN_COLUMNS} FROM messages m
@@ -55,19 +56,36 @@ class KnownMessage:
     source: Source | None
     rule: str | None = None
     """The rule that gave the label."""
+    place: Role | None = None
+    """The kind of folder that it was last seen in, if it was judged."""
     move: OwnMove | None = None
 
     @classmethod
     def from_row(cls, row: Any) -> "KnownMessage":
         """From KNOWN_COLUMNS."""
-        id, message_id, sender, subject, at, account, verdict, reason, score, label, source, rule, move = row
+        id, message_id, sender, subject, at, account, verdict, reason, score, label, source, *rest = row
+        rule, place, move = rest
+        place = place and Role(place)
         if move:
             purpose, target, folder, made = json.loads(move)
             move = OwnMove(Purpose(purpose), Role(target), folder, bool(made))
         verdict, reason = verdict and Verdict(verdict), reason and Reason(reason)
         label, source = label and Label(label), source and Source(source)
         return cls(
-            id, message_id, sender, subject, at, account, verdict, reason, score, label, source, rule, move
+            id,
+            message_id,
+            sender,
+            subject,
+            at,
+            account,
+            verdict,
+            reason,
+            score,
+            label,
+            source,
+            rule,
+            place,
+            move,
         )
 
 

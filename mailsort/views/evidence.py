@@ -23,11 +23,12 @@ from mailsort.views.score_bars import score_bars
 from mailsort.views.wording import FOLDER_WORDS, VERDICT_WORDS, label_story, outcome, place, score_text
 
 _TWO_COLUMNS = 130
-_TWO_TOKEN_LISTS = 72
+_TWO_TOKEN_LISTS = 66
 _GAP = 3
 _CHARACTERS = 4000
 _GLANCE = 600
 _DECISIVE_SHOWN = 6
+_FILING_CLUES = 3
 _STARTER = "°"
 
 
@@ -45,7 +46,11 @@ class EvidenceView:
     """The key or flag that shows them."""
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
-        width = options.max_width
+        yield from self._parts(options.max_width)
+        if self.way_to_numbers and not self.numbers:
+            yield Text(f"\n{self.way_to_numbers} shows the score, H, S, q and each f(w).", self.palette.muted)
+
+    def _parts(self, width: int) -> Iterator[RenderableType]:
         yield self._sentence()
         if self.text_first:
             yield from (*self._text(_GLANCE), *self._grounds(width))
@@ -122,8 +127,6 @@ class EvidenceView:
             yield from self._rule("What would change it", width)
             yield self._decisive()
         yield from self._history(width)
-        if self.way_to_numbers and not self.numbers:
-            yield Text(f"\n{self.way_to_numbers} shows the score, H, S, q and each f(w).", self.palette.muted)
 
     def _score(self, width: int) -> Iterator[Text]:
         explanation, muted = self.evidence.explanation, self.palette.muted
@@ -148,7 +151,7 @@ class EvidenceView:
             line = filing_line(filing)
             yield from self._rule("Filing", width)
             yield Text(printable(f"{line[0].upper()}{line[1:]}."))
-            for clue in filing.choice.clues[: self.tokens]:
+            for clue in filing.choice.clues[: None if self.numbers else _FILING_CLUES]:
                 yield Text(printable(clue_text(clue, filing.choice)), self.palette.muted)
 
     def _starter(self) -> Iterator[Text]:

@@ -46,8 +46,10 @@ def outcome(known: "KnownMessage") -> str:
         if move.purpose == "rescue":
             return f"Rescued to {folder}" if move.made else f"To be rescued to {folder}"
         return f"Moved to {folder}" if move.made else f"To be moved to {folder}"
+    if known.place is Role.SPAM and (known.source is None or known.source.quiet):
+        return "Good, but in Spam" if known.verdict is Verdict.HAM else "Found in Spam"
     if known.verdict:
-        return "Kept as good" if known.verdict is Verdict.HAM else f"{known.verdict.title()}, not moved"
+        return "Judged good" if known.verdict is Verdict.HAM else f"{known.verdict.title()}, not moved"
     return f"Learned as {LABEL_WORDS[known.label]}" if known.label else "Seen, not judged"
 
 

@@ -96,6 +96,7 @@ def test_good_mail_in_spam_is_reported_and_flagged_before_it_is_purged(memory_wo
             [good] = json.loads(run("report", "--json").out)["good_in_spam"]
             assert (good["subject"], good["soon_purged"]) == ("agenda lost", soon)
             assert f"{days} days old" in run("report").out
+    assert "Good, but in Spam" in run("log").out
     assert json.loads(run("status", "--json").out).items() >= {"questions": 1, "good_in_spam": 1}.items()
 
 

@@ -79,11 +79,11 @@ async def test_the_mouse(cabinet):
     cabinet.decided(SPAMMY, subject="older")
     cabinet.decided(HAMMY, subject="newer")
     async with opened(cabinet.settings, WIDE) as pilot:
-        await see(pilot, "Kept as good: ")
+        await see(pilot, "Judged good: ")
         await pilot.click(MessageList, offset=(1, 3))
         await see(pilot, "Moved to Spam: ", "1 picked")
         await pilot.double_click(MessageList, offset=(20, 2))
-        await see(pilot, "Kept as good: ", "Back")
+        await see(pilot, "Judged good: ", "Back")
         await press(pilot, "q")
         await pilot.click("Tab#overview")
         await see(pilot, "against spam (S)")
