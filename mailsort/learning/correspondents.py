@@ -27,10 +27,11 @@ class AddressBook:
         sender = message.sender_address
         if self._surely_own(sender):
             self._rows.add(sender, message.recipients, at)
-        elif not self._was_received(message):
-            # Some clients' copies have a route, so one alone leaves it open who wrote the message.
-            if not (routed := _has_route(message)) or not self._is_friend(sender):
-                self._rows.add(sender, message.recipients, at, vetted=not routed)
+            return
+        # Some clients' copies have a route, so one alone leaves it open who wrote the message.
+        routed = _has_route(message)
+        if not (self._was_received(message) or (routed and self._is_friend(sender))):
+            self._rows.add(sender, message.recipients, at, vetted=not routed)
 
     def is_own(self, address: str) -> bool:
         return self._surely_own(address) or (

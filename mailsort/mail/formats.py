@@ -14,6 +14,7 @@ from mailsort.mail.mbox import after_envelope, read_mbox
 _MAIL_FIELD = re.compile(rb"^(?:received|from|to|subject|message-id|mime-version) ?:", re.I | re.MULTILINE)
 _AUTHOR = re.compile(rb"^from ?:", re.IGNORECASE | re.MULTILINE)
 _EMLX_LENGTH = re.compile(rb"(\d{1,10}) *\r?\n(?=[A-Za-z][!-9;-~]*:|From )")
+_PROPERTY_LIST = re.compile(rb"<\?xml[^<>]{0,100}>\s{0,9}<(?:!DOCTYPE.)?plist")
 # git writes this date on every patch, and people paste patches into mail.
 _PATCH_LINE = b" Mon Sep 17 00:00:00 2001"
 _NOT_MAIL = {
@@ -50,19 +51,25 @@ def text_chunks(start: bytes, stream: IO[bytes]) -> Iterator[bytes]:
     rest = iter(lambda: stream.read(FIRST_BYTES), b"") if len(start) == FIRST_BYTES else iter(())
     if codec := marked_codec(start) or _unmarked_utf16(start):
         return (text.encode() for text in codecs.iterdecode(chain([start], rest), codec, "replace"))
-    return chain([start.removeprefix(codecs.BOM_UTF8)], rest)
+    chunks = chain([start.removeprefix(codecs.BOM_UTF8)], rest)
+    if b"\n" not in start:  # old Mac programs end lines with CR alone
+        return (chunk.replace(b"\r", b"\n") for chunk in chunks)
+    return chunks
 
 
 def one_message(start: bytes, chunks: Iterator[bytes]) -> bytes:
     """Up to MAX_BYTES, without an envelope line, or the length and property list of an .emlx."""
-    size = MAX_BYTES
     if length := _EMLX_LENGTH.match(start):
-        start, size = start[length.end() :], min(int(length[1]), size)
+        start = start[length.end() :]
     elif (rest := after_envelope(start)) is not None:
         start = rest
-    while len(start) < size and (chunk := next(chunks, b"")):
+    while len(start) < MAX_BYTES and (chunk := next(chunks, b"")):
         start += chunk
-    return start[:size]
+    if length:
+        # The stated length is wrong once a program has changed the line ends.
+        lists = [found.start() for found in _PROPERTY_LIST.finditer(start)]
+        start = start[: lists[-1] if lists else int(length[1])]
+    return start[:MAX_BYTES]
 
 
 def messages_in(start: bytes, chunks: Iterator[bytes], named_as_one: bool) -> Iterator[tuple[int, bytes]]:

@@ -22,7 +22,7 @@ _FOLDER_DATA = re.compile(rb"^X-IMAP: \d+ \d+", re.MULTILINE)
 
 def after_envelope(start: bytes) -> bytes | None:
     """What follows the "From " line that opens an mbox, or None if the file has no such line."""
-    start = b"\n" + start.lstrip(b"\r\n")
+    start = b"\n" + start.lstrip()
     found = _SEPARATOR.match(start) or _FIRST_LINE.match(start)
     return start[found.end() :] if found else None
 

@@ -23,8 +23,8 @@ _NAMES: dict[GmailPlace, str] = {
     "垃圾桶,휴지통",
     "Drafts": "draft,drafts,chat,entwürfe,entwurf,brouillons,borradores,bozze,rascunhos,concepten,черновики,"
     "下書き,草稿",
-    "Sent": "sent,gesendet,messages envoyés,envoyés,envoyé,odesláno,enviados,posta inviata,inviati,verzonden,wysłane,"
-    "отправленные,送信済み,已发邮件",
+    "Sent": "sent,gesendet,messages envoyés,envoyés,envoyé,enviados,posta inviata,inviati,verzonden,"
+    "wysłane,odesláno,отправленные,送信済み,已发邮件",
 }
 
 

@@ -66,6 +66,13 @@ def test_the_kind_is_told_from_the_content_also_in_a_folder(tmp_path, pack):
     assert one == ONE
 
 
+@pytest.mark.parametrize("line_end", [b"\r\n", b"\r"])
+def test_other_line_ends_lose_nothing(tmp_path, line_end):
+    for name in ("1.emlx", "three.eml"):
+        (tmp_path / name).write_bytes((CASES / name).read_bytes().replace(b"\n", line_end))
+    assert [mail.raw.split()[-1] for mail in read_mail(tmp_path)] == [b"today.", b"1.", b"2.", b"3."]
+
+
 def test_an_mbox_may_be_named_eml():
     assert [mail.name[-11:] for mail in read_mail(CASES / "three.eml")] == [f"three.eml:{n}" for n in "123"]
 
