@@ -152,7 +152,7 @@ class Copies:
     def newest_in(
         self, folder: int, out_of_spam_rule: str, limit: int
     ) -> list[tuple[float | None, str, bool]]:
-        """Of the folder's newest known mail: the score it was given, its sender, and whether it came from Spam."""
+        """Of the folder's newest known mail: its score, its sender, and whether it came from Spam."""
         return self._sql.rows(
             f"""SELECT score, sender_address, l.rule IS ? OR place IS 'spam' FROM copies c
             CROSS JOIN folders f ON f.id = folder CROSS JOIN messages m ON m.id = c.message
