@@ -1,27 +1,88 @@
-"""Whether there is enough evidence to take a message out of Spam against another filter's verdict."""
+"""Whether there is enough evidence to take a message out of Spam against another filter's verdict.
+
+The provider knows things that mailsort does not, so each rule here asks for more than plain sorting does.
+"""
+
+from dataclasses import dataclass
 
 from mailsort.learning.filter import Filter
+from mailsort.learning.senders import SenderRules
+from mailsort.mail.identity import identify
 from mailsort.mail.message import Message
 from mailsort.scoring.method import Explanation
+from mailsort.store.label_history import LabelHistory
+from mailsort.store.rescue import good_senders_named
 from mailsort.terms import Marks, Reason, Role, Verdict
 
-SURE, LIKELY = 0.01, 0.25
+# In log-odds of spam. Plain sorting calls a message ham from about -1.
+_LIKELY, _SURE, _SURE_OF_A_STRANGER = -4.0, -5.0, -8.0
+# The share of its clues that may speak for spam. Spam that came by a good list has many of each kind.
+_MIXED, _MIXED_WHILE_LEARNING = 0.35, 0.2
+_FEWEST_LABELS = 5
+
+
+@dataclass(frozen=True, slots=True)
+class _Grounds:
+    log_odds: float
+    """The less favourable of the verdict's and that of the person's own counts alone."""
+    spam_clues: float
+    known_sender: bool
+    knows_spam: bool
+    """Counts that hold hardly any spam call everything ham."""
+    suspect: bool
 
 
 def rescue_to(
     filter: Filter, message: Message, explanation: Explanation, account: str, marks: Marks
 ) -> Role | None:
     """The Inbox for sure ham, Unsure for likely ham, and None for mail that is to stay in Spam."""
-    senders, judgement = filter.senders, explanation.judgement
-    if (
-        judgement.verdict is Verdict.SPAM
-        or senders.blocked(message)
-        or senders.fails_checks(message, account)
-    ):
+    judgement = explanation.judgement
+    if judgement.verdict is not Verdict.HAM or barred(filter.senders, message, account):
         return None
-    if min(filter.store.ledger.sizes()) < filter.settings.learning.min_labels:
-        return None
+    if judgement.reason is Reason.ALLOW_LIST:  # the person's own word, but From is easily forged
+        return Role.INBOX if judgement.log_odds < 0 else Role.UNSURE
+    fewest = max(filter.settings.learning.min_labels, _FEWEST_LABELS)
+    spam, ham = filter.store.ledger.sizes()
     own = filter.judge.without_starter().score(message, account)
-    if own.verdict is not Verdict.HAM or own.reason is Reason.NO_EVIDENCE:
+    if ham < fewest or own.verdict is not Verdict.HAM:
         return None
-    return Role.INBOX if max(own.score, judgement.score) <= SURE else Role.UNSURE
+    used = [clue.probability > 0.5 for clue in explanation.clues if clue.used]
+    return _destination(
+        _Grounds(
+            log_odds=max(own.log_odds, judgement.log_odds),
+            spam_clues=sum(used) / max(len(used), 1),
+            known_sender=filter.senders.trusts(message, account) or _has_good_record(filter, message),
+            knows_spam=spam >= fewest,
+            suspect=Marks.JUNK in marks or message.mixed_scripts or _borrows_a_name(filter, message),
+        )
+    )
+
+
+def barred(senders: SenderRules, message: Message, account: str) -> bool:
+    """Whether no score could bring it out. The header is enough."""
+    return senders.blocked(message) or senders.fails_checks(message, account)
+
+
+def _destination(grounds: _Grounds) -> Role | None:
+    if grounds.log_odds > _LIKELY:
+        return None
+    if grounds.known_sender:
+        return Role.INBOX if grounds.log_odds <= _SURE else Role.UNSURE
+    if grounds.spam_clues > (_MIXED if grounds.knows_spam else _MIXED_WHILE_LEARNING):
+        return None
+    sure = grounds.log_odds <= _SURE_OF_A_STRANGER and grounds.knows_spam and not grounds.suspect
+    return Role.INBOX if sure else Role.UNSURE
+
+
+def _has_good_record(filter: Filter, message: Message) -> bool:
+    id = filter.store.messages.find(identify(message.raw))
+    record = LabelHistory(filter.store.sql).sender_record(id or 0)
+    return record.ham > 2 * record.spam and not record.stated_spam
+
+
+def _borrows_a_name(filter: Filter, message: Message) -> bool:
+    """Whether good mail has come under the name in its From, but never from its domain."""
+    name, bracket, _ = message.sender.partition("<")
+    addresses = good_senders_named(filter.store.sql, name.strip(' "')) if bracket else []
+    domains = {address.rpartition("@")[2] for address in addresses}
+    return bool(domains) and message.sender_address.rpartition("@")[2] not in domains

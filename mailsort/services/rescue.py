@@ -4,13 +4,18 @@ from dataclasses import dataclass
 
 from mailsort import clock
 from mailsort.learning.filter import Filter
-from mailsort.learning.rescue import LIKELY, rescue_to
+from mailsort.learning.rescue import barred, rescue_to
+from mailsort.learning.senders import SenderRules
+from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
 from mailsort.services.corrections import Correction, mark
+from mailsort.settings.schema import Settings
 from mailsort.store.messages import KnownMessage
 from mailsort.store.rescue import doubted_in_spam
 from mailsort.store.store import Store
 from mailsort.terms import DAY, Label, Marks, Role
+
+_LIKELY = 0.25
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,14 +30,23 @@ class GoodInSpam:
         return max(clock.now() - self.received_at, 0) / DAY
 
 
-def likely_good(store: Store) -> list[GoodInSpam]:
-    """Oldest first, since the provider purges those first. None of it did the person put there."""
+def likely_good(store: Store, settings: Settings | None = None) -> list[GoodInSpam]:
+    """Oldest first, since the provider purges those first. None of it did the person put there.
+
+    With `settings`, it leaves out blocked senders and mail that fails the server's checks.
+    """
+    senders = settings and SenderRules(store, settings)
     with store.snapshot():
         return [
             GoodInSpam(known, junked.account, junked.received_at, junked.score)
-            for junked in doubted_in_spam(store.sql, LIKELY)
+            for junked in doubted_in_spam(store.sql, _LIKELY)
             if (known := store.messages.get(junked.message))
+            and not (senders and barred(senders, _header(store, junked.message), junked.account))
         ]
+
+
+def _header(store: Store, message: int) -> Message:
+    return parse((store.messages.text(message) or b"").partition(b"\r\n\r\n")[0])
 
 
 def bring_out(filter: Filter, message: int) -> Correction:
@@ -43,7 +57,7 @@ def bring_out(filter: Filter, message: int) -> Correction:
 def preview_rescue(filter: Filter, account: str) -> list[tuple[GoodInSpam, Role]]:
     """What rescue would take out of this account's Spam, were it to arrive now, and where that would go."""
     store, found = filter.store, []
-    marks = {junked.message: Marks(junked.marks) for junked in doubted_in_spam(store.sql, LIKELY)}
+    marks = {junked.message: Marks(junked.marks) for junked in doubted_in_spam(store.sql, _LIKELY)}
     for good in likely_good(store):
         if good.account == account and (raw := store.messages.text(good.message.id)) is not None:
             message = parse(raw)

@@ -1,4 +1,4 @@
-"""The mail in Spam that the person has not put there."""
+"""What rescue asks of the database."""
 
 from typing import NamedTuple
 
@@ -32,3 +32,12 @@ def doubted_in_spam(sql: Sql, highest_score: float) -> list[Junked]:
         highest_score,
     )
     return [Junked(*row) for row in rows]
+
+
+def good_senders_named(sql: Sql, name: str) -> list[str]:
+    """The addresses of the ham whose From shows this name."""
+    return sql.column(
+        """SELECT DISTINCT sender_address FROM ledger JOIN messages m ON m.id = message WHERE label = 'ham'
+        AND ?1 != '' AND trim(substr(sender, 1, instr(sender, '<') - 1), ' "') = ?1 COLLATE NOCASE""",
+        name,
+    )

@@ -47,21 +47,22 @@ class Filer:
         self, identity: str, message: Message, targets: Collection[str], *, may_move: bool
     ) -> FilingDecision:
         """For new mail in the Inbox. It goes on the folder's record whether or not it is moved."""
-        found = features(message, self._account)
-        known = self.examples.get(identity)
-        choice = Likeness(self.examples, list(found), targets, known.id if known else None).choice(found)
+        example = self.examples.get(identity) or self._new(identity, clock.now(), Basis.WAITING)
+        found, unfiled = features(message, self._account), example.basis in _IN_INBOX
+        if unfiled:  # it may have been read with the rest of the Inbox, and is no evidence about itself
+            self.examples.set_tokens(example.id, ())
+        choice = Likeness(self.examples, list(found), targets, None if unfiled else example.id).choice(found)
         if choice.confidence < CLEAR:
             outcome = FilingOutcome.UNSURE
         elif choice.folder not in targets:
             outcome = FilingOutcome.STAYS
         else:
-            free = may_move and (known is None or known.basis in _IN_INBOX)
-            bar = record_of(self.examples, choice.folder).bar if free else None
+            bar = record_of(self.examples, choice.folder).bar if may_move and unfiled else None
             outcome = FilingOutcome.FILED if bar and choice.confidence >= bar else FilingOutcome.SUGGESTED
-        example = known or self._new(identity, clock.now(), Basis.WAITING)
         if outcome is FilingOutcome.FILED:
             example.basis, example.folders = Basis.FILED, (choice.folder,)
-        if known is None or outcome is FilingOutcome.FILED or known.confidence is None:
+        if unfiled:
+            example.noted_at = clock.now()
             self._note_trial(example, choice)
             self.examples.set_tokens(example.id, () if example.basis is Basis.FILED else found)
         return FilingDecision(outcome, choice)

@@ -1,0 +1,353 @@
+"""Filing, from delivery to the folder: on the mailbox in memory, and its scenarios on Dovecot too."""
+
+import time
+from dataclasses import replace
+
+import pytest
+
+from mailsort.agent import filing as agent_filing
+from mailsort.agent.filing import fit_targets, preview_filing
+from mailsort.errors import UsageError
+from mailsort.imap.folders import lay_out
+from mailsort.imap.memory import MemoryMailbox, MemoryServer
+from mailsort.learning.filing import filer
+from mailsort.learning.filter import Filter
+from mailsort.services.filing import accept, ask_preview, filing_decision, suggestions
+from mailsort.store.store import Store
+from mailsort.terms import DAY
+from tests.support import letters
+from tests.support.filing_scenarios import SCENARIOS, fill, post, receipt, record, undo
+from tests.support.memory_world import MemoryWorld
+
+
+def filing_world(tmp_path, server=None, spam_folder="Junk"):
+    world = MemoryWorld(tmp_path, server, file_into=["Lists", "Receipts"])
+    world.fill_history(spam_folder)
+    world.posts, world.receipts = fill(world, "Lists", post), fill(world, "Receipts", receipt)
+    return world
+
+
+@pytest.fixture
+def home(tmp_path):
+    with filing_world(tmp_path) as world:
+        world.cycle()
+        yield world
+
+
+def goes(world, raw):
+    return world.person.where(world.sorted(raw))
+
+
+def decision(world, raw):
+    with Store.open(world.database) as store:
+        return filing_decision(store, world.known(raw).id)
+
+
+def count(world, rows):
+    with Store.open(world.database) as store:
+        return store.sql.value(f"SELECT count(*) FROM {rows}")
+
+
+@pytest.mark.parametrize("scenario", SCENARIOS)
+def test_scenarios_on_dovecot(world, scenario):
+    for _ in scenario(world):
+        world.cycle()
+    assert world.problem() is None
+    world.assert_sound()
+
+
+@pytest.mark.parametrize("scenario", SCENARIOS)
+@pytest.mark.parametrize("server", [{"move": False}, {"keywords": False}, {"objectid": True}])
+def test_scenarios_on_other_servers(tmp_path, scenario, server):
+    with MemoryWorld(tmp_path, MemoryServer(**server)) as world:
+        for _ in scenario(world.trained()):
+            world.cycle()
+
+
+def test_folders_with_a_history_receive_mail_at_once(home):
+    mail = [post(sender="bass@example.net"), receipt(), letters.ham(), letters.spam()]
+    assert [goes(home, raw) for raw in mail] == [["Lists"], ["Receipts"], ["INBOX"], ["Junk"]]
+
+
+def test_a_decision_keeps_its_runner_up_and_its_evidence(home):
+    made = decision(home, home.sorted(post()))
+    assert (made.outcome, made.choice.folder) == ("filed", "Lists")
+    assert made.choice.runner_up_confidence < 0.1 < 0.9 < made.choice.confidence
+    assert made.choice.runner_up in ("INBOX", "Receipts")
+    clues = {(clue.trait, clue.text): (clue.in_folder, clue.seen) for clue in made.choice.clues}
+    assert clues["list", "choir.lists.example.com"] == (8, 8)
+
+
+def test_it_is_off_by_default_and_then_keeps_nothing(tmp_path):
+    with MemoryWorld(tmp_path) as world:
+        fill(world.trained(), "Lists", post)
+        assert goes(world, post()) == ["INBOX"]
+        assert count(world, "filing_examples") == count(world, "filing_decisions") == 0
+
+
+def test_another_list_and_a_posters_own_mail_stay(home):
+    assert goes(home, post(to="darts")) == ["INBOX"]
+    assert goes(home, letters.ham(sender="alto@example.com")) == ["INBOX"]
+
+
+def test_spam_that_came_by_the_list_is_not_filed(home):
+    raw = letters.spam().replace(b"Subject:", b"List-Id: <choir.lists.example.com>\r\nSubject:")
+    assert goes(home, raw) != ["Lists"]
+    assert decision(home, raw) is None
+
+
+def test_mail_that_fits_two_folders_stays(tmp_path):
+    with filing_world(tmp_path) as world:
+        fill(world, "Receipts", post)
+        world.cycle()
+        raw = post()
+        assert goes(world, raw) == ["INBOX"]
+        choice = decision(world, raw).choice
+        assert {choice.folder, choice.runner_up} == {"Lists", "Receipts"}
+
+
+def test_mail_that_goes_to_a_folder_not_in_file_into_stays(tmp_path):
+    with filing_world(tmp_path) as world:
+        fill(world, "Darts", lambda: post(to="darts"))
+        world.cycle()
+        raw = post(to="darts")
+        assert (goes(world, raw), decision(world, raw).outcome) == (["INBOX"], "stays")
+
+
+def test_a_backlog_that_has_not_been_filed_yet_is_weak_evidence(tmp_path):
+    with filing_world(tmp_path) as world:
+        for _ in range(60):
+            world.person.put(post())
+        world.cycle()
+        assert goes(world, post()) == ["Lists"]
+
+
+def test_mail_that_the_person_has_come_to_leave_in_the_inbox_stays(tmp_path):
+    with filing_world(tmp_path) as world:
+        for _ in range(8):
+            world.person.put(post(), flags=["\\Seen"], received=time.time() - 4 * DAY)
+        world.cycle()
+        assert goes(world, post()) == ["INBOX"]
+
+
+def test_an_empty_folder_first_suggests_and_then_earns_the_right(tmp_path):
+    with MemoryWorld(tmp_path, file_into=["Lists"]) as world:
+        world.person.create("Lists")
+        world.trained()
+        outcomes = []
+        while "filed" not in outcomes:
+            assert len(outcomes) < 10 and not record(world, "Lists").earned or outcomes[-1] == "suggested"
+            raw = world.sorted(post())
+            outcomes.append(decision(world, raw).outcome)
+            if outcomes[-1] != "filed":
+                world.person.drag(raw, "INBOX", "Lists")
+                world.cycle()
+        assert outcomes[0] != "suggested"
+        assert outcomes[-3:] == ["suggested", "suggested", "filed"]
+
+
+def test_an_accepted_suggestion_is_moved_and_teaches(tmp_path):
+    with MemoryWorld(tmp_path, file_into=["Lists"]) as world:
+        fill(world, "Lists", post, count=2)
+        raw = world.trained().sorted(post())
+        with Store.open(world.database) as store:
+            [suggestion] = suggestions(store)
+            assert accept(store, suggestion.message.id) == suggestion.folder == "Lists"
+            assert suggestions(store) == []
+            with pytest.raises(UsageError):
+                accept(store, suggestion.message.id)
+        world.cycle()
+        assert (world.person.where(raw), record(world, "Lists").examples) == (["Lists"], 3)
+
+
+def test_suggestions_that_are_passed_over_count_against_the_folder(tmp_path):
+    with MemoryWorld(tmp_path, file_into=["Lists"]) as world:
+        fill(world, "Lists", post, count=2)
+        raw = world.trained().sorted(post())
+        world.person.flag(raw, "INBOX", "\\Seen")
+        world.cycle()
+        assert record(world, "Lists").wrong == 0
+        world.wait(4 * DAY)
+        world.cycle()
+        assert record(world, "Lists").wrong == 1
+
+
+@pytest.mark.parametrize("target", ["INBOX", "Receipts"])
+def test_corrections_cost_a_folder_the_right(home, target):
+    fill(home, "Lists", post, count=40)
+    mail = [home.person.put(post()) for _ in range(3)]
+    home.cycle()
+    for raw in mail:
+        home.person.drag(raw, "Lists", target)
+    home.cycle()
+    assert (record(home, "Lists").corrections, record(home, "Lists").earned) == (3, False)
+    assert goes(home, post()) != ["Lists"]
+    assert [home.person.where(raw) for raw in mail] == [[target]] * 3
+
+
+def test_archiving_filed_mail_is_no_correction(home):
+    mail = [home.sorted(post()) for _ in range(3)]
+    for raw in mail:
+        home.person.drag(raw, "Lists", "Archive")
+    assert goes(home, post()) == ["Lists"]
+    assert record(home, "Lists").corrections == 0
+
+
+def test_old_mail_dragged_between_folders_changes_its_label(home):
+    home.person.drag(home.posts[0], "Lists", "Receipts")
+    home.person.drag(home.posts[1], "Lists", "INBOX")
+    home.cycle()
+    assert (record(home, "Lists").examples, record(home, "Receipts").examples) == (6, 9)
+
+
+def test_mail_that_a_rule_files_is_learned(home):
+    for _ in range(6):
+        home.person.put(post(to="darts"), "Receipts")
+    home.cycle()
+    assert goes(home, post(to="darts")) == ["Receipts"]
+
+
+@pytest.mark.parametrize("keywords", [True, False])
+def test_its_own_filing_teaches_nothing_even_when_the_folders_are_read_again(tmp_path, monkeypatch, keywords):
+    with filing_world(tmp_path, MemoryServer(keywords=keywords)) as world:
+        world.cycle()
+        before = world.model()
+        assert goes(world, post()) == ["Lists"]
+        world.renumber("Lists")
+        world.cycle()
+        monkeypatch.setattr(agent_filing, "EDITION", agent_filing.EDITION + 1)
+        world.cycle()
+        assert (record(world, "Lists").examples, record(world, "Lists").earned) == (8, True)
+        assert world.model() == before
+
+
+def test_filing_changes_no_verdict(tmp_path):
+    scores = []
+    for file_into in (["Lists"], []):
+        with filing_world(tmp_path / str(len(file_into))) as world:
+            world.configure("accounts.home", file_into=file_into)
+            world.cycle()
+            scores.append([world.known(world.sorted(raw())).score for raw in (post, post, letters.half_spam)])
+    assert scores[0] == scores[1]
+
+
+def test_read_mail_a_pause_and_a_dry_run_move_nothing(home):
+    read, dry = home.person.put(post(), flags=["\\Seen"]), home.person.put(post())
+    decided = []
+    with Store.scratch(home.database) as store:
+        home.sorter(store, dry_run=True, on_decision=decided.append).cycle()
+    assert [each.folder for each in decided] == [None, "Lists"]
+    with Store.open(home.database) as store:
+        store.state.paused = True
+    home.cycle()
+    assert home.person.where(read) == home.person.where(dry) == ["INBOX"]
+
+
+def test_undone_filing_is_neither_a_success_nor_a_correction(home):
+    before = record(home, "Lists")
+    undo(home, raw := home.sorted(post()))
+    home.cycle()
+    home.cycle()
+    assert (home.person.where(raw), record(home, "Lists")) == (["INBOX"], before)
+
+
+def test_a_missing_folder_is_reported_and_not_created(home):
+    home.memory.delete("Lists")
+    home.person.create("Other")
+    assert (goes(home, post()), goes(home, receipt())) == (["INBOX"], ["Receipts"])
+    assert "Lists" in home.problem()
+    assert "Lists" not in home.person.folders()
+
+
+def test_a_folder_moved_to_the_trash_is_not_followed(home):
+    home.person.rename("Lists", "Trash/Lists")
+    assert goes(home, post()) == ["INBOX"]
+    assert "Lists" in home.problem()
+
+
+def test_a_folder_is_followed_through_two_renames(home):
+    for old, new in (("Lists", "Choir"), ("Choir", "Singing")):
+        home.person.rename(old, new)
+        assert goes(home, post()) == [new]
+    assert (record(home, "Singing").examples, home.problem()) == (8, None)
+
+
+@pytest.mark.parametrize(
+    "how",
+    [{"use": "\\Trash"}, {"use": "\\Sent"}, {"use": "\\Drafts"}, {"use": "\\Junk"}, {"readers": ["bob"]}],
+)
+def test_unfit_folders_are_refused(tmp_path, how):
+    with MemoryWorld(tmp_path, file_into=["Lists"]) as world:
+        world.memory.create("Lists", **how)
+        fill(world, "Lists", post)
+        assert goes(world.trained(), post()) != ["Lists"] or how == {"use": "\\Junk"}
+        assert "nothing is filed into Lists" in world.problem()
+        assert count(world, "moves WHERE purpose = 'file'") == 0
+
+
+def test_on_gmail_a_further_label_is_no_rival_and_no_correction(tmp_path):
+    with filing_world(tmp_path, MemoryServer(labels=True), "[Gmail]/Spam") as world:
+        world.person.create("Todo")
+        for raw in world.posts:
+            world.person.copy(raw, "Lists", "Todo")
+        world.cycle()
+        raw = post()
+        assert goes(world, raw) == ["Lists", "[Gmail]/All Mail"]
+        world.person.copy(raw, "Lists", "Todo")
+        world.cycle()
+        assert (record(world, "Lists").corrections, record(world, "Lists").examples) == (0, 8)
+
+
+def test_forgetting_a_message_takes_it_out_of_filing(home):
+    raw = home.sorted(letters.ham(sender="secret@example.com"))
+    id, examples, index = home.known(raw).id, count(home, "filing_examples"), count(home, "filing_index")
+    with Store.open(home.database) as store:
+        Filter(store, home.settings).teacher.forget(id)
+        assert filing_decision(store, id) is None
+    home.person.drag(raw, "INBOX", "Lists")
+    home.cycle()
+    assert count(home, "filing_examples") == examples - 1
+    assert count(home, "filing_examples, json_each(tokens)") == count(home, "filing_index") < index
+
+
+def test_examples_are_bounded_and_go_when_filing_is_turned_off(home, monkeypatch):
+    monkeypatch.setattr(filer, "KEPT_IN_TARGET", 5)
+    home.cycle()
+    assert record(home, "Lists").examples == 5
+    home.configure("accounts.home", file_into=[])
+    home.cycle()
+    assert count(home, "filing_examples") == count(home, "filing_index") == 0
+
+
+def test_a_quiet_cycle_asks_the_server_nothing_for_filing(home):
+    def calls():
+        heard = []
+        home.hook = lambda moment, method, arguments: heard.append(method)
+        with Store.open(home.database) as store:
+            sorter = home.sorter(store)
+            sorter.cycle()
+            heard.clear()
+            sorter.cycle()
+        return heard
+
+    with_filing = calls()
+    home.configure("accounts.home", file_into=[])
+    assert with_filing == calls()
+
+
+def test_a_preview_keeps_a_record_and_moves_nothing(tmp_path):
+    with filing_world(tmp_path) as world:
+        world.configure("accounts.home", file_into=[])
+        world.cycle()
+        with Store.open(world.database) as store:
+            ask_preview(store, "home", ["Lists", "Junk"])
+        assert record(world, "Lists").learning
+        assert goes(world, post()) == ["INBOX"]
+        seen = record(world, "Lists")
+        assert (seen.target, seen.learning, seen.earned, seen.examples) == (False, False, True, 8)
+
+        mailbox, account = MemoryMailbox(world.memory), world.settings.accounts["home"]
+        layout = lay_out(mailbox.listing(), mailbox.namespaces, account)
+        assert fit_targets(mailbox, layout) == ["Archive", "Lists", "Receipts"]
+        [offered] = preview_filing(mailbox, world.settings, replace(account, file_into=("Lists",)), layout)
+        assert offered.would_file == seen.would_file >= 5
