@@ -74,6 +74,7 @@ class Filing:
         if not self._active:
             return
         identity, studied = self._examples.identity_of(message_id), self._folders.all()
+        left = left or self._left_unseen(identity, folder)
         left = left if left != INBOX and left in studied else None
         archived = self._layout and folder in self._layout.archives and folder not in self._targets
         if archived and left in self._targets:
@@ -93,11 +94,21 @@ class Filing:
         if not self._active:
             return None
         identity, targets = self._examples.identity_of(message_id), self._targets
+        if left := self._left_unseen(identity, INBOX):
+            self._filer.placed(identity, message, None, left, clock.now())
         decision = self._filer.decide(identity, message, targets, may_move=may_move)
         if self._account.file_into:
             decisions = FilingDecisions(self._store.sql)
             decisions.record(message_id, self._account.name, decision.outcome, asdict(decision.choice))
         return decision.choice.folder if decision.outcome is FilingOutcome.FILED else None
+
+    def _left_unseen(self, identity: str, arrived_in: str) -> str | None:
+        """The folder that an example has come from. The agent does not follow a folder's old mail."""
+        example = None if self._mailbox.has_labels else self._examples.get(identity)
+        if example is None:
+            return None
+        still_in = {arrived_in, *(name for name, *_ in self._examples.copies(identity))}
+        return next((name for name in example.folders if name not in still_in), None)
 
     def _start_afresh_if(self, stale: Iterable[str]) -> None:
         if stale:

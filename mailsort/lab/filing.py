@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mailsort import clock
-from mailsort.learning.progress import Progress, silent, tracked
 from mailsort.learning.filing.choice import STAY
 from mailsort.learning.filing.filer import Filer, FilingOutcome
+from mailsort.learning.progress import Progress, silent, tracked
 from mailsort.mail.files import index_entries, read_mail
 from mailsort.mail.identity import identify
 from mailsort.mail.parse import parse

@@ -76,6 +76,24 @@ def accept(store: Store, message: int) -> str:
     raise UsageError("No folder is suggested for this message.")
 
 
+def take_back_acceptance(store: Store, message: int) -> bool:
+    """Back to the Inbox, with the lesson withdrawn. False if the person has moved it on since."""
+    with store.transaction():
+        decided, last = FilingDecisions(store.sql).get(message), store.moves.last(message)
+        if not (decided and last and last.purpose is Purpose.CORRECTION and last.target_folder):
+            return False
+        account, _, _ = decided
+        examples = FilingExamples(store.sql, account)
+        example = examples.get(examples.identity_of(message))
+        if not example or example.folders != (last.target_folder,):
+            return False
+        example.basis, example.folders = Basis.WAITING, ()
+        examples.save(example)
+        store.messages.add_event(message, "the accepted suggestion was taken back")
+        store.moves.ask(account, message, Purpose.UNDO, Role.INBOX)
+        return True
+
+
 def records(store: Store, account: str) -> list[FolderRecord]:
     """Of the folders in `file_into`, and of those that are being previewed."""
     with store.snapshot():

@@ -69,6 +69,10 @@ class StudiedFolder:
 _EXAMPLES = "SELECT id, identity, basis, folders, noted_at, guess, confidence, corrected FROM filing_examples"
 
 
+def _bound(before: int | None) -> int:
+    return 2**62 if before is None else before
+
+
 @lru_cache(maxsize=512)
 def _label(basis: str, folders: str) -> tuple[Basis, tuple[str, ...]]:
     return Basis(basis), tuple(json.loads(folders))
@@ -133,13 +137,13 @@ class FilingExamples:
     def holders(
         self, tokens: Collection[int], before: int | None, limit: int, *, unfiled: bool = False
     ) -> dict[int, list[int]]:
-        """For each token, the newest examples that have it: of the settled ones, or of those not filed yet."""
+        """For each token, the newest examples that have it: settled ones, or those not filed yet."""
         rows = self._sql.rows(
             """SELECT value, (SELECT json_group_array(example) FROM (
                 SELECT example FROM filing_index WHERE token = value * ? AND example < ?
                 ORDER BY example DESC LIMIT ?
             )) FROM json_each(?)""",
-            *(-1 if unfiled else 1, 2**62 if before is None else before, limit, as_json(list(tokens))),
+            *(-1 if unfiled else 1, _bound(before), limit, as_json(list(tokens))),
         )
         return {token: sorted(json.loads(ids), reverse=True) for token, ids in rows}
 
@@ -148,9 +152,15 @@ class FilingExamples:
         listed = self._sql.value(
             """SELECT json_group_array(id) FROM filing_examples INDEXED BY filing_examples_settled
             WHERE account = ? AND id < ? AND basis IN ('placed', 'returned', 'kept')""",
-            *(self._account, 2**62 if before is None else before),
+            *(self._account, _bound(before)),
         )
         return sorted(json.loads(listed))
+
+    def count_outside(self, folder: str, before: int | None, limit: int) -> int:
+        """How many examples are not in this folder, up to the limit."""
+        query = """SELECT count(*) FROM (SELECT 1 FROM filing_examples WHERE account = ? AND id < ?
+            AND basis != 'filed' AND ? NOT IN (SELECT value FROM json_each(folders)) LIMIT ?)"""
+        return int(self._sql.value(query, self._account, _bound(before), folder, limit))
 
     def labels(self, ids: Collection[int]) -> dict[int, tuple[Basis, tuple[str, ...]]]:
         rows = self._sql.rows(
@@ -177,8 +187,9 @@ class FilingExamples:
         """Those of a folder, or of all, whose result is known. The latest result comes first."""
         rows = self._sql.rows(
             f"""SELECT guess, confidence, corrected, basis, folders FROM filing_examples
-            WHERE account = ?1 AND {"guess IS NOT ?2" if folder is None else "guess = ?2"} AND guess IS NOT NULL
-            AND basis NOT IN ('waiting', 'unread') ORDER BY noted_at DESC, id DESC LIMIT ?3""",
+            WHERE account = ?1 AND {"guess IS NOT ?2" if folder is None else "guess = ?2"}
+            AND guess IS NOT NULL AND basis NOT IN ('waiting', 'unread')
+            ORDER BY noted_at DESC, id DESC LIMIT ?3""",
             *(self._account, folder, limit),
         )
         return [

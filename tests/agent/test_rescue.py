@@ -98,8 +98,7 @@ def test_nothing_comes_out_on_the_starters_word_alone(tmp_path):
 
 def test_a_pause_and_a_dry_run_rescue_nothing(home):
     raw, decided = home.person.put(letters.ham(), "Junk"), []
-    with Store.scratch(home.database) as store:
-        home.sorter(store, dry_run=True, on_decision=decided.append).cycle()
+    home.cycle(dry_run=True, on_decision=decided.append)
     assert [each.destination for each in decided] == [Role.INBOX]
     with Store.open(home.database) as store:
         store.state.paused = True

@@ -26,6 +26,8 @@ _WORTH_OF_NEIGHBOURS, _WORTH_OF_LIKENESS = 3.5, 2.0
 # What a folder has to beat: that such mail stays, and that it is like nothing known.
 _HEAD_START_OF_STAYING, _HEAD_START_OF_NONE = 1.0, 2.5
 _COST_OF_A_MISSING_TRAIT = 3.0
+# A folder with no other mail to be told from is nearest to everything. The cost ends at this many examples.
+_COST_OF_NO_RIVALS, _ENOUGH_RIVALS = 3.0, 60
 
 # For each token only the latest examples count, each less than the one after it: habits change.
 _LATEST, _LATEST_UNFILED = 12, 4
@@ -65,6 +67,7 @@ class Likeness:
     ) -> None:
         self._examples = examples
         self._tokens = tokens
+        self._before = before
         self._settled = examples.holders(tokens, before, _LATEST)
         self._unfiled = examples.holders(tokens, before, _LATEST_UNFILED, unfiled=True)
         self._nearest = self._neighbours(examples.ids(before))
@@ -81,8 +84,10 @@ class Likeness:
         """With the texts of the tokens, it comes with its clues."""
         scores = self._scores()
         leader = max(scores, key=scores.__getitem__)
-        if leader != STAY and self._lacks_what_is_typical(leader):
-            scores[leader] -= _COST_OF_A_MISSING_TRAIT
+        if leader != STAY:
+            rivals = self._examples.count_outside(leader, self._before, _ENOUGH_RIVALS)
+            scores[leader] -= _COST_OF_NO_RIVALS * (1 - rivals / _ENOUGH_RIVALS)
+            scores[leader] -= _COST_OF_A_MISSING_TRAIT * self._lacks_what_is_typical(leader)
         odds = {name: math.exp(score) for name, score in scores.items()}
         total = sum(odds.values()) + math.exp(_HEAD_START_OF_NONE)
         best, *others = sorted(odds, key=lambda name: (-odds[name], name))
@@ -137,7 +142,7 @@ class Likeness:
         return {name: weight / total for name, weight in won.items()}
 
     def _lacks_what_is_typical(self, folder: str) -> bool:
-        """Whether the folder's mail most like it all comes by one list, or from one domain, and it does not."""
+        """Whether the folder's nearest mail all shares a list or a domain that this message does not."""
         nearest = [id for id in self._nearest if folder in self._classes[id]][:_TYPICAL]
         held = Counter(token for id in nearest for token in self._examples.tokens(id) or ())
         return any(

@@ -11,7 +11,7 @@ _BARS = (CLEAR, 0.7, 0.8, 0.9, 0.97)
 _PRECISION = 0.87
 _FEWEST_RIGHT = 2
 _TRIALS, _TRIALS_OF_ACCOUNT = 50, 200
-# A short record may be luck, so it is eked out with this many trials at the rate of all the account's folders.
+# A short record may be luck, so it is eked out with this many trials at the whole account's rate.
 _BORROWED = 2
 # This many corrections among its latest results, and a folder has to earn the right again.
 _CORRECTIONS, _LATEST = 3, 10
