@@ -5,7 +5,6 @@ import importlib
 import io
 import os
 import sys
-from importlib.util import find_spec
 from pathlib import Path
 
 import click
@@ -26,7 +25,7 @@ COMMANDS = {
 
 class LazyGroup(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [n for names in COMMANDS.values() for n in names if find_spec(f"mailsort.cli.{n}")]
+        return [name for names in COMMANDS.values() for name in names]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self.list_commands(ctx):

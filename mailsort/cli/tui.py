@@ -9,7 +9,7 @@ from mailsort.errors import UsageError
 @click.command()
 @click.pass_obj
 def tui(context: Context) -> None:
-    """Browse the decisions and their evidence, and correct them.
+    """See what was moved and why, correct it, and answer questions.
 
     Press ? inside for the keys.
 

@@ -1,16 +1,17 @@
 """The accounts: how each is doing, what is turned on for it, and adding and removing them."""
 
+import signal
 import subprocess
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import ClassVar
 
-from mailsort.services.accounts import AccountSummary, list_accounts, remove_account, setup_command
 from rich.text import Text
 from textual.app import ComposeResult, SuspendNotSupported
 from textual.binding import BindingType
 
 from mailsort.errors import MailsortError
+from mailsort.services.accounts import AccountSummary, list_accounts, remove_account, setup_command
 from mailsort.services.filing import records
 from mailsort.services.rescue import preview_rescue
 from mailsort.services.workspace import Workspace
@@ -106,12 +107,16 @@ class AccountsPane(Live):
     def action_add(self) -> None:
         if not self.session.status:
             return
+        # Ctrl-C is for set-up. Left to asyncio, it would end the TUI too.
+        usual = signal.signal(signal.SIGINT, lambda *_: None)
         try:
-            with self.app.suspend(), suppress(KeyboardInterrupt, EOFError):
+            with self.app.suspend(), suppress(EOFError):
                 subprocess.run(setup_command(self.session.status.settings), check=False)
                 input("\nPress Enter to go back. ")
         except SuspendNotSupported:
             self.session.said.publish("Run `mailsort setup` in another terminal.")
+        finally:
+            signal.signal(signal.SIGINT, usual)
 
     def action_remove(self) -> None:
         if (account := self._list.current) is None:
