@@ -28,4 +28,11 @@ def apply_migrations(connection: sqlite3.Connection) -> None:
 
 
 def _run(script: Path, db: "Database") -> None:
-    db.executescript(f"{script.read_text(encoding='utf-8')}\nPRAGMA user_version = {int(script.name[:3])};")
+    statement = ""
+    for line in script.read_text(encoding="utf-8").splitlines(keepends=True):
+        statement += line
+        if sqlite3.complete_statement(statement):  # executescript asks that at every character
+            db.execute(statement)
+            statement = ""
+    db.execute(statement)  # nothing, or a comment
+    db.execute(f"PRAGMA user_version = {int(script.name[:3])}")

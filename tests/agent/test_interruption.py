@@ -1,60 +1,117 @@
-"""Every scenario again, stopped at each IMAP command and each commit, and then restarted."""
+"""Every scenario again, stopped at each IMAP command and each commit, and then restarted.
+
+Most stops leave just what another leaves: nothing is written between two commands that only read. So every
+stop is made, and what it left is noted and put back. Then the scenario is played on from each distinct state.
+"""
 
 import itertools
 import random
 import shutil
 import time
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 
+from mailsort.imap.memory_server import MemoryServer
 from tests.support import letters
+from tests.support.dovecot import FAST_FOLDER
+from tests.support.memory_world import MemoryWorld
+from tests.support.other_actors import OTHER_ACTORS
 from tests.support.proxy import Proxy
 from tests.support.scenarios import assert_nothing_lost_or_doubled, census, play, table
-from tests.support.stops import KINDS, stopped_cycle
+from tests.support.stops import AFTER_WRITE, KINDS, Cycle, checkpoint
 from tests.support.world import World, eventually
 
 TABLE = table()
+WITH_OTHERS = table(ways=(), others=OTHER_ACTORS)
 # Every scenario where the server has MOVE; where it has not, those that move mail differently.
 WITHOUT_MOVE = ("new_mail_is_sorted_and_own_moves_teach_nothing", "rescued-copy", "renumbered")
-EVERY_CASE = [("dovecot", name) for name in TABLE] + [("dovecot_without_move", name) for name in WITHOUT_MOVE]
+EVERY_CASE = [
+    *(("dovecot", name) for name in TABLE),
+    *(("dovecot_without_move", name) for name in WITHOUT_MOVE),
+    *(("memory", name) for name in WITH_OTHERS),
+]
 
 
-def survive(server, folder, scenario, kind, steps):
-    """Play the scenario once for each step, stopping every cycle of it there. Returns the stops made."""
-    total = 0
-    with Proxy(server.port) as proxy:
-        for step in steps:
-            stops = []
-            with World(server, folder / str(step), port=proxy.port) as world:
+@pytest.fixture
+def worlds(request, server):
+    """Makes a new world on that server, with the proxy that it goes through."""
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(TemporaryDirectory(dir=FAST_FOLDER)), "world")
+        real = server != "memory" and request.getfixturevalue(server)
+        proxy = real and stack.enter_context(Proxy(real.port))
 
-                def cycle(world=world, step=step, stops=stops):
-                    if stopped_cycle(world, proxy, kind, step):
-                        stops.append(step)
-                        world.cycle()
+        @contextmanager
+        def new_world():
+            with (
+                World(real, folder, port=proxy.port) if real else MemoryWorld(folder, MemoryServer()) as world
+            ):
+                yield world, proxy
+            shutil.rmtree(folder)
+            if real:
+                shutil.rmtree(real.maildir(world.user), ignore_errors=True)
 
-                play(scenario, world, cycle)
-            shutil.rmtree(world.folder)
-            shutil.rmtree(server.maildir(world.user), ignore_errors=True)
-            if not stops:
-                return total
-            total += len(stops)
-    return total
+        yield new_world
+
+
+def survey(worlds, scenario):
+    """Make every stop of every cycle. Returns their number, and those that left a state of their own."""
+    stops, odd = 0, set()
+    with worlds() as (world, proxy):
+
+        def cycle():
+            nonlocal stops
+            with checkpoint(world, proxy) as take_back:
+                whole = Cycle(world, proxy)
+                whole.run(AFTER_WRITE, None)
+                take_back(whole)
+                seen = set(whole.states)
+                for kind, step in [(way, n + 1) for way in KINDS for n in range(whole.steps[way])]:
+                    stopped = Cycle(world, proxy, whole.old_times)
+                    stops += stopped.run(kind, step)
+                    if (state := stopped.state()) not in seen:
+                        seen.add(state)
+                        odd.add((kind, step))
+                    take_back(stopped)
+            world.cycle()
+
+        play(scenario, world, cycle)
+    return stops, odd
+
+
+def survives(worlds, scenario, kind, step):
+    """Play the scenario, stopping every cycle of it at that step. Returns False if none had so many."""
+    stops = []
+    with worlds() as (world, proxy):
+
+        def cycle():
+            if Cycle(world, proxy).run(kind, step):
+                stops.append(step)
+                world.cycle()
+
+        play(scenario, world, cycle)
+    return bool(stops)
 
 
 @pytest.mark.sweep
-@pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(("server", "name"), EVERY_CASE)
-def test_every_stop_is_survived(request, tmp_path, record_property, server, name, kind):
-    stops = survive(request.getfixturevalue(server), tmp_path, TABLE[name], kind, itertools.count(1))
+def test_every_stop_is_survived(worlds, record_property, name):
+    scenario = (TABLE | WITH_OTHERS)[name]
+    stops, odd = survey(worlds, scenario)
+    writes = next(step for step in itertools.count(1) if not survives(worlds, scenario, AFTER_WRITE, step))
+    for kind, step in sorted(odd):
+        survives(worlds, scenario, kind, step)
     record_property("stops", stops)
-    assert stops
+    print("DBG", stops, writes, odd, time.process_time())
+    assert stops > writes > 1
 
 
-@pytest.mark.parametrize("server", ["dovecot", "dovecot_without_move"])
-@pytest.mark.parametrize(("kind", "first"), [("after-command", 12), ("before-commit", 3)])
-def test_stops_around_a_move_are_survived(request, tmp_path, server, kind, first):
+@pytest.mark.parametrize("server", ["dovecot", "dovecot_without_move", "memory"])
+def test_a_stop_after_each_write_of_a_move_is_survived(worlds):
     scenario = TABLE["new_mail_is_sorted_and_own_moves_teach_nothing"]
-    assert survive(request.getfixturevalue(server), tmp_path, scenario, kind, itertools.count(first, 2)) > 3
+    assert next(step for step in itertools.count(1) if not survives(worlds, scenario, AFTER_WRITE, step)) > 5
 
 
 def test_kill_9_at_any_moment_loses_nothing_and_teaches_nothing(world, proxy):

@@ -1,47 +1,163 @@
-"""Ways to stop a cycle at its nth step."""
+"""Ways to stop a cycle at its nth step, and to tell what state that leaves."""
 
-from contextlib import contextmanager
+import copy
+import re
+import shutil
+import sqlite3
+import subprocess
+from collections import Counter
+from contextlib import closing, contextmanager
+from functools import cache
+from pathlib import Path
 from unittest.mock import patch
 
 from mailsort.agent.sorter import RunOptions
 from mailsort.agent.watcher import Watcher
 from mailsort.errors import ServerError
 from mailsort.store.sql import Sql
+from mailsort.store.store import Store
 from tests.support.proxy import CUT_AFTER, CUT_BEFORE
 
 KINDS = ("before-command", "after-command", "before-commit")
+AFTER_WRITE = "after-write"
+"""After a commit that changed something, or a command that may have."""
+
+# Any other command, or method of the mailbox in memory, counts as a write.
+_READS = re.compile(
+    r"(CAPABILITY|LOGIN|AUTHENTICATE|ID|ENABLE|NAMESPACE|LIST|LSUB|STATUS|SELECT|EXAMINE|UNSELECT|NOOP|LOGOUT"
+    r"|GETACL|MYRIGHTS|UID SEARCH|UID FETCH|listing|statuses|folder_id|other_readers|open|search|fetch_\w+)\b"
+)
+# Only shown to the person, or random.
+_NO_PART_OF_THE_STATE = {"connected", "last_error", "last_error_at", "stamp"}
+_TIME = re.compile(r"\b\d{10}(?:\.\d+)?\b")
 
 
 class Stopped(BaseException):
     """As sudden as a kill: nothing in the agent catches it."""
 
 
-def stopped_cycle(world, proxy, kind, step):
-    """Run a cycle, and stop it at that step. Returns False if the cycle had fewer steps."""
-    steps = 0
+class Cycle:
+    """One cycle of a world's agent: through its proxy, or on the mailbox in memory if it has none."""
 
-    def reached():
-        nonlocal steps
-        steps += 1
-        return steps == step
+    def __init__(self, world, proxy, old_times=None):
+        self._world, self._proxy = world, proxy
+        self.old_times = old_times
+        self.steps, self.states, self.server_writes = Counter(), [], 0
+        self._stop = None
 
-    begun = Sql._begun
+    def run(self, kind, step):
+        """Stop at that step. Returns False if the cycle had fewer."""
+        self._stop, world = (kind, step), self._world
+        if kind == AFTER_WRITE:
+            self._is_new(self.state())
+        try:
+            with patch.object(Sql, "_begun", self._watching(Sql._begun)):
+                if self._proxy:
+                    self._proxy.on_command = self._on_command
+                    settings = world.settings
+                    Watcher(settings, settings.accounts["home"], RunOptions()).run_once()
+                else:
+                    with patch.object(world, "hook", self._on_call):
+                        world.cycle()
+        except (Stopped, ServerError):
+            assert self._has_stopped()
+        finally:
+            if self._proxy:
+                self._proxy.on_command = lambda command: None
+        return self._has_stopped()
 
-    @contextmanager
-    def stopping(sql, mode):
-        with begun(sql, mode):
-            yield
-            if mode == "IMMEDIATE" and kind == "before-commit" and reached():
+    def state(self):
+        """What the database holds, and how many writes the server has had. All new times are alike."""
+        with closing(sqlite3.connect(self._world.database)) as database:
+            is_made = database.execute("PRAGMA user_version").fetchone()[0]
+            rows = repr([database.execute(query).fetchall() for query in _queries() if is_made])
+        if self.old_times is None:
+            self.old_times = set(_TIME.findall(rows))
+        return _TIME.sub(
+            lambda time: time[0] if time[0] in self.old_times else "new", rows
+        ), self.server_writes
+
+    def _has_stopped(self):
+        kind, step = self._stop
+        return step is not None and self.steps[kind] >= step
+
+    def _reached(self, kind):
+        self.steps[kind] += 1
+        return (kind, self.steps[kind]) == self._stop
+
+    def _is_new(self, state):
+        is_new = state not in self.states
+        self.states.append(state)
+        return is_new
+
+    def _stops_after_a_write(self):
+        return self._stop[0] == AFTER_WRITE and self._is_new(self.state()) and self._reached(AFTER_WRITE)
+
+    def _stops_after(self, command):
+        is_write = not _READS.match(command)
+        self.server_writes += is_write
+        return self._reached("after-command") or (is_write and self._stops_after_a_write())
+
+    def _on_command(self, command):
+        if self._reached("before-command"):
+            return CUT_BEFORE
+        return CUT_AFTER if self._stops_after(command) else None
+
+    def _on_call(self, moment, method, arguments):
+        if self._reached("before-command") if moment == "before" else self._stops_after(method):
+            raise ServerError("The connection was closed.")
+
+    def _watching(self, begun):
+        @contextmanager
+        def watching(sql, mode):
+            is_ours = mode == "IMMEDIATE" and sql.path == self._world.database
+            changes = sql._connection.total_changes
+            with begun(sql, mode):
+                yield
+                if is_ours and self._reached("before-commit"):
+                    raise Stopped
+            if is_ours and sql._connection.total_changes > changes and self._stops_after_a_write():
                 raise Stopped
 
-    if cut := {"before-command": CUT_BEFORE, "after-command": CUT_AFTER}.get(kind):
-        proxy.on_command = lambda command: cut if reached() else None
-    settings = world.settings
-    try:
-        with patch.object(Sql, "_begun", stopping):
-            Watcher(settings, settings.accounts["home"], RunOptions()).run_once()
-    except (Stopped, ServerError):
-        assert steps >= step
-    finally:
-        proxy.on_command = lambda command: None
-    return steps >= step
+        return watching
+
+
+@cache
+def _queries():
+    with Store.scratch() as store:
+        tables = store.sql.column("SELECT name FROM sqlite_master WHERE type = 'table'")
+        columns = {name: store.sql.column("SELECT name FROM pragma_table_info(?)", name) for name in tables}
+    del columns["_sqlite_migrations"]
+    return [
+        f"SELECT {', '.join(name for name in names if name not in _NO_PART_OF_THE_STATE)} FROM {table}"
+        for table, names in columns.items()
+    ]
+
+
+def stopped_cycle(world, proxy, kind, step):
+    """Run a cycle, and stop it at that step. Returns False if the cycle had fewer steps."""
+    return Cycle(world, proxy).run(kind, step)
+
+
+@contextmanager
+def checkpoint(world, proxy):
+    """Yields a function that takes back all that a cycle has done from here on."""
+    database = world.database.read_bytes() if world.database.exists() else b""
+    if proxy:
+        maildir, saved = world.server.maildir(world.user), world.folder / "checkpoint"
+        subprocess.run(["cp", "-a", maildir, saved], check=True)
+    else:
+        saved = world.back_up_mailbox()
+
+    def take_back(cycle):
+        for suffix in ("-wal", "-shm"):
+            Path(f"{world.database}{suffix}").unlink(missing_ok=True)
+        world.database.write_bytes(database)
+        if cycle.server_writes:
+            world.restore_mailbox(saved if proxy else copy.deepcopy(saved))
+            if proxy:
+                shutil.rmtree(f"{maildir}.lost")
+
+    yield take_back
+    if proxy:
+        shutil.rmtree(saved)
