@@ -3,18 +3,23 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+PYTEST = $(BIN)/pytest --numprocesses 3 --dist worksteal --quiet
 
-.PHONY: demo test sweep lint bench
+.PHONY: demo quick test sweep lint bench soak corpus
 
 demo: $(VENV)/.demo
 	$(BIN)/mailsort demo
 
+# For the edit loop: no server, no other process, and nothing slow.
+quick: $(VENV)/.dev
+	$(PYTEST) -p tests.support.quick
+
 test: $(VENV)/.dev
-	$(BIN)/pytest --numprocesses 3 --dist worksteal --quiet
+	$(PYTEST) -rfEs
 
 # Every interruption point, long fuzzing, and the corpora in the folder that MAILSORT_CORPORA names.
 sweep: $(VENV)/.dev
-	$(BIN)/pytest --numprocesses 3 --dist worksteal --quiet -m sweep
+	$(PYTEST) -rfEs -m sweep
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -22,13 +27,14 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(VENV)/.dev
-	@test -f "$(CORPUS)/index" || { echo "Usage: make bench CORPUS=a-folder-that-holds-a-TREC-index" >&2; exit 2; }
-	$(BIN)/python -m bench.speed "$(CORPUS)/index"
-	$(BIN)/python -m bench.agent "$(CORPUS)/index"
-	$(BIN)/python -m bench.big_mailbox
-	$(BIN)/python -m bench.tui_open
-	$(BIN)/python -m bench.odd_mail
+bench: corpus $(VENV)/.dev
+	$(BIN)/python -m bench "$(CORPUS)/index"
+
+soak: corpus $(VENV)/.dev
+	$(BIN)/python -m bench.soak "$(CORPUS)/index"
+
+corpus:
+	@test -f "$(CORPUS)/index" || { echo "Add CORPUS=a-folder-that-holds-a-TREC-index" >&2; exit 2; }
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "mailsort needs Python 3.11 or later; name one with PYTHON=")'

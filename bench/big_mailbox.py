@@ -1,11 +1,11 @@
 """A quiet cycle over 200 folders on Dovecot, with 1,000 and 100,000 messages: python -m bench.big_mailbox"""
 
-import os
 import statistics
 import tempfile
 import time
 from pathlib import Path
 
+from bench.measuring import put_read, scaled
 from mailsort.agent.sorter import RunOptions, Sorter
 from mailsort.desktop.credentials import credentials_for
 from mailsort.imap.connect import connect
@@ -22,17 +22,13 @@ SHARES = ["INBOX"] * 388 + ["Junk"] * 97 + ["Archive"] * 97 + OTHER_FOLDERS
 
 
 def fill(world: World, messages: int) -> None:
-    """Straight into the Maildir, since APPEND would take minutes."""
     for folder in OTHER_FOLDERS:
         world.person.create(folder)
     for folder in ("INBOX", "Junk", "Archive"):
         world.person.client.select_folder(folder)
-    owner = world.server.maildir(world.user).stat()
     for number in range(messages):
         folder = SHARES[number * 331 % len(SHARES)]
-        file = world.server.maildir(world.user, folder) / "cur" / f"{1_700_000_000 + number}.bench:2,S"
-        file.write_bytes(letters.spam() if folder == "Junk" else letters.ham())
-        os.chown(file, owner.st_uid, owner.st_gid)
+        put_read(world, folder, letters.spam() if folder == "Junk" else letters.ham())
 
 
 def measure(world: World, proxy: Proxy, messages: int) -> float:
@@ -41,23 +37,26 @@ def measure(world: World, proxy: Proxy, messages: int) -> float:
     world.cycle()
     print(f"{messages:7,} messages: first run {time.perf_counter() - began:.1f} s")
     time.sleep(3)  # Dovecot rereads a folder that changed within the last second or two
-    settings, times = world.settings, []
+    settings, times, cpu_times = world.settings, [], []
     account = settings.accounts["home"]
     with Store.open(settings.database) as store, connect(account, credentials_for(account)) as session:
         sorter = Sorter(session, Filter(store, settings), account, RunOptions())
         for _ in range(31):
             commands, sent, began = len(proxy.commands), proxy.bytes, time.perf_counter()
+            spent = time.thread_time()
             sorter.cycle()
+            cpu_times.append(time.thread_time() - spent)
             times.append(time.perf_counter() - began)
         commands, sent, took = len(proxy.commands) - commands, proxy.bytes - sent, statistics.median(times)
-    print(f"{messages:7,} messages: {commands} commands, {sent:,} bytes, {took * 1000:.0f} ms")
+    cost = f"{took * 1000:.0f} ms wall, {statistics.median(cpu_times) * 1000:.0f} ms CPU"
+    print(f"{messages:7,} messages: {commands} commands, {sent:,} bytes, {cost}")
     return took
 
 
 def main(scratch: Path) -> None:
     times = []
     with Dovecot() as server, Proxy(server.port) as proxy:
-        for messages in (1000, 100_000):
+        for messages in (scaled(1000), scaled(100_000)):
             with World(server, scratch / str(messages), port=proxy.port) as world:
                 times.append(measure(world, proxy, messages))
     print(f"A quiet cycle takes {times[1] / times[0]:.2f} times as long.")

@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from mailsort.errors import MailsortError
-from mailsort.lab.corpus import Example
+from mailsort.learning.replay import Example
 from mailsort.mail.files import read_mail
 from mailsort.mail.headers import read_fields, split_header, unwrap
 from mailsort.terms import Label

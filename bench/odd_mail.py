@@ -84,6 +84,11 @@ SHAPES: dict[str, Shape] = {
     "unclosed styles": repeated(HTML, b"<style </styl"),
     "long style": repeated(HTML + b"<p style='opacity:", b"0", b"1'>"),
     "entities": repeated(HTML, b"&notanentity&#1"),
+    "style rules": numbered(HTML + b"<style>", b".a#{display:none}"),
+    "many selectors": repeated(HTML + b"<style>", b"a,", b"a{display:none}</style><a>"),
+    "nested blocks": repeated(HTML + b"<style>a{overflow:", b"{"),
+    "deep selector": repeated(HTML + b"<style>i b b b{display:none}</style>", b"<b>"),
+    "look-alikes": numbered(b"\n", "paс#сa ".encode()),
 }
 
 

@@ -2,21 +2,20 @@
 
 import compileall
 import os
-import resource
 import shutil
 import statistics
 import subprocess
 import sys
-import tempfile
-import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from bench.measuring import run_on_index, scaled, timed
 from mailsort.mail.files import read_index
 from mailsort.terms import Label
 
-ROUNDS = 5
+ROUNDS = scaled(3)
+TIMES_AS_MANY = scaled(4)
 Work = Callable[[], object]
 
 
@@ -26,14 +25,6 @@ def run(*command: object, paths: list[Path] | None = None) -> None:
     # bogofilter exits 0, 1 or 2 for spam, ham or unsure.
     if done.returncode > (2 if command[0] == "bogofilter" else 0):
         sys.exit(f"{command[0]} failed")
-
-
-def timed(work: Work) -> tuple[float, float]:
-    """Wall seconds, and CPU seconds of all child processes."""
-    began, before = time.perf_counter(), resource.getrusage(resource.RUSAGE_CHILDREN)
-    work()
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.perf_counter() - began, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
 def race(title: str, ours: Work, theirs: Work) -> float:
@@ -48,6 +39,8 @@ def race(title: str, ours: Work, theirs: Work) -> float:
 
 
 def main(index: Path, scratch: Path) -> None:
+    if not shutil.which("bogofilter"):
+        sys.exit("bogofilter is not installed.")
     mail = read_index(index)
     paths = [path for _, path in mail]
     config, words = scratch / "config.toml", scratch / "bogofilter"
@@ -78,22 +71,19 @@ def main(index: Path, scratch: Path) -> None:
     # Each copy gets a Received field of its own, and so counts as another message.
     (scratch / "many").mkdir()
     with (scratch / "index").open("w") as many:
-        for number, (label, path) in enumerate(mail * 10):
+        for number, (label, path) in enumerate(mail * TIMES_AS_MANY):
             (scratch / f"many/{number}").write_bytes(b"Received: id %d\n" % number + path.read_bytes())
             many.write(f"{label} many/{number}\n")
     for title, once, work in (
         ("train", training, lambda: train_ours(scratch / "index")),
         ("classify", judging, lambda: run(*mailsort, "classify", "--json", scratch / "many")),
     ):
-        each, at_ten = once / len(mail) * 1000, timed(work)[0] / len(mail) * 100
-        print(f"{title:9} {each:.2f} ms a message; {at_ten:.2f} ms at ten times the messages")
+        each, at_more = once / len(mail) * 1000, timed(work).wall / len(mail) / TIMES_AS_MANY * 1000
+        print(f"{title:9} {each:.2f} ms a message; {at_more:.2f} ms at {TIMES_AS_MANY} times the messages")
     for command in ("--help", "status"):
         wall = statistics.median(timed(partial(run, *mailsort, command))[0] for _ in range(ROUNDS))
         print(f"{command:9} {wall:.2f} s")
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2 or not shutil.which("bogofilter"):
-        sys.exit("Usage: python -m bench.speed INDEX, with bogofilter installed")
-    with tempfile.TemporaryDirectory() as folder:
-        main(Path(sys.argv[1]).resolve(), Path(folder))
+    run_on_index(main)

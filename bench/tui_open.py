@@ -17,18 +17,18 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from bench.measuring import scaled
 from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
-from mailsort.scoring.explanation import Explanation
-from mailsort.scoring.method import Clue
+from mailsort.scoring.method import Clue, Explanation
 from mailsort.scoring.verdict import decide
 from mailsort.settings.reading import load_settings
 from mailsort.store.copies import Copy
 from mailsort.store.store import Store
 from mailsort.terms import Role, Verdict
 
-SIZES = (1_000, 100_000)
-RUNS = 7
+SIZES = (scaled(1_000), scaled(100_000))
+RUNS = scaled(5)
 WORST_RATIO = 1.5
 NEWEST = "the newest"
 PLACES = {Verdict.HAM: Role.INBOX, Verdict.UNSURE: Role.UNSURE, Verdict.SPAM: Role.SPAM}

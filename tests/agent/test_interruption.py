@@ -104,7 +104,6 @@ def test_every_stop_is_survived(worlds, record_property, name):
     for kind, step in sorted(odd):
         survives(worlds, scenario, kind, step)
     record_property("stops", stops)
-    print("DBG", stops, writes, odd, time.process_time())
     assert stops > writes > 1
 
 
