@@ -28,7 +28,7 @@ def report(context: Context, since: float | None, as_json: bool) -> None:
     from mailsort.services.report import make_report
 
     with context.open_store() as store:
-        made = make_report(store, since)
+        made = make_report(store, since, settings=context.settings)
     if as_json:
         emit_json(_fields(made))
     else:

@@ -47,7 +47,7 @@ def health(store: Store, settings: Settings) -> Health:
             ham_labels=ham,
             ready=can_sort(store, settings),
             min_labels=settings.learning.min_labels,
-            waiting=waiting(store),
+            waiting=waiting(store, settings),
             starter=starter_is_on(settings),
             alarm=current_alarm(store),
             removed_accounts=removed_accounts(store, settings),

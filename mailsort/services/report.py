@@ -11,6 +11,7 @@ from mailsort.services.activity import USUAL_DAYS, Activity, activity
 from mailsort.services.questions import open_questions
 from mailsort.services.rescue import GoodInSpam, likely_good
 from mailsort.services.waiting import Waiting, waiting
+from mailsort.settings.schema import Settings
 from mailsort.store.browse import Browse
 from mailsort.store.browse_activity import BrowseActivity
 from mailsort.store.messages import KnownMessage
@@ -64,9 +65,17 @@ class Report:
 
 
 def make_report(
-    store: Store, since: float | None = None, until: float | None = None, account: str | None = None
+    store: Store,
+    since: float | None = None,
+    until: float | None = None,
+    account: str | None = None,
+    *,
+    settings: Settings | None = None,
 ) -> Report:
-    """Of one account, or of all. What waits for the person is as of now, whatever the period."""
+    """Of one account, or of all. What waits for the person is as of now, whatever the period.
+
+    With `settings`, mail that is blocked or fails the server's checks is never called likely good.
+    """
     past = BrowseActivity(store.sql)
     until = clock.now() if until is None else until
     since = until - USUAL_DAYS * DAY if since is None else since
@@ -81,9 +90,9 @@ def make_report(
             before=activity(store, 2 * since - until, since, account) if first < since < until else None,
             likely_mistakes=browse.known(_closest_calls(past, since, until, account)),
             trend=[activity(store, start, end, account) for start, end in reversed(weeks) if first < end],
-            waiting=waiting(store, account),
+            waiting=waiting(store, settings, account),
             questions=browse.known(questions[:LISTED_AT_MOST]),
-            good_in_spam=[good for good in likely_good(store) if account in (None, good.account)],
+            good_in_spam=[good for good in likely_good(store, settings) if account in (None, good.account)],
             unread_bulk=list(islice(unread_bulk(store, account), _SENDERS_AT_MOST)),
         )
 

@@ -1,14 +1,15 @@
 """One thread's connection to the database, with what it remembers between requests."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from mailsort.learning.alarm import Alarm, Cause
 from mailsort.learning.filter import Filter
 from mailsort.services.corrections import Correction, mark, take_back, take_back_lessons
 from mailsort.services.cutoffs import ADJUSTABLE, Past, read_past
-from mailsort.services.filing import accept, suggestions
+from mailsort.services.filing import accept, suggestions, take_back_acceptance
 from mailsort.services.health import Health, health
 from mailsort.services.rescue import GoodInSpam, likely_good
 from mailsort.services.review import Queue, Reviewer
@@ -66,7 +67,8 @@ class Workspace:
         self._reviewer: tuple[Filter, Reviewer] | None = None
         self._past: tuple[int, Past] | None = None
         self._status: tuple[float, WorkspaceStatus] | None = None
-        self._undoable: list[list[Correction]] = []
+        self._undoable: list[list[Callable[[], bool]]] = []
+        """For each answer, a way to take back each of its messages, which says whether it could."""
 
     @property
     def settings(self) -> Settings:
@@ -102,7 +104,8 @@ class Workspace:
         filter = self.filter
         if self._reviewer is None or self._reviewer[0] is not filter:
             self._reviewer = filter, Reviewer(filter)
-        queue, good, to_file = self._reviewer[1].look(), likely_good(self.store), suggestions(self.store)
+        queue = self._reviewer[1].look()
+        good, to_file = likely_good(self.store, self.settings), suggestions(self.store)
         # What the provider may purge comes before all else, and tidying up comes last.
         messages = [*(each.message for each in good), *queue.messages, *(each.message for each in to_file)]
         return ToReview(
@@ -124,19 +127,21 @@ class Workspace:
         with self.store.transaction():
             corrections = [mark(filter, message, label) for message in messages]
         if news := [made for made in corrections if made.label_before != (label, Source.MARKED)]:
-            self._undoable.append(news)
+            self._undoable.append([partial(self._take_back, made) for made in news])
         return Marked(
             len(messages), label, next((made.moving_to for made in corrections if made.moving_to), None)
         )
 
     def undo(self) -> Unmarked:
-        """Take back the last marking, if there is one."""
+        """Take back the last answer, if there is one."""
         if not self._undoable:
             return Unmarked(0, 0)
-        filter = self.filter
         with self.store.transaction():
-            undone = [made for made in self._undoable[-1] if take_back(filter, made)]
-        return Unmarked(len(undone), len(self._undoable.pop()) - len(undone))
+            undone = sum(take_one_back() for take_one_back in self._undoable[-1])
+        return Unmarked(undone, len(self._undoable.pop()) - undone)
+
+    def _take_back(self, correction: Correction) -> bool:
+        return take_back(self.filter, correction)
 
     def take_back_lessons(self, alarm: Alarm) -> int:
         return len(take_back_lessons(self.filter, alarm.since, stated=alarm.cause is Cause.CORRECTIONS))
@@ -144,7 +149,9 @@ class Workspace:
     def accept_suggestions(self, messages: Sequence[int]) -> list[str]:
         """All of them or none. Returns their folders."""
         with self.store.transaction():
-            return [accept(self.store, message) for message in messages]
+            folders = [accept(self.store, message) for message in messages]
+        self._undoable.append([partial(take_back_acceptance, self.store, message) for message in messages])
+        return folders
 
     def toggle_pause(self) -> bool:
         """Returns whether sorting is paused now."""

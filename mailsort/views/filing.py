@@ -8,7 +8,7 @@ from mailsort.services.filing import FolderRecord
 from mailsort.services.rescue import GoodInSpam
 from mailsort.terms import Role
 from mailsort.text import counted
-from mailsort.views.records import message_line
+from mailsort.views.records import cut, message_line
 from mailsort.views.wording import FOLDER_WORDS
 
 _TRAITS = {
@@ -16,7 +16,6 @@ _TRAITS = {
     "list": "from the list {}",
     "subject": "with this subject",
     "sender": "from {}",
-    "circle": "between these people",
     "domain": "from the domain {}",
     "recipient": "to {}",
     "word": "with the word “{}”",
@@ -29,7 +28,9 @@ def _folder(name: str) -> str:
 
 
 def clue_text(clue: FilingClue, choice: Choice) -> str:
-    trait = _TRAITS.get(clue.trait, "with {}").format(clue.text[:60])
+    trait = _TRAITS.get(clue.trait, "with {}").format(cut(clue.text, 80))
+    if clue.trait == "word" and clue.text.startswith("header:"):
+        trait = f"with the field {clue.text.removeprefix('header:')}"
     went = "stayed in the Inbox" if choice.folder == STAY else f"went to {choice.folder}"
     return f"{clue.in_folder:,} of the last {counted(clue.seen, 'message')} {trait} {went}"
 

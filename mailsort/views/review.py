@@ -102,8 +102,8 @@ def marked(done: Marked, agent_running: bool) -> str:
 def unmarked(done: Unmarked) -> str:
     if not (done.taken_back or done.labelled_since):
         return "There is nothing to undo."
-    kept = f"; {done.labelled_since:,} had been labelled again since" if done.labelled_since else ""
-    return f"Took back {counted(done.taken_back, 'mark')}{kept}."
+    kept = f"; {done.labelled_since:,} had been changed again since" if done.labelled_since else ""
+    return f"Took back {counted(done.taken_back, 'answer')}{kept}."
 
 
 def accepted(folders: list[str], agent_running: bool) -> str:

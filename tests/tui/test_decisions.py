@@ -70,7 +70,7 @@ async def test_several_are_marked_and_undone_together(cabinet):
         await see(pilot, "Marked 2 messages as not spam")
         assert list(map(cabinet.label, ids)) == ["ham marked", None, "ham marked"]
         await press(pilot, "u")
-        await see(pilot, "Took back 2 marks")
+        await see(pilot, "Took back 2 answers")
     assert list(map(cabinet.label, ids)) == [None] * 3
     assert list(map(cabinet.heading_to, ids)) == [Role.UNSURE, None, Role.UNSURE]
 

@@ -73,6 +73,13 @@ async def test_filing_is_previewed_turned_on_suggested_and_explained(memory_worl
         await see(pilot, "It seems to belong in Choir")
         await press(pilot, "f")
         await see(pilot, "Accepted 1 suggestion")
+        await press(pilot, "u")
+        await see(pilot, "Took back 1 answer")
+        world.cycle()
+        assert world.person.where(raw) == ["INBOX"]
+        await see(pilot, "It seems to belong in Choir")
+        await press(pilot, "f")
+        await see(pilot, "Accepted 1 suggestion")
     world.cycle()
     assert world.person.where(raw) == ["Choir"]
 

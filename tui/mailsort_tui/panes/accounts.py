@@ -21,9 +21,9 @@ from mailsort.views.cells import mail_text
 from mailsort.views.filing import rescue_preview
 from mailsort.views.palette import Palette
 from mailsort.views.status import account_details, account_state
+from mailsort_tui.dialogs.filing import FilingScreen
+from mailsort_tui.dialogs.question import Dialog
 from mailsort_tui.keys import key
-from mailsort_tui.screens.dialog import Dialog
-from mailsort_tui.screens.filing import FilingScreen
 from mailsort_tui.session import DatabaseSession, Lane
 from mailsort_tui.widgets.drawing import Drawing
 from mailsort_tui.widgets.listing import Column, Listing

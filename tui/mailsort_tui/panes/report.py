@@ -31,7 +31,10 @@ class ReportPane(Live):
     async def load(self) -> None:
         now, days = clock.now(), self._days[0]
         report = await self.session.ask(
-            Lane.ANALYSIS, lambda workspace: make_report(workspace.store, now - days * DAY, now)
+            Lane.ANALYSIS,
+            lambda workspace: make_report(
+                workspace.store, now - days * DAY, now, settings=workspace.settings
+            ),
         )
         self.query_one(Drawing).show(lambda _w, _h, palette: ReportView(report, palette))
 

@@ -16,8 +16,8 @@ from mailsort.views.cells import mail_text
 from mailsort.views.palette import Palette
 from mailsort.views.report import unsubscribe_line
 from mailsort.views.senders import EFFECTS, change_text, senders_headline
+from mailsort_tui.dialogs.question import sender_dialog
 from mailsort_tui.keys import key
-from mailsort_tui.screens.dialog import sender_dialog
 from mailsort_tui.session import DatabaseSession, Lane
 from mailsort_tui.widgets.drawing import Drawing
 from mailsort_tui.widgets.listing import Column, Listing

@@ -12,6 +12,7 @@ from mailsort.errors import MailsortError
 from mailsort.learning.alarm import Alarm
 from mailsort.text import counted
 from mailsort.views.health import cause, lessons, symptom
+from mailsort_tui.dialogs.question import Dialog, sender_dialog
 from mailsort_tui.keys import key
 from mailsort_tui.panes.accounts import AccountsPane
 from mailsort_tui.panes.decisions import DecisionsPane
@@ -20,7 +21,6 @@ from mailsort_tui.panes.report import ReportPane
 from mailsort_tui.panes.review import ReviewPane
 from mailsort_tui.panes.senders import SendersPane
 from mailsort_tui.panes.tokens import TokensPane
-from mailsort_tui.screens.dialog import Dialog, sender_dialog
 from mailsort_tui.screens.evidence import EvidenceScreen
 from mailsort_tui.session import DatabaseSession, Lane
 from mailsort_tui.widgets.live import Live

@@ -1,0 +1,1 @@
+"""What a pane opens over itself, to ask the person something."""
