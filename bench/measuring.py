@@ -88,7 +88,7 @@ def is_waiting(world: World, proxy: Proxy) -> bool:
     with Store.open(world.database) as store:
         inbox = next(folder for folder in store.folders.of("home") if folder.name == "INBOX")
         busy = store.copies.arrived("home") or store.moves.open_count("home")
-    return bool(inbox.last_uid == uidnext - 1 and not busy and proxy.commands[-1] == "IDLE")
+    return bool(inbox.last_uid == uidnext - 1 and not busy and proxy.commands[-1:] == ["IDLE"])
 
 
 def seconds_to_move(world: World, proxy: Proxy, raw: bytes) -> float:

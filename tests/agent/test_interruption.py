@@ -17,6 +17,7 @@ import pytest
 from mailsort.imap.memory_server import MemoryServer
 from tests.support import letters
 from tests.support.dovecot import FAST_FOLDER
+from tests.support.filing_scenarios import SCENARIOS as FILING_SCENARIOS
 from tests.support.memory_world import MemoryWorld
 from tests.support.other_actors import OTHER_ACTORS
 from tests.support.proxy import Proxy
@@ -25,7 +26,7 @@ from tests.support.stops import AFTER_WRITE, KINDS, Cycle, checkpoint
 from tests.support.world import World, eventually
 
 TABLE = table()
-WITH_OTHERS = table(ways=(), others=OTHER_ACTORS)
+WITH_OTHERS = table(ways=(), others=[*OTHER_ACTORS, *FILING_SCENARIOS])
 # Every scenario where the server has MOVE; where it has not, those that move mail differently.
 WITHOUT_MOVE = ("new_mail_is_sorted_and_own_moves_teach_nothing", "rescued-copy", "renumbered")
 EVERY_CASE = [
