@@ -19,7 +19,8 @@ from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
 from mailsort.services.filing import FolderRecord, records
 from mailsort.settings.schema import Account, Settings
-from mailsort.store.filing import Basis, FilingDecisions, FilingExample, FilingFolders, StudiedFolder
+from mailsort.store.filing import Basis, FilingExample
+from mailsort.store.filing_folders import FilingDecisions, FilingFolders, StudiedFolder
 from mailsort.store.store import Store
 from mailsort.terms import DAY, Marks, Role
 

@@ -9,7 +9,7 @@ from mailsort.imap.refusals import RefusedError
 from mailsort.learning.filing.filer import Filer
 from mailsort.mail.identity import identify
 from mailsort.settings.schema import Account
-from mailsort.store.filing import FilingFolders, StudiedFolder
+from mailsort.store.filing_folders import FilingFolders, StudiedFolder
 from mailsort.store.store import Store
 from mailsort.terms import Role
 

@@ -8,7 +8,8 @@ from mailsort.errors import UsageError
 from mailsort.learning.filing.choice import Choice, FilingClue
 from mailsort.learning.filing.filer import Filer, FilingDecision, FilingOutcome
 from mailsort.learning.filing.record import record_of
-from mailsort.store.filing import Basis, FilingDecisions, FilingExamples, FilingFolders
+from mailsort.store.filing import Basis, FilingExamples
+from mailsort.store.filing_folders import FilingDecisions, FilingFolders
 from mailsort.store.messages import KnownMessage
 from mailsort.store.moves import Purpose
 from mailsort.store.store import Store

@@ -1,4 +1,4 @@
-"""Filing's own labels, the index of their tokens, its folders and its decisions.
+"""Filing's own labels, and the index of their tokens.
 
 An example is named by its identity and keeps only hashes, so mail read just for filing leaves no text.
 """
@@ -8,11 +8,9 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import astuple, dataclass
 from enum import StrEnum
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from mailsort import clock
 from mailsort.store.sql import Sql, as_json
-from mailsort.store.state import State
 from mailsort.terms import Marks
 
 _IDS_A_SECOND = 1 << 20
@@ -53,17 +51,6 @@ class Trial(NamedTuple):
     confidence: float
     right: bool
     corrected: bool
-
-
-@dataclass(slots=True)
-class StudiedFolder:
-    name: str
-    uidvalidity: int | None = None
-    server_id: str | None = None
-    asked_as: str | None = None
-    depth: int = 0
-    lowest_uid: int | None = None
-    edition: int = 0
 
 
 _EXAMPLES = "SELECT id, identity, basis, folders, noted_at, guess, confidence, corrected FROM filing_examples"
@@ -138,21 +125,23 @@ class FilingExamples:
         self, tokens: Collection[int], before: int | None, limit: int, *, unfiled: bool = False
     ) -> dict[int, list[int]]:
         """For each token, the newest examples that have it: settled ones, or those not filed yet."""
-        rows = self._sql.rows(
-            """SELECT value, (SELECT json_group_array(example) FROM (
+        listed = self._sql.value(
+            """SELECT json_group_array(json_array(value, json((SELECT json_group_array(example) FROM (
                 SELECT example FROM filing_index WHERE token = value * ? AND example < ?
                 ORDER BY example DESC LIMIT ?
-            )) FROM json_each(?)""",
+            ))))) FROM json_each(?)""",
             *(-1 if unfiled else 1, _bound(before), limit, as_json(list(tokens))),
         )
-        return {token: sorted(json.loads(ids), reverse=True) for token, ids in rows}
+        return {token: sorted(ids, reverse=True) for token, ids in json.loads(listed)}
 
-    def ids(self, before: int | None) -> list[int]:
-        """Of the settled examples, oldest first."""
+    def ids(self, before: int | None, limit: int) -> list[int]:
+        """Of the newest settled examples, oldest first."""
         listed = self._sql.value(
-            """SELECT json_group_array(id) FROM filing_examples INDEXED BY filing_examples_settled
-            WHERE account = ? AND id < ? AND basis IN ('placed', 'returned', 'kept')""",
-            *(self._account, _bound(before)),
+            """SELECT json_group_array(id) FROM (
+                SELECT id FROM filing_examples INDEXED BY filing_examples_settled
+                WHERE account = ? AND id < ? AND basis IN ('placed', 'returned', 'kept')
+                ORDER BY id DESC LIMIT ?)""",
+            *(self._account, _bound(before), limit),
         )
         return sorted(json.loads(listed))
 
@@ -225,74 +214,3 @@ class FilingExamples:
         )
         made = [purpose for purpose, state in rows if state != "cancelled"]
         return bool(rows) and made[-1:] != ["file"]
-
-
-class FilingFolders:
-    """The folders of one account that filing has read, or is to read."""
-
-    def __init__(self, sql: Sql, account: str) -> None:
-        self._sql = sql
-        self._account = account
-
-    def all(self) -> dict[str, StudiedFolder]:
-        query = """SELECT name, uidvalidity, server_id, asked_as, depth, lowest_uid, edition
-            FROM filing_folders WHERE account = ?"""
-        return {row[0]: StudiedFolder(*row) for row in self._sql.rows(query, self._account)}
-
-    def targets(self) -> list[str]:
-        query = "SELECT name FROM filing_folders WHERE account = ? AND asked_as IS NOT NULL"
-        return self._sql.column(query, self._account)
-
-    def save(self, folder: StudiedFolder) -> None:
-        query = "REPLACE INTO filing_folders VALUES (?, ?, ?, ?, ?, ?, ?, ?)"
-        self._sql.run(query, self._account, *astuple(folder))
-
-    def drop(self, names: Iterable[str]) -> None:
-        query = "DELETE FROM filing_folders WHERE account = ? AND name = ?"
-        self._sql.run_each(query, [(self._account, name) for name in names])
-
-    @property
-    def previewed(self) -> list[str]:
-        """The folders that the person has asked to see tried, though they are not in `file_into`."""
-        return list(State(self._sql).get(f"filing preview {self._account}") or ())
-
-    @previewed.setter
-    def previewed(self, names: list[str]) -> None:
-        State(self._sql).set(f"filing preview {self._account}", names)
-
-    def redirect_moves(self, old: str, new: str) -> None:
-        self._sql.run(
-            """UPDATE moves SET target_folder = ?, retry_at = 0
-            WHERE account = ? AND target_folder = ? AND state NOT IN ('done', 'cancelled')""",
-            *(new, self._account, old),
-        )
-
-
-class FilingDecisions:
-    def __init__(self, sql: Sql) -> None:
-        self._sql = sql
-
-    def record(self, message: int, account: str, outcome: str, grounds: object) -> None:
-        values = (message, account, clock.now(), outcome, as_json(grounds))
-        self._sql.run("REPLACE INTO filing_decisions VALUES (?, ?, ?, ?, ?)", *values)
-
-    def get(self, message: int) -> tuple[str, str, Any] | None:
-        """Its account, outcome and grounds."""
-        rows = self._sql.rows(
-            "SELECT account, outcome, grounds FROM filing_decisions WHERE message = ?", message
-        )
-        return (rows[0][0], rows[0][1], json.loads(rows[0][2])) if rows else None
-
-    def suggested(self, limit: int) -> list[tuple[int, str, str]]:
-        """Message, account and folder of suggestions for mail that is still in the Inbox, newest first."""
-        return self._sql.rows(
-            f"""SELECT d.message, d.account, guess FROM filing_decisions d
-            CROSS JOIN messages m ON m.id = d.message
-            CROSS JOIN filing_examples e ON e.identity = m.identity AND e.account = d.account
-            JOIN filing_folders t ON t.account = d.account AND t.name = guess AND asked_as IS NOT NULL
-            WHERE outcome = 'suggested' AND basis IN ('waiting', 'unread', 'kept') AND EXISTS (
-                SELECT 1 FROM copies JOIN folders f ON f.id = folder
-                WHERE copies.message = d.message AND f.account = d.account AND role = 'inbox' AND {_LIVE})
-            ORDER BY decided_at DESC, d.message DESC LIMIT ?""",
-            limit,
-        )

@@ -7,7 +7,6 @@ import pytest
 
 from mailsort.agent import filing as agent_filing
 from mailsort.agent.filing import fit_targets, preview_filing
-from mailsort.agent.sorter import RunOptions, Sorter
 from mailsort.errors import UsageError
 from mailsort.imap.folders import lay_out
 from mailsort.imap.memory import MemoryMailbox, MemoryServer
@@ -327,12 +326,8 @@ def test_examples_are_bounded_and_go_when_filing_is_turned_off(home, monkeypatch
 def test_a_quiet_cycle_asks_the_server_nothing_for_filing(home):
     def calls():
         heard = []
-        mailbox, settings = (
-            MemoryMailbox(home.memory, lambda _, method, __: heard.append(method)),
-            home.settings,
-        )
-        with Store.open(home.database) as store:
-            sorter = Sorter(mailbox, Filter(store, settings), settings.accounts["home"], RunOptions())
+        home.hook = lambda moment, method, arguments: heard.append(method)
+        with home.running() as sorter:
             sorter.cycle()
             heard.clear()
             sorter.cycle()

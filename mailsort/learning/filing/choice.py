@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from heapq import nlargest
@@ -36,6 +36,7 @@ _WEIGHTS = {Basis.RETURNED: 2.0, Basis.WAITING: 0.25, Basis.UNREAD: 0.25}
 # Added to the examples of a trait, so that one of them proves less than ten.
 _DOUBT, _DOUBT_OF_NEIGHBOURS = 0.7, 0.01
 _NEIGHBOURS, _TYPICAL = 20, 5
+_RARITY_AMONG = 1000
 _WORD_CLUES = 5
 
 
@@ -70,8 +71,8 @@ class Likeness:
         self._before = before
         self._settled = examples.holders(tokens, before, _LATEST)
         self._unfiled = examples.holders(tokens, before, _LATEST_UNFILED, unfiled=True)
-        self._nearest = self._neighbours(examples.ids(before))
-        traits = [token for token in tokens if trait_of(token) is not Trait.WORD]
+        self._nearest = self._neighbours(examples.ids(before, _RARITY_AMONG))
+        self._traits = traits = [token for token in tokens if trait_of(token) is not Trait.WORD]
         ids = {*self._nearest, *(id for t in traits for id in (*self._settled[t], *self._unfiled[t]))}
         self._weights: dict[int, float] = {}
         self._classes: dict[int, Sequence[str]] = {}
@@ -91,8 +92,9 @@ class Likeness:
         odds = {name: math.exp(score) for name, score in scores.items()}
         total = sum(odds.values()) + math.exp(_HEAD_START_OF_NONE)
         best, *others = sorted(odds, key=lambda name: (-odds[name], name))
-        runner_up = (others[0], odds[others[0]] / total) if others else (None, 0.0)
-        return Choice(best, odds[best] / total, *runner_up, self._clues(best, texts) if texts else ())
+        second, second_odds = (others[0], odds[others[0]]) if others else (None, 0.0)
+        clues = self._clues(best, texts) if texts else ()
+        return Choice(best, odds[best] / total, second, second_odds / total, clues)
 
     def _neighbours(self, ids: Sequence[int]) -> dict[int, float]:
         """The examples most like it, with the share of its tokens that they have. Rare tokens count most."""
@@ -125,7 +127,7 @@ class Likeness:
 
     def _histories(self, trait: Trait) -> list[tuple[list[int], list[int]]]:
         """For each of its known tokens of this trait, the settled and the unfiled examples, newest first."""
-        found = [(self._settled[t], self._unfiled[t]) for t in self._tokens if trait_of(t) is trait]
+        found = [(self._settled[t], self._unfiled[t]) for t in self._traits if trait_of(t) is trait]
         found = [history for history in found if any(history)]
         if trait is Trait.THREAD and found:  # its tokens all name one thread
             settled, unfiled = ({id for history in found for id in history[side]} for side in (0, 1))
@@ -144,11 +146,13 @@ class Likeness:
     def _lacks_what_is_typical(self, folder: str) -> bool:
         """Whether the folder's nearest mail all shares a list or a domain that this message does not."""
         nearest = [id for id in self._nearest if folder in self._classes[id]][:_TYPICAL]
-        held = Counter(token for id in nearest for token in self._examples.tokens(id) or ())
-        return any(
-            count == _TYPICAL and trait_of(token) in (Trait.LIST, Trait.DOMAIN) and token not in self._settled
-            for token, count in held.items()
-        )
+        if len(nearest) < _TYPICAL:
+            return False
+        first = self._examples.tokens(nearest[0]) or ()
+        lacking = {t for t in first if t not in self._settled and trait_of(t) in (Trait.LIST, Trait.DOMAIN)}
+        for id in nearest[1:] if lacking else ():
+            lacking.intersection_update(self._examples.tokens(id) or ())
+        return bool(lacking)
 
     def _clues(self, folder: str, texts: Mapping[int, tuple[Trait, str]]) -> tuple[FilingClue, ...]:
         labels = self._examples.labels({id for ids in self._settled.values() for id in ids})
