@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mailsort.learning.tuning.token_table import Floats
 from mailsort.scoring.method import Counts, Judgement, Tally
 from mailsort.scoring.methods.word_method import UNDECIDED, WordMethod, spam_or_ham
+
+_Floats = NDArray[np.float64]
 
 STRENGTH = 1.0
 PRIOR = 0.5
@@ -36,7 +38,7 @@ def scaled_probability(tally: Tally, totals: Tally) -> float:
     return (STRENGTH * PRIOR + tally[0]) / (STRENGTH + tally[0] + tally[1] * scale)
 
 
-def geometric_log_odds(mean_log: float | Floats, mean_log_complement: float | Floats) -> Floats:
+def geometric_log_odds(mean_log: float | _Floats, mean_log_complement: float | _Floats) -> _Floats:
     """From the means of ln f(w) and ln(1 - f(w)). The indicator (1 + (P-Q)/(P+Q)) / 2 has the odds P / Q."""
-    log_odds: Floats = np.log(np.expm1(mean_log_complement) / np.expm1(mean_log))
+    log_odds: _Floats = np.log(np.expm1(mean_log_complement) / np.expm1(mean_log))
     return log_odds

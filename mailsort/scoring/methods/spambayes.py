@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mailsort.learning.tuning.token_table import Floats
 from mailsort.scoring.chi_square import log_combined
 from mailsort.scoring.fisher import smoothed_probability
 from mailsort.scoring.method import Counts, Judgement, Tally
 from mailsort.scoring.methods.word_method import UNDECIDED, WordMethod
 from mailsort.scoring.verdict import apply_cutoffs, logistic
+
+_Floats = NDArray[np.float64]
 
 STRENGTH = 1.0
 PRIOR = 0.5
@@ -45,9 +47,9 @@ class SpamBayes(WordMethod):
         return Judgement(*apply_cutoffs(score, HAM_CUTOFF, SPAM_CUTOFF), score, log_odds, log_h, log_s)
 
 
-def difference_log_odds(log_h: float | Floats, log_s: float | Floats) -> Floats:
+def difference_log_odds(log_h: float | _Floats, log_s: float | _Floats) -> _Floats:
     """The log-odds of (1 + H - S) / 2, which go on growing where the indicator itself rounds to 0 or 1."""
     with np.errstate(divide="ignore"):
-        for_spam: Floats = np.logaddexp(np.log(-np.expm1(log_s)), log_h)
-        for_ham: Floats = np.logaddexp(np.log(-np.expm1(log_h)), log_s)
+        for_spam: _Floats = np.logaddexp(np.log(-np.expm1(log_s)), log_h)
+        for_ham: _Floats = np.logaddexp(np.log(-np.expm1(log_h)), log_s)
     return for_spam - for_ham
