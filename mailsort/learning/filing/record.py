@@ -7,9 +7,11 @@ from mailsort.store.filing import FilingExamples, Trial
 
 CLEAR = 0.6
 """With less confidence than this, no folder clearly wins."""
-_BARS = (CLEAR, 0.7, 0.8, 0.9, 0.97)
+_BARS = (0.7, 0.8, 0.9, 0.97)
 _PRECISION = 0.87
 _FEWEST_RIGHT = 2
+# However sure the best of its trials were, a folder that was wrong more often than this is not predictable.
+_MOST_WRONG = 1 / 3
 _TRIALS, _TRIALS_OF_ACCOUNT = 50, 200
 # A short record may be luck, so it is eked out with this many trials at the whole account's rate.
 _BORROWED = 2
@@ -29,10 +31,11 @@ class Record:
 
 def record_of(examples: FilingExamples, folder: str) -> Record:
     own, everyone = examples.trials(folder, _TRIALS), examples.trials(None, _TRIALS_OF_ACCOUNT)
-    bar = None
-    if sum(trial.corrected for trial in own[:_LATEST]) < _CORRECTIONS:
-        bar = next((bar for bar in _BARS if _holds(own, everyone, bar)), None)
     right, tried = _tally(own, CLEAR)
+    corrected_lately = sum(trial.corrected for trial in own[:_LATEST]) >= _CORRECTIONS
+    bar = None
+    if not corrected_lately and tried - right <= _MOST_WRONG * tried:
+        bar = next((bar for bar in _BARS if _holds(own, everyone, bar)), None)
     return Record(right, tried - right, sum(trial.corrected for trial in own), bar)
 
 
