@@ -115,7 +115,7 @@ def _collapse(verdicts: Sequence[Aftermath], reset_at: float) -> _Symptom | None
 def _silent_collapse(
     verdicts: Sequence[Aftermath], reset_at: float, history: LabelHistory
 ) -> _Symptom | None:
-    """Or where it follows lessons that called spam ham. The total is then the catch that was to be expected."""
+    """Or where it follows lessons that called spam ham. The total is then the usual catch."""
     for window in _LULL_WINDOWS:
         earlier, last = _split(verdicts, window, reset_at)
         catches = [it.at for it in earlier if it.verdict is Verdict.SPAM and _is_spam(it)]
@@ -143,7 +143,7 @@ def _is_spam(it: Aftermath) -> bool:
 
 def _unsure_climb(verdicts: Sequence[Aftermath], reset_at: float, fewest_labels: int) -> _Symptom | None:
     earlier, last = _split(verdicts, _UNSURE_WINDOW, reset_at)
-    if len(earlier) < _UNSURE_WINDOW and fewest_labels < _UNSURE_WINDOW:
+    if len(earlier) < _UNSURE_WINDOW / 2 and fewest_labels < _UNSURE_WINDOW:
         return None  # a young model is often unsure
     unsure, usual = _count(last, Verdict.UNSURE), _count(earlier, Verdict.UNSURE) / max(len(earlier), 1)
     if not last or unsure < max(0.5, 3 * usual) * len(last):
