@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from mailsort import clock
+from mailsort.learning.contradictions import Contradiction
 from mailsort.store.label_history import Aftermath, LabelHistory, Labelled
 from mailsort.store.questions import Questions
 from mailsort.store.store import Store
@@ -171,6 +172,7 @@ def _run_of_contradictions(store: Store, reset_at: float) -> _Symptom | None:
     asked = Questions(store.sql).open(since=began_at - periods * _RUN_DAYS * DAY)
     # Vetting asks all its questions at once, of mail from long ago.
     asked = [it for it in asked if it.account and it.source is not Source.FIRST_RUN]
+    asked = [it for it in asked if it.reason != Contradiction.LIKELY_HAM]  # these answer themselves
     run = [it for it in asked if it.asked_at > max(began_at, reset_at)]
     if len(run) < max(_RUN, 3 * (len(asked) - len(run)) / periods):
         return None

@@ -5,10 +5,13 @@ from enum import StrEnum
 
 from mailsort.scoring.method import Judgement
 from mailsort.store.label_history import SenderRecord
-from mailsort.terms import Label, Marks, Reason, Source, Verdict
+from mailsort.terms import Label, Marks, Source, Verdict
 
 REGULAR = 3
 """A sender with this much good mail, and no spam, is a regular."""
+# In log-odds. Mail found in Spam that scores less hammy than this is more often spam than not.
+_SURE_HAM = -10
+_LIKELY_SPAM = 0.9
 
 
 class Contradiction(StrEnum):
@@ -18,11 +21,13 @@ class Contradiction(StrEnum):
     SURE_SPAM = "sure-spam"
     FLAGGED_BY_FILTER = "flagged-by-filter"
     KNOWN_SPAMMER = "known-spammer"
+    LIKELY_SPAM = "likely-spam"
 
     TRUSTED_SENDER = "trusted-sender"
     REGULAR_SENDER = "regular-sender"
     SURE_HAM = "sure-ham"
     NOT_JUNK_KEYWORD = "not-junk-keyword"
+    LIKELY_HAM = "likely-ham"
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,16 +42,12 @@ class Signs:
     record: SenderRecord = field(default_factory=SenderRecord)
     judgement: Judgement | None = None
     """None while the model's word means little."""
+    waited: bool = False
+    """It was doubted as likely ham, and the person has left it in Spam since."""
 
     @property
     def regular(self) -> bool:
         return self.record.ham >= REGULAR and not self.record.spam
-
-    @property
-    def verdict(self) -> Verdict | None:
-        if self.judgement is None or self.judgement.reason is Reason.NO_EVIDENCE:
-            return None
-        return self.judgement.verdict
 
 
 def contradiction(label: Label, source: Source, signs: Signs) -> Contradiction | None:
@@ -57,7 +58,7 @@ def contradiction(label: Label, source: Source, signs: Signs) -> Contradiction |
 def _against_ham(signs: Signs) -> Contradiction | None:
     if Marks.JUNK in signs.marks:
         return Contradiction.JUNK_KEYWORD
-    if signs.verdict is Verdict.SPAM:
+    if signs.judgement and signs.judgement.verdict is Verdict.SPAM:
         return Contradiction.SURE_SPAM
     if signs.trusted or signs.regular:
         return None
@@ -65,6 +66,8 @@ def _against_ham(signs: Signs) -> Contradiction | None:
         return Contradiction.FLAGGED_BY_FILTER
     if signs.record.stated_spam and not signs.record.ham:
         return Contradiction.KNOWN_SPAMMER
+    if signs.judgement and signs.judgement.score >= _LIKELY_SPAM:
+        return Contradiction.LIKELY_SPAM
     return None
 
 
@@ -73,9 +76,12 @@ def _against_spam(source: Source, signs: Signs) -> Contradiction | None:
         return Contradiction.TRUSTED_SENDER
     if signs.regular:
         return Contradiction.REGULAR_SENDER
-    if signs.verdict is Verdict.HAM:
+    as_ham = signs.judgement if signs.judgement and signs.judgement.verdict is Verdict.HAM else None
+    if as_ham and as_ham.log_odds <= _SURE_HAM:
         return Contradiction.SURE_HAM
     # Some clients put the keyword on all new mail. Sorting overruled it, and the person let that stand.
     if Marks.NOT_JUNK in signs.marks and source is not Source.SETTLED:
         return Contradiction.NOT_JUNK_KEYWORD
+    if as_ham and not signs.waited:
+        return Contradiction.LIKELY_HAM
     return None

@@ -1,29 +1,37 @@
-"""Judging each labelled message by the others, when some of the labels are false.
+"""Finding the labels that the other labels speak against.
 
 The model's own counts are no use for this: it presses each lesson home, so false labels vouch for each
-other. Here every message counts once, near copies are left out together, and so are all the suspects.
+other. Here every message counts once, and is judged without itself, its near copies and all the suspects.
+The yardstick is the mail itself, since false labels and unequal totals shift any fixed cutoff.
 """
 
+import math
 import zlib
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from statistics import median
 
 from mailsort.mail.message import Message
-from mailsort.scoring.fisher import Fisher
-from mailsort.scoring.method import Judgement, MemoryCounts
-from mailsort.settings.scoring import Scoring
 from mailsort.terms import Label
 from mailsort.tokens.header import from_header
 from mailsort.tokens.tokenizer import tokenize
 
 FEWEST = 5
-"""With fewer other messages of either kind, there is no judgement."""
+"""With fewer messages of either kind, nothing can be said."""
 
-# False labels blunt every clue, so the search for suspects heeds weak ones too.
-_SEARCH = Scoring(radius=0.1)
-_SEARCHES = 2
+# A distance is 0 at the median message of a label's own kind, and 1 at that of the other kind.
+_SUSPECT = {Label.HAM: 0.5, Label.SPAM: 0.75}
+# Good mail that looks like spam is what the model most needs to know, so ham is given up last.
+_PLAINLY_FALSE = {Label.HAM: 0.97, Label.SPAM: 0.75}
+_MAYBE_FALSE, _FAR = 0.55, 0.7
+_CAMPAIGN = 5
+# Half of all false labels lie past the other kind's median, which tells how many there are.
+_PAST_THE_MEDIAN, _FALSE_FOR_EACH = 0.97, 1.75
+# In nats a token. Medians nearer than this mean that the two kinds cannot be told apart.
+_LEAST_GAP = 0.2
+_SMOOTHING = 0.3
 # MinHash: messages that share about two thirds of their words are likely to agree on one band.
 _BANDS, _BAND_SIZE = 6, 4
 _SLOTS_PER_MESSAGE = 512
@@ -44,37 +52,66 @@ class Sample:
         return cls(label, array("I", hashes.values()), bands)
 
 
-def cross_validate(samples: Sequence[Sample]) -> list[Judgement | None]:
-    """What the believable rest makes of each sample."""
+@dataclass(frozen=True, slots=True)
+class Finding:
+    distance: float
+    """0 if the message is typical of its label, and 1 if it is typical of the other."""
+    plain: bool
+    """It would be doubted even as the only one."""
+    doubted: bool
+
+
+def cross_validate(samples: Sequence[Sample], vouched_for: Collection[int] = ()) -> list[Finding]:
+    """A finding for each sample, or none at all. Those at the places `vouched_for` are never doubted."""
     groups = _near_copies(samples)
     believed = [True] * len(samples)
-    for _ in range(_SEARCHES):
-        judgements = _judge_apart(samples, groups, believed, Fisher(_SEARCH))
-        believed = [
-            judged is None or (judged.score > 0.5) == (sample.label is Label.SPAM)
-            for sample, judged in zip(samples, judgements, strict=True)
-        ]
-    return _judge_apart(samples, groups, believed, Fisher(Scoring()))
+    for _ in range(2):
+        leanings = _leanings(samples, groups, believed)
+        if not (distances := _distances(samples, leanings)):
+            return []
+        believed = [n in vouched_for or distances[n] < _SUSPECT[it.label] for n, it in enumerate(samples)]
+
+    plain: set[int] = set()
+    doubted: set[int] = set()
+    in_a_campaign = {n for group in groups if len(group) >= _CAMPAIGN for n in group}
+    for label, sign in ((Label.HAM, 1), (Label.SPAM, -1)):
+        own = [n for n, sample in enumerate(samples) if sample.label is label and n not in vouched_for]
+        astray = [n for n in own if distances[n] > _MAYBE_FALSE and sign * leanings[n] > 0]
+        astray.sort(key=distances.__getitem__, reverse=True)
+        doubted.update(astray[: int(_FALSE_FOR_EACH * sum(distances[n] >= _PAST_THE_MEDIAN for n in astray))])
+        far = [n for n in astray if distances[n] >= _FAR]
+        # True labels thin out with distance. Many far off with few in between are no such tail.
+        apart = 4 * sum(1 - _FAR < distances[n] < _FAR for n in own) <= len(far)
+        plain.update(n for n in far if apart or n in in_a_campaign or distances[n] >= _PLAINLY_FALSE[label])
+    return [Finding(distance, n in plain, n in plain or n in doubted) for n, distance in enumerate(distances)]
 
 
-def _judge_apart(
-    samples: Sequence[Sample], groups: list[list[int]], believed: list[bool], method: Fisher
-) -> list[Judgement | None]:
+def _leanings(samples: Sequence[Sample], groups: list[list[int]], believed: list[bool]) -> list[float]:
     counts = _HashedCounts(len(samples))
     counts.add((sample for sample, trusted in zip(samples, believed, strict=True) if trusted), 1)
-    sizes = Counter(sample.label for sample in samples)
-    judgements: list[Judgement | None] = [None] * len(samples)
+    sizes = Counter(counts.totals)
+    if min(sizes.values()) < FEWEST:
+        return []
+    leanings = [0.0] * len(samples)
     for group in groups:
-        if 2 * len(group) > sizes[samples[group[0]].label]:
-            continue  # it is what this kind of mail looks like
-        counted = [samples[n] for n in group if believed[n]]
-        counts.add(counted, -1)
-        if min(counts.totals.values()) >= FEWEST:
-            for n in group:
-                known = counts.of(samples[n])
-                judgements[n] = method.judge(list(known.tallies), known)
-        counts.add(counted, 1)
-    return judgements
+        left_out = [samples[n] for n in group if believed[n]]
+        if 2 * len(left_out) > sizes[samples[group[0]].label]:
+            left_out = []  # it is what this kind of mail looks like
+        counts.add(left_out, -1)
+        for n in group:
+            leanings[n] = counts.leaning(samples[n])
+        counts.add(left_out, 1)
+    return leanings
+
+
+def _distances(samples: Sequence[Sample], leanings: Sequence[float]) -> list[float]:
+    if not leanings:
+        return []
+    pairs = [(sample.label, leaning) for sample, leaning in zip(samples, leanings, strict=True)]
+    typical = {kind: median(leaning for label, leaning in pairs if label is kind) for kind in Label}
+    if (gap := typical[Label.SPAM] - typical[Label.HAM]) < _LEAST_GAP:
+        return []
+    return [(leaning - typical[label]) / (gap if label is Label.HAM else -gap) for label, leaning in pairs]
 
 
 class _HashedCounts:
@@ -93,10 +130,18 @@ class _HashedCounts:
             for number in sample.hashes:
                 counts[number % size] += times
 
-    def of(self, sample: Sample) -> MemoryCounts:
+    def leaning(self, sample: Sample) -> float:
+        """The mean log-ratio of spam to ham over its known tokens, were both kinds as few as the rarer."""
         spam, ham, size = self._counts[Label.SPAM], self._counts[Label.HAM], self._size
-        tallies = {str(n): (spam[n % size], ham[n % size]) for n in sample.hashes}
-        return MemoryCounts(tallies, (self.totals[Label.SPAM], self.totals[Label.HAM]))
+        to_spam, to_ham = (
+            min(self.totals.values()) / self.totals[label] for label in (Label.SPAM, Label.HAM)
+        )
+        ratios = [
+            (spam[slot] * to_spam + _SMOOTHING) / (ham[slot] * to_ham + _SMOOTHING)
+            for slot in (number % size for number in sample.hashes)
+            if spam[slot] or ham[slot]
+        ]
+        return sum(map(math.log, ratios)) / max(len(ratios), 1)
 
 
 def _bands(hashes: Iterable[int]) -> tuple[int, ...]:
@@ -110,13 +155,19 @@ def _bands(hashes: Iterable[int]) -> tuple[int, ...]:
 
 
 def _near_copies(samples: Sequence[Sample]) -> list[list[int]]:
-    """Groups of samples with one label and much the same text. Each joins the first that it resembles."""
+    """Groups of samples with one label, linked by having much the same text."""
+    parents = list(range(len(samples)))
+
+    def root(n: int) -> int:
+        while parents[n] != n:
+            parents[n] = n = parents[parents[n]]
+        return n
+
     firsts: dict[tuple[Label, int], int] = {}
-    groups: defaultdict[int, list[int]] = defaultdict(list)
     for n, sample in enumerate(samples):
-        keys = [(sample.label, band) for band in sample.bands]
-        first = next((firsts[key] for key in keys if key in firsts), n)
-        groups[first].append(n)
-        for key in keys:
-            firsts.setdefault(key, first)
+        for band in sample.bands:
+            parents[root(n)] = root(firsts.setdefault((sample.label, band), n))
+    groups: defaultdict[int, list[int]] = defaultdict(list)
+    for n in range(len(samples)):
+        groups[root(n)].append(n)
     return list(groups.values())

@@ -3,13 +3,16 @@
 from dataclasses import dataclass, replace
 
 from mailsort import clock
-from mailsort.learning.contradictions import Signs, contradiction
+from mailsort.learning.contradictions import Contradiction, Signs, contradiction
+from mailsort.learning.cross_validation import FEWEST
 from mailsort.learning.filter import Filter
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
+from mailsort.scoring.method import Judgement
+from mailsort.settings.schema import Learning
 from mailsort.store.label_history import LabelHistory, SenderRecord
 from mailsort.store.questions import Question, Questions, Unvetted
-from mailsort.terms import EvidenceKind, Label, Marks, Source
+from mailsort.terms import EvidenceKind, Label, Marks, Reason, Source
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,7 +24,7 @@ class Weighed:
 
 
 class Lessons:
-    """Whatever it makes of a message, the message stops settling: evidence is weighed once."""
+    """Evidence is weighed once: the message stops settling, unless it is to have a second hearing."""
 
     def __init__(self, filter: Filter) -> None:
         self._filter = filter
@@ -50,10 +53,13 @@ class Lessons:
             if raw is None or (old and (old[0] is label or not old[1].quiet)):
                 return Weighed(EvidenceKind.QUIET, False)
             message = message or parse(raw)
-            signs = self._signs(message_id, message, account, marks, source)
+            signs = self._signs(message_id, message, account, marks, label, source)
             if reason := contradiction(label, source, signs):
                 score = signs.judgement.score if signs.judgement else None
                 self._put(Question(message_id, account, label, source, rule, reason, score, clock.now()))
+                if reason is Contradiction.LIKELY_HAM and source is Source.FOUND_IN_SPAM:
+                    # Most such mail is spam of a new kind, which the model has most need to learn.
+                    store.placements.start_settling(account, message_id)
                 return Weighed(EvidenceKind.CONTRADICTED, False, reason)
             self._questions.drop(message_id)
             if source is Source.FIRST_RUN:
@@ -84,7 +90,9 @@ class Lessons:
                 self._put(Question(message_id, account, label, source, rule, rule, score, clock.now()))
             return Weighed(EvidenceKind.CONTRADICTED, changed, rule)
 
-    def _signs(self, id: int, message: Message, account: str, marks: Marks, source: Source) -> Signs:
+    def _signs(
+        self, id: int, message: Message, account: str, marks: Marks, label: Label, source: Source
+    ) -> Signs:
         senders = self._filter.senders
         signs = Signs(marks, message.flagged_by_filter, senders.trusts(message, account))
         if source is Source.FIRST_RUN:  # the rest waits until all of the history is read
@@ -92,7 +100,21 @@ class Lessons:
         record = self._history.sender_record(id)
         if senders.fails_checks(message, account) or senders.address_book.is_own(message.sender_address):
             record = SenderRecord()  # spam forges both
-        return replace(signs, record=record, judgement=self._filter.judge.score(message, account))
+        judgement, asked = self._filter.judge.score(message, account), self._questions.get(id)
+        return replace(
+            signs,
+            record=record,
+            judgement=judgement if self._may_contradict(judgement, label) else None,
+            waited=asked is not None and asked.reason == Contradiction.LIKELY_HAM,
+        )
+
+    def _may_contradict(self, judgement: Judgement, label: Label) -> bool:
+        """A model that has seen few of a kind takes all for the other, and so would never see more."""
+        if judgement.reason is Reason.BLOCK_LIST or (judgement.by_starter and label is Label.HAM):
+            return True
+        spam, ham = self._store.ledger.sizes()
+        enough = max(min(self._filter.settings.learning.min_labels, Learning.min_labels), FEWEST)
+        return judgement.reason is not Reason.NO_EVIDENCE and (ham if label is Label.HAM else spam) >= enough
 
     def _put(self, question: Question) -> None:
         self._questions.put(question)

@@ -7,14 +7,19 @@ from dataclasses import dataclass
 
 from mailsort import clock
 from mailsort.learning.contradictions import REGULAR, Contradiction
-from mailsort.learning.cross_validation import FEWEST, Sample, cross_validate
+from mailsort.learning.cross_validation import Finding, Sample, cross_validate
 from mailsort.learning.filter import Filter
+from mailsort.learning.judge import starter_is_on
 from mailsort.mail.parse import parse
-from mailsort.scoring.method import Judgement, MemoryCounts
+from mailsort.scoring.method import MemoryCounts
 from mailsort.store.label_history import LabelHistory, Labelled
 from mailsort.store.questions import Question, Questions, Unvetted
 from mailsort.terms import DAY, Label, Verdict
 
+# With less spam than this to go by, the starter gives a second opinion of the ham.
+_ENOUGH_SPAM = 20
+# A regular's mail that is nearer than this to typical spam is a forgery.
+_UNLIKE_SPAM = 0.3
 # Each account's thread comes here, and the work need be done only once.
 _one_at_a_time = threading.Lock()
 
@@ -26,8 +31,9 @@ class _Read:
     labelled: Labelled
     sample: Sample
     sender: str
+    trusted: bool
     day: int
-    second_opinion: Judgement | None
+    starter_calls_it_spam: bool
 
 
 def vet_history(filter: Filter) -> int:
@@ -49,11 +55,14 @@ def vet_history(filter: Filter) -> int:
                 for question in doubted:
                     questions.put(question)
                 unvetted.remove(due.keys() - {question.message for question in doubted})
-        for question in doubted:
-            with store.transaction():
-                if due[question.message] is not None:
-                    filter.teacher.withdraw(question.message, question.reason)
-                unvetted.remove([question.message])
+
+        def finish(question: Question) -> None:
+            if due[question.message] is not None:
+                filter.teacher.withdraw(question.message, question.reason)
+            unvetted.remove([question.message])
+
+        filter.upkeep.unlearn_ahead({it.message for it in doubted if due[it.message] is not None})
+        store.sql.in_turns(doubted, finish)
         return len(doubted)
 
 
@@ -64,35 +73,51 @@ def _still_stands(filter: Filter, question: Question) -> bool:
 def _doubts(filter: Filter, due: Mapping[int, str | None]) -> Iterator[Question]:
     history = list(_read(filter))
     regulars = _regulars(history)
-    for read, judgement in zip(history, cross_validate([read.sample for read in history]), strict=True):
-        it, judgement = read.labelled, judgement or read.second_opinion
-        if it.message in due and (reason := _doubt(it.label, judgement, read.sender in regulars)):
-            score = judgement.score if judgement else None
+    # A newsletter looks like spam to one who has been shown none of its issues.
+    vouched_for = {
+        n
+        for n, read in enumerate(history)
+        if read.labelled.label is Label.HAM and (read.trusted or read.sender in regulars)
+    }
+    findings = cross_validate([read.sample for read in history], vouched_for)
+    for n, read in enumerate(history):
+        it, finding = read.labelled, findings[n] if findings else None
+        if it.message not in due or n in vouched_for:
+            continue
+        if reason := _doubt(read, finding, read.sender in regulars):
+            distance = min(finding.distance, 1) if finding else 1
+            score = distance if it.label is Label.HAM else 1 - distance
             yield Question(
                 it.message, due[it.message], it.label, it.source, it.rule, reason, score, clock.now()
             )
 
 
-def _doubt(label: Label, judgement: Judgement | None, regular: bool) -> Contradiction | None:
-    verdict = judgement and judgement.verdict
-    if label is Label.HAM:
-        # A newsletter looks like spam to a model that has been shown none of its issues.
-        return Contradiction.SURE_SPAM if verdict is Verdict.SPAM and not regular else None
-    if regular and verdict is not Verdict.SPAM:
+def _doubt(read: _Read, finding: Finding | None, regular: bool) -> Contradiction | None:
+    if read.labelled.label is Label.HAM:
+        if read.starter_calls_it_spam or (finding and finding.plain):
+            return Contradiction.SURE_SPAM
+        return Contradiction.LIKELY_SPAM if finding and finding.doubted else None
+    if regular and (finding is None or finding.distance > _UNLIKE_SPAM):
         return Contradiction.REGULAR_SENDER
-    return Contradiction.SURE_HAM if verdict is Verdict.HAM else None
+    return Contradiction.SURE_HAM if finding and finding.doubted else None
 
 
 def _read(filter: Filter) -> Iterator[_Read]:
     spam, _ = filter.store.ledger.sizes()
+    ask_starter = spam < _ENOUGH_SPAM and starter_is_on(filter.settings)
     for labelled in LabelHistory(filter.store.sql).labels():
         if (raw := filter.store.messages.text(labelled.message)) is None:
             continue  # forgotten meanwhile
-        message, starter = parse(raw), None
-        if spam < FEWEST and labelled.label is Label.HAM:
-            [starter] = filter.judge.score_each([message], MemoryCounts())
-        day = int((message.received_at or 0) // DAY)
-        yield _Read(labelled, Sample.of(message, labelled.label), message.sender_address, day, starter)
+        message, is_ham = parse(raw), labelled.label is Label.HAM
+        starter = filter.judge.score_each([message], MemoryCounts())[0] if ask_starter and is_ham else None
+        yield _Read(
+            labelled,
+            Sample.of(message, labelled.label),
+            sender=message.sender_address,
+            trusted=is_ham and filter.senders.trusts(message),
+            day=int((message.received_at or 0) // DAY),
+            starter_calls_it_spam=starter is not None and starter.verdict is Verdict.SPAM,
+        )
 
 
 def _regulars(history: list[_Read]) -> set[str]:

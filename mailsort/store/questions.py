@@ -25,6 +25,7 @@ class Question:
     reason: str
     """The rule that doubts it."""
     score: float | None
+    """How much it looked like spam when it was asked about, from 0 to 1."""
     asked_at: float
 
     @classmethod

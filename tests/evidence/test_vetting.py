@@ -75,7 +75,8 @@ def test_vetting_resumes_where_it_was_stopped(novice, monkeypatch):
     monkeypatch.setattr(novice.filter.teacher, "withdraw", stop_at_the_third)
     with pytest.raises(KeyboardInterrupt):
         vet_history(novice.filter)
-    assert vet_history(novice.filter) == 2
+    assert novice.store.ledger.sizes() != (40, 40)
+    vet_history(novice.filter)
     assert (novice.store.ledger.sizes(), len(novice.questions())) == ((40, 40), 4)
 
 
@@ -94,7 +95,7 @@ def test_doubtful_labels_of_format_1_are_asked_about_once_and_stay(novice):
 
 def test_an_upgrade_has_its_labels_vetted(novice):
     settings = novice.filter.settings
-    sample = Path(__file__).parents[1] / "store/samples/format-1.db.gz"
+    sample = Path(__file__).parents[1] / "promises/samples/format-1.db.gz"
     settings.database.write_bytes(gzip.decompress(sample.read_bytes()))
     with Store.open(settings.database) as store:
         before, due = store.ledger.sizes(), Unvetted(store.sql).ready()

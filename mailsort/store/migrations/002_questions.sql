@@ -5,7 +5,7 @@ CREATE TABLE questions (
     source TEXT NOT NULL,
     rule TEXT,  -- the rule that suggested it
     reason TEXT NOT NULL,  -- the rule that doubts it
-    score REAL,  -- the model's, when it was asked
+    score REAL,  -- how much it looked like spam, from 0 to 1
     asked_at REAL NOT NULL
 );
 CREATE INDEX questions_by_time ON questions (asked_at);
