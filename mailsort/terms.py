@@ -94,14 +94,6 @@ class Place(NamedTuple):
         return self.folder or ("another folder" if self.role is Role.ORDINARY else self.role.title())
 
 
-FOLDER_WORDS = {
-    Role.INBOX: "the Inbox",
-    Role.UNSURE: "Unsure",
-    Role.SPAM: "Spam",
-    Role.ORDINARY: "another folder",
-}
-
-
 class Marks(IntFlag):
     """The IMAP flags that matter here."""
 

@@ -42,7 +42,7 @@ class _Part(NamedTuple):
 
 
 def compose_digest(filter: Filter, account: Account, since: float) -> bytes:
-    report = make_report(filter.store, since, account=account.name)
+    report = make_report(filter.store, since, account=account.name, settings=filter.settings)
     lead = [
         report_headline(report),
         f"{corrections_line(report.activity)} {to_do_line(report)}",
