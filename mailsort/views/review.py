@@ -11,10 +11,11 @@ from mailsort.store.questions import Question
 from mailsort.terms import Label, Source
 from mailsort.text import counted, printable
 from mailsort.views.palette import Palette
-from mailsort.views.wording import FOLDER_WORDS, for_you, listed, waiting_parts
+from mailsort.views.wording import FOLDER_WORDS, LABEL_WORDS, for_you, listed, waiting_parts
 
 _SIGNS = {
     Source.SETTLED: "You left it where it was",
+    Source.DRAGGED: "It turned up outside Spam",
     Source.FILED: "You filed it",
     Source.ANSWERED: "You answered it",
 }
@@ -28,9 +29,11 @@ _DOUBTS = {
     "regular-sender": "you keep this sender's other mail",
     "sure-ham": "it looks just like good mail",
     "not-junk-keyword": "a mail program marked it as not junk",
-    "junk-like-folder": "that folder seems to be for junk",
-    "maybe-rescued": "you may have taken it out of Spam",
-    "taken-back": "its lesson was taken back",
+    "likely-ham": "it looks rather like good mail",
+    "put-in-a-junk-like-folder": "that folder seems to be for junk",
+    "sent-back-by-a-filter": "a filter may have sent it back after its rescue",
+    "delivered-again": "it may just have been delivered again",
+    "copy-outlasted-by-its-original": "that may be only a copy",
 }
 
 
@@ -82,6 +85,8 @@ def asking(review: ToReview, message: int, palette: Palette) -> Text:
 
 
 def question_text(question: Question) -> str:
+    if question.reason == "taken-back":
+        return f"It had been learned as {LABEL_WORDS[question.label]}, but that lesson was taken back."
     found = "It was found in Spam" if question.label is Label.SPAM else "It was among your good mail"
     doubt = _DOUBTS.get(question.reason, "something speaks against that")
     return f"{_SIGNS.get(question.source, found)}, but {doubt} (contradicted: {question.reason})."

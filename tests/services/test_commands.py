@@ -1,6 +1,7 @@
 """status, health, log and report, after the real agent has worked on a mailbox."""
 
 import json
+import re
 import sqlite3
 import subprocess
 import sys
@@ -10,12 +11,15 @@ from contextlib import closing
 import pytest
 
 from mailsort import clock
+from mailsort.learning.contradictions import Contradiction
 from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
 from mailsort.services.corrections import undo_sort
 from mailsort.store.lock import agent_lock
+from mailsort.store.questions import Question
 from mailsort.store.store import Store
 from mailsort.terms import DAY, Label, Source
+from mailsort.views.review import question_text
 from tests.support import letters
 
 
@@ -177,3 +181,38 @@ def test_status_names_an_account_that_left_the_config(memory_world, run):
     memory_world.configure("learning")
     assert "`mailsort accounts remove home --purge`" in run("status").out
     assert json.loads(run("status", "--json").out)["removed_accounts"] == ["home"]
+
+
+def test_the_command_that_status_gives_for_an_alarm_cures_it(cabinet, run):
+    settled = cabinet.alarmed()
+    assert json.loads(run("status", "--json").out)["alarm"]["cause"] == "spam-kept"
+    [command] = re.findall("`mailsort (undo .*)` takes back 1 lesson", run("status").out)
+    run(*command.split())
+    assert cabinet.label(settled) is None
+    assert json.loads(run("status", "--json").out)["alarm"] is None
+
+
+@pytest.mark.parametrize("reason", Contradiction)
+def test_every_contradiction_has_words_of_its_own(reason):
+    question = Question(1, "home", Label.HAM, Source.SETTLED, None, reason, 0.5, 0)
+    assert "something speaks against" not in question_text(question)
+
+
+def test_a_filed_message_shows_its_folder_and_dragging_it_back_is_a_correction(memory_world, run):
+    def notice():
+        return b"List-Id: <choir.example.org>\r\n" + letters.ham(sender="choir@example.org")
+
+    world = memory_world
+    world.person.create("Choir")
+    for _ in range(25):
+        world.person.put(notice(), "Choir", ["\\Seen"])
+    world.configure("accounts.home", file_into=["Choir"])
+    world.cycle()
+    raw = world.sorted(notice())
+    id = world.known(raw).id
+    assert run("explain", id).out.startswith("Filed in Choir: ")
+    assert json.loads(run("explain", id, "--json").out)["filing"]["folder"] == "Choir"
+    assert "Best folder: Choir" in run("log").out
+    world.person.drag(raw, "Choir", "INBOX")
+    world.cycle()
+    assert json.loads(run("report", "--json").out).items() >= {"filed": 1, "corrected": 1}.items()

@@ -12,6 +12,7 @@ from mailsort.settings.reading import load_settings
 from mailsort.settings.scoring import Scoring
 from mailsort.store.copies import Copy
 from mailsort.store.moves import MoveState, Purpose
+from mailsort.store.questions import Question, Questions
 from mailsort.store.store import Store
 from mailsort.terms import Label, Role, Source, Verdict
 from tests.support import letters
@@ -112,3 +113,20 @@ class Cabinet:
     def heading_to(self, id):
         move = self.store.moves.last(id)
         return move.target if move and move.purpose is not Purpose.SORT else None
+
+    def alarmed(self):
+        """A run of spam that was read and left. Returns the id of the one that was learned as ham."""
+        settled = self.taught(letters.spam(), Label.HAM, Source.SETTLED)
+        for _ in range(12):
+            question = Question(
+                self.decided(SPAMMY),
+                "home",
+                Label.HAM,
+                Source.SETTLED,
+                None,
+                "sure-spam",
+                1,
+                time.time() - 60,
+            )
+            Questions(self.store.sql).put(question)
+        return settled

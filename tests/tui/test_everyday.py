@@ -2,11 +2,9 @@
 
 import pytest
 
-from mailsort import clock
 from mailsort.settings.editing import update_config
 from mailsort.store.lock import agent_lock
-from mailsort.store.questions import Question, Questions
-from mailsort.terms import Label, Source
+from mailsort.terms import Label
 from mailsort_tui.app import MailsortApp
 from tests.support import letters
 from tests.support.cabinet import HAMMY, SPAMMY, WEAK
@@ -65,6 +63,8 @@ async def test_filing_is_previewed_turned_on_suggested_and_explained(memory_worl
         await see(pilot, "would only suggest")
         assert world.settings.accounts["home"].file_into == ()
         await press(pilot, "enter")
+        await see(pilot, "Filing into Choir.")
+        world.cycle()
         await see(pilot, "Choir: only suggests")
         raw = world.sorted(notice())
         await press(pilot, "1")
@@ -85,12 +85,7 @@ async def test_filing_is_previewed_turned_on_suggested_and_explained(memory_worl
 
 
 async def test_the_alarm_gives_its_cause_and_a_key_takes_the_lessons_back(cabinet):
-    settled = cabinet.taught(letters.spam(), Label.HAM, Source.SETTLED)
-    for _ in range(12):
-        question = Question(
-            cabinet.decided(SPAMMY), "home", Label.HAM, Source.SETTLED, None, "sure-spam", 1, clock.now() - 60
-        )
-        Questions(cabinet.store.sql).put(question)
+    settled = cabinet.alarmed()
     for name in ("home", "work"):
         cabinet.store.accounts.note_reached(name)
     with agent_lock(cabinet.settings.database):
