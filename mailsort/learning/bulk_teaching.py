@@ -37,7 +37,7 @@ _TURN_SECONDS = 0.1
 
 
 @dataclass
-class Taught:
+class TrainingTally:
     ham: int = 0
     spam: int = 0
     unchanged: int = 0
@@ -47,9 +47,9 @@ class Taught:
 
 def teach_all(
     filter: Filter, mail: Iterable[Labelled], on_progress: Callable[[int], None] = lambda done: None
-) -> Taught:
+) -> TrainingTally:
     """Give each message its label, as `train` does. Call it from a command, since it may start processes."""
-    taught = Taught()
+    taught = TrainingTally()
     filter.model.refresh()
     for window in _windows(_news(filter, mail, taught)):
         if lopsided([label for label, _ in window]):
@@ -101,7 +101,7 @@ def _teach_by_rebuilding(filter: Filter, mail: Sequence[Labelled]) -> Iterator[l
         rebuild.beside()
 
 
-def _news(filter: Filter, mail: Iterable[Labelled], taught: Taught) -> Iterator[Labelled]:
+def _news(filter: Filter, mail: Iterable[Labelled], taught: TrainingTally) -> Iterator[Labelled]:
     """The mail whose label would change. The rest is only counted, and need not be parsed."""
     store = filter.store
     given: dict[str, Label] = {}

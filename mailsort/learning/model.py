@@ -77,13 +77,11 @@ class Model:
         Call it before a transaction that judges: inside one, a rebuild keeps other writers waiting.
         """
         if not self._is_own_edition():
+            if labels := sum(self.store.ledger.sizes()):
+                relearned = counted(labels, "labelled message")
+                log.warning("The token rules or the method have changed: learning %s again.", relearned)
             with self.turn_to_rebuild():
                 if not self._is_own_edition():  # or another has done it meanwhile
-                    if labels := sum(self.store.ledger.sizes()):
-                        log.warning(
-                            "The token rules or the method have changed: learning %s again.",
-                            counted(labels, "labelled message"),
-                        )
                     self.rebuild()
         elif self.store.counts.is_outdated() and self._holds_nobody_up():
             with self.turn_to_rebuild(wait=False) as granted:

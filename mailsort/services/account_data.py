@@ -62,6 +62,7 @@ def purge_account(filter: "Filter", name: str) -> Purge:
 
     filter.upkeep.unlearn_ahead(set(messages))
     store.sql.in_turns(messages, erase)
+    rows.drop_rows(name)
     with store.transaction():
         rows.drop_account(name)
         if not rows.mailboxes():

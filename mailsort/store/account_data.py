@@ -1,5 +1,7 @@
 """What the database holds of one account, and erasing it."""
 
+from functools import partial
+
 from mailsort.store.sql import Sql, as_json
 
 _SEEN_IN = """SELECT message FROM placements WHERE account {0} ?1
@@ -34,16 +36,21 @@ class AccountRows:
         """With all that refers to it. Unlearn it first."""
         self._sql.run("DELETE FROM messages WHERE id = ?", message)
 
-    def drop_account(self, account: str) -> None:
-        """With its rows in every table that names an account."""
-        tables = self._sql.column(
-            """SELECT t.name FROM sqlite_master t, pragma_table_info(t.name) c
+    def drop_rows(self, account: str) -> None:
+        """From every table that names an account, in brief transactions where a table can be large."""
+        for table, has_rowid in self._sql.rows(
+            """SELECT t.name, t.sql NOT LIKE '%WITHOUT ROWID' FROM sqlite_master t, pragma_table_info(t.name) c
             WHERE t.type = 'table' AND c.name = 'account'"""
-        )
-        with self._sql.transaction():
-            for table in tables:
-                self._sql.run(f"DELETE FROM {table} WHERE account = ?", account)
-            self._sql.run("DELETE FROM accounts WHERE name = ?", account)
+        ):
+            if has_rowid:
+                rows = self._sql.column(f"SELECT rowid FROM {table} WHERE account = ?", account)
+                self._sql.in_turns(rows, partial(self._sql.run, f"DELETE FROM {table} WHERE rowid = ?"))
+            else:
+                with self._sql.briefly():
+                    self._sql.run(f"DELETE FROM {table} WHERE account = ?", account)
+
+    def drop_account(self, account: str) -> None:
+        self._sql.run("DELETE FROM accounts WHERE name = ?", account)
 
     def drop_addresses(self) -> None:
         """Those that came from Sent folders. They are not kept by account."""
