@@ -11,20 +11,24 @@ from mailsort.mail.identity import identify
 from mailsort.mail.message import Message
 from mailsort.scoring.method import Explanation
 from mailsort.store.label_history import LabelHistory
-from mailsort.store.rescue import good_senders_named
+from mailsort.store.rescue import good_senders_named, latest_ham_log_odds
 from mailsort.terms import Marks, Reason, Role, Verdict
 
 # In log-odds of spam. Plain sorting calls a message ham from about -1.
 _LIKELY, _SURE, _SURE_OF_A_STRANGER = -4.0, -5.0, -8.0
 # The share of its clues that may speak for spam. Spam that came by a good list has many of each kind.
-_MIXED, _MIXED_WHILE_LEARNING = 0.35, 0.2
+_MIXED, _MIXED_WHILE_LEARNING = 0.4, 0.2
 _FEWEST_LABELS = 5
+# Where good mail is all of one kind, any fluent text leans to ham. So a stranger's mail must also get
+# this far towards the median score of the latest good mail.
+_OF_THE_USUAL, _LATEST, _ENOUGH_ANYWHERE = 0.4, 100, -25.0
 
 
 @dataclass(frozen=True, slots=True)
 class _Grounds:
     log_odds: float
     """The less favourable of the verdict's and that of the person's own counts alone."""
+    usual_log_odds: float
     spam_clues: float
     known_sender: bool
     knows_spam: bool
@@ -47,9 +51,11 @@ def rescue_to(
     if ham < fewest or own.verdict is not Verdict.HAM:
         return None
     used = [clue.probability > 0.5 for clue in explanation.clues if clue.used]
+    usual = latest_ham_log_odds(filter.store.sql, account, _LATEST)
     return _destination(
         _Grounds(
             log_odds=max(own.log_odds, judgement.log_odds),
+            usual_log_odds=sorted(usual)[len(usual) // 2] if len(usual) >= _FEWEST_LABELS else 0.0,
             spam_clues=sum(used) / max(len(used), 1),
             known_sender=filter.senders.trusts(message, account) or _has_good_record(filter, message),
             knows_spam=spam >= fewest,
@@ -68,6 +74,8 @@ def _destination(grounds: _Grounds) -> Role | None:
         return None
     if grounds.known_sender:
         return Role.INBOX if grounds.log_odds <= _SURE else Role.UNSURE
+    if grounds.log_odds > max(_OF_THE_USUAL * grounds.usual_log_odds, _ENOUGH_ANYWHERE):
+        return None
     if grounds.spam_clues > (_MIXED if grounds.knows_spam else _MIXED_WHILE_LEARNING):
         return None
     sure = grounds.log_odds <= _SURE_OF_A_STRANGER and grounds.knows_spam and not grounds.suspect

@@ -41,3 +41,9 @@ def good_senders_named(sql: Sql, name: str) -> list[str]:
         AND ?1 != '' AND trim(substr(sender, 1, instr(sender, '<') - 1), ' "') = ?1 COLLATE NOCASE""",
         name,
     )
+
+
+def latest_ham_log_odds(sql: Sql, account: str, limit: int) -> list[float]:
+    query = """SELECT log_odds FROM decisions WHERE verdict = 'ham' AND account = ?
+        ORDER BY decided_at DESC LIMIT ?"""
+    return sql.column(query, account, limit)
