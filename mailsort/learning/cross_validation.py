@@ -8,15 +8,14 @@ The yardstick is the mail itself, since false labels and unequal totals shift an
 import math
 import zlib
 from array import array
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from operator import or_
 from statistics import median
 
-from mailsort.mail.message import Message
 from mailsort.terms import Label
 from mailsort.tokens.header import from_header
-from mailsort.tokens.tokenizer import tokenize
 
 FEWEST = 5
 """With fewer messages of either kind, nothing can be said."""
@@ -34,7 +33,7 @@ _LEAST_GAP = 0.2
 _SMOOTHING = 0.3
 # MinHash: messages that share about two thirds of their words are likely to agree on one band.
 _BANDS, _BAND_SIZE = 6, 4
-_SLOTS_PER_MESSAGE = 512
+_SLOTS = 2**21
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,14 +41,15 @@ class Sample:
     """A labelled message, made small: thousands are held at once."""
 
     label: Label
-    hashes: "array[int]"
-    bands: tuple[int, ...]
+    slots: "array[int]"
+    """Its tokens, hashed."""
+    bands: "array[int]"
 
     @classmethod
-    def of(cls, message: Message, label: Label) -> "Sample":
-        hashes = {token: zlib.crc32(token.encode(errors="replace")) for token in tokenize(message)}
-        bands = _bands(number for token, number in hashes.items() if not from_header(token))
-        return cls(label, array("I", hashes.values()), bands)
+    def of(cls, tokens: Sequence[str], label: Label) -> "Sample":
+        hashes = [zlib.crc32(token.encode(errors="replace")) for token in tokens]
+        bands = _bands(number for token, number in zip(tokens, hashes, strict=True) if not from_header(token))
+        return cls(label, array("I", {number % _SLOTS for number in hashes}), array("I", bands))
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,12 +64,17 @@ class Finding:
 def cross_validate(samples: Sequence[Sample], vouched_for: Collection[int] = ()) -> list[Finding]:
     """A finding for each sample, or none at all. Those at the places `vouched_for` are never doubted."""
     groups = _near_copies(samples)
-    believed = [True] * len(samples)
-    for _ in range(2):
-        leanings = _leanings(samples, groups, believed)
-        if not (distances := _distances(samples, leanings)):
-            return []
+    believed, counts = [True] * len(samples), _HashedCounts()
+    counts.add(samples, 1)
+    leanings = _leanings(samples, groups, believed, counts)
+    if distances := _distances(samples, leanings):
         believed = [n in vouched_for or distances[n] < _SUSPECT[it.label] for n, it in enumerate(samples)]
+    if not all(believed):
+        counts.add((sample for sample, kept in zip(samples, believed, strict=True) if not kept), -1)
+        leanings = _leanings(samples, groups, believed, counts)
+        distances = _distances(samples, leanings)
+    if not distances:
+        return []
 
     plain: set[int] = set()
     doubted: set[int] = set()
@@ -86,20 +91,29 @@ def cross_validate(samples: Sequence[Sample], vouched_for: Collection[int] = ())
     return [Finding(distance, n in plain, n in plain or n in doubted) for n, distance in enumerate(distances)]
 
 
-def _leanings(samples: Sequence[Sample], groups: list[list[int]], believed: list[bool]) -> list[float]:
-    counts = _HashedCounts(len(samples))
-    counts.add((sample for sample, trusted in zip(samples, believed, strict=True) if trusted), 1)
-    sizes = Counter(counts.totals)
-    if min(sizes.values()) < FEWEST:
+def _leanings(
+    samples: Sequence[Sample], groups: list[list[int]], believed: list[bool], counts: "_HashedCounts"
+) -> list[float]:
+    """Each sample's mean log-ratio of spam to ham over its known tokens."""
+    totals = dict(counts.totals)
+    if (fewest := min(totals.values())) < FEWEST:
         return []
+    # By count, as if both kinds were as few as the rarer.
+    of_spam, of_ham = (
+        [math.log(count * fewest / totals[label] + _SMOOTHING) for count in range(totals[label] + 1)]
+        for label in (Label.SPAM, Label.HAM)
+    )
     leanings = [0.0] * len(samples)
     for group in groups:
         left_out = [samples[n] for n in group if believed[n]]
-        if 2 * len(left_out) > sizes[samples[group[0]].label]:
+        if 2 * len(left_out) > totals[samples[group[0]].label]:
             left_out = []  # it is what this kind of mail looks like
         counts.add(left_out, -1)
         for n in group:
-            leanings[n] = counts.leaning(samples[n])
+            spam, ham = counts.of(samples[n])
+            known = sum(map(bool, map(or_, spam, ham)))
+            log_ratio = sum(map(of_spam.__getitem__, spam)) - sum(map(of_ham.__getitem__, ham))
+            leanings[n] = log_ratio / max(known, 1)
         counts.add(left_out, 1)
     return leanings
 
@@ -117,41 +131,31 @@ def _distances(samples: Sequence[Sample], leanings: Sequence[float]) -> list[flo
 class _HashedCounts:
     """Counts in two flat arrays, whose memory goes back to the system, unlike a dictionary's."""
 
-    def __init__(self, messages: int) -> None:
-        self._size = max(messages, 100) * _SLOTS_PER_MESSAGE + 1
-        self._counts = {label: array("I", [0]) * self._size for label in Label}
+    def __init__(self) -> None:
+        self._counts = {label: array("I", [0]) * _SLOTS for label in Label}
         self.totals = dict.fromkeys(Label, 0)
 
     def add(self, samples: Iterable[Sample], times: int) -> None:
-        size = self._size
         for sample in samples:
             self.totals[sample.label] += times
             counts = self._counts[sample.label]
-            for number in sample.hashes:
-                counts[number % size] += times
+            for slot in sample.slots:
+                counts[slot] += times
 
-    def leaning(self, sample: Sample) -> float:
-        """The mean log-ratio of spam to ham over its known tokens, were both kinds as few as the rarer."""
-        spam, ham, size = self._counts[Label.SPAM], self._counts[Label.HAM], self._size
-        to_spam, to_ham = (
-            min(self.totals.values()) / self.totals[label] for label in (Label.SPAM, Label.HAM)
-        )
-        ratios = [
-            (spam[slot] * to_spam + _SMOOTHING) / (ham[slot] * to_ham + _SMOOTHING)
-            for slot in (number % size for number in sample.hashes)
-            if spam[slot] or ham[slot]
-        ]
-        return sum(map(math.log, ratios)) / max(len(ratios), 1)
+    def of(self, sample: Sample) -> tuple[list[int], list[int]]:
+        """Its tokens' counts in spam, and in ham."""
+        spam, ham = self._counts[Label.SPAM], self._counts[Label.HAM]
+        return list(map(spam.__getitem__, sample.slots)), list(map(ham.__getitem__, sample.slots))
 
 
-def _bands(hashes: Iterable[int]) -> tuple[int, ...]:
+def _bands(hashes: Iterable[int]) -> list[int]:
     """One-permutation MinHash: the least hash in each of several bins, a few bins to a band."""
     bins = _BANDS * _BAND_SIZE
     least = {number % bins: number for number in sorted(hashes, reverse=True)}
     bands = (
         [least.get(n, 0) for n in range(start, start + _BAND_SIZE)] for start in range(0, bins, _BAND_SIZE)
     )
-    return tuple(hash(tuple(band)) for band in bands if band.count(0) <= _BAND_SIZE // 2)
+    return [zlib.crc32(array("I", band)) for band in bands if band.count(0) <= _BAND_SIZE // 2]
 
 
 def _near_copies(samples: Sequence[Sample]) -> list[list[int]]:

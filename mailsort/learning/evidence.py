@@ -1,18 +1,23 @@
 """What to believe: the one door for every label that is inferred from the mailbox."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from mailsort import clock
 from mailsort.learning.contradictions import Contradiction, Signs, contradiction
 from mailsort.learning.cross_validation import FEWEST
 from mailsort.learning.filter import Filter
+from mailsort.learning.teacher import replaces
+from mailsort.learning.vetting import sketch_for_vetting
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
+from mailsort.scoring.fisher import Fisher
 from mailsort.scoring.method import Judgement
 from mailsort.settings.schema import Learning
 from mailsort.store.label_history import LabelHistory, SenderRecord
 from mailsort.store.questions import Question, Questions, Unvetted
 from mailsort.terms import EvidenceKind, Label, Marks, Reason, Source
+from mailsort.tokens.tokenizer import tokenize
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,17 +47,18 @@ class Lessons:
         account: str,
         marks: Marks,
         message: Message | None = None,
+        tokens: Sequence[str] | None = None,
     ) -> Weighed:
         """Set the label if it is stated or nothing contradicts it; otherwise ask the person."""
         store, teacher = self._store, self._filter.teacher
         with store.transaction():
             if label is None or not source.quiet:
-                return Weighed(source.kind, teacher.relabel(message_id, label, source, message, rule))
+                return Weighed(source.kind, teacher.relabel(message_id, label, source, message, rule, tokens))
             store.placements.stop_settling(message_id)
-            old, raw = store.ledger.label(message_id), store.messages.text(message_id)
-            if raw is None or (old and (old[0] is label or not old[1].quiet)):
+            old = store.ledger.label(message_id)
+            if not (store.ledger.can_hold(message_id) and replaces(old, label, source)):
                 return Weighed(EvidenceKind.QUIET, False)
-            message = message or parse(raw)
+            message = message or parse(store.messages.text(message_id) or b"")
             signs = self._signs(message_id, message, account, marks, label, source)
             if reason := contradiction(label, source, signs):
                 score = signs.judgement.score if signs.judgement else None
@@ -63,8 +69,14 @@ class Lessons:
                 return Weighed(EvidenceKind.CONTRADICTED, False, reason)
             self._questions.drop(message_id)
             if source is Source.FIRST_RUN:
-                Unvetted(store.sql).add(message_id, account)
-            return Weighed(EvidenceKind.QUIET, teacher.relabel(message_id, label, source, message, rule))
+                tokens = self._filter.method.tokens(message) if tokens is None else tokens
+                words = tokens if isinstance(self._filter.method, Fisher) else tokenize(message)
+                Unvetted(store.sql).add(
+                    message_id, account, sketch_for_vetting(message, words, label, signs.trusted)
+                )
+            return Weighed(
+                EvidenceKind.QUIET, teacher.relabel(message_id, label, source, message, rule, tokens)
+            )
 
     def ask(
         self,

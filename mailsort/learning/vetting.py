@@ -1,8 +1,9 @@
 """Vetting history: an Inbox holds old spam, and Spam holds good mail."""
 
 import threading
+from array import array
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from mailsort import clock
@@ -10,11 +11,13 @@ from mailsort.learning.contradictions import REGULAR, Contradiction
 from mailsort.learning.cross_validation import Finding, Sample, cross_validate
 from mailsort.learning.filter import Filter
 from mailsort.learning.judge import starter_is_on
+from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
 from mailsort.scoring.method import MemoryCounts
 from mailsort.store.label_history import LabelHistory, Labelled
 from mailsort.store.questions import Question, Questions, Unvetted
 from mailsort.terms import DAY, Label, Verdict
+from mailsort.tokens.tokenizer import tokenize
 
 # With less spam than this to go by, the starter gives a second opinion of the ham.
 _ENOUGH_SPAM = 20
@@ -25,15 +28,37 @@ _one_at_a_time = threading.Lock()
 
 
 @dataclass(frozen=True, slots=True)
-class _Read:
-    """What vetting keeps of a labelled message."""
+class _Sketch:
+    """What vetting needs of a message. A first run stores it, to spare reading the message again."""
 
-    labelled: Labelled
     sample: Sample
-    sender: str
     trusted: bool
     day: int
-    starter_calls_it_spam: bool
+
+    @classmethod
+    def of(cls, message: Message, tokens: Sequence[str], label: Label, trusted: bool) -> "_Sketch":
+        return cls(Sample.of(tokens, label), trusted, int((message.received_at or 0) // DAY))
+
+    def pack(self) -> bytes:
+        slots, bands = self.sample.slots, self.sample.bands
+        return (array("I", [self.trusted, self.day, len(bands)]) + bands + slots).tobytes()
+
+    @classmethod
+    def unpack(cls, packed: bytes, label: Label) -> "_Sketch":
+        numbers = array("I", packed)
+        trusted, day, bands = numbers[:3]
+        return cls(Sample(label, numbers[3 + bands :], numbers[3 : 3 + bands]), bool(trusted), day)
+
+
+@dataclass(frozen=True, slots=True)
+class _Read:
+    labelled: Labelled
+    sketch: _Sketch
+    sender: str
+
+
+def sketch_for_vetting(message: Message, tokens: Sequence[str], label: Label, trusted: bool) -> bytes:
+    return _Sketch.of(message, tokens, label, trusted).pack()
 
 
 def vet_history(filter: Filter) -> int:
@@ -77,14 +102,23 @@ def _doubts(filter: Filter, due: Mapping[int, str | None]) -> Iterator[Question]
     vouched_for = {
         n
         for n, read in enumerate(history)
-        if read.labelled.label is Label.HAM and (read.trusted or read.sender in regulars)
+        if read.labelled.label is Label.HAM and (read.sketch.trusted or read.sender in regulars)
     }
-    findings = cross_validate([read.sample for read in history], vouched_for)
+    findings = cross_validate([read.sketch.sample for read in history], vouched_for)
+    ask_starter = filter.store.ledger.sizes()[0] < _ENOUGH_SPAM and starter_is_on(filter.settings)
     for n, read in enumerate(history):
         it, finding = read.labelled, findings[n] if findings else None
         if it.message not in due or n in vouched_for:
             continue
-        if reason := _doubt(read, finding, read.sender in regulars):
+        reason = _doubt(it.label, finding, read.sender in regulars)
+        if (
+            not reason
+            and ask_starter
+            and it.label is Label.HAM
+            and _starter_calls_it_spam(filter, it.message)
+        ):
+            reason, finding = Contradiction.SURE_SPAM, None
+        if reason:
             distance = min(finding.distance, 1) if finding else 1
             score = distance if it.label is Label.HAM else 1 - distance
             yield Question(
@@ -92,9 +126,9 @@ def _doubts(filter: Filter, due: Mapping[int, str | None]) -> Iterator[Question]
             )
 
 
-def _doubt(read: _Read, finding: Finding | None, regular: bool) -> Contradiction | None:
-    if read.labelled.label is Label.HAM:
-        if read.starter_calls_it_spam or (finding and finding.plain):
+def _doubt(label: Label, finding: Finding | None, regular: bool) -> Contradiction | None:
+    if label is Label.HAM:
+        if finding and finding.plain:
             return Contradiction.SURE_SPAM
         return Contradiction.LIKELY_SPAM if finding and finding.doubted else None
     if regular and (finding is None or finding.distance > _UNLIKE_SPAM):
@@ -102,22 +136,24 @@ def _doubt(read: _Read, finding: Finding | None, regular: bool) -> Contradiction
     return Contradiction.SURE_HAM if finding and finding.doubted else None
 
 
+def _starter_calls_it_spam(filter: Filter, id: int) -> bool:
+    raw = filter.store.messages.text(id)
+    return (
+        raw is not None and filter.judge.score_each([parse(raw)], MemoryCounts())[0].verdict is Verdict.SPAM
+    )
+
+
 def _read(filter: Filter) -> Iterator[_Read]:
-    spam, _ = filter.store.ledger.sizes()
-    ask_starter = spam < _ENOUGH_SPAM and starter_is_on(filter.settings)
-    for labelled in LabelHistory(filter.store.sql).labels():
-        if (raw := filter.store.messages.text(labelled.message)) is None:
+    store, unvetted = filter.store, Unvetted(filter.store.sql)
+    for it in LabelHistory(store.sql).labels():
+        if packed := unvetted.sketch(it.message):
+            sketch = _Sketch.unpack(packed, it.label)
+        elif (raw := store.messages.text(it.message)) is not None:
+            message = parse(raw)
+            sketch = _Sketch.of(message, tokenize(message), it.label, filter.senders.trusts(message))
+        else:
             continue  # forgotten meanwhile
-        message, is_ham = parse(raw), labelled.label is Label.HAM
-        starter = filter.judge.score_each([message], MemoryCounts())[0] if ask_starter and is_ham else None
-        yield _Read(
-            labelled,
-            Sample.of(message, labelled.label),
-            sender=message.sender_address,
-            trusted=is_ham and filter.senders.trusts(message),
-            day=int((message.received_at or 0) // DAY),
-            starter_calls_it_spam=starter is not None and starter.verdict is Verdict.SPAM,
-        )
+        yield _Read(it, sketch, store.messages.sender_address(it.message))
 
 
 def _regulars(history: list[_Read]) -> set[str]:
@@ -126,7 +162,7 @@ def _regulars(history: list[_Read]) -> set[str]:
     junked: defaultdict[str, int] = defaultdict(int)
     for read in history:
         if read.labelled.label is Label.HAM:
-            days[read.sender].add(read.day)
+            days[read.sender].add(read.sketch.day)
         else:
             junked[read.sender] += 1
     return {

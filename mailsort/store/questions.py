@@ -68,8 +68,12 @@ class Unvetted:
     def __init__(self, sql: Sql) -> None:
         self._sql = sql
 
-    def add(self, message: int, account: str) -> None:
-        self._sql.run("REPLACE INTO unvetted VALUES (?, ?)", message, account)
+    def add(self, message: int, account: str, sketch: bytes) -> None:
+        self._sql.run("REPLACE INTO unvetted VALUES (?, ?, ?)", message, account, sketch)
+
+    def sketch(self, message: int) -> bytes | None:
+        sketch: bytes | None = self._sql.value("SELECT sketch FROM unvetted WHERE message = ?", message)
+        return sketch
 
     def ready(self) -> dict[int, str | None]:
         """By message, the account whose finished first run gave the label; None for one from format 1."""

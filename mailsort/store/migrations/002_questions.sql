@@ -13,6 +13,7 @@ CREATE INDEX questions_by_time ON questions (asked_at);
 -- Labels that have still to be held against the rest of the ledger.
 CREATE TABLE unvetted (
     message INTEGER PRIMARY KEY REFERENCES texts ON DELETE CASCADE,
-    account TEXT  -- whose first run gave it; NULL for a label from format 1, which stays however doubtful
+    account TEXT,  -- whose first run gave it; NULL for a label from format 1, which stays however doubtful
+    sketch BLOB  -- what vetting needs of the message, where that was at hand
 );
-INSERT INTO unvetted SELECT message, NULL FROM ledger WHERE source NOT IN ('marked', 'trained');
+INSERT INTO unvetted (message) SELECT message FROM ledger WHERE source NOT IN ('marked', 'trained');
