@@ -115,7 +115,9 @@ class EvidenceView:
             yield from self._score(width)
         yield from self._filing(width)
         yield from self._rule("Clues", width, "and how often each was counted in your mail")
-        if self.tokens and width >= _TWO_TOKEN_LISTS:
+        if not any(clue.used for clue in explanation.clues):
+            yield Text("None.", self.palette.muted)
+        elif self.tokens and width >= _TWO_TOKEN_LISTS:
             half = (width - _GAP) // 2
             yield _beside((self._side(Verdict.SPAM, half), half), (self._side(Verdict.HAM, half), half))
         else:

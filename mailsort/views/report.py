@@ -47,7 +47,7 @@ def report_headline(report: Report) -> str:
 def corrections_line(activity: Activity) -> str:
     parts = [f"reversed {counted(activity.corrected, 'move')}"] if activity.corrected else []
     parts += [f"found {activity.missed_spam:,} spam that it had missed"] if activity.missed_spam else []
-    return f"You {listed(parts)}." if parts else "You corrected nothing."
+    return f"You {listed(parts)}." if parts else "You reversed no move."
 
 
 def trend_line(report: Report) -> str:

@@ -1,6 +1,7 @@
 """Questions, the alarm, filing, rescue, senders, accounts, the report and the theme."""
 
 import pytest
+from textual.events import Key
 
 from mailsort.settings.editing import update_config
 from mailsort.store.lock import agent_lock
@@ -106,7 +107,10 @@ async def test_senders_are_blocked_allowed_and_removed(cabinet):
         await see(pilot, "Block a sender")
         await press(pilot, "enter")
         await see(pilot, "Blocked: new mail from pest@example.com")
-        await press(pilot, "6", "plus", *"a.org", "enter")
+        await press(pilot, "6", "plus")
+        await see(pilot, "Allow a sender")
+        for key in [*"a.org", "enter"]:  # all at once, as from a paste
+            pilot.app.post_message(Key(key, key if len(key) == 1 else None))
         await see(pilot, "1 sender allowed, and 1 blocked")
         await press(pilot, "G", "x")
         await see(pilot, "1 sender allowed, and 0 blocked")

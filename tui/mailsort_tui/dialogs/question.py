@@ -22,7 +22,7 @@ from mailsort_tui.widgets.drawing import Drawing
 class Dialog(ModalScreen[None]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape", "dismiss"),
-        Binding("enter", "agree", priority=True),
+        Binding("enter", "agree"),  # with priority, it would overtake text that is still being typed
     ]
 
     def __init__(
@@ -49,6 +49,9 @@ class Dialog(ModalScreen[None]):
         # An indented line is an item of a list, and is cut rather than wrapped.
         lines = [mail_text(line) if line.startswith(" ") else Text(printable(line)) for line in self._lines]
         self.query_one(Drawing).show(lambda _w, _h, _palette: Group(*lines))
+
+    def on_input_submitted(self) -> None:
+        self.action_agree()
 
     def action_agree(self) -> None:
         if self.is_active:
