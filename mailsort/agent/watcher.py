@@ -15,7 +15,7 @@ from mailsort.desktop.logs import describe, trace
 from mailsort.desktop.notices import announce
 from mailsort.errors import MailsortError, SecretUnavailableError, SignInError
 from mailsort.imap.connect import connect
-from mailsort.imap.refusals import RefusedError
+from mailsort.imap.refusals import HungUpError, RefusedError
 from mailsort.imap.session import Session
 from mailsort.imap.usage import Usage, today
 from mailsort.learning.filter import Filter
@@ -31,6 +31,8 @@ IDLE_ROUND_SECONDS = 25
 CHECK_SECONDS = 0.4
 # A single cycle waits out this many refusals in a row, if each wait is short. Its caller decides on more.
 _ONCE_RETRIES, _ONCE_WAIT_SECONDS = 2, 30
+# Each message that makes the server hang up costs a connection to find.
+_ONCE_HANG_UPS = 5
 # Less than this is not worth a write to the database.
 _UNSAVED_BYTES = 1_000_000
 
@@ -69,7 +71,8 @@ class Watcher:
             except Exception as error:
                 delay = self._note_failure(error)
                 passing = isinstance(error, RefusedError) and error.passing
-                if not passing or self._retries.failures > _ONCE_RETRIES or delay > _ONCE_WAIT_SECONDS:
+                tries = _ONCE_HANG_UPS if isinstance(error, HungUpError) else _ONCE_RETRIES
+                if not passing or self._retries.failures > tries or delay > _ONCE_WAIT_SECONDS:
                     raise
                 self._wait_to_retry(error, delay)
 

@@ -64,7 +64,7 @@ def fetch_texts(wire: Wire, uids: Collection[int]) -> Fetches:
 
 def _fetch_section(wire: Wire, uids: Collection[int], section: str) -> Fetches:
     items = f"FLAGS INTERNALDATE {'SAVEDATE ' if 'SAVEDATE' in wire.capabilities else ''}{section}"
-    careful = CarefulFetch(wire, lambda some: _fetch(wire, some, items))
+    careful = CarefulFetch(wire, section, lambda some: _fetch(wire, some, items))
     careful.run(uids)
     found = Fetches()
     found.unreadable = careful.unreadable

@@ -3,30 +3,39 @@
 from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
+from mailsort import clock
 from mailsort.imap.refusals import HungUpError, RefusalKind, RefusedError
 from mailsort.imap.wire import Wire
 
 Replies = dict[int, dict[bytes, Any]]
 
+_REST_SECONDS = 600
+
 
 class CarefulFetch:
-    def __init__(self, wire: Wire, fetch: Callable[[Collection[int]], Replies]) -> None:
+    def __init__(self, wire: Wire, section: str, fetch: Callable[[Collection[int]], Replies]) -> None:
         self._wire = wire
+        self._section = section
         self._fetch = fetch
+        self._suspects = wire.usage.suspects
         self._probing = False
         self._readable: int | None = None
         self.replies: Replies = {}
         self.unreadable: dict[int, RefusedError] = {}
 
     def run(self, uids: Collection[int]) -> None:
-        suspects, folder = self._wire.usage.suspects, self._wire.folder
-        alone = [uid for uid in sorted(uids) if (folder, uid) in suspects]
+        alone = [uid for uid in sorted(uids) if self._key(uid) in self._suspects]
         for uid in alone:
-            if words := suspects.pop((folder, uid)):  # passed over once, so that a later look asks again
+            words, until = self._suspects[self._key(uid)]
+            if clock.now() < until:
                 self.unreadable[uid] = RefusedError(self._wire.host, "FETCH", words, RefusalKind.MESSAGE)
             else:
                 self._take([uid])
+                del self._suspects[self._key(uid)]
         self._take(sorted(set(uids) - set(alone)))
+
+    def _key(self, uid: int) -> tuple[str, str, int]:
+        return self._wire.folder, self._section, uid
 
     def _take(self, uids: Sequence[int]) -> None:
         if (error := self._ask(uids)) is None:
@@ -55,9 +64,9 @@ class CarefulFetch:
             replies = self._fetch(uids)
         except HungUpError as error:
             if not error.throttled:
-                wire.usage.suspects |= {
-                    (wire.folder, uid): error.reply if len(uids) == 1 else None for uid in uids
-                }
+                # Of several, each is next asked for alone. One that fails alone is left alone for a while.
+                until = clock.now() + _REST_SECONDS if len(uids) == 1 else 0
+                self._suspects.update({self._key(uid): (error.reply, until) for uid in uids})
             raise
         except RefusedError as error:
             # What may pass is first waited out. Only if it comes back may one message be the cause.

@@ -18,8 +18,8 @@ class Usage:
         self._day, self._bytes = today(), 0
         self.refusals: Counter[tuple[str, ...]] = Counter()
         """How often in a row each command has been refused, for now, with no wait named."""
-        self.suspects: dict[tuple[str, int], str | None] = {}
-        """By folder and UID, what was asked for when the server hung up; with its words, if alone."""
+        self.suspects: dict[tuple[str, str, int], tuple[str, float]] = {}
+        """By folder, section and UID, what the server hung up on: its words, and when to ask again."""
 
     @property
     def bytes_today(self) -> int:

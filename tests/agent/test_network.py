@@ -192,7 +192,7 @@ def test_new_lists_of_senders_take_effect_on_the_same_connection(world, proxy):
 
 
 def test_with_no_config_it_logs_to_standard_output_takes_up_a_new_config_and_stops_cleanly(world):
-    config, secret = world.folder / "later.toml", world.folder / "secret"
+    config, secret = world.folder / "mailsort/config.toml", world.folder / "secret"
     secret.write_text(PASSWORD)
     account = {
         "HOST": world.server.host,
@@ -202,7 +202,9 @@ def test_with_no_config_it_logs_to_standard_output_takes_up_a_new_config_and_sto
     }
     account |= {"PASSWORD_FILE": secret, "DATABASE": world.folder / "other.db"}
     variables = os.environ | {f"MAILSORT_{key}": str(value) for key, value in account.items()}
-    command = [sys.executable, "-m", "mailsort", "--config", config, "run", "--log-file", "-"]
+    variables["XDG_CONFIG_HOME"] = str(world.folder)
+    config.parent.mkdir()
+    command = [sys.executable, "-m", "mailsort", "run", "--log-file", "-"]
     with subprocess.Popen(command, env=variables, stdout=subprocess.PIPE, text=True) as process:
         try:
             assert any("watching" in line for line in process.stdout)

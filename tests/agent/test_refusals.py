@@ -117,6 +117,7 @@ def test_a_wait_that_is_named_just_before_hanging_up_is_kept(world, proxy):
         if command.startswith("EXAMINE"):
             proxy.say(f"* {THROTTLED}\r\n* BYE Connection closed. 14\r\n".encode())
             return "BAD Command Error."
+        return None
 
     proxy.on_command = throttle
     _, [wait] = run(world, lambda waits: "stop")
@@ -154,6 +155,16 @@ def test_one_unreadable_message_is_reported_holds_up_no_other_and_is_sorted_late
     world.wait(7200)
     world.cycle()
     assert ([world.person.where(raw) for raw in mail], world.problem()) == ([["Junk"]] * 5, None)
+
+
+def test_several_messages_that_make_dovecot_hang_up_are_each_found(world):
+    mail = [world.person.put(letters.spam()) for _ in range(5)]
+    for file in world.server.maildir(world.user).glob("[nc][eu][wr]/*"):
+        if any(message_id(raw).encode() in file.read_bytes() for raw in mail[1::2]):
+            file.chmod(0)
+    error, waits = run(world, lambda waits: None)
+    assert (error, len(waits), "FETCH failed" in world.problem()) == (None, 3, True)
+    assert [raw for _, raw, _ in world.person.contents("Junk")][-3:] == mail[::2]
 
 
 def test_a_folder_that_stays_busy_is_reported_and_stops_no_sorting(world, proxy):

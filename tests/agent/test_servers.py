@@ -8,6 +8,7 @@ import pytest
 from mailsort.demo.server import EmbeddedServer
 from mailsort.desktop.credentials import Credentials
 from mailsort.imap.connect import connect
+from tests.agent.test_network import assert_sorts, watching
 from tests.support import letters
 from tests.support.dovecot import Dovecot
 from tests.support.person import Person
@@ -112,6 +113,15 @@ def test_a_colleagues_shared_spam_on_cyrus_is_left_alone_until_the_config_names_
         world.sorted(letters.spam())
         assert admin.select_folder("Spam")[b"EXISTS"] == 2
         admin.logout()
+
+
+def test_new_mail_on_courier_waits_for_neither_its_idle_nor_the_poll(tmp_path, monkeypatch):
+    monkeypatch.setattr("mailsort.agent.watcher.IDLE_ROUND_SECONDS", 3600)
+    with Courier() as server, Proxy(server.port) as proxy:
+        world = CourierWorld(server, tmp_path, server.new_user(), port=proxy.port, poll_seconds=3600)
+        with world, watching(world.trained()):
+            eventually(lambda: proxy.count("IDLE"))
+            assert_sorts(world)
 
 
 def test_folder_names_in_any_script(new_world):

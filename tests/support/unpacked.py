@@ -141,7 +141,8 @@ class Courier(_Unpacked):
                     case [tag, "CAPABILITY"]:
                         client.sendall(f"* CAPABILITY {self._CAPABILITIES}\r\n{tag} OK Done\r\n".encode())
                     case [tag, "LOGIN", user, password] if password == PASSWORD:
-                        return self._hand_over(client, tag, user)
+                        self._hand_over(client, tag, user)
+                        return
                     case [tag, *_]:
                         client.sendall(f"{tag} NO Login failed.\r\n".encode())
 
