@@ -192,7 +192,7 @@ def test_new_lists_of_senders_take_effect_on_the_same_connection(world, proxy):
 
 
 def test_with_no_config_it_logs_to_standard_output_takes_up_a_new_config_and_stops_cleanly(world):
-    config, secret = world.folder / "mailsort/config.toml", world.folder / "secret"
+    config, secret = world.folder / "other.toml", world.folder / "secret"
     secret.write_text(PASSWORD)
     account = {
         "HOST": world.server.host,
@@ -202,14 +202,15 @@ def test_with_no_config_it_logs_to_standard_output_takes_up_a_new_config_and_sto
     }
     account |= {"PASSWORD_FILE": secret, "DATABASE": world.folder / "other.db"}
     variables = os.environ | {f"MAILSORT_{key}": str(value) for key, value in account.items()}
-    variables["XDG_CONFIG_HOME"] = str(world.folder)
-    config.parent.mkdir()
     command = [sys.executable, "-m", "mailsort", "run", "--log-file", "-"]
-    with subprocess.Popen(command, env=variables, stdout=subprocess.PIPE, text=True) as process:
+    with (
+        (world.folder / "agent.log").open("w") as log,
+        subprocess.Popen(command, env=variables, stdout=log) as process,
+    ):
         try:
-            assert any("watching" in line for line in process.stdout)
+            eventually(lambda: "watching" in world.agent_log)
             config.write_text("[learning]\nsettle_days = 5\n")
-            assert any("config has changed; connecting" in line for line in process.stdout)
+            eventually(lambda: world.agent_log.count("watching") == 2)
         finally:
             process.terminate()
     assert process.returncode == 0

@@ -9,7 +9,7 @@ from mailsort.agent import watcher
 from mailsort.agent.sorter import RunOptions, Sorter
 from mailsort.desktop import logs
 from mailsort.desktop.credentials import Credentials
-from mailsort.errors import MailsortError, ServerError, SignInError
+from mailsort.errors import MailsortError, ServerError, SignInError, StoreError
 from mailsort.imap import usage
 from mailsort.imap.connect import connect
 from mailsort.imap.mailbox import INBOX, Search
@@ -256,6 +256,15 @@ def test_a_bug_reaches_last_error_and_its_traceback_quotes_nothing(new_world, mo
     assert "KeyError" in new_world.problem()
     assert ("in fail" in caplog.text) == debug
     assert private not in (caplog.text + new_world.problem()).replace("KeyError(private)", "")
+
+
+def test_trouble_with_the_database_reaches_last_error_and_raises_one_notice(new_world, monkeypatch, notices):
+    def fail(sorter):
+        raise StoreError("The database is locked.")
+
+    monkeypatch.setattr(Sorter, "cycle", fail)
+    run(new_world, lambda waits: len(waits) == 9 and "stop")
+    assert (new_world.problem(), [kind for kind, _ in notices]) == ("The database is locked.", ["error"])
 
 
 def test_one_number_for_the_whole_account_does_not_open_every_label(world, proxy):
