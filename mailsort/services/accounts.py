@@ -99,6 +99,8 @@ def remove_account(settings: Settings, name: str, purge: bool = False) -> Remova
             notes += remove_secrets(settings, account, must_revoke=False)
         except SecretUnavailableError as error:
             notes.append(f"Its secret could not be removed: {getattr(error, 'problem', error)}.")
+        if not settings.accounts:
+            notes.append("No account is left; `mailsort service uninstall` stops the background service.")
     elif not purge:
         raise UsageError(f"{name} is out of the config already; add --purge to erase its data.")
     if name not in (each.name for each in list_accounts(settings)):

@@ -224,8 +224,8 @@ def _service(settings: Settings) -> Finding:
     if state is ServiceState.RUNNING and not running:
         detail = "The service is running, but no agent is using this database."
         remedy = "Run `mailsort service install` to start it with this config."
-    elif running and not service.is_available():
-        detail, remedy = "An agent is running. There is no service manager here.", None
+    elif running and state is ServiceState.NOT_INSTALLED and (given_keys() or not service.is_available()):
+        detail, remedy = "An agent is running.", None  # as in a container, or under a system unit
     elif state is not ServiceState.RUNNING and running:
         detail += " An agent that was started in another way is running."
     elif not running and not service.is_available():

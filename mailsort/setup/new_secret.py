@@ -131,7 +131,8 @@ def try_secret(account: Account, secret: Secret) -> None:
         remedy = (
             "choose this account and allow IMAP for it" if account.oauth else "check it and the user name"
         )
-        raise SignInError(f"{what}; {remedy}.") from None
+        provider = None if account.oauth else provider_of_server(account.host, account.port)
+        raise SignInError(f"{what}; {remedy}." + (f" {provider.advice}" if provider else "")) from None
 
 
 def keep_secret(account: Account, secret: Secret) -> None:

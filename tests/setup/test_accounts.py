@@ -71,8 +71,11 @@ def test_a_server_with_only_variables_takes_up_the_laptops_history(added, person
     for key, value in values.items():
         monkeypatch.setenv(f"MAILSORT_{key.upper()}", str(value))
     added.config, added.keyring.failing = server / "mailsort.toml", {"read"}
-    added.run("restore", added.home / "copy.db")
+    server.mkdir()
+    (added.home / "copy.db").rename(server / "mailsort.db")
+    added.run("senders", "block", "offers.example")
+    meanwhile = person.put(letters.spam(sender="deals@offers.example"))
     added.run("run", "--once")
-    assert listed(added) == [("home", True, 1)]
+    assert listed(added) == [("home", True, 2)] and person.where(meanwhile) == ["Junk"]
     assert list(load_settings(None).accounts) == ["home"], "a reload agrees"
     assert "unset them" in added.run("accounts", "remove", "home", exit_code=2).said
