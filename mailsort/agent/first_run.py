@@ -7,7 +7,7 @@ from contextlib import suppress
 from datetime import date
 
 from mailsort import clock
-from mailsort.agent.batches import BATCH, batches
+from mailsort.agent.batches import BATCH
 from mailsort.agent.failures import contained
 from mailsort.agent.intake import Download, download_as_needed, download_texts, remember
 from mailsort.errors import ServerError
@@ -30,8 +30,7 @@ _NOTED_IN_ORDINARY = 100
 # sample the starter takes for good mail is learned from, and then no more than this of it.
 _LEARNED_IN_ORDINARY = 100
 _SAMPLE, _GOOD_IN_SAMPLE = 12, 9
-# One transaction's worth: learning these keeps another writer waiting for only a moment.
-_LEARNED_AT_ONCE = 40
+_TURN_SECONDS = 0.15
 
 
 class FirstRun:
@@ -163,18 +162,27 @@ class FirstRun:
             if self._mailbox.open(folders[id].name).uidvalidity != folders[id].uidvalidity:
                 return False
             downloads |= {(id, got.fetched.uid): got for got in self._download(folders[id], uids, whole)}
-        for part in batches(batch, _LEARNED_AT_ONCE):
-            with self._store.transaction():
-                for queued in part:
-                    download = downloads.get((queued.folder, queued.uid))
-                    if download and Marks.DELETED not in download.fetched.marks:
-                        self._take(folders[queued.folder], download, queued.label)
-                    else:
-                        # It was dragged away unread, perhaps out of Spam. It must not pass for new mail.
-                        began_at = self._store.accounts.get(self._account).looked_at
-                        self._store.accounts.sort_only_since(self._account, began_at)
-                self._store.folders.dequeue(part)
+        # Outside the transactions, so that another writer is kept waiting as little as can be.
+        work = [(queued, downloads.get(queued[:2])) for queued in batch]
+        tokens = {queued: self._tokens(download) for queued, download in work if queued.label and download}
+
+        def take(item: tuple[Queued, Download | None]) -> None:
+            queued, download = item
+            if download and Marks.DELETED not in download.fetched.marks:
+                self._take(folders[queued.folder], download, queued.label, tokens.get(queued))
+            else:
+                # It was dragged away unread, perhaps out of Spam. It must not pass for new mail.
+                began_at = self._store.accounts.get(self._account).looked_at
+                self._store.accounts.sort_only_since(self._account, began_at)
+            self._store.folders.dequeue([queued])
+
+        self._store.sql.in_turns(work, take, seconds=_TURN_SECONDS)
         return True
+
+    def _tokens(self, download: Download) -> Sequence[str] | None:
+        with suppress(Exception):  # it will fail again when it is learned, and is reported then
+            return self._filter.method.tokens(download.message)
+        return None
 
     def _download(self, folder: Folder, uids: list[int], whole: bool) -> list[Download]:
         """History can do without a message that the server will not hand over."""
@@ -182,7 +190,9 @@ class FirstRun:
             return download_texts(self._mailbox, uids).found
         return download_as_needed(self._mailbox, self._store, folder.role, uids).found
 
-    def _take(self, folder: Folder, download: Download, label: Label | None) -> None:
+    def _take(
+        self, folder: Folder, download: Download, label: Label | None, tokens: Sequence[str] | None
+    ) -> None:
         store, senders, message = self._store, self._filter.senders, download.message
         if folder.role is Role.SENT:
             senders.note_sent(self._account, message, download.fetched.received_at)
@@ -215,4 +225,5 @@ class FirstRun:
                     account=self._account,
                     marks=download.fetched.marks,
                     message=message,
+                    tokens=tokens,
                 )
