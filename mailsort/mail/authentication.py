@@ -23,6 +23,8 @@ _MAX_CHECK_CHARS = 600
 
 _PIECE = re.compile(r'\\.|"(?:[^"\\]|\\.){0,300}+"|[();]|[^\\"();]+|.', re.DOTALL)
 _NEEDLESS_QUOTES = re.compile(r'="([\w.@=+/-]+)"(?= )', re.ASCII)
+# Without these, a sender's checks are the same from one message to the next, and are parsed once.
+_PER_MESSAGE = re.compile(r' header\.b=(?:"[\w/+=]*"|[\w/+=]+)|(?<=smtp\.mailfrom=)[\w.=+/-]+(?=@)')
 _METHOD = re.compile(r"(?:spf|dkim|dmarc)(?: ?/ ?\d+)? ?= ?[a-z]{1,12}")
 _DOMAIN_PROPERTIES = {"spf": ("mailfrom", "mail", "helo"), "dkim": ("d", "i"), "dmarc": ("from",)}
 _FAILURES = ("fail", "softfail", "hardfail")
@@ -147,7 +149,7 @@ def _read_field(value: str) -> tuple[str, tuple[Check, ...]]:
     statements = _statements(value.lower())
     name = "" if "=" in statements[0] else statements[0].partition(" ")[0].strip('"')
     wanted = islice(filter(_METHOD.match, statements), _MAX_CHECKS)
-    return name, tuple(_read_check(statement[:_MAX_CHECK_CHARS]) for statement in wanted)
+    return name, tuple(_read_check(_PER_MESSAGE.sub("", check[:_MAX_CHECK_CHARS])) for check in wanted)
 
 
 def _statements(value: str) -> list[str]:
