@@ -60,7 +60,7 @@ def preview(settings: Settings, account: Account, unread: int) -> Preview:
         return Preview(state, unread, moves, preview_rescue(Filter(store, settings), account.name))
 
 
-class Trial:
+class TrialRun:
     """Learns into a copy of the database, and changes nothing on the server."""
 
     def __init__(self, folder: Path) -> None:
@@ -89,7 +89,7 @@ class Trial:
 
 
 @contextmanager
-def open_trial(settings: Settings) -> Iterator[Trial]:
+def open_trial(settings: Settings) -> Iterator[TrialRun]:
     # Beside the database: the system's temporary folder may be small, or in memory.
     parent = settings.database.parent
     try:
@@ -100,4 +100,4 @@ def open_trial(settings: Settings) -> Iterator[Trial]:
             f"{parent} cannot be written ({error.strerror}); choose another database."
         ) from error
     with folder as name:
-        yield Trial(Path(name))
+        yield TrialRun(Path(name))
