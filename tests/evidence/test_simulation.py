@@ -62,7 +62,8 @@ class ImapAccess:
 
 
 def test_dovecot_and_the_mailbox_in_memory_agree_on_every_message(settings):
-    mail = generated(70, overlap=0.3)
+    mail = generated(70, overlap=0)
+    mail[35::4] = [Example(label, letters.strange()) for label, _ in mail[35::4]]
     habits = Habits(
         history=30, per_day=12, corrects=0.5, junks_ham=0.1, client_catches=0.3, replies=0.1, answers=0.3
     )
