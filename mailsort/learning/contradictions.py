@@ -79,8 +79,8 @@ def _against_spam(source: Source, signs: Signs) -> Contradiction | None:
     as_ham = signs.judgement if signs.judgement and signs.judgement.verdict is Verdict.HAM else None
     if as_ham and as_ham.log_odds <= _SURE_HAM:
         return Contradiction.SURE_HAM
-    # Some clients put the keyword on all new mail. Sorting overruled it, and the person let that stand.
-    if Marks.NOT_JUNK in signs.marks and source is not Source.SETTLED:
+    # Some clients put the keyword on all new mail, so it means nothing on mail that has lain in Spam a while.
+    if Marks.NOT_JUNK in signs.marks and source is Source.FOUND_IN_SPAM:
         return Contradiction.NOT_JUNK_KEYWORD
     if as_ham and not signs.waited:
         return Contradiction.LIKELY_HAM

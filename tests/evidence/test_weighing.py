@@ -1,14 +1,20 @@
 """What is believed, and what becomes a question."""
 
+import math
+
 import pytest
 
+from mailsort.learning.contradictions import Signs, contradiction
 from mailsort.learning.evidence import Weighed
 from mailsort.mail.parse import parse
+from mailsort.scoring.method import Judgement
+from mailsort.scoring.verdict import logistic
 from mailsort.services.corrections import mark, take_back
 from mailsort.services.questions import count_questions
 from mailsort.services.review import Doubt, Reviewer
-from mailsort.terms import EvidenceKind, Label, Marks, Source
+from mailsort.terms import EvidenceKind, Label, Marks, Reason, Source, Verdict
 from tests.support.letters import ham, letter, spam, strange
+from tests.support.memory_world import MemoryWorld
 
 HAM, SPAM = Label.HAM, Label.SPAM
 REGULAR, SPAMMER, PAL = "regular@example.com", "spammer@example.com", "pal@example.com"
@@ -43,6 +49,7 @@ BELIEVED = {
     "a regular's tagged mail, filed": (lambda: tagged(ham(sender=REGULAR)), HAM, Source.FILED, Marks.NONE),
     "mail of a new kind, found in Spam": (strange, SPAM, Source.FOUND_IN_SPAM, Marks.NONE),
     "sorted spam that a client had passed": (spam, SPAM, Source.SETTLED, Marks.NOT_JUNK),
+    "old spam that a client had passed": (spam, SPAM, Source.FIRST_RUN, Marks.NOT_JUNK),
     "a forged regular": (lambda: FAILED + spam(sender=REGULAR), SPAM, Source.FOUND_IN_SPAM, Marks.NONE),
     "a forged correspondent": (lambda: FAILED + spam(sender=PAL), SPAM, Source.FOUND_IN_SPAM, Marks.NONE),
 }
@@ -127,3 +134,43 @@ def test_a_person_who_wants_what_the_model_calls_spam_is_heard(learner):
     [later] = learner.teach([offer()], HAM, Source.SETTLED)
     assert learner.filter.judge.score(parse(offer())).verdict == "ham"
     assert learner.label(later) is HAM
+
+
+def test_a_model_that_has_seen_no_spam_cannot_talk_itself_out_of_learning_some(novice):
+    novice.teach([ham(sender=f"ham{n}@example.net") for n in range(40)], HAM, Source.SETTLED)
+    novice.teach([strange()], SPAM, Source.FOUND_IN_SPAM)
+    found = novice.teach([spam() for _ in range(30)], SPAM, Source.FOUND_IN_SPAM)
+    assert {novice.label(id) for id in found} == {SPAM}
+    assert novice.filter.judge.score(parse(spam())).verdict == "spam"
+
+
+@pytest.mark.parametrize(
+    ("label", "verdict", "log_odds", "waited", "reason"),
+    [
+        (HAM, Verdict.UNSURE, 3, False, "likely-spam"),
+        (HAM, Verdict.UNSURE, 1, False, None),
+        (SPAM, Verdict.UNSURE, -1, False, None),
+        (SPAM, Verdict.HAM, -5, False, "likely-ham"),
+        (SPAM, Verdict.HAM, -5, True, None),
+        (SPAM, Verdict.HAM, -12, True, "sure-ham"),
+    ],
+)
+def test_a_verdict_that_is_not_sure(label, verdict, log_odds, waited, reason):
+    judgement = Judgement(verdict, Reason.BETWEEN_CUTOFFS, logistic(log_odds), log_odds)
+    assert contradiction(label, Source.SETTLED, Signs(judgement=judgement, waited=waited)) == reason
+
+
+@pytest.mark.parametrize(("rescued", "label"), [(False, "spam settled"), (True, "ham dragged")])
+def test_weakly_hammy_mail_in_spam_is_learned_only_once_it_has_been_left_there(
+    tmp_path, monkeypatch, rescued, label
+):
+    monkeypatch.setattr("mailsort.learning.contradictions._SURE_HAM", -math.inf)
+    with MemoryWorld(tmp_path) as world:
+        raw = world.trained().person.put(ham(), "Junk")
+        world.cycle()
+        assert world.label(raw) is None
+        if rescued:
+            world.person.drag(raw, "Junk", "INBOX")
+        world.configure("learning", settle_days=0)
+        world.cycle()
+        assert world.label(raw) == label
