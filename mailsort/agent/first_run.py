@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 # However little is learned, this much of Sent, Unsure and the unread Inbox is noted.
 _NOTED = 2000
 _NOTED_IN_ORDINARY = 100
-# Mail that was read and filed is ham too, but a folder of any name may hold junk. So only a folder whose
+# Mail that was filed is ham too, but a folder of any name may hold junk. So only a folder whose
 # sample the starter takes for good mail is learned from, and then no more than this of it.
 _LEARNED_IN_ORDINARY = 100
 _SAMPLE, _GOOD_IN_SAMPLE = 12, 9
@@ -102,7 +102,7 @@ class FirstRun:
             noted = _NOTED_IN_ORDINARY if folder.role is Role.ORDINARY else _NOTED
             limit = self._filter.settings.learning.first_run_messages if label else noted
             if label and folder.role is Role.ORDINARY and folder.name not in self._layout.archives:
-                limit = min(limit, _LEARNED_IN_ORDINARY) if self._holds_good_mail(uids) else 0
+                limit = min(limit, _LEARNED_IN_ORDINARY)
             dates = self._mailbox.fetch_dates(uids[max(len(uids) - limit, 0) :])
             queue += [Queued(folder.id, uid, at, label) for uid, at in sorted(dates.items())]
             folder.newest_at = max([folder.newest_at, *(min(at, clock.now()) for at in dates.values())])
@@ -126,16 +126,15 @@ class FirstRun:
                     Label.HAM,
                 )
             ]
+        if folder.role is Role.ORDINARY and self._holds_good_mail():
+            return [(Search(undeleted=True), Label.HAM)]
         if folder.role is Role.ORDINARY:  # too recent to be told from new mail, were it dragged to the Inbox
             since = date.fromtimestamp(clock.now() - 2 * DAY)
-            return [
-                (Search(undeleted=True, seen=False, since=since), None),
-                (Search(undeleted=True, seen=True), Label.HAM),
-            ]
+            return [(Search(undeleted=True, seen=False, since=since), None)]
         return [(Search(undeleted=True), None)]
 
-    def _holds_good_mail(self, uids: list[int]) -> bool:
-        newest = uids[-_LEARNED_IN_ORDINARY:]
+    def _holds_good_mail(self) -> bool:
+        newest = self._mailbox.search(Search(undeleted=True))[-_LEARNED_IN_ORDINARY:]
         if len(newest) < _SAMPLE:
             return False
         sample = download_texts(self._mailbox, newest[:: -(len(newest) // _SAMPLE)][:_SAMPLE]).found

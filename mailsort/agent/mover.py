@@ -14,7 +14,7 @@ from mailsort.imap.refusals import RefusalKind, RefusedError
 from mailsort.settings.schema import Account
 from mailsort.store.copies import Copy
 from mailsort.store.folders import Folder
-from mailsort.store.moves import Move, MoveState
+from mailsort.store.moves import Move, MoveState, Purpose
 from mailsort.store.store import Store
 from mailsort.terms import Marks
 
@@ -109,6 +109,12 @@ class Mover:
         sent: list[Transfer] = []
         try:
             if not self._open(source):
+                return
+            filing = [each.move for each in transfers if each.move.purpose is Purpose.FILE]
+            if filing and self._mailbox.other_readers(target):  # it has been shared since it was checked
+                with self._store.transaction():
+                    for move in filing:
+                        moves.set_state(move, MoveState.CANCELLED)
                 return
             # The person may have got there since the look.
             marks = self._mailbox.fetch_marks([transfer.original.uid for transfer in transfers])
