@@ -1,5 +1,6 @@
 """Training on one part of the mail and testing on another, as the papers do."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -31,7 +32,9 @@ def train_and_test(training: Iterable[Tokenized], test: Iterable[Tokenized]) -> 
     for label, tokens in training:
         counts.add(Lesson(dict.fromkeys(tokens, 1)), label)
     for label, tokens in test:
-        evidence.add(label, [counts.tallies.get(token, (0, 0)) for token in tokens], counts.totals())
+        evidence.add(
+            label, Counter(counts.tallies.get(token, (0, 0)) for token in tokens).items(), counts.totals()
+        )
     return evidence
 
 

@@ -1,18 +1,21 @@
-"""Judging a message: its score, and the sender rules that may overrule it."""
+"""Judging a message: its score, the starter's part in it, and the sender rules that may overrule it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 from mailsort.learning.model import Model
 from mailsort.learning.senders import SenderRules
+from mailsort.learning.starter import starter_counts, starter_is_on, starter_weight
 from mailsort.mail.message import Message
-from mailsort.scoring.method import Counts, Explanation, Judgement, MemoryCounts
+from mailsort.scoring.blend import Blend
+from mailsort.scoring.method import Clue, Counts, Explanation, Judgement, MemoryCounts, Tally
 from mailsort.settings.schema import Learning, Settings
 from mailsort.store.store import Store
+from mailsort.terms import Reason, Verdict
 from mailsort.tokens.tokenizer import token_cuts
 
-
-def starter_is_on(settings: Settings) -> bool:
-    return settings.learning.starter and settings.scoring.method == "fisher"
+__all__ = ["Judge", "can_sort", "starter_is_on"]
 
 
 def can_sort(store: Store, settings: Settings) -> bool:
@@ -24,6 +27,13 @@ def can_sort(store: Store, settings: Settings) -> bool:
     return (starter_is_on(settings) and needed <= Learning.min_labels) or min(store.ledger.sizes()) >= needed
 
 
+class _Help(NamedTuple):
+    """The starter, while it has a say."""
+
+    blend: Blend
+    own_is_ready: bool
+
+
 class Judge:
     def __init__(self, model: Model, senders: SenderRules, *, starter: bool = True) -> None:
         self._model = model
@@ -32,6 +42,7 @@ class Judge:
         self._senders = senders
         self._min_labels = model.settings.learning.min_labels
         self._starter_on = starter and starter_is_on(model.settings)
+        self._has_given_way = False
 
     def without_starter(self) -> "Judge":
         """A judge that goes by the person's own counts alone."""
@@ -44,38 +55,78 @@ class Judge:
 
     def score(self, message: Message, account: str | None = None) -> Judgement:
         tokens = self._method.tokens(message)
-        with self._model.reading() as counts:
-            return self._judge(message, tokens, counts, account)
+        with self._model.reading() as stored:
+            counts = MemoryCounts.of(tokens, stored)
+            return self._judge(message, tokens, counts, self._help(counts), account)[0]
 
     def telling_counts(self) -> MemoryCounts:
         """A copy of those counts that can sway a verdict, for `score_each`."""
-        self._model.refresh()
-        with self._store.snapshot():
+        with self._model.reading():
             totals = self._store.counts.totals()
-            tallies = self._store.counts.everything(lambda tally: self._method.heeds(tally, totals))
+            every = self._weight(totals) > 0
+            tallies = self._store.counts.everything(lambda tally: every or self._method.heeds(tally, totals))
         return MemoryCounts(tallies, totals)
 
     def score_each(self, messages: Sequence[Message], counts: Counts) -> list[Judgement]:
+        """With empty counts, this is what the starter alone makes of them."""
         # One step for all and then the next is faster, since each step stays in the processor's cache.
         tokens = [self._method.tokens(message) for message in messages]
-        return [self._judge(*pair, counts) for pair in zip(messages, tokens, strict=True)]
+        help = self._help(counts)
+        return [self._judge(*pair, counts, help)[0] for pair in zip(messages, tokens, strict=True)]
 
     def explain(self, message: Message, account: str | None = None) -> Explanation:
         tokens = self._method.tokens(message)
         with self._model.reading() as stored:
-            known = stored.lookup(tokens)  # once, for both the judgement and the clues
-            counts = MemoryCounts(
-                {token: known[token] for token in tokens if token in known}, stored.totals()
-            )
-            judgement = self._judge(message, tokens, counts, account)
-        clues = self._method.clues(tokens, counts)
-        cuts = (*message.cuts, *token_cuts(message))
+            counts = MemoryCounts.of(tokens, stored)
+            help = self._help(counts)
+            judgement, blended = self._judge(message, tokens, counts, help, account)
+        name, totals, cuts = self._method.name, counts.totals(), (*message.cuts, *token_cuts(message))
+        if help and blended is not None:
+            starters = help.blend.starters_part(blended)
+            return Explanation(judgement, name, help.blend.parameters, totals, blended, cuts, starters)
         return Explanation(
-            judgement, self._method.name, self._method.parameters, counts.totals(), clues, cuts
+            judgement, name, self._method.parameters, totals, self._method.clues(tokens, counts), cuts
         )
 
+    def _weight(self, totals: Tally) -> float:
+        if not self._starter_on:
+            return 0
+        if not all(totals):
+            return 1
+        if self._has_given_way:  # which spares counting the labels for each message
+            return 0
+        weight = starter_weight(self._store.ledger.sizes(), self._model.settings)
+        self._has_given_way = weight == 0
+        return weight
+
+    def _help(self, counts: Counts) -> _Help | None:
+        if not (weight := self._weight(counts.totals())):
+            return None
+        blend = Blend(counts, starter_counts(), weight, self._model.settings.scoring)
+        return _Help(blend, all(counts.totals()) and min(self._store.ledger.sizes()) >= self._min_labels)
+
     def _judge(
-        self, message: Message, tokens: Sequence[str], counts: Counts, account: str | None = None
-    ) -> Judgement:
-        judgement = self._method.judge(tokens, counts)
-        return self._senders.overrule(judgement, message, account)
+        self,
+        message: Message,
+        tokens: Sequence[str],
+        counts: Counts,
+        help: _Help | None,
+        account: str | None = None,
+    ) -> tuple[Judgement, list[Clue] | None]:
+        """With the blended clues, if it is they that gave the score."""
+        judgement, clues = self._method.judge(tokens, counts), None
+        if help:
+            blended, weighed = help.blend.weigh(
+                tokens, vouched=not self._senders.fails_checks(message, account)
+            )
+            if not (help.own_is_ready and _stands(judgement.verdict, blended.verdict)):
+                judgement, clues = blended, weighed
+        judgement = self._senders.overrule(judgement, message, account)
+        if judgement.by_starter and judgement.reason in (Reason.ALLOW_LIST, Reason.BLOCK_LIST):
+            judgement = replace(judgement, by_starter=False)
+        return judgement, clues
+
+
+def _stands(own: Verdict, blended: Verdict) -> bool:
+    """The starter is slow to say Spam, and must not hold back what the person has taught."""
+    return own is blended or (own is Verdict.SPAM and blended is Verdict.UNSURE)

@@ -1,9 +1,11 @@
 """Robinson's chi-square method with effective size factors, the default."""
 
 import math
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import repeat
 
 from mailsort.mail.message import Message
 from mailsort.scoring.chi_square import log_combined
@@ -15,7 +17,7 @@ from mailsort.tokens.header import from_header
 from mailsort.tokens.tokenizer import TOKENIZER_VERSION, tokenize
 
 _UNSEEN = (0, 0)
-_PARAMETERS = (
+PARAMETERS = (
     "strength",
     "prior",
     "radius",
@@ -27,8 +29,13 @@ _PARAMETERS = (
     "spam_cutoff",
 )
 
-Groups = Mapping[Tally, int]
-"""How many of a message's tokens have each tally."""
+# Up to this ratio between the totals, f(w) is Robinson's.
+_LOPSIDED = 3
+# A body token with fewer sightings than this tells a message from most others.
+_RARE = 20
+
+Groups = Iterable[tuple[Tally, int]]
+"""Tallies, each with how many tokens share it."""
 
 
 def raw_probability(tally: Tally, totals: Tally) -> float:
@@ -42,6 +49,33 @@ def smoothed_probability(tally: Tally, totals: Tally, strength: float, prior: fl
     """f(w): p(w) drawn towards the prior, the more so the fewer messages held the token."""
     seen = tally[0] + tally[1]
     return (strength * prior + seen * raw_probability(tally, totals)) / (strength + seen)
+
+
+def token_probability(tally: Tally, totals: Tally, strength: float, prior: float) -> float:
+    """f(w), with the sightings weighed as `sighting_weights` says."""
+    spam_weight, ham_weight = sighting_weights(totals)
+    seen = tally[0] * spam_weight + tally[1] * ham_weight
+    return (strength * prior + seen * raw_probability(tally, totals)) / (strength + seen)
+
+
+def sighting_weights(totals: Tally) -> tuple[float, float]:
+    """Less than 1 for a kind that far outnumbers the other.
+
+    That a token is in forty ham and in neither of two spam says little about spam.
+    """
+    spam, ham = totals
+    return min(1, _LOPSIDED * (ham + 1) / max(spam, 1)), min(1, _LOPSIDED * (spam + 1) / max(ham, 1))
+
+
+def body_and_header(tokens: Sequence[str]) -> tuple[Sequence[str], Sequence[str]]:
+    """The header's tokens come last. It is another witness than the body, so the two are grouped apart."""
+    at = bisect_left(tokens, True, key=from_header)
+    return tokens[:at], tokens[at:]
+
+
+def groups_of(tokens: Sequence[str], known: Mapping[str, Tally]) -> Groups:
+    body, header = (Counter(filter(None, map(known.get, part))) for part in body_and_header(tokens))
+    return [*body.items(), *header.items()]
 
 
 def used_of(group_size: int, group_exponent: float) -> int:
@@ -62,14 +96,14 @@ class Fisher(Method):
 
     @property
     def parameters(self) -> dict[str, float]:
-        return {name: getattr(self.settings, name) for name in _PARAMETERS}
+        return {name: getattr(self.settings, name) for name in PARAMETERS}
 
     def tokens(self, message: Message) -> Sequence[str]:
         return tokenize(message)
 
     def judge(self, tokens: Sequence[str], counts: Counts) -> Judgement:
         totals = counts.totals()
-        judgement = self._combine(_groups(tokens, counts.lookup(tokens)), totals)
+        judgement = self._combine(groups_of(tokens, counts.lookup(tokens)), totals)
         if all(totals):
             return judgement
         # The score then says only how like the one known kind the message is. That is no ground to move it.
@@ -80,23 +114,23 @@ class Fisher(Method):
 
     def clues(self, tokens: Sequence[str], counts: Counts) -> list[Clue]:
         known, totals, settings = counts.lookup(tokens), counts.totals(), self.settings
-        tallies = {token: known.get(token, _UNSEEN) for token in tokens}
-        logs = self._logs_under(totals)
-        places = {
-            tally: used_of(size, settings.group_exponent) if logs[tally] else 0
-            for tally, size in Counter(tallies.values()).items()
-        }
-        clues = []
-        for token, tally in tallies.items():
-            probability = smoothed_probability(tally, totals, settings.strength, settings.prior)
-            clues.append(Clue(token, *tally, probability, places[tally] > 0))
-            places[tally] -= 1
+        logs, clues = self._logs_under(totals), []
+        for part in body_and_header(tokens):
+            tallies = {token: known.get(token, _UNSEEN) for token in part}
+            places = {
+                tally: used_of(size, settings.group_exponent) if logs[tally] else 0
+                for tally, size in Counter(tallies.values()).items()
+            }
+            for token, tally in tallies.items():
+                probability = token_probability(tally, totals, settings.strength, settings.prior)
+                clues.append(Clue(token, *tally, probability, places[tally] > 0))
+                places[tally] -= 1
         return clues
 
     def lesson(self, tokens: Sequence[str], label: Label, counts: Counts, *, quiet: bool) -> Lesson | None:
         """Count a message that is not yet well on its label's side, and again until it is."""
-        known, totals, threshold = counts.lookup(tokens), counts.totals(), self.settings.thick_threshold
-        before = self._combine(_groups(tokens, known), totals)
+        known, totals = counts.lookup(tokens), counts.totals()
+        before = self._combine(groups_of(tokens, known), totals)
         if self._is_known(before, label, totals):
             return None
         # A quiet label that the model contradicts may be wrong, so it is not pressed home. Nor is it
@@ -106,32 +140,41 @@ class Fisher(Method):
         ):
             return Lesson(dict.fromkeys(tokens, 1))
 
-        in_header = list(map(from_header, tokens))
-        groups = Counter(zip(map(known.get, tokens), in_header, strict=True))
-        for header_times, times in _rounds(self.settings.repeats):
-            after: Counter[Tally] = Counter()
-            for (tally, header), size in groups.items():
-                after[_plus(tally or _UNSEEN, label, header_times if header else times)] += size
-            if _margin(self._combine(after, _plus(totals, label, times)), label) >= threshold:
+        parts = body, header = body_and_header(tokens)
+        body_tallies, header_tallies = (list(map(known.get, part, repeat(_UNSEEN))) for part in parts)
+        body_sizes, header_sizes = Counter(body_tallies), Counter(header_tallies)
+        rare = {tally: size for tally, size in body_sizes.items() if sum(tally) < _RARE}
+        common = {tally: size for tally, size in body_sizes.items() if tally not in rare}
+        for marks_times, times in _rounds(min(self.settings.repeats, 1) if quiet else self.settings.repeats):
+            after = [
+                *_all_plus(rare, label, marks_times),
+                *_all_plus(common, label, times),
+                *_all_plus(header_sizes, label, marks_times),
+            ]
+            if self._is_clear(self._combine(after, _plus(totals, label, times)), label, totals):
                 break
-        added = (header_times if header else times for header in in_header)
-        return Lesson(dict(zip(tokens, added, strict=True)), messages=times)
+        added = dict.fromkeys(rare, marks_times) | dict.fromkeys(common, times)
+        of_body = dict(zip(body, map(added.__getitem__, body_tallies), strict=True))
+        return Lesson(of_body | dict.fromkeys(header, marks_times), messages=times)
 
     def _is_known(self, judgement: Judgement, label: Label, totals: Tally) -> bool:
         """Whether counting the message is needless. Too little ham, or too much spam, sends ham to Spam."""
-        spam, ham = totals
-        if judgement.verdict.value != label.value or (label is Label.HAM and not spam):
+        if judgement.verdict.value != label.value or (label is Label.HAM and not totals[0]):
             return False
-        return (label is Label.SPAM and spam > ham) or _margin(
-            judgement, label
-        ) >= self.settings.thick_threshold
+        return (label is Label.SPAM and _spam_abounds(totals)) or self._is_clear(judgement, label, totals)
+
+    def _is_clear(self, judgement: Judgement, label: Label, totals: Tally) -> bool:
+        """Ham in Spam costs most, so ham is learned to the wider margin."""
+        if label is Label.HAM:
+            return -judgement.log_odds >= self.settings.thick_threshold
+        return judgement.log_odds >= self.settings.thick_threshold * (0.5 if _spam_abounds(totals) else 0.75)
 
     def _combine(self, groups: Groups, totals: Tally) -> Judgement:
         logs, settings = self._logs_under(totals), self.settings
-        count, log_f, log_complement = 0, 0.0, 0.0
-        for tally, size in groups.items():
+        count, log_f, log_complement, exponent = 0, 0.0, 0.0, settings.group_exponent
+        for tally, size in groups:
             if pair := logs[tally]:
-                used = 1 if size == 1 else used_of(size, settings.group_exponent)
+                used = 1 if size == 1 else round(size**exponent)
                 count += used
                 log_f += used * pair[0]
                 log_complement += used * pair[1]
@@ -152,30 +195,38 @@ class _Logs(dict[Tally, tuple[float, float] | None]):
     def __init__(self, totals: Tally, settings: Scoring) -> None:
         super().__init__({_UNSEEN: None})
         self.totals = totals
-        self._settings = settings
+        self._constants = (
+            *(max(totals[0], 1), max(totals[1], 1), *sighting_weights(totals)),
+            *(settings.strength, settings.prior, settings.radius),
+        )
 
     def __missing__(self, tally: Tally) -> tuple[float, float] | None:
-        settings = self._settings
-        f = smoothed_probability(tally, self.totals, settings.strength, settings.prior)
+        # `token_probability` written out, since most of the time of learning is spent here.
+        spam, ham = tally
+        all_spam, all_ham, spam_weight, ham_weight, strength, prior, radius = self._constants
+        seen, in_spam = spam * spam_weight + ham * ham_weight, spam / all_spam
+        f = (strength * prior + seen * (in_spam / (in_spam + ham / all_ham))) / (strength + seen)
         # With a tiny strength and a huge count, f can round to 1.
-        complement = max(1 - f, math.ulp(0.5))
-        logs = self[tally] = (math.log(f), math.log(complement)) if abs(f - 0.5) >= settings.radius else None
+        logs = self[tally] = (
+            (math.log(f), math.log(1 - f or math.ulp(0.5))) if abs(f - 0.5) >= radius else None
+        )
         return logs
 
 
-def _groups(tokens: Sequence[str], known: Mapping[str, Tally]) -> Groups:
-    return Counter(filter(None, map(known.get, tokens)))
+def _spam_abounds(totals: Tally) -> bool:
+    return totals[0] > 1.5 * totals[1]
 
 
 def _rounds(repeats: int) -> list[tuple[int, int]]:
-    """Ever stronger lessons: how often the header is counted, and how often the rest."""
-    header_alone = [(1 + again, 1) for again in range(repeats + 1)]
-    return header_alone + [(1 + repeats + again, 1 + again) for again in range(1, repeats + 1)]
-
-
-def _margin(judgement: Judgement, label: Label) -> float:
-    return judgement.log_odds if label is Label.SPAM else -judgement.log_odds
+    """Ever stronger lessons: how often the header and the rare tokens are counted, and how often the rest."""
+    marks_alone = [(1 + again, 1) for again in range(repeats + 1)]
+    return marks_alone + [(1 + repeats + again, 1 + again) for again in range(1, (repeats + 1) // 2 + 1)]
 
 
 def _plus(tally: Tally, label: Label, times: int) -> Tally:
     return (tally[0] + times, tally[1]) if label is Label.SPAM else (tally[0], tally[1] + times)
+
+
+def _all_plus(sizes: Mapping[Tally, int], label: Label, times: int) -> Groups:
+    to_spam, to_ham = _plus(_UNSEEN, label, times)
+    return [((spam + to_spam, ham + to_ham), size) for (spam, ham), size in sizes.items()]

@@ -27,7 +27,7 @@ class Scoring:
     """Robinson's s: how many messages the prior is worth."""
     prior: float = 0.5
     """Robinson's x: the probability of a token that was never seen."""
-    radius: float = 0.33
+    radius: float = 0.3
     """A token whose probability is nearer than this to 0.5 is not used."""
     group_exponent: float = 0.5
     """Of n tokens with the same counts, n to this power are used. 1 uses them all."""
@@ -35,16 +35,16 @@ class Scoring:
     """The effective size factor of H: the share of the tokens that count as independent."""
     spam_esf: float = 0.5
     """The effective size factor of S."""
-    q: float = 0.1
+    q: float = 0.2
     """A message is unsure when H and S are both below this. 0 turns the test off."""
-    ham_cutoff: float = 0.25
+    ham_cutoff: float = 0.12
     """A score at or below this is ham."""
     spam_cutoff: float = 0.9985
     """A score at or above this is spam."""
-    thick_threshold: float = 14.0
-    """A labelled message is not counted if ln(H/S) is already this far on the right side."""
+    thick_threshold: float = 20.0
+    """Ham is not counted if ln(H/S) is already this far on its side. Spam needs three quarters of it."""
     repeats: int = 4
-    """How often a message's header, and then all of it, may be counted again to reach that threshold."""
+    """How often a message's header and rare tokens may be counted again to reach that threshold."""
 
     def __post_init__(self) -> None:
         names = get_args(MethodName)

@@ -1,11 +1,15 @@
-"""The tokens of a message's header."""
+"""The tokens of a message's header. A new rule for a field is an entry in `_READERS`."""
 
 import re
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 
+from mailsort.mail.authentication import server_checks
+from mailsort.mail.lookalikes import unmask
+from mailsort.mail.message import Message
+from mailsort.mail.other_filters import untagged
 from mailsort.tokens.parts import dateless_words, domains, pairs, prefixed, with_pairs
-from mailsort.tokens.words import shapes
+from mailsort.tokens.words import shapes, words
 
 MAX_FIELDS = 60
 MAX_FIELD_CHARS = 400
@@ -14,10 +18,6 @@ _MAX_WORDS = 20
 _MAX_WHOLE_VALUE = 80
 _MAX_SHAPE = 40
 
-_SPAM_TAG = re.compile(
-    r"[\[{(*]++[^\[\]{}()*]{0,20}\b(?:spam|junk|bulk|phishing)\b[^\[\]{}*]{0,20}[\]})*]++|^spam\??:",
-    re.IGNORECASE,
-)
 _HOP_DATE = re.compile(
     r"\b(?:\d{4}-\d\d-\d\d|[a-z]{3}, +\d|\d\d? [a-z]{3} \d{2}).*", re.DOTALL | re.IGNORECASE
 )
@@ -25,24 +25,19 @@ _QUEUE_ID = re.compile(r"id(?<=\sid)\s+\S+")
 _HOP_NAME = re.compile(r"[a-z0-9][a-z0-9.-]{0,63}")
 _NETWORK = re.compile(r"[\[(]((\d+\.\d+)\.\d+)\.\d+[\])]")
 _BOUNDARY = re.compile(r'boundary\s*=\s*("[^"]*"|[^\s;]*)', re.IGNORECASE)
-_CHECK = re.compile(r"\b(?:spf|dkim|dmarc)=[a-z]{1,12}")
 _SIGNER = re.compile(r"(?:^|;)\s*d\s*=\s*([^;\s]+)")
 
 
-def header_tokens(headers: Iterable[tuple[str, str]]) -> list[str]:
+def header_tokens(message: Message) -> list[str]:
     tokens: list[str] = []
-    fields = read_fields(headers)[:MAX_FIELDS]
-    # Only the top results are the receiving server's. Anybody may have written the others.
-    checked = False
+    fields = read_fields(message.headers)[:MAX_FIELDS]
     for name, value in fields:
         field = name.lower()
         if field == "received":
             tokens += _hop(_without_time(value[:MAX_FIELD_CHARS]))
         elif field in _READERS:
             tokens += _field(field, value[:MAX_FIELD_CHARS])
-        elif field == "authentication-results" and not checked:
-            tokens += prefixed("auth:", _CHECK.findall(value.lower())[:_MAX_WORDS])
-            checked = True
+    tokens += [f"auth:{check.method}={check.result}" for check in server_checks(message)[:_MAX_WORDS]]
     tokens += _order(tuple(name for name, _ in fields))
     return tokens
 
@@ -57,9 +52,9 @@ def from_header(token: str) -> bool:
     return bool(colon) and origin in _ORIGINS
 
 
-def untagged(subject: str) -> str:
-    """The subject without another filter's verdict, such as `[SPAM]`."""
-    return _SPAM_TAG.sub(" ", subject[:MAX_FIELD_CHARS])
+def plain_subject(subject: str) -> str:
+    """The subject as it reads, without another filter's verdict."""
+    return unmask(untagged(subject)[:MAX_FIELD_CHARS])
 
 
 # Most fields, routes and orders recur from message to message.
@@ -94,8 +89,20 @@ def _without_time(received: str) -> str:
 
 
 def _subject(value: str) -> list[str]:
-    value = untagged(value)
-    return with_pairs(dateless_words(value)) + prefixed("shape:", shapes(value))
+    value = plain_subject(value)
+    looks = shapes(value)
+    return [
+        *with_pairs(dateless_words(value)),
+        *filter(_stands_out, value.split()),
+        *prefixed("shape:", [*looks, *pairs(["^", *looks, "$"])]),
+    ]
+
+
+def _stands_out(written: str) -> bool:
+    """Whether its capitals or marks say more than its words do, as in `FREE!` or `[list]`."""
+    if (written.isalpha() and written.islower()) or len(written) > _MAX_SHAPE or not written.isprintable():
+        return False
+    return not any(map(str.isdigit, written)) and dateless_words(written) == words(written)
 
 
 def _whole(value: str) -> list[str]:
@@ -156,5 +163,5 @@ _NAME_ONLY = (
     "list-unsubscribe",
     "list-unsubscribe-post",
 )
-_READ = frozenset({"received", "authentication-results", *_READERS, *_NAME_ONLY})
+_READ = frozenset({"received", *_READERS, *_NAME_ONLY})
 _ORIGINS = frozenset({"received", "auth", "header", *_READERS})

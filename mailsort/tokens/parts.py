@@ -27,6 +27,15 @@ def dateless_words(text: str) -> list[str]:
     return list(filterfalse(_DATE_WORDS.__contains__, words(text)))
 
 
+def first_words(text: str, count: int) -> list[str]:
+    """Reads a long text to its end only if its start holds too few words."""
+    enough = 8 * count
+    found = dateless_words(text[:enough])
+    if len(text) > enough and len(found) <= count:
+        found = dateless_words(text)
+    return found[:count]
+
+
 def with_pairs(items: Sequence[str]) -> list[str]:
     return [*items, *pairs(items)]
 

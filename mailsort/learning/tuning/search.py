@@ -12,7 +12,7 @@ from scipy.special import logit
 from mailsort.learning.cost import HAM_TO_SPAM_COST, SPAM_TO_INBOX_COST, UNSURE_COST
 from mailsort.learning.progress import Progress, silent, tracked
 from mailsort.learning.tuning.token_table import Floats, Sums, TokenTable
-from mailsort.scoring.fisher import smoothed_probability
+from mailsort.scoring.fisher import token_probability
 from mailsort.settings.scoring import Scoring
 
 # Robinson's values.
@@ -41,7 +41,7 @@ def search(evidence: TokenTable, current: Scoring, progress: Progress = silent) 
     verdicts = _Verdicts(evidence.is_spam, current)
     best, best_cost = current, math.inf
     for strength in tracked(strengths, "Searching", progress):
-        probability = partial(smoothed_probability, strength=strength, prior=current.prior)
+        probability = partial(token_probability, strength=strength, prior=current.prior)
         for radius, sums in zip(radii, evidence.sums(probability, radii), strict=True):
             all_log_s = sums.log_s(np.array(spam_esfs)[:, None])
             for ham_esf in ham_esfs:

@@ -1,7 +1,6 @@
 """The token counts that messages met, kept so that they can be scored again under many parameters."""
 
 from array import array
-from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
@@ -10,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import gammaincc
 
 from mailsort.scoring.chi_square import log_q
-from mailsort.scoring.fisher import used_of
+from mailsort.scoring.fisher import Groups, used_of
 from mailsort.scoring.method import Tally
 from mailsort.terms import Label
 
@@ -51,8 +50,8 @@ class TokenTable:
         self._kinds: dict[tuple[Tally, Tally], int] = {}
         self._message, self._kind, self._times = array("i"), array("i"), array("i")
 
-    def add(self, label: Label, tallies: Iterable[Tally], totals: Tally) -> None:
-        for tally, size in Counter(tallies).items():
+    def add(self, label: Label, groups: Groups, totals: Tally) -> None:
+        for tally, size in groups:
             self._message.append(len(self._labels))
             self._kind.append(self._kinds.setdefault((tally, totals), len(self._kinds)))
             self._times.append(used_of(size, self._group_exponent))

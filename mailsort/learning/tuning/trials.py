@@ -13,7 +13,7 @@ from mailsort.learning.progress import Progress, silent, tracked
 from mailsort.learning.replay import Example, filter_on, from_ledger, play, require_both_kinds
 from mailsort.learning.tuning.search import search
 from mailsort.learning.tuning.token_table import Floats, TokenTable
-from mailsort.scoring.fisher import smoothed_probability
+from mailsort.scoring.fisher import groups_of, token_probability
 from mailsort.settings.editing import update_config, written_values
 from mailsort.settings.schema import Settings
 from mailsort.settings.scoring import Scoring
@@ -94,8 +94,8 @@ def _gather(
         for number, (message, outcome) in enumerate(play(filter, tracked(earlier, "Learning", progress))):
             if number >= start:
                 totals = store.counts.totals()
-                known = store.counts.lookup(filter.method.tokens(message)) if all(totals) else {}
-                evidence.add(outcome.truth, known.values(), totals)
+                tokens = filter.method.tokens(message) if all(totals) else []
+                evidence.add(outcome.truth, groups_of(tokens, store.counts.lookup(tokens)), totals)
                 outcomes.append(outcome)
     return evidence, sorting(outcomes)
 
@@ -116,7 +116,7 @@ def _thick_threshold(evidence: TokenTable, current: Scoring, found: Scoring) -> 
 
 
 def _margins(evidence: TokenTable, scoring: Scoring) -> Floats:
-    probability = partial(smoothed_probability, strength=scoring.strength, prior=scoring.prior)
+    probability = partial(token_probability, strength=scoring.strength, prior=scoring.prior)
     [sums] = evidence.sums(probability, [scoring.radius])
     return np.where(evidence.is_spam, 1.0, -1.0) * (
         sums.log_h(scoring.ham_esf) - sums.log_s(scoring.spam_esf)
