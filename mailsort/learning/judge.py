@@ -1,6 +1,6 @@
 """Judging a message: its score, the starter's part in it, and the sender rules that may overrule it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -34,6 +34,25 @@ class _Help(NamedTuple):
     own_is_ready: bool
 
 
+class _LookedUp:
+    """Counts that ask the database only once about one message's tokens."""
+
+    def __init__(self, tokens: Sequence[str], stored: Counts) -> None:
+        self._tokens, self._stored = tokens, stored
+        self._known: Mapping[str, Tally] | None = None
+        self._totals = stored.totals()
+
+    def totals(self) -> Tally:
+        return self._totals
+
+    def lookup(self, tokens: Iterable[str]) -> Mapping[str, Tally]:
+        if tokens is not self._tokens:
+            return self._stored.lookup(tokens)
+        if self._known is None:
+            self._known = self._stored.lookup(tokens)
+        return self._known
+
+
 class Judge:
     def __init__(self, model: Model, senders: SenderRules, *, starter: bool = True) -> None:
         self._model = model
@@ -56,7 +75,7 @@ class Judge:
     def score(self, message: Message, account: str | None = None) -> Judgement:
         tokens = self._method.tokens(message)
         with self._model.reading() as stored:
-            counts = MemoryCounts.of(tokens, stored)
+            counts = _LookedUp(tokens, stored)
             return self._judge(message, tokens, counts, self._help(counts), account)[0]
 
     def telling_counts(self) -> MemoryCounts:
@@ -77,16 +96,17 @@ class Judge:
     def explain(self, message: Message, account: str | None = None) -> Explanation:
         tokens = self._method.tokens(message)
         with self._model.reading() as stored:
-            counts = MemoryCounts.of(tokens, stored)
+            counts = _LookedUp(tokens, stored)
             help = self._help(counts)
             judgement, blended = self._judge(message, tokens, counts, help, account)
-        name, totals, cuts = self._method.name, counts.totals(), (*message.cuts, *token_cuts(message))
-        if help and blended is not None:
-            starters = help.blend.starters_part(blended)
-            return Explanation(judgement, name, help.blend.parameters, totals, blended, cuts, starters)
-        return Explanation(
-            judgement, name, self._method.parameters, totals, self._method.clues(tokens, counts), cuts
+            clues = self._method.clues(tokens, counts) if blended is None else blended
+        cuts = (*message.cuts, *token_cuts(message))
+        plain = Explanation(
+            judgement, self._method.name, self._method.parameters, counts.totals(), clues, cuts
         )
+        if help and blended is not None:
+            return replace(plain, parameters=help.blend.parameters, starter=help.blend.starters_part(blended))
+        return plain
 
     def _weight(self, totals: Tally) -> float:
         if not self._starter_on:

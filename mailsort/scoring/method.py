@@ -114,13 +114,6 @@ class MemoryCounts:
         self.tallies = {} if tallies is None else tallies
         self._totals = totals
 
-    @classmethod
-    def of(cls, tokens: Sequence[str], counts: Counts) -> "MemoryCounts":
-        """The counts of these tokens, looked up once for all that is asked about them."""
-        if isinstance(counts, MemoryCounts):
-            return counts
-        return cls(dict(counts.lookup(tokens)), counts.totals())
-
     def totals(self) -> Tally:
         return self._totals
 

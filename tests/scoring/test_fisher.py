@@ -111,9 +111,10 @@ def test_only_mail_short_of_the_thick_threshold_is_counted(tokens, label):
     assert list(teach(model(), near, label).tokens) == near
 
 
-def test_spam_that_was_sorted_rightly_is_not_counted_while_spam_outnumbers_ham():
-    assert teach(model((101, 100)), SPAMMY[:8], Label.SPAM) is None
-    assert teach(model((101, 100)), SPAMMY[:1], Label.SPAM)
+def test_spam_that_was_sorted_rightly_is_not_counted_while_spam_abounds():
+    assert teach(model((150, 100)), SPAMMY[:8], Label.SPAM)
+    assert teach(model((151, 100)), SPAMMY[:8], Label.SPAM) is None
+    assert teach(model((151, 100)), SPAMMY[:1], Label.SPAM)
 
 
 def test_mail_held_by_q_is_counted_however_high_its_score():
@@ -122,19 +123,37 @@ def test_mail_held_by_q_is_counted_however_high_its_score():
     assert fisher.lesson(tokens, Label.SPAM, model(), quiet=False) == once(tokens)
 
 
-def test_the_header_is_counted_again_before_the_body_is():
-    tokens, counts = SPAMMY[:5] + NEW_HEADER + NEW_BODY[:9], model()
+def test_the_header_and_rare_tokens_are_counted_again_before_the_rest_is():
+    tokens, counts = ["the", *SPAMMY[:5], *NEW_BODY, *NEW_HEADER], model()
+    counts.tallies["the"] = (90, 90)
     lesson = teach(counts, tokens, Label.SPAM)
-    assert 1 + FISHER.settings.repeats >= lesson.tokens[NEW_HEADER[0]] > 1
-    assert lesson.tokens[NEW_BODY[0]] == lesson.messages == 1
-    assert FISHER.judge(tokens, counts).log_odds >= FISHER.settings.thick_threshold
+    assert 1 + FISHER.settings.repeats >= lesson.tokens[NEW_HEADER[0]] == lesson.tokens[NEW_BODY[0]] > 1
+    assert lesson.tokens["the"] == lesson.messages == 1
+    assert FISHER.judge(tokens, counts).log_odds >= 0.75 * FISHER.settings.thick_threshold
+
+
+def test_a_quiet_label_is_pressed_less_than_a_stated_one():
+    quiet, stated = (teach(model(), ["new"], Label.HAM, quiet) for quiet in (True, False))
+    assert (quiet, stated) == (Lesson({"new": 3}, messages=2), Lesson({"new": 7}, messages=3))
+
+
+def test_body_and_header_are_grouped_apart():
+    tokens = NEW_BODY[:9] + NEW_HEADER[:4]
+    clues = FISHER.clues(tokens, MemoryCounts(dict.fromkeys(tokens, (9, 0)), (20, 20)))
+    assert [clue.token for clue in clues if clue.used] == NEW_BODY[:3] + NEW_HEADER[:2]
+
+
+def test_absence_from_a_few_spam_is_weak_evidence():
+    few, many = (FISHER.clues(["word"], MemoryCounts({"word": (0, 5)}, (n, 500)))[0] for n in (2, 200))
+    assert not few.used
+    assert many.used and many.probability == pytest.approx(0.2 / 5.4)
 
 
 @pytest.mark.parametrize(("signs", "label"), [(HAMMY, Label.SPAM), (SPAMMY, Label.HAM)])
 def test_one_drag_turns_the_verdict_on_similar_mail(signs, label):
-    counts, similar = model(), signs[:12] + NEW_HEADER[:150] + NEW_BODY[:150]
+    counts, similar = model(), signs[:12] + NEW_BODY[:150] + NEW_HEADER[:150]
     assert FISHER.judge(similar, counts).verdict.value not in (label.value, "unsure")
-    teach(counts, signs[:12] + NEW_HEADER + NEW_BODY, label)
+    teach(counts, signs[:12] + NEW_BODY + NEW_HEADER, label)
     assert FISHER.judge(similar, counts).verdict.value == label.value
 
 

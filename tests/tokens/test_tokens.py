@@ -4,8 +4,9 @@ from hypothesis import strategies as st
 
 from mailsort.mail.message import Attachment, Link, Message
 from mailsort.mail.parse import parse
+from mailsort.tokens.body import MAX_FILES, MAX_LINKS, MAX_WORDS
 from mailsort.tokens.header import MAX_FIELDS, from_header
-from mailsort.tokens.tokenizer import MAX_FILES, MAX_LINKS, MAX_TOKENS, MAX_WORDS, token_cuts, tokenize
+from mailsort.tokens.tokenizer import MAX_TOKENS, token_cuts, tokenize
 
 LETTER = """\
 Received: from out.shop.example (out.shop.example [192.0.2.7]) by mx.example.org
@@ -47,6 +48,11 @@ def test_tokens_show_their_origin():
         "fresh bread",
         "loaves",
         "shape:Aa a",
+        "stem:brea",
+        "first:fresh bread",
+        "last:look",
+        "subject:Free",
+        "subject:shape:^ Aa",
         "subject:free",
         "subject:free loaves",
         "from:corner",
@@ -99,13 +105,27 @@ def test_a_subject_may_speak_of_spam():
     assert {"subject:spamtools", "subject:spam"} <= set(letter(subject="[spamtools] Too much spam"))
 
 
-def test_only_the_top_authentication_results_are_read():
+def test_only_the_receiving_servers_checks_are_read():
     top = "Authentication-Results: mx.example.org; spf=softfail; dmarc=FAIL compauth=fail\n"
-    tokens = letter(top + "Authentication-Results: mx.example.org; dmarc=pass\n")
+    forged = "Authentication-Results: mx.example.org; dmarc=pass\nFrom:"
+    tokens = tokenize(parse((top + LETTER.format(subject="", **MONDAY).replace("From:", forged)).encode()))
     assert [token for token in tokens if token.startswith("auth:")] == [
         "auth:spf=softfail",
         "auth:dmarc=fail",
     ]
+
+
+def test_look_alike_letters_in_the_subject_read_as_plain_ones():
+    assert {"subject:free", "free"} <= set(letter(subject="Frее loaves"))
+
+
+def test_a_date_in_the_subject_gives_no_word():
+    assert letter(subject="Offers, Monday 12:30") == letter(subject="Offers, Friday 09:15")
+
+
+def test_the_forms_of_a_word_share_a_stem():
+    one, other = (set(tokenize(message(word))) for word in ("семинаров", "семинары"))
+    assert "stem:семи" in one & other
 
 
 def test_a_signature_gives_only_its_domain():
@@ -134,10 +154,10 @@ def test_a_link_that_shows_another_host(url, text, misleads):
     assert ("link:shows another host" in tokenize(message(links=(Link(url, text),)))) is misleads
 
 
-def test_hidden_text_cannot_pass_for_the_body():
-    tokens = tokenize(message("pills", hidden_text="meeting agenda"))
-    assert "hidden:meeting" in tokens
-    assert "meeting" not in tokens
+@pytest.mark.parametrize(("times", "token"), [(1, "hidden:a line"), (50, "hidden:much text")])
+def test_hidden_text_gives_only_its_size(times, token):
+    padded = tokenize(message("pills", hidden_text="meeting agenda " * times))
+    assert set(padded) - set(tokenize(message("pills"))) == {token}
 
 
 def test_header_tokens_are_told_from_the_rest():
@@ -145,7 +165,7 @@ def test_header_tokens_are_told_from_the_rest():
         message("subject from", [("From", "a@example.org")], links=(Link("http://to.example"),))
     )
     bare = tokenize(message("subject from", links=(Link("http://to.example"),)))
-    assert [token for token in tokens if not from_header(token)] == bare != tokens
+    assert [token for token in tokens if not from_header(token)] == tokens[: len(bare)] == bare != tokens
 
 
 @pytest.mark.parametrize("gap", [" ", " " * 50])
