@@ -109,7 +109,7 @@ class FirstRun:
         return queue
 
     def _wanted(self, folder: Folder) -> list[tuple[Search, Label | None]]:
-        if folder.role is Role.INBOX:
+        if folder.role is Role.INBOX or folder.name in self._layout.watched:
             return [
                 (Search(undeleted=True, seen=True), Label.HAM),
                 (Search(undeleted=True, seen=False), None),
@@ -118,14 +118,7 @@ class FirstRun:
             return [(Search(undeleted=True), Label.SPAM)]
         if folder.name in self._layout.archives:
             # Gmail's All Mail holds the unread Inbox too.
-            return [
-                (
-                    Search(undeleted=True)
-                    if folder.role is Role.ORDINARY
-                    else Search(undeleted=True, seen=True),
-                    Label.HAM,
-                )
-            ]
+            return [(Search(undeleted=True, seen=None if folder.role is Role.ORDINARY else True), Label.HAM)]
         if folder.role is Role.ORDINARY and self._holds_good_mail():
             return [(Search(undeleted=True), Label.HAM)]
         if folder.role is Role.ORDINARY:  # too recent to be told from new mail, were it dragged to the Inbox
