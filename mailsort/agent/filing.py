@@ -23,6 +23,7 @@ from mailsort.store.filing import Basis, FilingExample
 from mailsort.store.filing_folders import FilingDecisions, FilingFolders, StudiedFolder
 from mailsort.store.store import Store
 from mailsort.terms import DAY, Marks, Role
+from mailsort.text import counted
 
 log = logging.getLogger(__name__)
 
@@ -179,6 +180,10 @@ class Filing:
         newest = self._mailbox.search(Search(undeleted=True))[::-1]
         uids = [uid for uid in newest if folder.lowest_uid is None or uid < folder.lowest_uid]
         uids = uids[: depth - folder.depth]
+        if uids and folder.asked_as:
+            log.info(
+                "%s: filing reads %s in %s", self._account.name, counted(len(uids), "message"), folder.name
+            )
         for batch in batches(uids, _READ_AT_ONCE):
             if not self._mailbox.may_read_history:
                 return False

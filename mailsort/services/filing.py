@@ -102,7 +102,7 @@ def records(store: Store, account: str) -> list[FolderRecord]:
         studied, targets = folders.all(), folders.targets()
         if not (names := sorted({*targets, *folders.previewed})):
             return []
-        placed = [example for example in examples.each() if example.basis is Basis.PLACED]
+        placed = examples.each(Basis.PLACED)
         found = []
         for name in names:
             record, own = record_of(examples, name), [e for e in placed if name in e.folders]
@@ -121,7 +121,7 @@ def ordinary_folders(store: Store, account: str) -> list[str]:
 
 
 def ask_preview(store: Store, account: str, folders: Sequence[str]) -> None:
-    """Have the agent read these folders and keep their `records`, moving nothing. None ends the preview."""
+    """Have the agent read these folders and keep their `records`, moving nothing. An empty list ends that."""
     with store.transaction():
         FilingFolders(store.sql, account).previewed = sorted(
             set(folders) & set(ordinary_folders(store, account))

@@ -4,7 +4,7 @@ An example is named by its identity and keeps only hashes, so mail read just for
 """
 
 import json
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from dataclasses import astuple, dataclass
 from enum import StrEnum
 from functools import lru_cache
@@ -186,9 +186,10 @@ class FilingExamples:
             for guess, confidence, corrected, *label in rows
         ]
 
-    def each(self) -> Iterator[FilingExample]:
-        """Newest first."""
-        return iter(self._where("1 ORDER BY id DESC"))
+    def each(self, *bases: Basis) -> list[FilingExample]:
+        """Those with one of these bases, or all. Newest first."""
+        listed = as_json(bases or list(Basis))
+        return self._where("basis IN (SELECT value FROM json_each(?)) ORDER BY id DESC", listed)
 
     def copies(self, identity: str) -> list[tuple[str, int, int, Marks]]:
         """Folder, UIDVALIDITY, UID and marks of each live copy that the agent knows of."""

@@ -323,6 +323,30 @@ def test_examples_are_bounded_and_go_when_filing_is_turned_off(home, monkeypatch
     assert count(home, "filing_examples") == count(home, "filing_index") == 0
 
 
+def test_reading_the_folders_goes_on_after_a_stop(tmp_path):
+    with filing_world(tmp_path) as world:
+        fill(world, "Lists", post, count=60)
+        opened, fetched = [], []
+
+        def stop_at_the_second_batch(moment, method, arguments):
+            if method == "open":
+                opened.append(arguments[0])
+            elif (moment, method, opened[-1:]) == ("before", "fetch_texts", ["Lists"]):
+                fetched.append(set(arguments[0]))
+                if len(fetched) == 2:
+                    raise KeyboardInterrupt
+
+        world.configure("accounts.home", file_into=[])
+        world.cycle()
+        world.configure("accounts.home", file_into=["Lists"])
+        world.hook = stop_at_the_second_batch
+        with pytest.raises(KeyboardInterrupt):
+            world.cycle()
+        world.cycle()
+        assert not any(fetched[0] & later for later in fetched[1:])
+        assert (record(world, "Lists").examples, record(world, "Lists").earned) == (68, True)
+
+
 def test_a_quiet_cycle_asks_the_server_nothing_for_filing(home):
     def calls():
         heard = []

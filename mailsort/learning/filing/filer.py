@@ -132,8 +132,8 @@ class Filer:
         """Mail that has been in the Inbox since `before` counts as left there."""
         examples = self.examples
         examples.drop(e.id for e in examples.perhaps_undone() if examples.filing_undone(e.identity))
-        for example in examples.each():
-            if example.basis in (Basis.WAITING, Basis.UNREAD) and example.noted_at <= before:
+        for example in examples.each(Basis.WAITING, Basis.UNREAD):
+            if example.noted_at <= before:
                 read = [Marks.SEEN in marks for *_, marks in examples.copies(example.identity)]
                 # With no copy left, it was deleted or archived instead of being filed.
                 basis = (
