@@ -119,7 +119,7 @@ async def test_mail_stays_plain_text_and_the_columns_stay_straight(cabinet):
         assert len({cell_len(row[: row.index("Moved to Spam  ")]) for row in rows}) == 1
         assert sum(row.count("\u200e") for row in rows) == 2, "each right-to-left cell is closed"
         await press(pilot, "G", "k")
-        await see(pilot, "Subject: \\x1b[2J", "\\x9b\\u202eb")
+        await see(pilot, "Subject: \\x1b[2J\\x9b")
         assert not set(text(pilot)) & set("\x1b\x9b\u202e")
 
 
