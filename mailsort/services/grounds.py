@@ -58,6 +58,8 @@ class Witness(StrEnum):
     """In the person's mail of that kind, and never in the other."""
     BOTH_SIDES = "both-sides"
     STARTER = "starter"
+    NOWHERE = "nowhere"
+    """In none of the person's good mail, which counts against a message while the starter has a say."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,9 +107,7 @@ def _signs(explanation: Explanation, *, spammy: bool) -> list[Sign]:
         if clue.used and clue.probability != 0.5 and (clue.probability > 0.5) == spammy:
             # Each clue adds this much to the chi-square sum of its side.
             weight = -math.log(max(min(clue.probability, 1 - clue.probability), 1e-9))
-            weights[aspect_of(clue.token)][_witness(clue, spammy, clue.token in explanation.starter)] += (
-                weight
-            )
+            weights[aspect_of(clue.token)][_witness(clue, explanation)] += weight
     totals = {aspect: sum(parts.values()) for aspect, parts in weights.items()}
     return [
         Sign(aspect, max(weights[aspect], key=weights[aspect].__getitem__))
@@ -116,11 +116,12 @@ def _signs(explanation: Explanation, *, spammy: bool) -> list[Sign]:
     ]
 
 
-def _witness(clue: Clue, spammy: bool, in_starter: bool) -> Witness:
-    here, there = (clue.spam, clue.ham) if spammy else (clue.ham, clue.spam)
-    if in_starter and not here:
-        return Witness.STARTER
-    return Witness.ONE_SIDE if here and not there else Witness.BOTH_SIDES
+def _witness(clue: Clue, explanation: Explanation) -> Witness:
+    spam, ham = explanation.totals
+    own_leaning = clue.spam / (spam or 1) - clue.ham / (ham or 1)
+    if clue.token in explanation.starter and own_leaning * (clue.probability - 0.5) <= 0:
+        return Witness.STARTER if any(explanation.starter[clue.token]) or clue.ham else Witness.NOWHERE
+    return Witness.BOTH_SIDES if clue.spam and clue.ham else Witness.ONE_SIDE
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from mailsort.learning.alarm import Alarm, current_alarm
-from mailsort.learning.judge import can_sort, starter_is_on
+from mailsort.learning.judge import can_sort
+from mailsort.learning.starter import starter_is_on, starter_weight
 from mailsort.services.account_data import StoredAccount, removed_accounts
 from mailsort.services.liveness import AccountHealth, AgentHealth, agent_health
 from mailsort.services.waiting import Waiting, waiting
@@ -23,6 +24,7 @@ class Health:
     min_labels: int
     waiting: Waiting
     starter: bool
+    """Whether it still has a say."""
     alarm: Alarm | None
     removed_accounts: list[StoredAccount]
     """Out of the config, but still in the database."""
@@ -48,7 +50,7 @@ def health(store: Store, settings: Settings) -> Health:
             ready=can_sort(store, settings),
             min_labels=settings.learning.min_labels,
             waiting=waiting(store, settings),
-            starter=starter_is_on(settings),
+            starter=starter_is_on(settings) and starter_weight((spam, ham), settings) > 0,
             alarm=current_alarm(store),
             removed_accounts=removed_accounts(store, settings),
         )

@@ -161,7 +161,7 @@ class EvidenceView:
         if any(clue.used and clue.token in explanation.starter for clue in explanation.clues):
             carried = " It carries this verdict." if explanation.judgement.by_starter else ""
             yield Text(
-                f"{_STARTER} In part from the starter, which knows other people's mail.{carried}",
+                f"{_STARTER} From the starter, which goes by other people's mail and by what is new to yours.{carried}",
                 self.palette.muted,
             )
 

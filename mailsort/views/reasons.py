@@ -75,5 +75,6 @@ def _phrase(signs: Sequence[Sign], kind: str) -> str:
     return {
         Witness.ONE_SIDE: f"{things} that you have seen only in {kind}",
         Witness.BOTH_SIDES: f"{things} more usual in your {kind}",
+        Witness.NOWHERE: f"{things} found in none of your good mail",
         Witness.STARTER: f"{things} usual in other people's {kind}",
     }[signs[0].witness]

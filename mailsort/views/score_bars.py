@@ -77,9 +77,14 @@ def _scale(judgement: Judgement, parameters: Mapping[str, float], length: int, p
     return scale[:at] + Text("●", Style(bold=True)) + scale[at + 1 :]
 
 
+def _cutoff_text(cutoff: float) -> str:
+    """Short, but never rounded up to 1."""
+    return next(text for digits in range(4, 18) if float(text := f"{cutoff:.{digits}g}") < 1 or cutoff >= 1)
+
+
 def _cutoff_marks(parameters: Mapping[str, float], length: int, palette: Palette) -> Text:
     half = length // 4 * 2 + 1
-    ham, spam = (f"{parameters[name]:g}".center(half) for name in ("ham_cutoff", "spam_cutoff"))
+    ham, spam = (_cutoff_text(parameters[name]).center(half) for name in ("ham_cutoff", "spam_cutoff"))
     gap = length - len(ham) - len(spam)
     marks = Text.assemble((ham[: len(ham) + min(gap, 0)], palette.ham), " " * gap, (spam, palette.spam))
     return fit(marks, length)

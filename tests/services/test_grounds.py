@@ -105,3 +105,14 @@ def test_a_sender_is_new_only_for_their_first_message(cabinet):
         True,
         False,
     ]
+
+
+def test_the_starter_s_leaning_is_not_passed_off_as_the_person_s():
+    base = explained({"a": 0.99, "b": 0.99})
+    for own, starter, sentence in (
+        ((0, 0), (0, 0), "words found in none of your good mail"),
+        ((1, 9), (90, 0), "words usual in other people's spam"),
+    ):
+        clues = [Clue(token, *own, 0.99, True) for token in "ab"]
+        explanation = replace(base, clues=clues, starter=dict.fromkeys("ab", starter))
+        assert why(grounds_of(explanation, new_sender=False)) == sentence
