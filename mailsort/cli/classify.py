@@ -32,12 +32,16 @@ def classify(context: Context, paths: tuple[str, ...], as_json: bool) -> None:
             raise UsageError(f"There is no file or folder {path}; check the path.")
 
     from mailsort.learning.bulk_judging import judge_all
+    from mailsort.learning.starter import starter_is_on
     from mailsort.mail.files import ReadingLog, read_named
     from mailsort.views.reading import report_reading
 
     with context.open_store() as store:
         if not all(store.ledger.sizes()):
-            notice("Ham and spam have not both been learned yet; see `mailsort setup` or `mailsort train`.")
+            so = ", so the starter decides" if starter_is_on(context.settings) else ""
+            notice(
+                f"Ham and spam have not both been learned yet{so}; see `mailsort setup` or `mailsort train`."
+            )
     log = ReadingLog()
     for name, judgement in judge_all(read_named(paths, log), context.settings):
         if as_json:

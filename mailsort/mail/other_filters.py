@@ -21,9 +21,10 @@ _TAG = (
     r"(?:[\]})>】*#+=!]|-(?!\w)){1,12}+(?:\s?[\[(]\d[\d./]{0,10}[\])])?:?"
 )
 _PREFIX = rf"(?:{_HEDGE}\s)?{_SPAM}(?:-\w{{3,6}})?\s?(?:\?:?|:)"
-_OPENING_TAGS = re.compile(rf"(?:\s*(?:{_TAG}|{_PREFIX})){{1,5}}", re.IGNORECASE)
+# These two are slow to compile, and few subjects get as far as needing them.
+_OPENING_TAGS = rf"(?i)(?:\s*(?:{_TAG}|{_PREFIX})){{1,5}}"
 # Further on, a tag is quoted from an earlier message or follows a list's own. "anti-spam-law" is none.
-_LATER_TAG = re.compile(rf"(?=[\[{{(<【*]){_TAG}\s*", re.IGNORECASE)
+_LATER_TAG = rf"(?i)(?=[\[{{(<【*]){_TAG}\s*"
 _MENTION = re.compile(_SPAM, re.IGNORECASE)
 
 _YES = r"\s*(?:yes|true|spam|y\b|1\b)"
@@ -51,8 +52,8 @@ def untagged(subject: str) -> str:
     subject = subject[:_SUBJECT_CHARS]
     if not _MENTION.search(subject):
         return subject
-    tags = _OPENING_TAGS.match(subject)
-    return _LATER_TAG.sub("", subject[tags.end() if tags else 0 :]).strip()
+    tags = re.match(_OPENING_TAGS, subject)
+    return re.sub(_LATER_TAG, "", subject[tags.end() if tags else 0 :]).strip()
 
 
 def calls_it_spam(headers: Iterable[tuple[str, str]]) -> bool:
@@ -60,7 +61,7 @@ def calls_it_spam(headers: Iterable[tuple[str, str]]) -> bool:
     for name, value in headers:
         field = name.lower()
         if field == "subject":
-            if _OPENING_TAGS.match(value):
+            if _MENTION.search(value, 0, _SUBJECT_CHARS) and re.match(_OPENING_TAGS, value):
                 return True
         elif field.endswith("mailscanner-spamcheck"):  # the site's own name comes before it
             if value.lower().startswith("spam"):
