@@ -55,10 +55,11 @@ class Upkeep:
         self._model.refresh()
         if not self._store.spare.is_empty():
             self._model.clear_spare()
-        if retiring := surplus(self._store.ledger.rows(), retention.max_labels // 2):
+        ledger = self._store.ledger
+        if retiring := surplus(ledger.rows(), ledger.with_lessons(), retention.max_labels // 2):
             self.unlearn_ahead({row.message for row in retiring})
             self._store.sql.in_turns(retiring, self._retire)
-        self._groom(self._store.ledger.ungroomed(clock.now() - retention.rare_token_days * DAY))
+        self._groom(ledger.ungroomed(clock.now() - retention.rare_token_days * DAY))
 
     def unlearn_ahead(self, messages: Collection[int]) -> None:
         """Ready the model for the loss of many labels, so that it has no holes when they go.
@@ -113,7 +114,18 @@ class Upkeep:
             self._store.ledger.keep_lesson(id, Lesson(kept, lesson.messages), groomed=True)
 
 
-def surplus(rows: Sequence[LedgerRow], keep: int) -> list[LedgerRow]:
-    """All but `keep` of each kind. Stated labels are kept before quiet ones, and newer before older."""
-    best_first = sorted(rows, key=lambda row: (row.source.quiet, -row.position))
-    return [row for kind in Label for row in [row for row in best_first if row.label is kind][keep:]]
+def surplus(rows: Sequence[LedgerRow], counted: Collection[int], keep: int) -> list[LedgerRow]:
+    """All but `keep` of each kind.
+
+    Stated labels are kept before quiet ones. Among either, the newest get a quarter of the room. Then come
+    the messages that are in the counts, which taught what the others could not, and then the newer.
+    """
+    retiring = []
+    for kind in Label:
+        newest_first = [row for row in reversed(rows) if row.label is kind]
+        recent = set(newest_first[: keep // 4])
+        best_first = sorted(
+            newest_first, key=lambda row: (row.source.quiet, row not in recent, row.message not in counted)
+        )
+        retiring += best_first[keep:]
+    return retiring

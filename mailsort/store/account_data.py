@@ -39,8 +39,8 @@ class AccountRows:
     def drop_rows(self, account: str) -> None:
         """From every table that names an account, in brief transactions where a table can be large."""
         for table, has_rowid in self._sql.rows(
-            """SELECT t.name, t.sql NOT LIKE '%WITHOUT ROWID' FROM sqlite_master t, pragma_table_info(t.name) c
-            WHERE t.type = 'table' AND c.name = 'account'"""
+            """SELECT t.name, t.sql NOT LIKE '%WITHOUT ROWID'
+            FROM sqlite_master t, pragma_table_info(t.name) c WHERE t.type = 'table' AND c.name = 'account'"""
         ):
             if has_rowid:
                 rows = self._sql.column(f"SELECT rowid FROM {table} WHERE account = ?", account)

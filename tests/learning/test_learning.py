@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
-from mailsort.settings.schema import Retention, Senders, Settings
+from mailsort.settings.schema import Learning, Retention, Senders, Settings
 from mailsort.settings.scoring import MethodName, Scoring
 from mailsort.store.store import Store
 from mailsort.terms import DAY, Label, Source
@@ -77,7 +77,7 @@ def test_counts_held_in_memory_learn_and_judge_the_same(steps):
 
 @pytest.mark.parametrize("method", get_args(MethodName))
 def test_the_telling_counts_alone_give_the_same_judgements(method):
-    filter = teach(new_filter(scoring=Scoring(method=method)))
+    filter = teach(new_filter(scoring=Scoring(method=method), learning=Learning(starter=False)))
     with filter.store:
         telling = filter.judge.telling_counts()
         assert filter.judge.score_each(MAIL, telling) == [filter.judge.score(message) for message in MAIL]

@@ -193,6 +193,18 @@ def test_a_large_prune_leaves_the_model_that_the_rest_would_give(database):
         assert (pruned.store.ledger.sizes(), model_of(pruned)) == ((20, 20), model_of(fresh))
 
 
+def test_labels_that_taught_nothing_are_retired_first(tmp_path):
+    filter = open_filter(
+        tmp_path / "a.db", scoring=Scoring(thick_threshold=0), retention=Retention(max_labels=40)
+    )
+    with filter.store:
+        teach(filter, [(Label.SPAM, letters.spam()), *((Label.HAM, letters.ham()) for _ in range(30))])
+        before = model_of(filter)
+        filter.upkeep.prune()
+        assert [row.message for row in filter.store.ledger.rows()] == [1, 2, *range(13, 32)]
+        assert model_of(filter) == before
+
+
 def test_a_token_that_uncounted_mail_has_too_is_not_rare(tmp_path):
     filter = open_filter(tmp_path / "a.db", scoring=Scoring(thick_threshold=0))
     with filter.store:
