@@ -23,6 +23,7 @@ FINAL = (*LISTED, Reason.NO_EVIDENCE)
 _AFTER_THE_CLUES = ("ham_esf", "spam_esf", "q", "ham_cutoff", "spam_cutoff")
 # A part with less than this share of its side's weight is not worth naming.
 _WORTH_NAMING = 0.15
+_DERIVED = ("stem:", "first:", "last:")
 
 
 class Aspect(StrEnum):
@@ -79,6 +80,7 @@ class Grounds:
     """Whether no earlier mail from or to the sender is known."""
     untaught: bool
     """Whether one kind of mail had not been learned at all."""
+    by_starter: bool
 
 
 def aspect_of(token: str) -> Aspect:
@@ -89,10 +91,23 @@ def aspect_of(token: str) -> Aspect:
     return Aspect.FORM if rest.startswith("shape:") and aspect is not Aspect.ROUTE else aspect
 
 
+def is_recognisable(token: str) -> bool:
+    """Whether a person would find it in the message as they see it."""
+    return aspect_of(token) not in (Aspect.FORM, Aspect.ROUTE) and not token.startswith(_DERIVED)
+
+
 def grounds_of(explanation: Explanation, *, new_sender: bool) -> Grounds:
     judged = explanation.judgement
     spammy, hammy = _signs(explanation, spammy=True), _signs(explanation, spammy=False)
-    return Grounds(judged.reason, judged.verdict, spammy, hammy, new_sender, not all(explanation.totals))
+    return Grounds(
+        judged.reason,
+        judged.verdict,
+        spammy,
+        hammy,
+        new_sender,
+        not all(explanation.totals),
+        judged.by_starter,
+    )
 
 
 def is_new_sender(store: Store, address: str, message: int | None, at: float = math.inf) -> bool:

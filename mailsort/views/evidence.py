@@ -9,7 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from mailsort.services.evidence import Evidence
-from mailsort.services.grounds import LISTED, Aspect, aspect_of
+from mailsort.services.grounds import LISTED, is_recognisable
 from mailsort.services.vocabulary import one_side
 from mailsort.terms import Verdict
 from mailsort.text import counted, printable
@@ -161,7 +161,8 @@ class EvidenceView:
         if any(clue.used and clue.token in explanation.starter for clue in explanation.clues):
             carried = " It carries this verdict." if explanation.judgement.by_starter else ""
             yield Text(
-                f"{_STARTER} From the starter, which goes by other people's mail and by what is new to yours.{carried}",
+                f"{_STARTER} In part from the starter, which goes by other people's mail "
+                f"and by what is new to yours.{carried}",
                 self.palette.muted,
             )
 
@@ -169,7 +170,7 @@ class EvidenceView:
         palette = self.palette
         clues = one_side(self.evidence.explanation.clues, spammy=kind is Verdict.SPAM)
         if not self.numbers:  # those that a person can recognise come first
-            clues.sort(key=lambda clue: aspect_of(clue.token) in (Aspect.FORM, Aspect.ROUTE))
+            clues.sort(key=lambda clue: not is_recognisable(clue.token))
         shown = clues[: self.tokens]
         digits = max([4, *(len(str(count)) for clue in shown for count in (clue.spam, clue.ham))])
         length = 4 if width < 44 else 6 if width < 60 else 12

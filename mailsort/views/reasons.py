@@ -39,7 +39,9 @@ def why_it_happened(known: KnownMessage | None, grounds: Grounds, filing: Filing
     """What follows the outcome: for filed mail the folder's reason, and otherwise the verdict's."""
     if known and known.move and known.move.purpose == "file" and filing:
         return why_filed(filing.choice)
-    return why(grounds)
+    reason = why(grounds)
+    unsaid = grounds.by_starter and grounds.reason not in _OVERRULED and "other people's" not in reason
+    return f"{reason}, with the starter's help" if unsaid and (grounds.spammy or grounds.hammy) else reason
 
 
 def why(grounds: Grounds) -> str:
