@@ -22,7 +22,7 @@ from mailsort.scoring.method import Explanation
 from mailsort.store.copies import Arrival
 from mailsort.store.messages import KnownMessage
 from mailsort.store.moves import Purpose
-from mailsort.terms import DAY, Label, Marks, Place, Role, Source, Verdict
+from mailsort.terms import DAY, Label, Marks, Place, Reason, Role, Source, Verdict
 
 log = logging.getLogger(__name__)
 
@@ -216,7 +216,10 @@ class Executor:
     def _score(self, id: int, leave: str | None, rule: str, done: Executed) -> None:
         if not (judged := self._judge(id, leave, rule)):
             return
-        message, verdict = judged[0], judged[1].judgement.verdict
+        message, judgement = judged[0], judged[1].judgement
+        verdict = judgement.verdict
+        if judgement.by_starter and judgement.reason is Reason.NO_EVIDENCE:
+            leave = leave or "nothing is known of such mail yet"  # or all mail in its language would be moved
         purpose, destination = Purpose.SORT, None if leave else _DESTINATIONS.get(verdict)
         place = self._store.placements.get(self._account, id).place
         to_file = verdict is Verdict.HAM and place and place.role is Role.INBOX

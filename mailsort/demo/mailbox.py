@@ -10,18 +10,18 @@ from mailsort.demo.server import EmbeddedServer
 from mailsort.imap.connect import TIMEOUT_SECONDS
 from mailsort.mail.parse import parse
 
-INBOX, ARCHIVE, SPAM = "INBOX", "Archive", "Spam"
+INBOX, ARCHIVE, SPAM, NEWSLETTERS = "INBOX", "Archive", "Spam", "Newsletters"
 
 _ID_FIELD = "[HEADER.FIELDS (MESSAGE-ID)]"
 
 
-class Mailbox:
+class DemoAccount:
     def __init__(self, server: EmbeddedServer) -> None:
         self._client = IMAPClient(server.host, server.port, ssl=False, timeout=TIMEOUT_SECONDS)
         # imaplib ends each message with a write of its own, which would wait 40 ms for an ACK.
         self._client.socket().setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._client.login(server.username, server.password)
-        for folder in (ARCHIVE, SPAM):
+        for folder in (ARCHIVE, SPAM, NEWSLETTERS):
             self._client.create_folder(folder)
 
     def close(self) -> None:

@@ -10,11 +10,8 @@ from mailsort.demo import story
 from mailsort.demo.mailbox import INBOX
 from mailsort.demo.stage import Stage
 from mailsort.demo.story import Landing
-from mailsort.terms import Verdict
-from mailsort.text import counted
 from mailsort.views.cells import fit, mail_text, sender_name, verdict_cell
 from mailsort.views.palette import Palette
-from mailsort.views.wording import from_log, score_text
 
 _PALETTE = Palette()
 _INDENT = "   "
@@ -25,67 +22,71 @@ def narrate(stage: Stage, console: Console) -> None:
     title = Text.assemble(("mailsort demo", "bold"), ": invented mail, a real IMAP server, the real agent")
     console.rule(title, style=_PALETTE.muted)
     steps = (
-        ("The first run learns from the mail that is there", _history),
-        ("New mail arrives", _new_mail),
+        ("The first day: Spam is empty, and mail is sorted all the same", _first_day),
+        ("Weeks later, it knows your spam too", _new_mail),
         ("A new kind of spam comes; you drag it to Spam, and more follows", _drag),
-        ("A friend forwards a whole spam to you", _forward),
-        ("Your provider files good mail in Spam", _misfiled),
+        ("A friend forwards a whole spam to you: signs of both, so it is unsure", _forward),
+        ("Your provider puts good mail in Spam, and it is rescued", _rescue),
+        ("A newsletter is filed where you keep the others", _filing),
+        ("You archive a spam by mistake", _question),
     )
     for number, (heading, step) in enumerate(steps, 1):
         console.print(Text.assemble((f"{number}  ", _PALETTE.accent), (heading, "bold")))
-        console.print(*step(stage), "", sep="\n")
+        console.print(*step(stage), sep="\n")
 
 
-def _history(stage: Stage) -> list[Text]:
+def _first_day(stage: Stage) -> list[Text]:
     history = story.learn_history(stage)
-    labels = f"{history.ham_labels} ham, {history.spam_labels} spam"
-    return [_note(f"{_by_folder(history.folders)}: labelled {labels}; moved {history.moved}.")]
+    labels = f"{history.ham_labels} good messages and {history.spam_labels} spam"
+    learned = f"It learned {labels}, and moved {history.moved}."
+    return [_note(learned), *map(_row, story.first_day(stage))]
 
 
 def _new_mail(stage: Stage) -> list[Text]:
-    landings = story.sort_new_mail(stage)
-    latest = {landing.judgement.verdict: landing for landing in landings}
-    examples = [latest[verdict] for verdict in Verdict if verdict in latest]
+    spam, landings = story.collect_spam(stage), story.sort_new_mail(stage)
     folders = _by_folder(Counter(landing.folder for landing in landings))
-    return [*map(_row, examples), _note(f"Of {counted(len(landings), 'message')}: {folders}.")]
+    return [_note(f"{spam} spam learned. Of {len(landings)} new: {folders}.")]
 
 
 def _drag(stage: Stage) -> list[Text]:
     drag = story.drag_to_spam(stage)
-    known, untaught = drag.after.known, drag.similar_untaught
-    lesson = f"The first is now in {_name(drag.after.folder)}, labelled {known.label} ({known.source})."
-    contrast = (
-        f"Before the drag, the second would have been {untaught.verdict} ({score_text(untaught.score)})."
-    )
-    return [_row(drag.before), _row(drag.similar), _note(lesson), _note(contrast)]
+    lesson = f"Without the drag, the second would have been {drag.similar_untaught.verdict}."
+    return [_row(drag.before), _row(drag.similar), _note(lesson)]
 
 
 def _forward(stage: Stage) -> list[Text]:
-    landing = story.forward_spam(stage)
-    judgement = landing.judgement
-    assert judgement.log_h is not None and judgement.log_s is not None
-    signs = f"H = {from_log(judgement.log_h)}, S = {from_log(judgement.log_s)}"
-    return [_row(landing), _note(f"{signs}, q = {stage.settings.scoring.q:g}: {judgement.reason}.")]
+    return [_row(story.forward_spam(stage))]
 
 
-def _misfiled(stage: Stage) -> list[Text]:
+def _rescue(stage: Stage) -> list[Text]:
     return [_row(story.misfile_ham(stage))]
+
+
+def _filing(stage: Stage) -> list[Text]:
+    return [_row(story.file_newsletter(stage))]
+
+
+def _question(stage: Stage) -> list[Text]:
+    landing, question = story.archive_spam(stage)
+    asked = (
+        f"It is not learned as good mail. You are asked instead ({question.reason})." if question else None
+    )
+    return [_row(landing), _note(asked or f"It is labelled {landing.known.label}.")]
 
 
 def _row(landing: Landing) -> Text:
     known, judgement = landing.known, landing.judgement
     cells = (
         fit(verdict_cell(judgement.verdict, _PALETTE), 6),
-        Text(score_text(judgement.score), _PALETTE.of(judgement.verdict)),
-        fit(mail_text(sender_name(known.sender)), 17),
-        fit(mail_text(known.subject), 35),
+        fit(mail_text(sender_name(known.sender)), 18),
+        fit(mail_text(known.subject), 36),
         Text(f"in {_name(landing.folder)}", _PALETTE.accent),
     )
     return Text(_INDENT) + Text(" ").join(cells)
 
 
 def _by_folder(folders: Mapping[str, int]) -> str:
-    return ", ".join(f"{size} in {_name(folder)}" for folder, size in sorted(folders.items()))
+    return ", ".join(f"{size} {_name(folder)}" for folder, size in sorted(folders.items()))
 
 
 def _name(folder: str) -> str:

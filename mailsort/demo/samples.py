@@ -28,6 +28,9 @@ class Samples:
         self.pitch, self.second_pitch = _letters(story["pitches"])
         self.forward = _forward(*_letters(story["friend"]), *_letters(story["forwarded"]))
         (self.misfiled,) = _letters(story["misfiled"])
+        (self.newsletter,) = _letters(story["newsletter"])
+        self.first_day = [letter for sender in story["first_day"] for letter in _letters(sender)]
+        (self.doubtful,) = _letters(story["doubtful"])
 
     def write(self, letter: Letter) -> bytes:
         """The letter as a message sent just now."""

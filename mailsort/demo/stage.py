@@ -1,6 +1,5 @@
 """Where the demo plays: a server, and a mailsort of its own in a temporary folder."""
 
-import sys
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
@@ -11,7 +10,7 @@ from threading import Event
 
 from mailsort.agent import runner
 from mailsort.agent.sorter import RunOptions
-from mailsort.demo.mailbox import Mailbox
+from mailsort.demo.mailbox import NEWSLETTERS, DemoAccount
 from mailsort.demo.samples import Samples
 from mailsort.demo.server import EmbeddedServer
 from mailsort.settings.editing import update_config
@@ -25,7 +24,7 @@ _SECONDS_BETWEEN_MAIL = 5
 @dataclass(frozen=True)
 class Stage:
     settings: Settings
-    mailbox: Mailbox
+    mailbox: DemoAccount
     samples: Samples
 
     @contextmanager
@@ -54,7 +53,7 @@ def set_stage() -> Iterator[Stage]:
     forget_variables()
     with (
         EmbeddedServer() as server,
-        closing(Mailbox(server)) as mailbox,
+        closing(DemoAccount(server)) as mailbox,
         TemporaryDirectory(prefix="mailsort-demo-", ignore_cleanup_errors=True) as folder,
     ):
         yield Stage(_configure(Path(folder), server), mailbox, Samples())
@@ -63,14 +62,14 @@ def set_stage() -> Iterator[Stage]:
 def _configure(folder: Path, server: EmbeddedServer) -> Settings:
     config, password = folder / "config.toml", folder / "password"
     password.write_text(server.password, encoding="ascii")
-    # Python stands in for `cat`, which Windows lacks.
-    print_file = [sys.executable, "-I", "-S", "-c", "import sys; print(open(sys.argv[1]).read())"]
     account = {
         "host": server.host,
         "port": server.port,
         "username": server.username,
         "security": "none",
-        "password_command": [*print_file, str(password)],
+        "password_file": str(password),
+        "rescue": True,
+        "file_into": [NEWSLETTERS],
     }
     update_config(config, (), {"database": "mailsort.db", "accounts": {"demo": account}})
     return load_settings(config)

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from mailsort.agent.runner import run_once
 from mailsort.agent.sorter import RunOptions
 from mailsort.demo.letters import Letter
-from mailsort.demo.mailbox import ARCHIVE, INBOX, SPAM, message_id_of
+from mailsort.demo.mailbox import ARCHIVE, INBOX, NEWSLETTERS, SPAM, message_id_of
 from mailsort.demo.stage import Stage
 from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
 from mailsort.scoring.method import Judgement
 from mailsort.store.messages import KnownMessage
+from mailsort.store.questions import Question, Questions
 from mailsort.store.store import Store
 from mailsort.terms import Label
 
@@ -45,11 +46,11 @@ class Drag:
 
 
 def learn_history(stage: Stage) -> History:
+    """The provider has emptied Spam, so there is only good mail to learn from."""
     mailbox = stage.mailbox
     for number, (raw, sent) in enumerate(stage.samples.history(Label.HAM)):
-        mailbox.deliver(raw, ARCHIVE if number % 3 else INBOX, ["\\Seen"], sent)
-    for raw, sent in stage.samples.history(Label.SPAM):
-        mailbox.deliver(raw, SPAM, received=sent)
+        folder = NEWSLETTERS if parse(raw).header("List-Id") else ARCHIVE if number % 3 else INBOX
+        mailbox.deliver(raw, folder, [r"\Seen"], sent)
     before = mailbox.places()
     run_once(stage.settings, RunOptions())
     after = mailbox.places()
@@ -57,6 +58,19 @@ def learn_history(stage: Stage) -> History:
         spam, ham = store.ledger.sizes()
     moved = sum(after.get(message_id) != place for message_id, place in before.items())
     return History(Counter(folder for folder, _ in after.values()), ham, spam, moved)
+
+
+def first_day(stage: Stage) -> list[Landing]:
+    return _deliver(stage, stage.samples.first_day)
+
+
+def collect_spam(stage: Stage) -> int:
+    """Weeks' worth of spam comes to lie in Spam. Returns how much is then labelled."""
+    for raw, sent in stage.samples.history(Label.SPAM):
+        stage.mailbox.deliver(raw, SPAM, received=sent)
+    run_once(stage.settings, RunOptions())
+    with Store.open(stage.settings.database) as store:
+        return store.ledger.sizes()[0]
 
 
 def sort_new_mail(stage: Stage) -> list[Landing]:
@@ -84,6 +98,21 @@ def forward_spam(stage: Stage) -> Landing:
 def misfile_ham(stage: Stage) -> Landing:
     """The provider's own filter puts good mail in Spam."""
     return _deliver(stage, [stage.samples.misfiled], SPAM)[0]
+
+
+def file_newsletter(stage: Stage) -> Landing:
+    return _deliver(stage, [stage.samples.newsletter])[0]
+
+
+def archive_spam(stage: Stage) -> tuple[Landing, Question | None]:
+    """A phone marks spam read before the agent sees it, and it is swiped into the Archive."""
+    raw = stage.samples.write(stage.samples.doubtful)
+    stage.mailbox.deliver(raw, flags=[r"\Seen"])
+    run_once(stage.settings, RunOptions())
+    stage.mailbox.drag(message_id_of(raw), ARCHIVE)
+    (landing,) = _landings(stage, [message_id_of(raw)])
+    with Store.open(stage.settings.database) as store:
+        return landing, Questions(store.sql).get(landing.known.id)
 
 
 def _deliver(stage: Stage, letters: Sequence[Letter], folder: str = INBOX) -> list[Landing]:

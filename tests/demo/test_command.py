@@ -37,8 +37,8 @@ def test_with_no_terminal_it_prints_what_happened(tmp_path):
     with demo(tmp_path) as process:
         out, err = process.communicate(timeout=120)
     assert (process.returncode, err) == (0, "")
-    assert "labelled 90 ham, 60 spam; moved 0." in out
-    assert "is now in Spam, labelled spam (dragged)" in out
+    assert "90 good messages and 0 spam, and moved 0." in out
+    assert len(out.splitlines()) < 24 and max(map(len, out.splitlines())) <= 80
     assert [line.split()[-1] for line in out.splitlines() if "Fwd:" in line] == ["Unsure"]
     assert "\x1b" not in out
     assert "Press Enter" not in out

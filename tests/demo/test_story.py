@@ -1,6 +1,5 @@
 """Each step of the demo, under the default settings."""
 
-from collections import Counter
 from types import SimpleNamespace
 
 import pytest
@@ -24,10 +23,14 @@ def played():
         yield SimpleNamespace(
             stage=stage,
             history=story.learn_history(stage),
+            first_day=story.first_day(stage),
+            spam_learned=story.collect_spam(stage),
             new_mail=story.sort_new_mail(stage),
             drag=story.drag_to_spam(stage),
             forward=story.forward_spam(stage),
             misfiled=story.misfile_ham(stage),
+            newsletter=story.file_newsletter(stage),
+            archived=story.archive_spam(stage),
         )
 
 
@@ -38,16 +41,26 @@ def test_it_plays_under_the_defaults(played):
 
 
 def test_the_first_run_labels_the_history_and_moves_nothing(played):
-    assert played.history == story.History(Counter(INBOX=30, Archive=60, Spam=60), 90, 60, moved=0)
+    assert played.history == story.History(played.history.folders, 90, 0, moved=0)
+    assert set(played.history.folders) == {"INBOX", "Archive", "Newsletters"}
+
+
+def test_the_first_days_spam_leaves_the_inbox_and_its_ham_stays(played):
+    assert [one.folder == "INBOX" for one in played.first_day] == [False, True]
+
+
+def test_spam_that_comes_to_lie_in_spam_is_learned(played):
+    assert played.spam_learned >= 55
 
 
 def test_new_mail_lands_where_its_verdict_says(played):
-    assert {(one.judgement.verdict, one.folder) for one in played.new_mail} == set(FOLDERS.items())
+    landed = {(one.judgement.verdict, one.folder) for one in played.new_mail}
+    assert landed == {*FOLDERS.items(), (Verdict.HAM, "Newsletters")}
 
 
 @pytest.mark.parametrize(("label", "folder"), [(Label.HAM, "INBOX"), (Label.SPAM, "Spam")])
 def test_new_mail_of_familiar_kinds_is_sorted_rightly(played, label, folder):
-    landed = {one.known.subject: one.folder for one in played.new_mail}
+    landed = {one.known.subject: one.folder.replace("Newsletters", "INBOX") for one in played.new_mail}
     subjects = [letter.subject for letter in played.stage.samples.new[label] if "{" not in letter.subject]
     assert len(subjects) >= 10
     assert {subject: landed[subject] for subject in subjects} == dict.fromkeys(subjects, folder)
@@ -66,17 +79,27 @@ def test_the_forward_is_held_by_the_q_test(played):
     assert (played.forward.folder, played.forward.judgement.reason) == ("Unsure", Reason.BOTH_BELOW_Q)
 
 
-def test_ham_that_the_provider_misfiled_is_recognised_and_left(played):
-    assert (played.misfiled.judgement.verdict, played.misfiled.folder) == (Verdict.HAM, "Spam")
+def test_ham_that_the_provider_misfiled_is_rescued(played):
+    assert (played.misfiled.judgement.verdict, played.misfiled.folder) == (Verdict.HAM, "INBOX")
+    assert played.misfiled.known.label is None
+
+
+def test_the_newsletter_is_filed(played):
+    assert played.newsletter.folder == "Newsletters"
+
+
+def test_archived_spam_is_asked_about_and_not_learned(played):
+    landing, question = played.archived
+    assert (landing.folder, landing.known.label, question.reason) == ("Archive", None, "sure-spam")
 
 
 def test_when_live_mail_keeps_coming_and_a_correction_moves_it(played, monkeypatch):
     monkeypatch.setattr(staging, "_SECONDS_BETWEEN_MAIL", 0.1)
-    stage, misfiled = played.stage, played.misfiled.known
+    stage, misfiled = played.stage, played.archived[0].known
     with Store.open(stage.settings.database) as store:
         with stage.live():
-            mark(Filter(store, stage.settings), misfiled.id, Label.HAM)
+            mark(Filter(store, stage.settings), misfiled.id, Label.SPAM)
             eventually(lambda: store.decisions.explanation(misfiled.id + 3))
             eventually(lambda: store.moves.current("demo", misfiled.id) is None)
-        assert stage.mailbox.places()[misfiled.message_id][0] == "INBOX"
+        assert stage.mailbox.places()[misfiled.message_id][0] == "Spam"
         assert store.upkeep.faults() == []
