@@ -216,3 +216,11 @@ def test_a_filed_message_shows_its_folder_and_dragging_it_back_is_a_correction(m
     world.person.drag(raw, "Choir", "INBOX")
     world.cycle()
     assert json.loads(run("report", "--json").out).items() >= {"filed": 1, "corrected": 1}.items()
+
+
+def test_a_first_run_counts_as_reached_only_while_it_is_connected(cabinet, run):
+    with agent_lock(cabinet.settings.database):
+        cabinet.store.accounts.note_connected("home", True)
+        assert run("health", exit_code=1).out == "Not sorting: work has not been reached yet.\n"
+        cabinet.store.accounts.note_connected("work", True)
+        assert run("health").out == "Working: learning from your mail.\n"
