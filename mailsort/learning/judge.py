@@ -8,7 +8,7 @@ from mailsort.learning.model import Model
 from mailsort.learning.senders import SenderRules
 from mailsort.learning.starter import starter_counts, starter_is_on, starter_weight
 from mailsort.mail.message import Message
-from mailsort.scoring.blend import Blend
+from mailsort.scoring.blend import Blend, from_known_sender
 from mailsort.scoring.method import Clue, Counts, Explanation, Judgement, MemoryCounts, Tally
 from mailsort.settings.schema import Learning, Settings
 from mailsort.store.store import Store
@@ -136,10 +136,11 @@ class Judge:
         """With the blended clues, if it is they that gave the score."""
         judgement, clues = self._method.judge(tokens, counts), None
         if help:
-            blended, weighed = help.blend.weigh(
-                tokens, vouched=not self._senders.fails_checks(message, account)
-            )
-            if not (help.own_is_ready and _stands(judgement.verdict, blended.verdict)):
+            vouched = not self._senders.fails_checks(message, account)
+            blended, weighed = help.blend.weigh(tokens, vouched=vouched)
+            # A friend may forward spam, whose words are all that the starter knows of it.
+            spared = blended.verdict is Verdict.SPAM and vouched and from_known_sender(weighed)
+            if not (spared or (help.own_is_ready and _stands(judgement, blended.verdict))):
                 judgement, clues = blended, weighed
         judgement = self._senders.overrule(judgement, message, account)
         if judgement.by_starter and judgement.reason in (Reason.ALLOW_LIST, Reason.BLOCK_LIST):
@@ -147,6 +148,8 @@ class Judge:
         return judgement, clues
 
 
-def _stands(own: Verdict, blended: Verdict) -> bool:
-    """The starter is slow to say Spam, and must not hold back what the person has taught."""
-    return own is blended or (own is Verdict.SPAM and blended is Verdict.UNSURE)
+def _stands(own: Judgement, blended: Verdict) -> bool:
+    """The starter neither holds back the spam that the person has taught, nor overrides their signs of ham."""
+    if blended is Verdict.SPAM:
+        return own.verdict is not Verdict.UNSURE or own.reason is Reason.BOTH_BELOW_Q
+    return own.verdict is blended or (own.verdict is Verdict.SPAM and blended is Verdict.UNSURE)

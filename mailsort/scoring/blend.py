@@ -25,18 +25,20 @@ _FAMILIAR_RATIO = 0.1
 # What more of their good mail than this holds is a footer or their own address, which spam has too.
 _EVERYWHERE = 0.3
 # A word or a sender that is new to all this good mail is a mild sign of spam.
-_ENOUGH_HAM = 100
+_SOME_HAM = 10
 _NEW_PROBABILITY = 0.85
 
 # The settings while the starter has its full weight. The spam cutoff, in log-odds, is out of the reach of
 # good mail that is unlike anything known; the ham cutoff is lenient until the person's own is known.
 _STRENGTH = 0.2
 _GROUP_EXPONENT = 0.7
-_SPAM_CUTOFF = 16.0
-_HAM_CUTOFF, _FIRST_HAM_CUTOFF = -1.0, 1.0
+_SPAM_CUTOFF = 15.0
+_HAM_CUTOFF, _FIRST_HAM_CUTOFF = -1.25, 1.5
+_ENOUGH_HAM = 150
 
+_AUTHOR = re.compile("from:(?!shape:|@).+@")
 _SENDER = re.compile(
-    r"(?:from|sender|reply-to|return-path|message-id):@.+\.|dkim-signature:.+\.|from:(?!shape:|@).+@"
+    rf"(?:from|sender|reply-to|return-path|message-id):@.+\.|dkim-signature:.+\.|{_AUTHOR.pattern}"
 )
 _NAME = re.compile("from:(?!shape:|@)")
 _SUBJECT = re.compile("subject:(?!shape:)")
@@ -120,7 +122,7 @@ class Blend:
 
     def _guess(self, own: Tally, kind: _Kind) -> float:
         if not any(own):
-            is_new = kind is _Kind.TELLING and self._totals[1] >= _ENOUGH_HAM
+            is_new = kind is _Kind.TELLING and self._totals[1] >= _SOME_HAM
             return 0.5 + self._weight * (_NEW_PROBABILITY - 0.5) if is_new else 0.5
         (spam_total, ham_total), worth = self._totals, _GUESS_WORTH * self._weight
         in_spam, in_ham = own[0] / max(spam_total, 1), own[1] / max(ham_total, 1)
@@ -129,12 +131,19 @@ class Blend:
         # Until good mail is known, the person's own route would pass for a mark of spam.
         ham = in_ham if ham_total >= worth else (own[1] + worth * in_spam) / (ham_total + worth)
         spam_weight, ham_weight = sighting_weights((spam_total + round(worth), ham_total))
+        # Much of what the first few spam hold is in any mail, so one sighting there is no clue yet.
+        spam_weight *= (spam_total / (spam_total + worth)) ** 2
         return self._smoothed(spam, ham, own[0] * spam_weight + own[1] * (1 if familiar else ham_weight))
 
     def _smoothed(self, spam_share: float, ham_share: float, seen: float) -> float:
         strength, prior = self._settings.strength, self._settings.prior
         f = (strength * prior + seen * spam_share / (spam_share + ham_share)) / (strength + seen)
         return min(f, 1 - math.ulp(0.5))
+
+
+def from_known_sender(clues: Sequence[Clue]) -> bool:
+    """Whether the person's counts hold this very From in more good mail than spam."""
+    return any(clue.ham > clue.spam and _AUTHOR.match(clue.token) for clue in clues)
 
 
 def _kind(token: str, vouched: bool) -> _Kind:
