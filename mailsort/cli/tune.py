@@ -14,7 +14,7 @@ from mailsort.views.lab_tables import print_table, say
 from mailsort.views.output import emit_json, json_option, progress
 
 if TYPE_CHECKING:
-    from mailsort.learning.tuning.trials import Trial, Tuning
+    from mailsort.learning.tuning.trials import Candidate, Tuning
 
 
 @click.command()
@@ -74,7 +74,7 @@ def _print_trials(result: "Tuning") -> None:
     say(f"\n{result.summary}")
 
 
-def _column(trial: "Trial") -> dict[str, str]:
+def _column(trial: "Candidate") -> dict[str, str]:
     return {key: f"{value:g}" for key, value in trial.values.items()} | {
         "Searched mail: cost": f"{trial.searched_cost:,.1f}",
         "Later mail: cost": f"{trial.held_out.cost:,.1f}",

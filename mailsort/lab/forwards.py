@@ -44,12 +44,12 @@ class Ordinary:
 
 
 @dataclass(frozen=True)
-class Result:
+class ForwardsResult:
     forwards: Forwards
     ordinary: Ordinary
 
 
-def run(mail: Sequence[Example], scoring: Scoring, progress: Progress = silent) -> Result:
+def run(mail: Sequence[Example], scoring: Scoring, progress: Progress = silent) -> ForwardsResult:
     """Replay four fifths, judge forwards made from the last fifth, and then replay that too."""
     start = int(len(mail) * _UNSEEN_FROM)
     seen, unseen = mail[:start], mail[start:]
@@ -60,7 +60,7 @@ def run(mail: Sequence[Example], scoring: Scoring, progress: Progress = silent) 
         pairs = zip(ham, spam, strict=False)
         forwards = [Outcome(Label.HAM, filter.judge.score(parse(forward(*pair)))) for pair in pairs]
         ordinary += [outcome for _, outcome in play(filter, tracked(unseen, "Replaying", progress))]
-    return Result(_forwards(forwards, scoring), _ordinary(ordinary, scoring))
+    return ForwardsResult(_forwards(forwards, scoring), _ordinary(ordinary, scoring))
 
 
 def forward(ham: bytes, spam: bytes) -> bytes:

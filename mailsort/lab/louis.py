@@ -30,7 +30,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Result:
+class LouisResult:
     ham: int
     spam: int
     false_positives: int
@@ -39,7 +39,7 @@ class Result:
     deviation_p: float
 
 
-def run(mail: Sequence[Example], progress: Progress = silent) -> Result:
+def run(mail: Sequence[Example], progress: Progress = silent) -> LouisResult:
     """Half of the mail trains, and the other half is tested in three runs."""
     require_both_kinds(mail, 2 * _RUNS, "the index")
     evidence = train_and_test(*every_nth(tokenized(mail, progress), 2))
@@ -53,7 +53,7 @@ def run(mail: Sequence[Example], progress: Progress = silent) -> Result:
         [100 * (spam <= cutoffs)[:, :, run::_RUNS].mean(axis=2) for run in range(_RUNS)], axis=2
     )
     rows = list(map(Row, DEVIATIONS, *missed.mean(axis=2).tolist()))
-    return Result(ham.shape[2], spam.shape[2], false_positives, rows, *two_way_anova(missed))
+    return LouisResult(ham.shape[2], spam.shape[2], false_positives, rows, *two_way_anova(missed))
 
 
 def _geometric(sums: Sums) -> Floats:

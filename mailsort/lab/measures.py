@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mailsort.learning.cost import HAM_TO_SPAM_COST, SPAM_TO_INBOX_COST, UNSURE_COST, Outcome, sorting  # noqa
+from mailsort.learning.cost import Outcome, sorting
 from mailsort.learning.tuning.token_table import Floats
 from mailsort.terms import Label
 

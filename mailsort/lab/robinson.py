@@ -52,12 +52,12 @@ class Fold:
 
 
 @dataclass(frozen=True)
-class Result:
+class RobinsonResult:
     folds: list[Fold]
     combined_p: float
 
 
-def run(mail: Sequence[Example], progress: Progress = silent) -> Result:
+def run(mail: Sequence[Example], progress: Progress = silent) -> RobinsonResult:
     """Each fifth trains in turn, and the other four test. The values are picked within the fifth."""
     require_both_kinds(mail, 2 * _FOLDS, "the index")
     fifths = every_nth(tokenized(mail, progress), _FOLDS)
@@ -69,7 +69,7 @@ def run(mail: Sequence[Example], progress: Progress = silent) -> Result:
         )
         without_esf, with_esf = (_pick_and_test(picking, testing, esf=esf) for esf in (False, True))
         folds.append(Fold(without_esf, with_esf, fewer_errors_p(without_esf.errors, with_esf.errors)))
-    return Result(folds, combined_p([fold.p for fold in folds]))
+    return RobinsonResult(folds, combined_p([fold.p for fold in folds]))
 
 
 def _pick_and_test(picking: TokenTable, testing: TokenTable, *, esf: bool) -> Run:

@@ -1,6 +1,6 @@
 """Judging a message: its score, the starter's part in it, and the sender rules that may overrule it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -54,21 +54,24 @@ class _LookedUp:
 
 
 class Judge:
-    def __init__(self, model: Model, senders: SenderRules, *, starter: bool = True) -> None:
+    def __init__(
+        self, model: Model, senders: SenderRules, starter: Callable[[], MemoryCounts] | None = starter_counts
+    ) -> None:
+        """`starter` loads its counts, which is done only if they are needed."""
         self._model = model
         self._store = model.store
         self._method = model.method
         self._senders = senders
         self._min_labels = model.settings.learning.min_labels
-        self._starter_on = starter and starter_is_on(model.settings)
+        self._starter = starter if starter_is_on(model.settings) else None
         self._has_given_way = False
 
     def without_starter(self) -> "Judge":
         """A judge that goes by the person's own counts alone."""
-        return Judge(self._model, self._senders, starter=False)
+        return Judge(self._model, self._senders, starter=None)
 
     def can_sort(self) -> bool:
-        if self._starter_on:
+        if self._starter:
             return can_sort(self._store, self._model.settings)
         return min(self._store.ledger.sizes()) >= self._min_labels
 
@@ -109,7 +112,7 @@ class Judge:
         return plain
 
     def _weight(self, totals: Tally) -> float:
-        if not self._starter_on:
+        if self._starter is None:
             return 0
         if not all(totals):
             return 1
@@ -120,9 +123,9 @@ class Judge:
         return weight
 
     def _help(self, counts: Counts) -> _Help | None:
-        if not (weight := self._weight(counts.totals())):
+        if self._starter is None or not (weight := self._weight(counts.totals())):
             return None
-        blend = Blend(counts, starter_counts(), weight, self._model.settings.scoring)
+        blend = Blend(counts, self._starter(), weight, self._model.settings.scoring)
         return _Help(blend, all(counts.totals()) and min(self._store.ledger.sizes()) >= self._min_labels)
 
     def _judge(
@@ -144,12 +147,12 @@ class Judge:
                 judgement, clues = blended, weighed
         judgement = self._senders.overrule(judgement, message, account)
         if judgement.by_starter and judgement.reason in (Reason.ALLOW_LIST, Reason.BLOCK_LIST):
-            judgement = replace(judgement, by_starter=False)
+            judgement = replace(judgement, by_starter=None)
         return judgement, clues
 
 
 def _stands(own: Judgement, blended: Verdict) -> bool:
-    """The starter neither holds back the spam that the person has taught, nor overrides their signs of ham."""
+    """The starter neither holds back spam that the person has taught, nor overrides their signs of ham."""
     if blended is Verdict.SPAM:
         return own.verdict is not Verdict.UNSURE or own.reason is Reason.BOTH_BELOW_Q
     return own.verdict is blended or (own.verdict is Verdict.SPAM and blended is Verdict.UNSURE)

@@ -135,5 +135,5 @@ def test_retune_says_why_it_cannot_tune(tmp_path, text, mail, reason):
     ("before", "after", "wins"), [(10.2, 10.0, False), (10.2, 9.2, True), (100, 96, False), (100, 95, True)]
 )
 def test_a_win_takes_a_clear_gain(before, after, wins):
-    both = (trials.Trial({}, 0, replace(sorting([]), cost=cost)) for cost in (before, after))
+    both = (trials.Candidate({}, 0, replace(sorting([]), cost=cost)) for cost in (before, after))
     assert trials.Tuning(1, 1, 1, *both).wins is wins

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from scipy.special import gammaincc
 
-from mailsort.lab.starter import build, read_source
+from mailsort.lab.starter.build import build, read_source
 from mailsort.learning.filter import Filter
 from mailsort.learning.starter import MESSAGES, WORDS_FILE, parse_counts, starter_counts, starter_weight
 from mailsort.mail.parse import parse
@@ -23,8 +23,9 @@ from tests.support.letters import letter
 SETTINGS = Settings(Path("unused.toml"), Path("unused.db"))
 SCAM = """Dear beneficiary, I am a barrister and solicit your urgent assistance in a confidential transaction.
 My late client deposited funds, a sum of ten million dollars, in a foreign bank and died with no next of kin.
-Kindly reply with your nationality and occupation to claim this inheritance. It is strictly legitimate and risk
-free, and the consignment with your lottery winnings awaits remittance. Congratulations, yours faithfully"""
+Kindly reply with your nationality and occupation to claim this inheritance. It is strictly legitimate and
+risk free, and the consignment with your lottery winnings awaits remittance.
+Congratulations, yours faithfully"""
 NOTE = (
     "I think the meeting went fine, but we probably need to discuss the draft again. Thanks for the comments"
 )

@@ -32,7 +32,7 @@ _UNDO = "values_before_tuning"
 
 
 @dataclass(frozen=True)
-class Trial:
+class Candidate:
     """One set of values, and how it did."""
 
     values: dict[str, float]
@@ -45,8 +45,8 @@ class Tuning:
     combinations: int
     searched_messages: int
     held_out_messages: int
-    current: Trial
-    best: Trial
+    current: Candidate
+    best: Candidate
 
     @property
     def wins(self) -> bool:
@@ -81,7 +81,7 @@ def tune(mail: Sequence[Example], current: Scoring, progress: Progress = silent)
         with store.copy() as twin:
             before = _try(store, mail[end:], current, "current", progress)
             after = _try(twin, mail[end:], best, "best", progress)
-    trials = Trial(_values(current), searched.cost, before), Trial(_values(best), peak.cost, after)
+    trials = Candidate(_values(current), searched.cost, before), Candidate(_values(best), peak.cost, after)
     return Tuning(peak.combinations, end - start, len(mail) - end, *trials)
 
 

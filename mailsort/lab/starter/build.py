@@ -1,4 +1,4 @@
-"""Building the starter's word counts from public corpora: `python -m mailsort.lab.starter CORPORA`."""
+"""Building the starter's word counts from public corpora."""
 
 import re
 from collections import Counter
@@ -7,10 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-import click
-
 from mailsort.lab.corpus import from_index
-from mailsort.learning.starter import MESSAGES, WORDS_FILE
+from mailsort.learning.starter import MESSAGES
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
 from mailsort.terms import Label
@@ -61,6 +59,7 @@ class Sighted(NamedTuple):
     in_lower_case: frozenset[str]
 
 
+Corpora = Mapping[str, Sequence[tuple[Label, Message]]]
 Heaps = Mapping[tuple[str, Label], Sequence[Sighted]]
 """The mail of each source and kind."""
 
@@ -143,20 +142,15 @@ def _count(sets: Iterable[frozenset[str]]) -> Counter[str]:
     return Counter(word for words in sets for word in words)
 
 
-def read_corpora(folder: Path) -> Heaps:
+def read_corpora(folder: Path) -> Corpora:
+    names = [name for corpora in SOURCES.values() for name in corpora]
+    return {
+        name: [(label, parse(raw)) for label, raw in from_index(folder / name / "index")] for name in names
+    }
+
+
+def read_sources(corpora: Corpora) -> Heaps:
     heaps: dict[tuple[str, Label], Sequence[Sighted]] = {}
-    for name, corpora in SOURCES.items():
-        examples = [example for corpus in corpora for example in from_index(folder / corpus / "index")]
-        heaps.update(read_source(name, [(label, parse(raw)) for label, raw in examples]))
+    for source, names in SOURCES.items():
+        heaps.update(read_source(source, [one for name in names for one in corpora[name]]))
     return heaps
-
-
-@click.command()
-@click.argument("corpora", type=click.Path(exists=True, file_okay=False, path_type=Path))
-def main(corpora: Path) -> None:
-    """Count the words of the corpora in this folder, and write them into the package."""
-    WORDS_FILE.write_text(build(read_corpora(corpora)), encoding="utf-8", newline="\n")
-
-
-if __name__ == "__main__":
-    main()

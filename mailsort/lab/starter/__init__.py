@@ -1,0 +1,1 @@
+"""Building and measuring the starter: `python -m mailsort.lab.starter --help`."""
