@@ -97,9 +97,9 @@ class Messages:
         found: int | None = self._sql.value("SELECT id FROM messages WHERE identity = ?", identity)
         return found
 
-    def remember(self, message: Message) -> int:
-        """The message's id. Its text is not kept."""
-        identity = identify(message.raw)
+    def remember(self, message: Message, identity: str | None = None) -> int:
+        """The message's id. Its text is not kept. Pass `identity` if it has been worked out already."""
+        identity = identity or identify(message.raw)
         shown = (message.message_id, message.sender, message.sender_address, message.subject)
         return self.find(identity) or int(
             self._sql.value(
@@ -111,9 +111,9 @@ class Messages:
             )
         )
 
-    def keep_text(self, id: int, raw: bytes) -> None:
+    def keep_text(self, id: int, raw: bytes, deflated: bytes | None = None) -> None:
         if self.lacks_text(id):
-            self._sql.run("INSERT INTO texts VALUES (?, ?)", id, deflate(raw))
+            self._sql.run("INSERT INTO texts VALUES (?, ?)", id, deflated or deflate(raw))
 
     def lacks_text(self, id: int) -> bool:
         """Whether its text is both missing and wanted."""
