@@ -6,7 +6,6 @@ from enum import StrEnum
 from mailsort import clock
 from mailsort.settings.schema import Account, Settings
 from mailsort.store.accounts import AccountState
-from mailsort.store.browse_activity import BrowseActivity
 from mailsort.store.lock import agent_is_running
 from mailsort.store.schema import FORMAT
 from mailsort.store.sql import Sql
@@ -84,14 +83,7 @@ def _account_health(store: Store, account: Account, running: bool) -> AccountHea
     connected = running and bool(state.connected)
     left = None if state.sort_since is None else store.folders.queue_size(name)
     lately = clock.now() - _MISSED_POLLS * account.poll_seconds - _SLOW_CYCLE_SECONDS
-    # A first run or a backlog is one long cycle.
-    reached = (state.last_cycle_at or 0) >= lately or (
-        connected
-        and (
-            left != 0
-            or state.last_cycle_at is None
-            or BrowseActivity(store.sql).has_decided_since(name, lately)
-        )
-    )
+    # A first run notes each batch that it reads, but nothing while it lists the folders.
+    reached = connected if state.last_cycle_at is None else state.last_cycle_at >= lately
     problem = state.last_error or store.moves.last_refusal(name)
     return AccountHealth(state, connected, reached, left, store.moves.open_count(name), problem)

@@ -135,7 +135,3 @@ class BrowseActivity:
             *(before, account, at_least),
         )
         return [UnreadSender(*row) for row in rows]
-
-    def has_decided_since(self, account: str, since: float) -> bool:
-        query = "SELECT 1 FROM decisions WHERE decided_at >= ? AND account = ? LIMIT 1"
-        return bool(self._sql.value(query, since, account))
