@@ -136,15 +136,16 @@ class Executor:
             store.copies.of(self._account, message),
             last and store.moves.current(self._account, message),
             labelled and labelled[0],
+            stated=labelled is not None and not labelled[1].quiet,
             rescued=last is not None and last.purpose is Purpose.RESCUE,
         )
 
     def _carry_out(self, action: actions.Action, case: Case, rule: str, done: Executed) -> None:
         store, account, message = self._store, self._account, case.message
         match action:
-            case actions.Accept(copies):
+            case actions.Accept(copies, with_keyword):
                 store.copies.set_arrival(copies, None)
-                if has_keyword(copies):
+                if with_keyword and has_keyword(copies):
                     store.placements.note_keyword(account, message)
             case actions.Hold(copies):
                 store.copies.set_arrival(copies, Arrival.HELD)

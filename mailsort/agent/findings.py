@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from mailsort import clock
-from mailsort.agent.intake import download_as_needed, download_texts
+from mailsort.agent.gmail import GmailArchive
+from mailsort.agent.intake import download_texts
 from mailsort.agent.planner.arrivals import dragged_out_of_spam
 from mailsort.agent.planner.case import Findings
 from mailsort.agent.planner.rules import name_of
@@ -14,7 +15,6 @@ from mailsort.imap.folders import Layout
 from mailsort.imap.mailbox import Mailbox, Search
 from mailsort.imap.refusals import RefusedError
 from mailsort.learning.filter import Filter
-from mailsort.mail.identity import identify
 from mailsort.settings.schema import Account
 from mailsort.store.copies import Arrival, Copy
 from mailsort.store.folders import Folder
@@ -37,6 +37,8 @@ def moved_unseen(arrivals: Sequence[Copy], missed: int, *, watching: bool) -> li
     others = [copy for copy in arrivals if copy not in suspects]
     unexplained = missed - len(suspects)
     marked = [copy for copy in others if copy.marks & (Marks.SEEN | Marks.JUNK | Marks.NOT_JUNK)]
+    if not watching and any(copy.saved_at is not None for copy in others):
+        return suspects  # the server has said that the others were delivered here
     # Over a long absence much is missed that was only deleted, so the numbers must then match.
     fits: Callable[[int], bool] = (lambda n: n <= unexplained) if watching else (lambda n: n == unexplained)
     return suspects + next((group for group in (others, marked) if fits(len(group))), [])
@@ -55,6 +57,7 @@ class Finder:
         self._store = filter.store
         self._account = account
         self._name = account.name
+        self._archive = GmailArchive(mailbox, filter.store, account.name)
 
     def find(self, messages: Sequence[int], layout: Layout, *, watching: bool) -> Findings:
         """`watching` says that the last look was only moments ago."""
@@ -88,7 +91,7 @@ class Finder:
             full_of_spam=frozenset(
                 id for id, (spammy, hammy) in records.items() if spammy >= max(_FULL_AT_LEAST, 4 * hammy)
             ),
-            archived=self._archived(messages, layout),
+            archived=self._archive.find(messages, layout),
         )
 
     def _spam_was_cleared(self, cleared: int) -> bool:
@@ -107,11 +110,13 @@ class Finder:
         if any(source is Source.MARKED for _, source, _ in store.copies.ham_in(folder.id)):
             return 0, 0  # the person has said that good mail is kept here
         known = store.copies.newest_in(folder.id, name_of(dragged_out_of_spam), _SAMPLE)
-        scores = [(score, from_spam) for score, _, from_spam in known if score is not None]
+        scores = [(score, from_spam) for score, _, from_spam, _ in known if score is not None]
         scores += [(score, False) for score in self._sample(folder)]
-        # What is rescued looks like spam too, but it is not a message each from many senders.
+        # What is rescued looks like spam too, but it is not unread mail from many senders.
         senders = {
-            sender for score, sender, from_spam in known if from_spam and (score is None or score >= _SPAMMY)
+            sender
+            for score, sender, from_spam, read in known
+            if from_spam and not read and (score is None or score >= _SPAMMY)
         }
         spammy = sum(score >= _SPAMMY for score, from_spam in scores if not from_spam)
         spammy += len(senders) if len(senders) >= _FULL_AT_LEAST else 0
@@ -136,35 +141,3 @@ class Finder:
                 raise
         store.folders.keep_sample(folder.id, clock.now(), scores)
         return scores
-
-    def _archived(self, messages: Sequence[int], layout: Layout) -> dict[int, Place]:
-        """Trash and Spam take a message out of All Mail, and archiving does not."""
-        store, mailbox = self._store, self._mailbox
-        if not (mailbox.has_labels and layout.all_mail):
-            return {}
-        left = store.placements.may_be_archived(self._name, store.accounts.get(self._name).looked_at)
-        gone = [
-            known
-            for id in sorted(set(left) & set(messages))
-            if not store.moves.current(self._name, id)
-            and not any(copy.arrival for copy in store.copies.of(self._name, id))
-            and (known := store.messages.get(id))
-        ]
-        if not gone:
-            return {}
-        try:
-            mailbox.open(layout.all_mail)
-            uids = [
-                uid
-                for known in gone
-                if known.message_id
-                for uid in mailbox.search(Search(undeleted=True, message_id=known.message_id))[-_SAMPLE:]
-            ]
-            found = download_as_needed(mailbox, store, Role.ORDINARY, uids).found
-        except RefusedError as error:
-            if error.passing:
-                raise
-            return {}
-        # Anyone can give a message the Message-ID of another.
-        there = {store.messages.find(identify(download.message.raw)) for download in found}
-        return {known.id: Place(Role.ORDINARY, layout.all_mail) for known in gone if known.id in there}

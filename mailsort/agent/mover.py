@@ -69,9 +69,11 @@ class Mover:
     def send(self, transfers: Sequence[Transfer], layout: Layout) -> bool:
         """Returns whether the server was asked for anything. What is left out stays due."""
         routes: defaultdict[tuple[int, str], list[Transfer]] = defaultdict(list)
-        for transfer in self._allowed(transfers):
-            if target := transfer.move.target_folder or layout.target(transfer.move.target):
-                routes[transfer.original.folder, target].append(transfer)
+        targets = {
+            each.move.id: each.move.target_folder or layout.target(each.move.target) for each in transfers
+        }
+        for transfer in self._allowed([each for each in transfers if targets[each.move.id]]):
+            routes[transfer.original.folder, targets[transfer.move.id] or ""].append(transfer)
         folders, asked = self._folders(), False
         for (source, target), route in routes.items():
             alone = [[each] for each in route if each.move.id in self._one_by_one]
@@ -125,7 +127,7 @@ class Mover:
                         copies.mark_leaving([transfer.original])
                         sent.append(transfer)
             # A stop from here on is settled against the server at the next look.
-            self._set_keyword(sent, True)
+            sent = self._claim(sent)
             uids = self._mailbox.send([transfer.original.uid for transfer in sent], target)
         except RefusedError as error:
             self._note_refusal(transfers, sent, target, error)
@@ -154,6 +156,30 @@ class Mover:
         else:
             self._refused_until[target] = clock.now() + self._account.poll_seconds
         self._set_keyword(sent, False)
+
+    def _claim(self, transfers: list[Transfer]) -> list[Transfer]:
+        """Two MOVEs of one message make one copy, but two COPYs make two: so only one mailsort may go on."""
+        if self._mailbox.can("MOVE"):
+            self._set_keyword(transfers, True)
+            return transfers
+        # One that is tried again may carry our own keyword.
+        own = [
+            each
+            for each in transfers
+            if each.move.purpose.automatic and Marks.SORTED not in each.original.marks
+        ]
+        try:
+            won = self._mailbox.claim([each.original.uid for each in own]) if own else set()
+        except RefusedError as error:
+            if error.passing:
+                raise
+            return transfers
+        if lost := [each for each in own if each.original.uid not in won]:
+            with self._store.transaction():
+                for each in lost:
+                    self._store.moves.set_state(each.move, MoveState.CANCELLED)
+                self._store.copies.mark_leaving([each.original for each in lost], False)
+        return [each for each in transfers if each not in lost]
 
     def _set_keyword(self, transfers: Sequence[Transfer], present: bool) -> None:
         """It goes with the message, and tells any other mailsort whose move this was."""

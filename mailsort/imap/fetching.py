@@ -41,6 +41,12 @@ def fetch_marks(wire: Wire, uids: Collection[int]) -> dict[int, Marks]:
     return {uid: _marks(items) for uid, items in _fetch(wire, uids, "FLAGS").items()}
 
 
+def fetch_changes(wire: Wire, uids: Collection[int]) -> dict[int, tuple[Marks, int]]:
+    """The marks of each message, and the number of its last change (RFC 7162)."""
+    replies = _fetch(wire, uids, "FLAGS MODSEQ").items()
+    return {uid: (_marks(items), int((items.get(b"MODSEQ") or [0])[0])) for uid, items in replies}
+
+
 def fetch_dates(wire: Wire, uids: Collection[int]) -> dict[int, float]:
     return {uid: _received_at(items) for uid, items in _fetch(wire, uids, "INTERNALDATE").items()}
 

@@ -137,6 +137,9 @@ class Mailbox(Protocol):
     def set_sorted_keyword(self, uids: Collection[int], present: bool) -> None:
         """Does nothing where the folder keeps no keywords."""
 
+    def claim(self, uids: Collection[int]) -> set[int]:
+        """Set the keyword where nobody has. Returns those UIDs. Only with CONDSTORE is that one step."""
+
     def send(self, uids: Collection[int], target: str) -> set[int]:
         """MOVE, or else COPY. Returns the UIDs that this may have taken."""
 

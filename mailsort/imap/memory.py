@@ -160,6 +160,13 @@ class MemoryMailbox:
             self.server.set_flags(self._opened("STORE"), mail.uid, add, remove)
 
     @_hooked
+    def claim(self, uids: Collection[int]) -> set[int]:
+        free = {mail.uid for mail in self._mail("STORE", uids) if SORTED_KEYWORD not in mail.flags}
+        for uid in free:
+            self.server.set_flags(self._opened("STORE"), uid, [SORTED_KEYWORD])
+        return free
+
+    @_hooked
     def send(self, uids: Collection[int], target: str) -> set[int]:
         command, act = ("MOVE", self.server.move) if self.can("MOVE") else ("COPY", self.server.copy)
         taken = [mail.uid for mail in self._mail(command, uids)]

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Collection
 
-from mailsort.imap.fetching import fetch_marks
+from mailsort.imap.fetching import fetch_changes, fetch_marks
 from mailsort.imap.mailbox import SORTED_KEYWORD
 from mailsort.imap.refusals import RefusedError
 from mailsort.imap.uids import in_set, uid_sets
 from mailsort.imap.wire import Wire, folder_argument
+from mailsort.terms import Marks
 
 _COPYUID = re.compile(rb"\d+ (\d+(?:[:,]\d+)*) ")
 _NONE_FOUND = re.compile(r"no (matching )?messages", re.IGNORECASE)
@@ -16,6 +17,20 @@ _NONE_FOUND = re.compile(r"no (matching )?messages", re.IGNORECASE)
 def set_sorted_keyword(wire: Wire, uids: Collection[int], present: bool) -> None:
     for uid_set in uid_sets(uids):
         wire.command("UID", "STORE", uid_set, f"{'+' if present else '-'}FLAGS.SILENT", f"({SORTED_KEYWORD})")
+
+
+def claim(wire: Wire, uids: Collection[int]) -> set[int]:
+    if "CONDSTORE" not in wire.capabilities:
+        free = {uid for uid, marks in fetch_marks(wire, uids).items() if Marks.SORTED not in marks}
+        set_sorted_keyword(wire, free, True)
+        return free
+    changes = {uid: n for uid, (marks, n) in fetch_changes(wire, uids).items() if Marks.SORTED not in marks}
+    lost: list[str] = []
+    for uid_set in uid_sets(changes):
+        unchanged = f"(UNCHANGEDSINCE {max(changes.values())})"
+        wire.command("UID", "STORE", uid_set, unchanged, "+FLAGS.SILENT", f"({SORTED_KEYWORD})")
+        lost += [listed.decode() for listed in wire.raw_replies("MODIFIED")]
+    return {uid for uid in changes if not any(in_set(uid, listed) for listed in lost)}
 
 
 def send(wire: Wire, uids: Collection[int], target: str) -> set[int]:

@@ -168,6 +168,9 @@ class Session:
         if self._keeps_keywords:
             moving.set_sorted_keyword(self.wire, uids, present)
 
+    def claim(self, uids: Collection[int]) -> set[int]:
+        return moving.claim(self.wire, uids) if self._keeps_keywords else set(uids)
+
     def send(self, uids: Collection[int], target: str) -> set[int]:
         return moving.send(self.wire, uids, target)
 

@@ -151,11 +151,11 @@ class Copies:
 
     def newest_in(
         self, folder: int, out_of_spam_rule: str, limit: int
-    ) -> list[tuple[float | None, str, bool]]:
-        """Of the folder's newest known mail: its score, its sender, and whether it came from Spam."""
+    ) -> list[tuple[float | None, str, bool, bool]]:
+        """Its newest known mail: the score, the sender, whether it came from Spam, whether it is read."""
         return self._sql.rows(
-            f"""SELECT score, sender_address, l.rule IS ? OR place IS 'spam' FROM copies c
-            CROSS JOIN folders f ON f.id = folder CROSS JOIN messages m ON m.id = c.message
+            f"""SELECT score, sender_address, l.rule IS ? OR place IS 'spam', marks & {Marks.SEEN:d}
+            FROM copies c CROSS JOIN folders f ON f.id = folder CROSS JOIN messages m ON m.id = c.message
             LEFT JOIN decisions d ON d.message = m.id LEFT JOIN ledger l ON l.message = m.id
             LEFT JOIN placements p ON p.message = m.id AND p.account = f.account
             WHERE folder = ? AND NOT marks & {Marks.DELETED:d} ORDER BY uid DESC LIMIT ?""",

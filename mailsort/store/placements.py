@@ -80,10 +80,10 @@ class Placements:
         return int(self._sql.value(query, account, since))
 
     def may_be_archived(self, account: str, since: float) -> list[int]:
-        """Mail that has left Unsure since then, or the Inbox while it could still earn a label."""
+        """Mail that has left Spam or Unsure since then, or the Inbox while it could still earn a label."""
         return self._sql.column(
             """SELECT message FROM placements INDEXED BY placements_left WHERE account = ? AND left_at >= ?
-            AND (place = 'unsure' OR place = 'inbox' AND settling_since IS NOT NULL)""",
+            AND (place IN ('spam', 'unsure') OR place = 'inbox' AND settling_since IS NOT NULL)""",
             account,
             since,
         )

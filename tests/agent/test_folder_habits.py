@@ -26,6 +26,8 @@ def gmail(tmp_path):
     [
         (letters.strange, "Unsure", ALL_MAIL, "ham dragged"),
         (letters.ham, "INBOX", ALL_MAIL, "ham filed"),
+        (letters.spam, SPAM, ALL_MAIL, "ham dragged"),
+        (letters.spam, SPAM, TRASH, None),
         (letters.strange, "Unsure", TRASH, None),
         (letters.ham, "INBOX", TRASH, None),
         (letters.ham, "INBOX", SPAM, "spam dragged"),

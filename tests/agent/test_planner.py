@@ -70,10 +70,16 @@ def found(**findings):
 ORIGINAL = at("INBOX", leaving=True)
 HELD = {"arrival": Arrival.HELD, "found_at": NOW - 600}
 JUNK_LIKE = found(junk_like={IDS["Work"]})
+MISSED_IN_SPAM = found(missed_in={place("Junk")})
+RESCUE_IN_DOUBT = found(missed_in={place("INBOX")}) | {"rescues": True}
 ROWS = [
     ("seen-only-as-deleted", unknown(at("Junk", marks=Marks.DELETED), new("INBOX")), {}, ""),
     ("there-all-along", unknown(new("INBOX", arrival=Arrival.REFOUND)), {}, ""),
-    ("back-from-another-mailsort", unknown(new("INBOX", marks=SORTED)), {}, "left, ham dragged"),
+    ("back-from-another-mailsort", unknown(new("INBOX", marks=SORTED)), MISSED_IN_SPAM, "left, ham dragged"),
+    ("sorted-by-another-mailsort", unknown(new("INBOX", marks=SORTED)), {}, "left"),
+    ("found-in-spam", unknown(new("Junk")), RESCUE_IN_DOUBT, "left, spam found-in-spam"),
+    ("found-in-spam", unknown(new("Junk", saved_at=NOW)), RESCUE_IN_DOUBT, "rescue"),
+    ("received-before-the-last-look", unknown(new("INBOX", received_at=NOW - 900, saved_at=NOW)), {}, "left"),
     ("sorted-by-another-mailsort", unknown(new("Junk", marks=SORTED)), {"rescues": True}, "left"),
     ("found-in-spam", unknown(new("Junk")), {}, "left, spam found-in-spam"),
     ("found-in-spam", unknown(new("Junk")), {"rescues": True}, "rescue"),
@@ -96,11 +102,18 @@ ROWS = [
     ("new-mail", unknown(new("INBOX", marks=SEEN)), {}, "left"),
     ("new-mail", unknown(new("INBOX")), {"hold": "sorting is paused"}, "left"),
     ("back-from-another-mailsort", known("INBOX", new("INBOX", marks=SORTED)), {}, "ham dragged"),
+    ("dragged-back-to-spam", known("Junk", new("Junk"), left_at=LONG_AGO), {}, "spam dragged"),
     ("back-in-its-place", known("Junk", new("Junk")), {}, ""),
     ("moved-by-another-mailsort", known("INBOX", new("Junk", marks=SORTED)), {}, ""),
     ("spam-cleared-out", known("Junk", new("Work")), found(spam_cleared=True), ""),
     ("folder-renamed-or-restored", known("Junk", new("Work", arrival=Arrival.REFOUND)), {}, ""),
-    ("copy-outlasted-by-its-original", known("Junk", at("Junk"), new("Work", **HELD)), {}, ""),
+    ("copy-outlasted-by-its-original", known("Junk", at("Junk"), new("Work", **HELD)), {}, "withdraw"),
+    (
+        "copy-outlasted-by-its-original",
+        replace(known("Junk", at("Junk"), new("Work", **HELD)), stated=True),
+        {},
+        "",
+    ),
     ("copy-outlasted-by-its-original", known("Junk", at("Junk"), new("INBOX", **HELD)), {}, "withdraw"),
     ("delivered-again", known("Junk", new("INBOX"), left_at=LONG_AGO, left_received_at=1), {}, "withdraw"),
     ("copied-on-delivery", known("Junk", at("Junk"), new("Work"), settling_since=NOW - 1), {}, ""),

@@ -259,3 +259,22 @@ def test_an_appended_message_is_unread_and_has_the_line_ends_of_mail(mailbox, pe
     assert (raw, flags) == ("Subject: Digest\r\n\r\nGrüße\r\n".encode(), set())
     with pytest.raises(RefusedError):
         mailbox.append(person.name("Nowhere"), raw)
+
+
+def test_a_message_is_claimed_once(site, mailbox, person):
+    for _ in range(2):
+        person.put(letters.ham())
+    mailbox.open(INBOX, write=True)
+    first, second = mailbox.search(Search())
+    assert mailbox.claim([first]) == {first}
+    assert mailbox.claim([first, second]) == ({second} if site.keywords else {first, second})
+
+
+def test_a_claim_is_lost_to_a_change_between_its_look_and_its_store(new_world, proxy):
+    raw = new_world.person.put(letters.ham())
+    proxy.on_command = lambda command: (
+        ("STORE" in command and new_world.person.flag(raw, INBOX, "Other")) or None
+    )
+    with connect(new_world.settings.accounts["home"], Credentials(new_world.server.password)) as mailbox:
+        mailbox.open(INBOX, write=True)
+        assert mailbox.claim(mailbox.search(Search())) == set()

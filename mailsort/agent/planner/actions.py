@@ -12,6 +12,8 @@ class Accept:
     """Count these arrivals as dealt with."""
 
     copies: tuple[Copy, ...]
+    with_keyword: bool = True
+    """False if a keyword on them is the start of a move that is still to show."""
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,16 @@ def back_from_another_mailsort(case: Case, situation: Situation) -> Actions:
     return [Accept(case.arrivals), Put(case.place), Defer(), Teach(Label.HAM, Source.DRAGGED)]
 
 
+def dragged_back_to_spam(case: Case, situation: Situation) -> Actions:
+    """It left Spam some time ago, in a way that could not be taken for a drag."""
+    left_at, new = case.placement.left_at, any(copy.arrival is Arrival.NEW for copy in case.arrivals)
+    if _elsewhere(case) or case.place.role is not Role.SPAM or case.label is Label.SPAM or not new:
+        return None
+    if left_at is None or case.live_in(Role.INBOX):
+        return None
+    return [Accept(case.arrivals), Put(case.place), Defer(), Teach(Label.SPAM, Source.DRAGGED)]
+
+
 def back_in_its_place(case: Case, situation: Situation) -> Actions:
     if _elsewhere(case):
         return None
@@ -65,7 +75,7 @@ def copy_outlasted_by_its_original(case: Case, situation: Situation) -> Actions:
     if copy.arrival is not Arrival.HELD or situation.now - copy.found_at <= situation.half_drag_seconds:
         return None
     dates = {case.placement.left_received_at, *(each.received_at for each in case.live_at(case.place))}
-    doubtful = copy.role is Role.INBOX or copy.received_at not in dates
+    doubtful = copy.role is Role.INBOX or copy.received_at not in dates or not case.stated
     return _no_drag(case) + (_doubt_spam(case) if doubtful else [])
 
 
@@ -123,7 +133,11 @@ def put_in_a_junk_like_folder(case: Case, situation: Situation) -> Actions:
         findings.full_of_spam if case.place.role is Role.SPAM else findings.junk_like
     ):
         return None
-    return [*_moved(case), StopSettling(), *([] if case.label else [Ask(Label.HAM, Source.FILED)])]
+    return [
+        *_moved(case),
+        StopSettling(),
+        *([] if case.label is Label.HAM else [Ask(Label.HAM, Source.FILED)]),
+    ]
 
 
 def dragged_out_of_spam(case: Case, situation: Situation) -> Actions:
@@ -148,6 +162,7 @@ def refiled(case: Case, situation: Situation) -> Actions:
 
 RULES: tuple[Rule, ...] = (
     back_from_another_mailsort,
+    dragged_back_to_spam,
     back_in_its_place,
     moved_by_another_mailsort,
     spam_cleared_out,

@@ -21,6 +21,8 @@ class Case:
     copies: tuple[Copy, ...]
     move: Move | None = None
     label: Label | None = None
+    stated: bool = False
+    """Whether that label is the person's own word."""
     rescued: bool = False
     """Whether mailsort's last move of it was a rescue."""
 

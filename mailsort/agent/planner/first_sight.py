@@ -36,7 +36,10 @@ def there_all_along(case: Case, situation: Situation) -> Actions:
 
 def back_from_another_mailsort(case: Case, situation: Situation) -> Actions:
     """Another mailsort took it out of the Inbox, and the person has brought it back."""
-    if _copy(case).role is not Role.INBOX or not has_keyword(case.arrivals):
+    copy = _copy(case)
+    # With no sign that it has been away, the other mailsort is only about to move it.
+    been_away = _came_late(copy, situation) or _missed_in(situation, Role.SPAM, Role.UNSURE)
+    if copy.role is not Role.INBOX or not has_keyword(case.arrivals) or not been_away:
         return None
     # What another mailsort rescues from Spam looks the same, and a rescue is not a label.
     lesson = Teach(Label.HAM, Source.DRAGGED, unless_agreed=situation.rescues)
@@ -46,7 +49,10 @@ def back_from_another_mailsort(case: Case, situation: Situation) -> Actions:
 def sorted_by_another_mailsort(case: Case, situation: Situation) -> Actions:
     if not has_keyword(case.arrivals):
         return None
-    return [*_noted(case), NoteSorted(), Score("another mailsort has sorted it"), StartSettling()]
+    place = _copy(case).place
+    has_moved = place.role is not Role.INBOX and place.folder not in situation.watched
+    noted: list[Action] = [Put(place), Accept(case.arrivals, with_keyword=has_moved)]
+    return [*noted, NoteSorted(), Score("another mailsort has sorted it"), StartSettling()]
 
 
 def found_in_spam(case: Case, situation: Situation) -> Actions:
@@ -54,7 +60,9 @@ def found_in_spam(case: Case, situation: Situation) -> Actions:
     if copy.role is not Role.SPAM:
         return None
     stays = (Defer(), Teach(Label.SPAM, Source.FOUND_IN_SPAM))
-    moved = _moved_unseen(copy, situation) or _came_late(copy, situation)
+    delivered_here = copy.saved_at is not None and copy.saved_at - copy.received_at <= 1
+    maybe_dragged = not delivered_here and _missed_in(situation, Role.INBOX, Role.UNSURE, Role.ORDINARY)
+    moved = maybe_dragged or _moved_unseen(copy, situation) or _came_late(copy, situation)
     if situation.rescues and not (moved or _reason_to_leave(case, situation)):
         return [*_noted(case), Rescue(otherwise=stays)]
     return [*_noted(case), Score("it was found in Spam"), *stays]
@@ -120,9 +128,13 @@ def _moved_unseen(copy: Copy, situation: Situation) -> bool:
     return copy.uploaded or (copy.folder, copy.uid) in situation.findings.moved_unseen
 
 
+def _missed_in(situation: Situation, *roles: Role) -> bool:
+    return any(place.role in roles for place in situation.findings.missed_in)
+
+
 def _came_late(copy: Copy, situation: Situation) -> bool:
-    # The server's clock may differ from ours, so it must also be older than the mail before it.
-    before = min(situation.last_look, copy.follows_at) - _DELIVERY_SECONDS
+    # The server's clock may differ from ours, so one of its own later dates must bear it out.
+    before = min(situation.last_look, max(copy.follows_at, copy.saved_at or 0)) - _DELIVERY_SECONDS
     return copy.received_at < max(before, situation.last_look - DAY)
 
 

@@ -9,12 +9,12 @@ from mailsort.terms import Label, Marks, Role, Source
 def archived(case: Case, situation: Situation) -> Actions:
     """Gmail archives by taking the label off, so the message arrives nowhere."""
     all_mail = situation.findings.archived.get(case.message)
-    if not all_mail or case.place.role not in (Role.INBOX, Role.UNSURE):
+    if not all_mail or case.place.role is Role.ORDINARY:
         return None
     if any(case.live_in(role) for role in (Role.INBOX, Role.UNSURE, Role.SPAM)):
         return None
     labelled = case.live_in(Role.ORDINARY)
-    source = Source.DRAGGED if case.place.role is Role.UNSURE else Source.FILED
+    source = Source.FILED if case.place.role is Role.INBOX else Source.DRAGGED
     kept = Put(labelled[0].place if labelled else all_mail, f"archived from {case.place}")
     return [kept, Defer(), Teach(Label.HAM, source)]
 

@@ -1,0 +1,65 @@
+"""Finding what was archived on Gmail, where archiving only takes a label off."""
+
+from collections.abc import Sequence
+
+from mailsort.agent.intake import download_as_needed
+from mailsort.imap.folders import Layout
+from mailsort.imap.mailbox import Mailbox, Search
+from mailsort.imap.refusals import RefusedError
+from mailsort.mail.identity import identify
+from mailsort.store.folders import Folder
+from mailsort.store.store import Store
+from mailsort.terms import Place, Role
+
+# Each costs a search, and more than this at once is Spam being emptied.
+_MOST_FROM_SPAM = 50
+_MOST_WITH_ONE_ID = 20
+
+
+class GmailArchive:
+    def __init__(self, mailbox: Mailbox, store: Store, account: str) -> None:
+        self._mailbox = mailbox
+        self._store = store
+        self._account = account
+
+    def find(self, messages: Sequence[int], layout: Layout) -> dict[int, Place]:
+        """Those that have left their folder and are in All Mail, which holds neither Trash nor Spam."""
+        store, account = self._store, self._account
+        if not (self._mailbox.has_labels and layout.all_mail):
+            return {}
+        all_mail = next(
+            (folder for folder in store.folders.of(account) if folder.name == layout.all_mail), None
+        )
+        arrivals = {
+            id: [copy.role for copy in store.copies.of(account, id) if copy.arrival] for id in messages
+        }
+        left = store.placements.may_be_archived(account, store.accounts.get(account).looked_at)
+        gone = [id for id in left if arrivals.get(id) == [] and not store.moves.current(account, id)]
+        new_in_spam = any(Role.SPAM in roles for roles in arrivals.values())
+        if not all_mail or not (gone or new_in_spam):
+            return {}
+        try:
+            opened = self._mailbox.open(all_mail.name)
+            found = self._seek(gone, all_mail)
+        except RefusedError as error:
+            if error.passing:
+                raise
+            return {}
+        if new_in_spam and opened.uidnext:  # whatever leaves Spam from now on gets a higher UID there
+            all_mail.last_uid = opened.uidnext - 1
+            store.folders.save(all_mail)
+        return {id: Place(Role.ORDINARY, all_mail.name) for id in gone if id in found}
+
+    def _seek(self, gone: Sequence[int], all_mail: Folder) -> set[int | None]:
+        store, uids = self._store, []
+        places = {id: store.placements.get(self._account, id).place for id in gone}
+        from_spam = {id for id, place in places.items() if place and place.role is Role.SPAM}
+        for id in gone:
+            known = store.messages.get(id)
+            if known and known.message_id and not (id in from_spam and len(from_spam) > _MOST_FROM_SPAM):
+                after = all_mail.last_uid if id in from_spam else 0
+                wanted = Search(after_uid=after, undeleted=True, message_id=known.message_id)
+                uids += self._mailbox.search(wanted)[-_MOST_WITH_ONE_ID:]
+        # Anyone can give a message the Message-ID of another.
+        downloads = download_as_needed(self._mailbox, store, Role.ORDINARY, uids).found if uids else []
+        return {store.messages.find(identify(download.message.raw)) for download in downloads}
