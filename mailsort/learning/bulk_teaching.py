@@ -8,7 +8,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 
 from mailsort.learning.filter import Filter
 from mailsort.learning.order import lopsided, mixed
@@ -151,13 +151,19 @@ def _prepared(mail: Sequence[Labelled], scoring: Scoring) -> Iterator[list[_Prep
 def _prepare(chunk: Sequence[Labelled], scoring: Scoring) -> list[_Prepared]:
     method = make_method(scoring)
     messages = [(label, parse(raw)) for label, raw in chunk]
-    return [(label, message, method.tokens(message)) for label, message in messages]
+    # With its tokens, what was read of the body need not be sent back.
+    return [
+        (label, replace(message, text="", hidden_text="", links=(), attachments=()), method.tokens(message))
+        for label, message in messages
+    ]
 
 
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     gc.freeze()  # what is loaded stays, so the collector need not walk it again and again
     gc.set_threshold(50_000)
+    if hasattr(os, "nice"):
+        os.nice(5)  # the parent's share of the work cannot be divided, so it goes first
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 

@@ -4,9 +4,9 @@ import logging
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 
-from mailsort.learning.rebuilding import Rebuild, subtract
+from mailsort.learning.rebuilding import CompactCounts, Rebuild
 from mailsort.mail.message import Message
-from mailsort.scoring.method import Counts, MemoryCounts
+from mailsort.scoring.method import Counts
 from mailsort.scoring.methods import make_method
 from mailsort.settings.schema import Settings
 from mailsort.store.ledger import LedgerRow
@@ -27,7 +27,7 @@ class Model:
         self.method = make_method(settings.scoring)
         self._in_bulk = False
         self._has_turn = False
-        self._cache = MemoryCounts()
+        self._cache = CompactCounts()
         self._cache_stamp: int | None = None
 
     def study(
@@ -56,8 +56,8 @@ class Model:
         if lesson := self.store.ledger.lesson(id):
             is_cached = self._in_bulk and self.store.counts.version()[1] == self._cache_stamp
             self.store.counts.subtract(lesson, old[0])
-            if is_cached and all(lesson.tokens.values()):
-                subtract(self._cache, lesson, old[0])
+            if is_cached:
+                self._cache.subtract(lesson, old[0])
                 _, self._cache_stamp = self.store.counts.version()
         self.store.ledger.remove(id)
         return lesson is not None
@@ -126,7 +126,7 @@ class Model:
         finally:
             self._in_bulk = before
             if not before:
-                self._cache, self._cache_stamp = MemoryCounts(), None
+                self._cache, self._cache_stamp = CompactCounts(), None
 
     @contextmanager
     def reading(self) -> Iterator[Counts]:
@@ -156,5 +156,5 @@ class Model:
             return stored
         _, stamp = stored.version()
         if stamp != self._cache_stamp:
-            self._cache, self._cache_stamp = MemoryCounts(stored.everything(), stored.totals()), stamp
+            self._cache, self._cache_stamp = CompactCounts(stored.everything(), stored.totals()), stamp
         return self._cache

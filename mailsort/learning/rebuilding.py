@@ -4,7 +4,7 @@ import logging
 from collections.abc import Collection, Sequence
 
 from mailsort.mail.parse import parse
-from mailsort.scoring.method import Lesson, MemoryCounts, Method
+from mailsort.scoring.method import Lesson, MemoryCounts, Method, Tally
 from mailsort.store.ledger import LedgerRow, PackedLesson
 from mailsort.store.store import Store
 from mailsort.terms import Label
@@ -15,12 +15,38 @@ log = logging.getLogger(__name__)
 _LAST_FEW = 10
 
 
+class CompactCounts(MemoryCounts):
+    """Equal tallies are one object, which saves memory and speeds scoring. No tally is (0, 0)."""
+
+    def __init__(self, tallies: dict[str, Tally] | None = None, totals: Tally = (0, 0)) -> None:
+        super().__init__(tallies, totals)
+        self._shared: dict[Tally, Tally] = {}
+
+    def add(self, lesson: Lesson, label: Label) -> None:
+        self._change(lesson, label, 1)
+
+    def subtract(self, lesson: Lesson, label: Label) -> None:
+        self._change(lesson, label, -1)
+
+    def _change(self, lesson: Lesson, label: Label, sign: int) -> None:
+        to_spam, to_ham = (sign, 0) if label is Label.SPAM else (0, sign)
+        tallies, share = self.tallies, self._shared.setdefault
+        for token, count in lesson.tokens.items():
+            spam, ham = tallies.get(token, (0, 0))
+            tally = (spam + to_spam * count, ham + to_ham * count)
+            if tally != (0, 0):
+                tallies[token] = share(tally, tally)
+            else:
+                tallies.pop(token, None)
+        super().add(Lesson({}, sign * lesson.messages), label)
+
+
 class Rebuild:
     def __init__(self, store: Store, method: Method, leaving_out: Collection[LedgerRow] = ()) -> None:
         self._store = store
         self._method = method
         self._left_out = set(leaving_out)
-        self._counts = MemoryCounts()
+        self._counts = CompactCounts()
         self._learned: dict[LedgerRow, PackedLesson | None] = {}
         self._unsaved: list[LedgerRow] = []
         self._touched: set[str] = set()
@@ -39,8 +65,6 @@ class Rebuild:
             lesson = self._method.lesson(tokens, row.label, self._counts, quiet=row.source.quiet)
         if lesson:
             self._counts.add(lesson, row.label)
-            if not all(lesson.tokens.values()):
-                _drop_zeros(self._counts, lesson.tokens)
             self._touched.update(lesson.tokens)
         self._learned[row] = lesson and self._store.ledger.pack(lesson)
         self._unsaved.append(row)
@@ -81,7 +105,7 @@ class Rebuild:
         for row in gone:
             if packed := self._learned.pop(row):
                 lesson = self._store.ledger.unpack(packed)
-                subtract(self._counts, lesson, row.label)
+                self._counts.subtract(lesson, row.label)
                 self._touched.update(lesson.tokens)
                 self._inexact |= self._method.replays_to_unlearn
         self.learn_ledger()
@@ -101,14 +125,3 @@ def stored_tokens(store: Store, method: Method, message: int) -> Sequence[str] |
     except Exception as error:
         log.warning("Message %d could not be read (%s). It keeps its label.", message, type(error).__name__)
         return None
-
-
-def subtract(counts: MemoryCounts, lesson: Lesson, label: Label) -> None:
-    counts.add(Lesson({token: -count for token, count in lesson.tokens.items()}, -lesson.messages), label)
-    _drop_zeros(counts, lesson.tokens)
-
-
-def _drop_zeros(counts: MemoryCounts, tokens: Collection[str]) -> None:
-    for token in tokens:
-        if counts.tallies[token] == (0, 0):
-            del counts.tallies[token]
