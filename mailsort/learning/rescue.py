@@ -14,14 +14,14 @@ from mailsort.store.label_history import LabelHistory
 from mailsort.store.rescue import good_senders_named, latest_ham_log_odds
 from mailsort.terms import Marks, Reason, Role, Verdict
 
-# In log-odds of spam. Plain sorting calls a message ham from about -1.
-_LIKELY, _SURE, _SURE_OF_A_STRANGER = -4.0, -5.0, -8.0
+# In log-odds of spam. Plain sorting calls a message ham from about -2.
+_LIKELY, _SURE, _SURE_OF_A_STRANGER = -3.0, -5.0, -8.0
 # The share of its clues that may speak for spam. Spam that came by a good list has many of each kind.
-_MIXED, _MIXED_WHILE_LEARNING = 0.4, 0.2
+_FEW_SPAM_CLUES, _MANY_SPAM_CLUES = 1 / 3, 0.45
 _FEWEST_LABELS = 5
 # Where good mail is all of one kind, any fluent text leans to ham. So a stranger's mail must also get
 # this far towards the median score of the latest good mail.
-_OF_THE_USUAL, _LATEST, _ENOUGH_ANYWHERE = 0.4, 100, -25.0
+_OF_THE_USUAL, _LATEST, _ENOUGH_ANYWHERE = 0.25, 100, -25.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +48,8 @@ def rescue_to(
     fewest = max(filter.settings.learning.min_labels, _FEWEST_LABELS)
     spam, ham = filter.store.ledger.sizes()
     own = filter.judge.without_starter().score(message, account)
-    if ham < fewest or own.verdict is not Verdict.HAM:
+    # Until some spam is labelled the own counts give no verdict, though they can say that mail is familiar.
+    if ham < fewest or not (own.verdict is Verdict.HAM or own.reason is Reason.NO_EVIDENCE):
         return None
     used = [clue.probability > 0.5 for clue in explanation.clues if clue.used]
     usual = latest_ham_log_odds(filter.store.sql, account, _LATEST)
@@ -76,10 +77,10 @@ def _destination(grounds: _Grounds) -> Role | None:
         return Role.INBOX if grounds.log_odds <= _SURE else Role.UNSURE
     if grounds.log_odds > max(_OF_THE_USUAL * grounds.usual_log_odds, _ENOUGH_ANYWHERE):
         return None
-    if grounds.spam_clues > (_MIXED if grounds.knows_spam else _MIXED_WHILE_LEARNING):
+    if grounds.spam_clues > (_MANY_SPAM_CLUES if grounds.knows_spam else _FEW_SPAM_CLUES):
         return None
-    sure = grounds.log_odds <= _SURE_OF_A_STRANGER and grounds.knows_spam and not grounds.suspect
-    return Role.INBOX if sure else Role.UNSURE
+    clean = grounds.spam_clues <= _FEW_SPAM_CLUES and grounds.knows_spam and not grounds.suspect
+    return Role.INBOX if clean and grounds.log_odds <= _SURE_OF_A_STRANGER else Role.UNSURE
 
 
 def _has_good_record(filter: Filter, message: Message) -> bool:

@@ -45,7 +45,7 @@ class FilingExample:
     corrected: bool = False
 
 
-class Trial(NamedTuple):
+class FolderTrial(NamedTuple):
     """A message that one folder clearly won, on earlier mail alone."""
 
     confidence: float
@@ -172,7 +172,7 @@ class FilingExamples:
             self._account,
         )
 
-    def trials(self, folder: str | None, limit: int) -> list[Trial]:
+    def trials(self, folder: str | None, limit: int) -> list[FolderTrial]:
         """Those of a folder, or of all, whose result is known. The latest result comes first."""
         rows = self._sql.rows(
             f"""SELECT guess, confidence, corrected, basis, folders FROM filing_examples
@@ -182,7 +182,7 @@ class FilingExamples:
             *(self._account, folder, limit),
         )
         return [
-            Trial(confidence, guess in _label(*label)[1], bool(corrected))
+            FolderTrial(confidence, guess in _label(*label)[1], bool(corrected))
             for guess, confidence, corrected, *label in rows
         ]
 

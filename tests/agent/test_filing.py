@@ -289,6 +289,18 @@ def test_unfit_folders_are_refused(tmp_path, how):
         assert count(world, "moves WHERE purpose = 'file'") == 0
 
 
+def test_a_folder_that_has_just_been_shared_receives_nothing(home):
+    with home.running() as sorter:
+        sorter.cycle()
+        home.memory.folders["Lists"].readers = ["bob"]
+        raw = home.person.put(post())
+        sorter.cycle()
+        assert home.person.where(raw) == ["INBOX"]
+        home.wait(600)
+        sorter.cycle()
+    assert "can be read by others" in home.problem()
+
+
 def test_on_gmail_a_further_label_is_no_rival_and_no_correction(tmp_path):
     with filing_world(tmp_path, MemoryServer(labels=True), "[Gmail]/Spam") as world:
         world.person.create("Todo")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from mailsort.store.filing import FilingExamples, Trial
+from mailsort.store.filing import FilingExamples, FolderTrial
 
 CLEAR = 0.6
 """With less confidence than this, no folder clearly wins."""
@@ -39,12 +39,12 @@ def record_of(examples: FilingExamples, folder: str) -> Record:
     return Record(right, tried - right, sum(trial.corrected for trial in own), bar)
 
 
-def _holds(own: Sequence[Trial], everyone: Sequence[Trial], bar: float) -> bool:
+def _holds(own: Sequence[FolderTrial], everyone: Sequence[FolderTrial], bar: float) -> bool:
     (right, tried), (all_right, all_tried) = _tally(own, bar), _tally(everyone, bar)
     usual = (all_right + 1) / (all_tried + 2)
     return right >= _FEWEST_RIGHT and (right + _BORROWED * usual) / (tried + _BORROWED) >= _PRECISION
 
 
-def _tally(trials: Sequence[Trial], bar: float) -> tuple[int, int]:
+def _tally(trials: Sequence[FolderTrial], bar: float) -> tuple[int, int]:
     results = [trial.right for trial in trials if trial.confidence >= bar]
     return sum(results), len(results)
