@@ -9,7 +9,7 @@ from mailsort.learning.filter import Filter
 from mailsort.learning.senders import SenderRules
 from mailsort.mail.identity import identify
 from mailsort.mail.message import Message
-from mailsort.scoring.method import Explanation
+from mailsort.scoring.method import Explanation, Judgement
 from mailsort.store.label_history import LabelHistory
 from mailsort.store.rescue import good_senders_named, latest_ham_log_odds
 from mailsort.terms import Marks, Reason, Role, Verdict
@@ -17,7 +17,7 @@ from mailsort.terms import Marks, Reason, Role, Verdict
 # In log-odds of spam. Plain sorting calls a message ham from about -2.
 _LIKELY, _SURE, _SURE_OF_A_STRANGER = -3.0, -5.0, -8.0
 # The share of its clues that may speak for spam. Spam that came by a good list has many of each kind.
-_FEW_SPAM_CLUES, _MANY_SPAM_CLUES = 1 / 3, 0.45
+_FEW_SPAM_CLUES, _MANY_SPAM_CLUES = 1 / 3, 0.5
 _FEWEST_LABELS = 5
 # Where good mail is all of one kind, any fluent text leans to ham. So a stranger's mail must also get
 # this far towards the median score of the latest good mail.
@@ -41,7 +41,7 @@ def rescue_to(
 ) -> Role | None:
     """The Inbox for sure ham, Unsure for likely ham, and None for mail that is to stay in Spam."""
     judgement = explanation.judgement
-    if judgement.verdict is not Verdict.HAM or barred(filter.senders, message, account):
+    if not _leans_to_ham(judgement) or barred(filter.senders, message, account):
         return None
     if judgement.reason is Reason.ALLOW_LIST:  # the person's own word, but From is easily forged
         return Role.INBOX if judgement.log_odds < 0 else Role.UNSURE
@@ -49,11 +49,11 @@ def rescue_to(
     spam, ham = filter.store.ledger.sizes()
     own = filter.judge.without_starter().score(message, account)
     # Until some spam is labelled the own counts give no verdict, though they can say that mail is familiar.
-    if ham < fewest or not (own.verdict is Verdict.HAM or own.reason is Reason.NO_EVIDENCE):
+    if ham < fewest or not (_leans_to_ham(own) or own.reason is Reason.NO_EVIDENCE):
         return None
     used = [clue.probability > 0.5 for clue in explanation.clues if clue.used]
     usual = latest_ham_log_odds(filter.store.sql, account, _LATEST)
-    return _destination(
+    destination = _destination(
         _Grounds(
             log_odds=max(own.log_odds, judgement.log_odds),
             usual_log_odds=sorted(usual)[len(usual) // 2] if len(usual) >= _FEWEST_LABELS else 0.0,
@@ -63,11 +63,17 @@ def rescue_to(
             suspect=Marks.JUNK in marks or message.mixed_scripts or _borrows_a_name(filter, message),
         )
     )
+    return destination if judgement.verdict is Verdict.HAM else destination and Role.UNSURE
 
 
 def barred(senders: SenderRules, message: Message, account: str) -> bool:
     """Whether no score could bring it out. The header is enough."""
     return senders.blocked(message) or senders.fails_checks(message, account)
+
+
+def _leans_to_ham(judgement: Judgement) -> bool:
+    """Long mail often shows strong signs of both kinds, and may still be likely ham."""
+    return judgement.verdict is Verdict.HAM or judgement.reason is Reason.BOTH_BELOW_Q
 
 
 def _destination(grounds: _Grounds) -> Role | None:

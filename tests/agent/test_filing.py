@@ -1,5 +1,6 @@
 """Filing, from delivery to the folder: on the mailbox in memory, and its scenarios on Dovecot too."""
 
+import re
 import time
 from dataclasses import replace
 
@@ -16,6 +17,7 @@ from mailsort.services.filing import accept, ask_preview, filing_decision, sugge
 from mailsort.store.store import Store
 from mailsort.terms import DAY
 from tests.support import letters
+from tests.support.corpora import corpus
 from tests.support.filing_scenarios import SCENARIOS, fill, post, receipt, record, undo
 from tests.support.memory_world import MemoryWorld
 
@@ -390,3 +392,20 @@ def test_a_preview_keeps_a_record_and_moves_nothing(tmp_path):
         assert fit_targets(mailbox, layout) == ["Archive", "Lists", "Receipts"]
         [offered] = preview_filing(mailbox, world.settings, replace(account, file_into=("Lists",)), layout)
         assert offered.would_file == seen.would_file >= 5
+
+
+@pytest.mark.sweep
+def test_real_newsletters_pass_the_spam_filter_and_are_filed_from_the_first_day(tmp_path):
+    issues = [re.sub(rb"\r*\n", b"\r\n", path.read_bytes()) for _, path in corpus("newsletters")[:80]]
+    with MemoryWorld(tmp_path, file_into=["News"]) as world:
+        world.configure("learning", min_labels=20)
+        world.person.create("News")
+        for raw in issues[:60]:
+            world.person.put(raw, "News", ["\\Seen"])
+        for label, path in corpus("spamassassin")[900:1000]:
+            world.person.put(path.read_bytes(), "INBOX" if label == "ham" else "Junk", ["\\Seen"])
+        world.cycle()
+        for raw in issues[60:]:
+            world.person.put(raw)
+        world.cycle()
+        assert len(world.person.contents("News")) >= 60 + 0.85 * 20

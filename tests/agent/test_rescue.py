@@ -48,7 +48,7 @@ def test_it_asks_for_more_than_sorting_does(home):
     plain, doubted = (letters.strange(sender="new@example.com") for _ in range(2))
     plain, doubted = (raw.replace(b"\r\n\r\n", b"\r\n\r\nchoir ") for raw in (plain, doubted))
     assert home.known(home.sorted(plain)).verdict == "ham"
-    assert junked(home, doubted) == ["Junk"]
+    assert junked(home, doubted) != ["INBOX"]
 
 
 def test_a_stranger_that_another_program_calls_phishing_goes_only_to_unsure(home):

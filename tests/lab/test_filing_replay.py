@@ -60,6 +60,10 @@ def test_labels_that_follow_no_rule_earn_next_to_nothing():
     assert filing_figures(results).moved <= 10
 
 
+def test_mail_that_two_folders_share_is_not_filed():
+    assert filing_figures(replay_filing([(folder, post()) for folder in "abbaabab" * 6])).moved == 0
+
+
 def test_no_decision_looks_ahead():
     mail = [("Lists", post()) for _ in range(10)]
     assert replay_filing([*mail, *(("INBOX", post()) for _ in range(10))])[:10] == replay_filing(mail)

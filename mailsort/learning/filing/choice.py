@@ -29,6 +29,9 @@ _COST_OF_A_MISSING_TRAIT = 3.0
 # A folder with no other mail to be told from is nearest to everything. The cost ends at this many examples.
 _COST_OF_NO_RIVALS, _ENOUGH_RIVALS = 3.0, 60
 
+# A rival that has this much of the leader's share in all the evidence ties with it.
+_RIVALS_SHARE, _LEAD_IN_A_TIE = 0.4, 0.1
+
 # For each token only the latest examples count, each less than the one after it: habits change.
 _LATEST, _LATEST_UNFILED = 12, 4
 _FADING = 0.8
@@ -89,6 +92,9 @@ class Likeness:
             rivals = self._examples.count_outside(leader, self._before, _ENOUGH_RIVALS)
             scores[leader] -= _COST_OF_NO_RIVALS * (1 - rivals / _ENOUGH_RIVALS)
             scores[leader] -= _COST_OF_A_MISSING_TRAIT * self._lacks_what_is_typical(leader)
+        for rival in sorted(scores.keys() - {leader}, key=scores.__getitem__)[-1:]:
+            if scores[rival] < scores[leader] and self._fits_too(rival, leader):
+                scores[leader] = scores[rival] + _LEAD_IN_A_TIE
         odds = {name: math.exp(score) for name, score in scores.items()}
         total = sum(odds.values()) + math.exp(_HEAD_START_OF_NONE)
         best, *others = sorted(odds, key=lambda name: (-odds[name], name))
@@ -142,6 +148,16 @@ class Likeness:
             for name in self._classes[id]:
                 won[name] += vote * self._weights[id]
         return {name: weight / total for name, weight in won.items()}
+
+    def _fits_too(self, rival: str, leader: str) -> bool:
+        """Whether no evidence tells the two apart. Traits go together, so their sum overstates a lead."""
+        groups = [list(self._nearest)] + [
+            settled
+            for trait in (Trait.THREAD, Trait.LIST, Trait.SENDER)
+            for settled, _ in self._histories(trait)
+        ]
+        shares = [self._shares(dict.fromkeys(ids, 1.0), _DOUBT) for ids in groups]
+        return all(share.get(rival, 0) >= _RIVALS_SHARE * share.get(leader, 0) for share in shares)
 
     def _lacks_what_is_typical(self, folder: str) -> bool:
         """Whether the folder's nearest mail all shares a list or a domain that this message does not."""
