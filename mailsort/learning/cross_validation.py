@@ -1,4 +1,4 @@
-"""Finding the labels that the other labels speak against.
+"""LabelCheck the labels that the other labels speak against.
 
 The model's own counts are no use for this: it presses each lesson home, so false labels vouch for each
 other. Here every message counts once, and is judged without itself, its near copies and all the suspects.
@@ -24,7 +24,7 @@ FEWEST = 5
 _SUSPECT = {Label.HAM: 0.5, Label.SPAM: 0.75}
 # Good mail that looks like spam is what the model most needs to know, so ham is given up last.
 _PLAINLY_FALSE = {Label.HAM: 0.97, Label.SPAM: 0.75}
-_MAYBE_FALSE, _FAR = 0.55, 0.7
+_MAYBE_FALSE, _FAR = 0.6, 0.7
 _CAMPAIGN = 5
 # Half of all false labels lie past the other kind's median, which tells how many there are.
 _PAST_THE_MEDIAN, _FALSE_FOR_EACH = 0.97, 1.75
@@ -43,17 +43,21 @@ class Sample:
     label: Label
     slots: "array[int]"
     """Its tokens, hashed."""
+    in_body: int
+    """How many of the slots, from the first, are of the body."""
     bands: "array[int]"
 
     @classmethod
     def of(cls, tokens: Sequence[str], label: Label) -> "Sample":
-        hashes = [zlib.crc32(token.encode(errors="replace")) for token in tokens]
-        bands = _bands(number for token, number in zip(tokens, hashes, strict=True) if not from_header(token))
-        return cls(label, array("I", {number % _SLOTS for number in hashes}), array("I", bands))
+        body: set[int] = set()
+        header: set[int] = set()
+        for token in tokens:
+            (header if from_header(token) else body).add(zlib.crc32(token.encode(errors="replace")) % _SLOTS)
+        return cls(label, array("I", [*body, *(header - body)]), len(body), array("I", _bands(body)))
 
 
 @dataclass(frozen=True, slots=True)
-class Finding:
+class LabelCheck:
     distance: float
     """0 if the message is typical of its label, and 1 if it is typical of the other."""
     plain: bool
@@ -61,21 +65,22 @@ class Finding:
     doubted: bool
 
 
-def cross_validate(samples: Sequence[Sample], vouched_for: Collection[int] = ()) -> list[Finding]:
-    """A finding for each sample, or none at all. Those at the places `vouched_for` are never doubted."""
+def cross_validate(samples: Sequence[Sample], vouched_for: Collection[int] = ()) -> list[LabelCheck]:
+    """A check for each sample, or none at all. Those at the places `vouched_for` are never doubted."""
     groups = _near_copies(samples)
     believed, counts = [True] * len(samples), _HashedCounts()
     counts.add(samples, 1)
-    leanings = _leanings(samples, groups, believed, counts)
+    leanings, of_body = _leanings(samples, groups, believed, counts)
     if distances := _distances(samples, leanings):
         believed = [n in vouched_for or distances[n] < _SUSPECT[it.label] for n, it in enumerate(samples)]
     if not all(believed):
         counts.add((sample for sample, kept in zip(samples, believed, strict=True) if not kept), -1)
-        leanings = _leanings(samples, groups, believed, counts)
+        leanings, of_body = _leanings(samples, groups, believed, counts)
         distances = _distances(samples, leanings)
     if not distances:
         return []
 
+    by_body = _distances(samples, of_body) or distances
     plain: set[int] = set()
     doubted: set[int] = set()
     in_a_campaign = {n for group in groups if len(group) >= _CAMPAIGN for n in group}
@@ -83,39 +88,46 @@ def cross_validate(samples: Sequence[Sample], vouched_for: Collection[int] = ())
         own = [n for n, sample in enumerate(samples) if sample.label is label and n not in vouched_for]
         astray = [n for n in own if distances[n] > _MAYBE_FALSE and sign * leanings[n] > 0]
         astray.sort(key=distances.__getitem__, reverse=True)
-        doubted.update(astray[: int(_FALSE_FOR_EACH * sum(distances[n] >= _PAST_THE_MEDIAN for n in astray))])
+        false = int(_FALSE_FOR_EACH * sum(distances[n] >= _PAST_THE_MEDIAN for n in astray))
+        # Good mail that comes by a route that spam takes too, such as an open list, has a spammy header.
+        doubted.update(n for n in astray[:false] if by_body[n] > _MAYBE_FALSE)
         far = [n for n in astray if distances[n] >= _FAR]
         # True labels thin out with distance. Many far off with few in between are no such tail.
         apart = 4 * sum(1 - _FAR < distances[n] < _FAR for n in own) <= len(far)
         plain.update(n for n in far if apart or n in in_a_campaign or distances[n] >= _PLAINLY_FALSE[label])
-    return [Finding(distance, n in plain, n in plain or n in doubted) for n, distance in enumerate(distances)]
+    return [
+        LabelCheck(distance, n in plain, n in plain or n in doubted) for n, distance in enumerate(distances)
+    ]
 
 
 def _leanings(
     samples: Sequence[Sample], groups: list[list[int]], believed: list[bool], counts: "_HashedCounts"
-) -> list[float]:
-    """Each sample's mean log-ratio of spam to ham over its known tokens."""
+) -> tuple[list[float], list[float]]:
+    """Each sample's mean log-ratio of spam to ham: over all its known tokens, and over its body's."""
     totals = dict(counts.totals)
     if (fewest := min(totals.values())) < FEWEST:
-        return []
+        return [], []
     # By count, as if both kinds were as few as the rarer.
     of_spam, of_ham = (
         [math.log(count * fewest / totals[label] + _SMOOTHING) for count in range(totals[label] + 1)]
         for label in (Label.SPAM, Label.HAM)
     )
-    leanings = [0.0] * len(samples)
+
+    def leaning(spam: list[int], ham: list[int]) -> float:
+        log_ratio = sum(map(of_spam.__getitem__, spam)) - sum(map(of_ham.__getitem__, ham))
+        return log_ratio / max(sum(map(bool, map(or_, spam, ham))), 1)
+
+    leanings, of_body = [0.0] * len(samples), [0.0] * len(samples)
     for group in groups:
         left_out = [samples[n] for n in group if believed[n]]
         if 2 * len(left_out) > totals[samples[group[0]].label]:
             left_out = []  # it is what this kind of mail looks like
         counts.add(left_out, -1)
         for n in group:
-            spam, ham = counts.of(samples[n])
-            known = sum(map(bool, map(or_, spam, ham)))
-            log_ratio = sum(map(of_spam.__getitem__, spam)) - sum(map(of_ham.__getitem__, ham))
-            leanings[n] = log_ratio / max(known, 1)
+            (spam, ham), end = counts.of(samples[n]), samples[n].in_body
+            leanings[n], of_body[n] = leaning(spam, ham), leaning(spam[:end], ham[:end])
         counts.add(left_out, 1)
-    return leanings
+    return leanings, of_body
 
 
 def _distances(samples: Sequence[Sample], leanings: Sequence[float]) -> list[float]:

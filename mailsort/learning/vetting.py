@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 from mailsort import clock
 from mailsort.learning.contradictions import REGULAR, Contradiction
-from mailsort.learning.cross_validation import Finding, Sample, cross_validate
+from mailsort.learning.cross_validation import LabelCheck, Sample, cross_validate
 from mailsort.learning.filter import Filter
-from mailsort.learning.judge import starter_is_on
+from mailsort.learning.starter import starter_is_on
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
 from mailsort.scoring.method import MemoryCounts
@@ -41,13 +41,15 @@ class _Sketch:
 
     def pack(self) -> bytes:
         slots, bands = self.sample.slots, self.sample.bands
-        return (array("I", [self.trusted, self.day, len(bands)]) + bands + slots).tobytes()
+        return (
+            array("I", [self.trusted, self.day, self.sample.in_body, len(bands)]) + bands + slots
+        ).tobytes()
 
     @classmethod
     def unpack(cls, packed: bytes, label: Label) -> "_Sketch":
         numbers = array("I", packed)
-        trusted, day, bands = numbers[:3]
-        return cls(Sample(label, numbers[3 + bands :], numbers[3 : 3 + bands]), bool(trusted), day)
+        trusted, day, in_body, bands = numbers[:4]
+        return cls(Sample(label, numbers[4 + bands :], in_body, numbers[4 : 4 + bands]), bool(trusted), day)
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,36 +106,36 @@ def _doubts(filter: Filter, due: Mapping[int, str | None]) -> Iterator[Question]
         for n, read in enumerate(history)
         if read.labelled.label is Label.HAM and (read.sketch.trusted or read.sender in regulars)
     }
-    findings = cross_validate([read.sketch.sample for read in history], vouched_for)
+    checks = cross_validate([read.sketch.sample for read in history], vouched_for)
     ask_starter = filter.store.ledger.sizes()[0] < _ENOUGH_SPAM and starter_is_on(filter.settings)
     for n, read in enumerate(history):
-        it, finding = read.labelled, findings[n] if findings else None
+        it, check = read.labelled, checks[n] if checks else None
         if it.message not in due or n in vouched_for:
             continue
-        reason = _doubt(it.label, finding, read.sender in regulars)
+        reason = _doubt(it.label, check, read.sender in regulars)
         if (
             not reason
             and ask_starter
             and it.label is Label.HAM
             and _starter_calls_it_spam(filter, it.message)
         ):
-            reason, finding = Contradiction.SURE_SPAM, None
+            reason, check = Contradiction.SURE_SPAM, None
         if reason:
-            distance = min(finding.distance, 1) if finding else 1
+            distance = min(check.distance, 1) if check else 1
             score = distance if it.label is Label.HAM else 1 - distance
             yield Question(
                 it.message, due[it.message], it.label, it.source, it.rule, reason, score, clock.now()
             )
 
 
-def _doubt(label: Label, finding: Finding | None, regular: bool) -> Contradiction | None:
+def _doubt(label: Label, check: LabelCheck | None, regular: bool) -> Contradiction | None:
     if label is Label.HAM:
-        if finding and finding.plain:
+        if check and check.plain:
             return Contradiction.SURE_SPAM
-        return Contradiction.LIKELY_SPAM if finding and finding.doubted else None
-    if regular and (finding is None or finding.distance > _UNLIKE_SPAM):
+        return Contradiction.LIKELY_SPAM if check and check.doubted else None
+    if regular and (check is None or check.distance > _UNLIKE_SPAM):
         return Contradiction.REGULAR_SENDER
-    return Contradiction.SURE_HAM if finding and finding.doubted else None
+    return Contradiction.SURE_HAM if check and check.doubted else None
 
 
 def _starter_calls_it_spam(filter: Filter, id: int) -> bool:
