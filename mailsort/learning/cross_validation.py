@@ -31,8 +31,8 @@ _PAST_THE_MEDIAN, _FALSE_FOR_EACH = 0.97, 1.75
 # In nats a token. Medians nearer than this mean that the two kinds cannot be told apart.
 _LEAST_GAP = 0.2
 _SMOOTHING = 0.3
-# MinHash: messages that share about two thirds of their words are likely to agree on one band.
-_BANDS, _BAND_SIZE = 6, 4
+# MinHash: messages that share over half of their words are likely to agree on one band.
+_BANDS, _BAND_SIZE = 12, 4
 _SLOTS = 2**21
 
 
@@ -67,7 +67,7 @@ class LabelCheck:
 
 def cross_validate(samples: Sequence[Sample], vouched_for: Collection[int] = ()) -> list[LabelCheck]:
     """A check for each sample, or none at all. Those at the places `vouched_for` are never doubted."""
-    groups = _near_copies(samples)
+    groups = _near_copies(samples, vouched_for)
     believed, counts = [True] * len(samples), _HashedCounts()
     counts.add(samples, 1)
     leanings, of_body = _leanings(samples, groups, believed, counts)
@@ -170,7 +170,7 @@ def _bands(hashes: Iterable[int]) -> list[int]:
     return [zlib.crc32(array("I", band)) for band in bands if band.count(0) <= _BAND_SIZE // 2]
 
 
-def _near_copies(samples: Sequence[Sample]) -> list[list[int]]:
+def _near_copies(samples: Sequence[Sample], alone: Collection[int]) -> list[list[int]]:
     """Groups of samples with one label, linked by having much the same text."""
     parents = list(range(len(samples)))
 
@@ -181,7 +181,7 @@ def _near_copies(samples: Sequence[Sample]) -> list[list[int]]:
 
     firsts: dict[tuple[Label, int], int] = {}
     for n, sample in enumerate(samples):
-        for band in sample.bands:
+        for band in () if n in alone else sample.bands:
             parents[root(n)] = root(firsts.setdefault((sample.label, band), n))
     groups: defaultdict[int, list[int]] = defaultdict(list)
     for n in range(len(samples)):

@@ -32,24 +32,26 @@ class _Sketch:
     """What vetting needs of a message. A first run stores it, to spare reading the message again."""
 
     sample: Sample
-    trusted: bool
+    personal: bool
+    """It is from a trusted sender, or a reply in a thread, which spam seldom is."""
     day: int
 
     @classmethod
     def of(cls, message: Message, tokens: Sequence[str], label: Label, trusted: bool) -> "_Sketch":
-        return cls(Sample.of(tokens, label), trusted, int((message.received_at or 0) // DAY))
+        personal = trusted or bool(message.header("In-Reply-To") or message.header("References"))
+        return cls(Sample.of(tokens, label), personal, int((message.received_at or 0) // DAY))
 
     def pack(self) -> bytes:
         slots, bands = self.sample.slots, self.sample.bands
         return (
-            array("I", [self.trusted, self.day, self.sample.in_body, len(bands)]) + bands + slots
+            array("I", [self.personal, self.day, self.sample.in_body, len(bands)]) + bands + slots
         ).tobytes()
 
     @classmethod
     def unpack(cls, packed: bytes, label: Label) -> "_Sketch":
         numbers = array("I", packed)
-        trusted, day, in_body, bands = numbers[:4]
-        return cls(Sample(label, numbers[4 + bands :], in_body, numbers[4 : 4 + bands]), bool(trusted), day)
+        personal, day, in_body, bands = numbers[:4]
+        return cls(Sample(label, numbers[4 + bands :], in_body, numbers[4 : 4 + bands]), bool(personal), day)
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,7 +106,7 @@ def _doubts(filter: Filter, due: Mapping[int, str | None]) -> Iterator[Question]
     vouched_for = {
         n
         for n, read in enumerate(history)
-        if read.labelled.label is Label.HAM and (read.sketch.trusted or read.sender in regulars)
+        if read.labelled.label is Label.HAM and (read.sketch.personal or read.sender in regulars)
     }
     checks = cross_validate([read.sketch.sample for read in history], vouched_for)
     ask_starter = filter.store.ledger.sizes()[0] < _ENOUGH_SPAM and starter_is_on(filter.settings)

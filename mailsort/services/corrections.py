@@ -40,8 +40,12 @@ def mark(filter: Filter, message: int, label: Label) -> Correction:
         target = None
         if where and not (label is Label.HAM and where.place is Role.ORDINARY):
             target = Role.SPAM if label is Label.SPAM else Role.INBOX
+            last, folder = store.moves.last(message), None
+            comes_back = label is Label.HAM and where.place is not Role.INBOX
+            if comes_back and last and last.purpose is Purpose.SORT and last.source is Role.ORDINARY:
+                target, folder = Role.ORDINARY, last.source_folder  # a watched folder
             # Asked even if it is there already, since a move of the agent's may be under way.
-            store.moves.ask(where.account, message, Purpose.CORRECTION, target)
+            store.moves.ask(where.account, message, Purpose.CORRECTION, target, folder)
         moving_to = target if where and where.place is not target else None
         return Correction(message, label, moving_to, before, where, rule)
 

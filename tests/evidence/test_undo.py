@@ -1,10 +1,11 @@
-"""Undoing a move that did not start in the Inbox."""
+"""Reversing a move that did not start in the Inbox."""
 
 import pytest
 
 from mailsort.learning.filter import Filter
-from mailsort.services.corrections import undo_sort
+from mailsort.services.corrections import mark, undo_sort
 from mailsort.store.store import Store
+from mailsort.terms import Label
 from tests.support import letters
 from tests.support.memory_world import MemoryWorld
 
@@ -34,3 +35,14 @@ def test_mail_goes_back_where_it_was_and_teaches_nothing(tmp_path, account, writ
         world.cycle()
         world.cycle()
         assert (world.person.where(raw), world.label(raw)) == ([origin], None)
+
+
+def test_mail_marked_as_ham_goes_back_to_its_watched_folder(tmp_path):
+    with MemoryWorld(tmp_path, watch_folders=["Lists"]) as world:
+        world.person.create("Lists")
+        raw = world.trained().person.put(letters.spam(), "Lists")
+        world.cycle()
+        with Store.open(world.database) as store:
+            mark(Filter(store, world.settings), world.known(raw).id, Label.HAM)
+        world.cycle()
+        assert (world.person.where(raw), world.label(raw)) == (["Lists"], "ham marked")

@@ -57,6 +57,13 @@ def test_a_newsletter_that_was_kept_for_weeks_stays_ham(novice):
     assert vet_history(novice.filter) == 0
 
 
+def test_a_thread_on_a_list_that_spam_also_uses_stays_ham(novice):
+    thread = varied("talk", 8, CAMPAIGN)
+    thread[2:] = [b"In-Reply-To: <first@example.net>\r\n" + raw for raw in thread[2:]]
+    first_run(novice, varied("ham", 40) + thread, varied("spam", 40) + varied("spam", 3, CAMPAIGN))
+    assert vet_history(novice.filter) == 0
+
+
 def test_too_little_history_is_taken_as_it_is(novice):
     first_run(novice, [letters.ham(), letters.ham(), letters.spam()], [letters.spam(), letters.spam()])
     assert vet_history(novice.filter) == 0
