@@ -1,4 +1,4 @@
-"""Every benchmark but the soak, even if one fails: python -m bench INDEX"""
+"""Every benchmark of speed but the soak, even if one fails: python -m bench INDEX"""
 
 import subprocess
 import sys

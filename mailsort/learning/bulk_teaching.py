@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
 from dataclasses import astuple, dataclass, replace
+from typing import NamedTuple
 
 from mailsort.learning.filter import Filter
 from mailsort.learning.order import lopsided, mixed
@@ -21,10 +22,10 @@ from mailsort.scoring.methods import make_method
 from mailsort.settings.scoring import Scoring
 from mailsort.store.ledger import LedgerRow
 from mailsort.store.lock import agent_is_running
+from mailsort.store.sql import deflate
 from mailsort.terms import Label, Source
 
 Labelled = tuple[Label, bytes]
-_Prepared = tuple[Label, Message, Sequence[str]]
 
 # So much mail is held at a time, to be mixed before it is learned: mixing afterwards means learning twice.
 _WINDOW_BYTES = 128 * 2**20
@@ -34,6 +35,16 @@ _MANY = 400
 _MAX_WORKERS = 4
 # Longer than other jobs' turns, since each commit writes pages from all over the counts.
 _TURN_SECONDS = 0.1
+
+
+class _Prepared(NamedTuple):
+    """All the work on a message that another process can do."""
+
+    label: Label
+    message: Message
+    tokens: Sequence[str]
+    identity: str
+    deflated: bytes
 
 
 @dataclass
@@ -74,8 +85,9 @@ def _teach_one_by_one(filter: Filter, mail: Sequence[Labelled]) -> Iterator[list
     """Yields the labels given, a chunk at a time, with None for a message that is unchanged."""
 
     def teach(item: _Prepared) -> Label | None:
-        label, message, tokens = item
-        return label if filter.teacher.learn(message, label, Source.TRAINED, tokens=tokens) else None
+        id = _remember(filter, item)
+        changed = filter.teacher.relabel(id, item.label, Source.TRAINED, item.message, tokens=item.tokens)
+        return item.label if changed else None
 
     with filter.model.bulk(wanted=len(mail) >= _MANY):
         for chunk in _prepared(mail, filter.settings.scoring):
@@ -87,18 +99,24 @@ def _teach_by_rebuilding(filter: Filter, mail: Sequence[Labelled]) -> Iterator[l
     store, rebuild = filter.store, Rebuild(filter.store, filter.method)
 
     def label(item: _Prepared) -> LedgerRow | None:
-        return filter.teacher.label_only(item[1], item[0], Source.TRAINED)
+        return filter.teacher.label_only(_remember(filter, item), item.label, Source.TRAINED)
 
     with filter.model.turn_to_rebuild():
         rebuild.learn_ledger()
         store.counts.mark_outdated()  # so that the rebuild is still owed after a kill
         for chunk in _prepared(mail, filter.settings.scoring):
             rows = store.sql.in_turns(chunk, label, seconds=_TURN_SECONDS)
-            for row, (_, _, tokens) in zip(rows, chunk, strict=True):
+            for row, item in zip(rows, chunk, strict=True):
                 if row:
-                    rebuild.learn(row, tokens)
+                    rebuild.learn(row, item.tokens)
             yield [row.label if row else None for row in rows]
         rebuild.beside()
+
+
+def _remember(filter: Filter, item: _Prepared) -> int:
+    id = filter.store.messages.remember(item.message, item.identity)
+    filter.store.messages.keep_text(id, item.message.raw, item.deflated)
+    return id
 
 
 def _news(filter: Filter, mail: Iterable[Labelled], taught: TrainingTally) -> Iterator[Labelled]:
@@ -151,11 +169,16 @@ def _prepared(mail: Sequence[Labelled], scoring: Scoring) -> Iterator[list[_Prep
 def _prepare(chunk: Sequence[Labelled], scoring: Scoring) -> list[_Prepared]:
     method = make_method(scoring)
     messages = [(label, parse(raw)) for label, raw in chunk]
-    # With its tokens, what was read of the body need not be sent back.
+    tokens = [method.tokens(message) for _, message in messages]
     return [
-        (label, replace(message, text="", hidden_text="", links=(), attachments=()), method.tokens(message))
-        for label, message in messages
+        _Prepared(label, _without_body(message), its_tokens, identify(message.raw), deflate(message.raw))
+        for (label, message), its_tokens in zip(messages, tokens, strict=True)
     ]
+
+
+def _without_body(message: Message) -> Message:
+    """Its tokens are made, so what was read of the body need not be sent back."""
+    return replace(message, text="", hidden_text="", links=(), attachments=())
 
 
 def _start_worker() -> None:

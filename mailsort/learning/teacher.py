@@ -17,14 +17,7 @@ class Teacher:
         self._store = model.store
         self._method = model.method
 
-    def learn(
-        self,
-        message: Message,
-        label: Label | None,
-        source: Source,
-        rule: str | None = None,
-        tokens: Sequence[str] | None = None,
-    ) -> bool:
+    def learn(self, message: Message, label: Label | None, source: Source, rule: str | None = None) -> bool:
         """Give the message this label, or none. Returns whether that changed anything."""
         with self._teaching():
             if label is None:
@@ -32,7 +25,7 @@ class Teacher:
                 return known is not None and self._relabel(known, None, source, message, rule)
             id = self._store.messages.remember(message)
             self._store.messages.keep_text(id, message.raw)
-            return self._relabel(id, label, source, message, rule, tokens)
+            return self._relabel(id, label, source, message, rule)
 
     def relabel(
         self,
@@ -69,10 +62,8 @@ class Teacher:
             messages.add_event(id, f"labelled {label} ({grounds}); {outcome}")
         return True
 
-    def label_only(self, message: Message, label: Label, source: Source) -> LedgerRow | None:
-        """`learn`, in a transaction, for a caller whose rebuild will do the counting."""
-        id = self._store.messages.remember(message)
-        self._store.messages.keep_text(id, message.raw)
+    def label_only(self, id: int, label: Label, source: Source) -> LedgerRow | None:
+        """`relabel`, in a transaction, for a caller whose rebuild will do the counting."""
         if not self._make_way(id, label, source):
             return None
         self._store.messages.add_event(id, f"labelled {label} ({source})")

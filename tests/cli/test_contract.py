@@ -58,7 +58,10 @@ def test_training_again_changes_nothing_and_the_log_shows_the_labels(trained, tm
     before = trained("explain", "new.eml", "--json").stdout
     (tmp_path / "index").write_text("ham ham/0.eml\nspam ham/0.eml\n")
     again = trained("train", "--ham", "ham", "--spam", "spam.mbox", "--index", "index", "--json")
-    assert again.json() == [{"ham": 0, "spam": 0, "unchanged": 17, "conflicting": 1}]
+    assert (
+        again.json()[0].items()
+        >= {"ham": 0, "spam": 0, "unchanged": 17, "conflicting": 1, "read": 18}.items()
+    )
     assert trained("explain", "new.eml", "--json").stdout == before
     lines = trained("log", "--json").json()
     assert [line["id"] for line in lines] == list(range(16, 0, -1))
@@ -76,7 +79,9 @@ def test_h_and_s_can_be_recomputed_from_explain_and_all_ways_in_agree(trained):
         y = why["parameters"][esf]
         expected = math.log(gammaincc(len(used) * y, -y * sum(map(math.log, values))))
         assert why[name] == pytest.approx(expected, abs=1e-9)
-    assert line == {key: why[key] for key in ("path", "verdict", "reason", "score", "log_h", "log_s")}
+    assert line == {
+        key: why[key] for key in ("path", "verdict", "reason", "score", "log_h", "log_s", "by_starter")
+    }
     with mailsort.Classifier() as classifier:
         assert classifier.classify(Path("new.eml").read_bytes()).log_s == line["log_s"]
 
