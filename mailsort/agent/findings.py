@@ -2,23 +2,26 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 
 from mailsort import clock
 from mailsort.agent.gmail import GmailArchive
 from mailsort.agent.intake import download_texts
 from mailsort.agent.planner.arrivals import dragged_out_of_spam
-from mailsort.agent.planner.case import Findings
+from mailsort.agent.planner.case import Findings, handled
 from mailsort.agent.planner.rules import name_of
+from mailsort.agent.unseen_moves import moved_unseen, numbers_in_a_row
 from mailsort.imap.folders import Layout
 from mailsort.imap.mailbox import Mailbox, Search
 from mailsort.imap.refusals import RefusedError
 from mailsort.learning.filter import Filter
+from mailsort.mail.parse import parse
 from mailsort.settings.schema import Account
 from mailsort.store.copies import Arrival, Copy
 from mailsort.store.folders import Folder
-from mailsort.terms import DAY, Marks, Place, Role, Source
+from mailsort.terms import DAY, Place, Role, Source, Verdict
 
 log = logging.getLogger(__name__)
 
@@ -27,27 +30,6 @@ _CLEARED_AT_LEAST = 20
 _SAMPLE, _SAMPLE_DAYS = 20, 7
 _SPAMMY, _HAMMY = 0.9, 0.5
 _JUNK_LIKE_AT_LEAST, _FULL_AT_LEAST = 3, 5
-
-
-def moved_unseen(arrivals: Sequence[Copy], missed: int, *, watching: bool) -> list[Copy]:
-    """Which of a folder's new messages may be the `missed` ones that came and went in other folders."""
-    if not missed:
-        return []
-    suspects = [copy for copy in arrivals if _was_elsewhere(copy)]
-    others = [copy for copy in arrivals if copy not in suspects]
-    unexplained = missed - len(suspects)
-    marked = [copy for copy in others if copy.marks & (Marks.SEEN | Marks.JUNK | Marks.NOT_JUNK)]
-    if not watching and any(copy.saved_at is not None for copy in others):
-        return suspects  # the server has said that the others were delivered here
-    # Over a long absence much is missed that was only deleted, so the numbers must then match.
-    fits: Callable[[int], bool] = (lambda n: n <= unexplained) if watching else (lambda n: n == unexplained)
-    return suspects + next((group for group in (others, marked) if fits(len(group))), [])
-
-
-def _was_elsewhere(copy: Copy) -> bool:
-    saved_later = copy.saved_at is not None and copy.saved_at - copy.received_at > 1
-    out_of_order = copy.follows_at - copy.received_at > 1
-    return saved_later or out_of_order or copy.uploaded or Marks.SORTED in copy.marks
 
 
 class Finder:
@@ -63,20 +45,29 @@ class Finder:
         """`watching` says that the last look was only moments ago."""
         store = self._store
         folders = {folder.id: folder for folder in store.folders.of(self._name)}
-        new: defaultdict[int, list[Copy]] = defaultdict(list)
+        new: defaultdict[int, dict[Copy, int]] = defaultdict(dict)
         filed: list[tuple[Place, Copy]] = []
         for message in messages:
             place = store.placements.get(self._name, message).place
             for copy in store.copies.of(self._name, message):
                 if place is None and copy.arrival is Arrival.NEW and copy.live:
-                    new[copy.folder].append(copy)
+                    new[copy.folder][copy] = message
                 elif place and copy.arrival and copy.role is Role.ORDINARY:
                     filed.append((place, copy))
-        missed = sum(folder.missed for folder in folders.values())
+        missed = {
+            id: folder.missed
+            for id, folder in folders.items()
+            if folder.missed and numbers_in_a_row(store.copies.uids(id))
+        }
         unseen = [
             copy
             for id, copies in new.items()
-            for copy in moved_unseen(copies, missed - folders[id].missed, watching=watching)
+            for copy in moved_unseen(
+                list(copies),
+                sum(missed.values()) - missed.get(id, 0),
+                partial(self._would_move, copies),
+                watching=watching,
+            )
         ]
         kept_in = {*layout.archives, *layout.watched, *map(layout.resolve, self._account.file_into)}
         targets = {copy.folder for _, copy in filed if copy.folder_name not in kept_in}
@@ -91,8 +82,18 @@ class Finder:
             full_of_spam=frozenset(
                 id for id, (spammy, hammy) in records.items() if spammy >= max(_FULL_AT_LEAST, 4 * hammy)
             ),
+            unproven=frozenset(id for id, (spammy, hammy) in records.items() if spammy and not hammy),
             archived=self._archive.find(messages, layout),
         )
+
+    def _would_move(self, messages: Mapping[Copy, int], copy: Copy) -> bool:
+        raw = self._store.messages.text(messages[copy])
+        if raw is None or handled([copy]):
+            return False
+        with suppress(Exception):  # that is reported when it is scored for good
+            is_ham = self._filter.judge.score(parse(raw), self._name).verdict is Verdict.HAM
+            return is_ham == (copy.role is Role.SPAM)
+        return False
 
     def _spam_was_cleared(self, cleared: int) -> bool:
         if cleared < _CLEARED_AT_LEAST or cleared < 9 * self._store.copies.count_in_spam(self._name):

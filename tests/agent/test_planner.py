@@ -5,15 +5,15 @@ from pathlib import Path
 
 import pytest
 
-from mailsort.agent.findings import moved_unseen
 from mailsort.agent.planner import arrivals, first_sight, left_alone, own_moves, plan
 from mailsort.agent.planner.actions import Advance, Ask, Rescue, Score, Send, Stall, Teach
 from mailsort.agent.planner.case import Case, Findings, Situation
 from mailsort.agent.planner.rules import name_of
+from mailsort.agent.unseen_moves import moved_unseen, numbers_in_a_row
 from mailsort.store.copies import Arrival, Copy
 from mailsort.store.moves import Move, MoveState, Purpose
 from mailsort.store.placements import Placement
-from mailsort.terms import DAY, Marks, Place, Role
+from mailsort.terms import DAY, Label, Marks, Place, Role
 
 NOW = 100 * DAY
 FOLDERS = {
@@ -70,12 +70,12 @@ def found(**findings):
 ORIGINAL = at("INBOX", leaving=True)
 HELD = {"arrival": Arrival.HELD, "found_at": NOW - 600}
 JUNK_LIKE = found(junk_like={IDS["Work"]})
-MISSED_IN_SPAM = found(missed_in={place("Junk")})
+ROUND_TRIP = found(missed_in={place("Junk"), place("INBOX")})
 RESCUE_IN_DOUBT = found(missed_in={place("INBOX")}) | {"rescues": True}
 ROWS = [
     ("seen-only-as-deleted", unknown(at("Junk", marks=Marks.DELETED), new("INBOX")), {}, ""),
     ("there-all-along", unknown(new("INBOX", arrival=Arrival.REFOUND)), {}, ""),
-    ("back-from-another-mailsort", unknown(new("INBOX", marks=SORTED)), MISSED_IN_SPAM, "left, ham dragged"),
+    ("back-from-another-mailsort", unknown(new("INBOX", marks=SORTED)), ROUND_TRIP, "left, ham dragged"),
     ("sorted-by-another-mailsort", unknown(new("INBOX", marks=SORTED)), {}, "left"),
     ("found-in-spam", unknown(new("Junk")), RESCUE_IN_DOUBT, "left, spam found-in-spam"),
     ("found-in-spam", unknown(new("Junk", saved_at=NOW)), RESCUE_IN_DOUBT, "rescue"),
@@ -126,6 +126,19 @@ ROWS = [
     ("dragged-to-unsure", known("Junk", new("Unsure")), {}, "None dragged"),
     ("put-in-a-junk-like-folder", known("Unsure", new("Work")), JUNK_LIKE, "ask"),
     ("put-in-a-junk-like-folder", known("Junk", new("Work")), found(full_of_spam={IDS["Work"]}), "ask"),
+    ("put-in-a-junk-like-folder", known("Unsure", new("Work")), found(unproven={IDS["Work"]}), "ask"),
+    (
+        "dragged-out-of-unsure",
+        known("Unsure", new("Work", marks=SEEN)),
+        found(unproven={IDS["Work"]}),
+        "ham dragged",
+    ),
+    (
+        "moved-by-another-mailsort",
+        replace(known("Junk", new("INBOX", marks=SORTED)), label=Label.SPAM),
+        {},
+        "withdraw",
+    ),
     ("dragged-out-of-spam", known("Junk", new("Work")), JUNK_LIKE, "ham dragged"),
     ("dragged-out-of-spam", known("Junk", at("Junk"), new("INBOX", uploaded=True)), {}, "ham dragged"),
     (
@@ -213,8 +226,22 @@ def test_the_manual_names_the_rules_for_what_the_person_does():
 
 
 @pytest.mark.parametrize(
-    ("missed", "watching", "suspects"), [(0, True, []), (1, True, [0]), (3, True, [0, 1, 2]), (9, False, [0])]
+    ("saved_after", "missed", "watching", "suspects"),
+    [
+        ((60, 0, 0), 0, True, []),
+        ((60, 0, 0), 1, True, [0]),
+        ((60, 0, 0), 2, True, [0, 1]),
+        ((60, 0, 0), 9, False, [0]),
+        ((60, 60, 60), 1, False, []),  # a phone has opened a Maildir
+        (None, 1, False, []),
+        (None, 2, False, [0, 1]),
+    ],
 )
-def test_mail_that_came_and_went_is_sought_among_the_new(missed, watching, suspects):
-    mail = [new("INBOX", uid=0, saved_at=NOW + 60), new("INBOX", uid=1), new("INBOX", uid=2)]
-    assert [copy.uid for copy in moved_unseen(mail, missed, watching=watching)] == suspects
+def test_mail_that_came_and_went_is_sought_among_the_new(saved_after, missed, watching, suspects):
+    mail = [new("INBOX", uid=n, saved_at=saved_after and NOW + saved_after[n]) for n in range(3)]
+    found = moved_unseen(mail, missed, lambda copy: copy.uid < 2, watching=watching)
+    assert [copy.uid for copy in found] == suspects
+
+
+def test_gaps_mean_nothing_where_all_folders_share_one_numbering():
+    assert numbers_in_a_row([*range(1, 20), 25, 26]) and not numbers_in_a_row(range(1, 90, 3))

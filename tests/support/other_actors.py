@@ -44,6 +44,7 @@ def spam_dragged_to_a_junk_folder_of_any_name_is_no_ham(world):
     yield
     assert [person.where(raw) for raw in mail] == [["Unsure"]] * 5
     person.drag(mail[0], "Unsure", "Quarantine")
+    person.flag(mail[1], "Unsure", "\\Seen")
     person.drag(mail[1], "Unsure", "Pfui")
     yield
     assert (world.label(mail[0]), world.label(mail[1])) == (None, "ham dragged")

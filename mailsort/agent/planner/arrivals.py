@@ -51,11 +51,12 @@ def moved_by_another_mailsort(case: Case, situation: Situation) -> Actions:
     # The keyword is our own if we were about to move it somewhere else.
     if not _gained_keyword(case) or (move and move.sent_at and not move.destination.includes(copy.place)):
         return None
-    return [
+    noted: list[Action] = [
         Accept(case.arrivals),
         Put(copy.place, f"moved to {copy.place} by another mailsort"),
         NoteSorted(),
     ]
+    return noted + (_doubt_spam(case) if case.label is Label.SPAM and not case.stated else [])
 
 
 def spam_cleared_out(case: Case, situation: Situation) -> Actions:
@@ -128,10 +129,12 @@ def dragged_to_unsure(case: Case, situation: Situation) -> Actions:
 
 def put_in_a_junk_like_folder(case: Case, situation: Situation) -> Actions:
     """People rarely drag from Spam to a second junk folder, so that takes more to believe."""
-    findings = situation.findings
-    if _copy(case).folder not in (
-        findings.full_of_spam if case.place.role is Role.SPAM else findings.junk_like
-    ):
+    findings, copy = situation.findings, _copy(case)
+    doubted = findings.full_of_spam if case.place.role is Role.SPAM else findings.junk_like
+    junked_unread = (
+        case.place.role is Role.UNSURE and not handled([copy]) and copy.folder in findings.unproven
+    )
+    if copy.folder not in doubted and not junked_unread:
         return None
     return [
         *_moved(case),

@@ -57,6 +57,8 @@ class Findings:
     """Ordinary folders that hold mostly what looks like spam."""
     full_of_spam: frozenset[int] = frozenset()
     """Those of them that hold hardly anything else."""
+    unproven: frozenset[int] = frozenset()
+    """Ordinary folders that hold some of that, and no good mail."""
     archived: Mapping[int, Place] = field(default_factory=dict)
     """On Gmail, the messages that have lost their label and are still in All Mail."""
 

@@ -38,7 +38,8 @@ def back_from_another_mailsort(case: Case, situation: Situation) -> Actions:
     """Another mailsort took it out of the Inbox, and the person has brought it back."""
     copy = _copy(case)
     # With no sign that it has been away, the other mailsort is only about to move it.
-    been_away = _came_late(copy, situation) or _missed_in(situation, Role.SPAM, Role.UNSURE)
+    gaps = _missed_in(situation, Role.SPAM, Role.UNSURE) and _missed_in(situation, Role.INBOX, Role.ORDINARY)
+    been_away = gaps or _came_late(copy, situation)
     if copy.role is not Role.INBOX or not has_keyword(case.arrivals) or not been_away:
         return None
     # What another mailsort rescues from Spam looks the same, and a rescue is not a label.
