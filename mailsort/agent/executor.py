@@ -22,6 +22,7 @@ from mailsort.scoring.method import Explanation
 from mailsort.store.copies import Arrival
 from mailsort.store.messages import KnownMessage
 from mailsort.store.moves import Purpose
+from mailsort.store.questions import Questions
 from mailsort.terms import DAY, Label, Marks, Place, Reason, Role, Source, Verdict
 
 log = logging.getLogger(__name__)
@@ -73,6 +74,7 @@ class Executor:
         self._filter = filter
         self._store = filter.store
         self._lessons = Lessons(filter)
+        self._questions = Questions(filter.store.sql)
         self._filing = filing
         self._account = account
 
@@ -130,6 +132,7 @@ class Executor:
     def _case(self, message: int) -> Case:
         store = self._store
         labelled, last = store.ledger.label(message), store.moves.last(message)
+        question = None if labelled else self._questions.get(message)
         return Case(
             message,
             store.placements.get(self._account, message),
@@ -137,6 +140,7 @@ class Executor:
             last and store.moves.current(self._account, message),
             labelled and labelled[0],
             stated=labelled is not None and not labelled[1].quiet,
+            asked_by=question.rule if question else None,
             rescued=last is not None and last.purpose is Purpose.RESCUE,
         )
 
@@ -168,7 +172,7 @@ class Executor:
                 store.moves.set_state(case.move, state)
                 store.copies.mark_leaving(case.copies, False)
                 store.copies.mark_leaving(originals)
-                if has_keyword(case.copies):
+                if case.move.sent_at and has_keyword(case.copies):  # otherwise it is another mailsort's
                     store.placements.note_keyword(account, message)
             case actions.Stall(problem):
                 assert case.move

@@ -28,6 +28,7 @@ log = logging.getLogger(__name__)
 # Fewer than this may well be rescued together.
 _CLEARED_AT_LEAST = 20
 _SAMPLE, _SAMPLE_DAYS = 20, 7
+_SAME_MOMENT = 2
 _SPAMMY, _HAMMY = 0.9, 0.5
 _JUNK_LIKE_AT_LEAST, _FULL_AT_LEAST = 3, 5
 
@@ -65,8 +66,7 @@ class Finder:
             for copy in moved_unseen(
                 list(copies),
                 sum(missed.values()) - missed.get(id, 0),
-                partial(self._would_move, copies),
-                watching=watching,
+                partial(self._is_at_stake, copies, watching),
             )
         ]
         kept_in = {*layout.archives, *layout.watched, *map(layout.resolve, self._account.file_into)}
@@ -86,12 +86,18 @@ class Finder:
             archived=self._archive.find(messages, layout),
         )
 
-    def _would_move(self, messages: Mapping[Copy, int], copy: Copy) -> bool:
+    def _is_at_stake(self, messages: Mapping[Copy, int], watching: bool, copy: Copy) -> bool:
+        """Whether we might move it, and cannot be sure that it was delivered where it is."""
         raw = self._store.messages.text(messages[copy])
         if raw is None or handled([copy]):
             return False
         with suppress(Exception):  # that is reported when it is scored for good
-            is_ham = self._filter.judge.score(parse(raw), self._name).verdict is Verdict.HAM
+            message = parse(raw)
+            # After a long absence much is missed that was only deleted, so the dates are believed.
+            moments = (copy.saved_at or 0, message.delivered_at or 0)
+            if not watching and all(abs(moment - copy.received_at) <= _SAME_MOMENT for moment in moments):
+                return False
+            is_ham = self._filter.judge.score(message, self._name).verdict is Verdict.HAM
             return is_ham == (copy.role is Role.SPAM)
         return False
 

@@ -45,7 +45,8 @@ class GmailArchive:
             if error.passing:
                 raise
             return {}
-        if new_in_spam and opened.uidnext:  # whatever leaves Spam from now on gets a higher UID there
+        # Whatever leaves Spam from now on gets a higher UID there.
+        if new_in_spam and opened.uidnext and arrivals.keys() >= set(left):
             all_mail.last_uid = opened.uidnext - 1
             store.folders.save(all_mail)
         return {id: Place(Role.ORDINARY, all_mail.name) for id in gone if id in found}

@@ -15,10 +15,8 @@ def numbers_in_a_row(uids: Sequence[int]) -> bool:
     return len(steps) < _PAIRS_AT_LEAST or 3 * steps.count(1) >= len(steps)
 
 
-def moved_unseen(
-    arrivals: Sequence[Copy], missed: int, would_move: Callable[[Copy], bool], *, watching: bool
-) -> list[Copy]:
-    """Those of a folder's new messages that may be the `missed` ones. `watching`: after only moments."""
+def moved_unseen(arrivals: Sequence[Copy], missed: int, is_at_stake: Callable[[Copy], bool]) -> list[Copy]:
+    """Those of a folder's new messages that may be the `missed` ones."""
     if not missed:
         return []
     saved_later = [copy for copy in arrivals if (copy.saved_at or 0) - copy.received_at > 1]
@@ -26,10 +24,10 @@ def moved_unseen(
     dates_tell = len(saved_later) <= missed and all(copy.saved_at for copy in arrivals)
     suspects = [copy for copy in arrivals if _was_elsewhere(copy) or (dates_tell and copy in saved_later)]
     unexplained = missed - len(suspects)
-    if unexplained <= 0 or (dates_tell and not watching):
+    if unexplained <= 0:
         return suspects
     # What is left is a guess. When all that is at stake could be the person's doing, all of it is left.
-    at_stake = [copy for copy in arrivals if copy not in suspects and would_move(copy)]
+    at_stake = [copy for copy in arrivals if copy not in suspects and is_at_stake(copy)]
     marked = [copy for copy in at_stake if copy.marks & (Marks.JUNK | Marks.NOT_JUNK)]
     return suspects + next((group for group in (at_stake, marked) if len(group) <= unexplained), [])
 

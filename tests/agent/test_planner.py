@@ -102,7 +102,12 @@ ROWS = [
     ("new-mail", unknown(new("INBOX", marks=SEEN)), {}, "left"),
     ("new-mail", unknown(new("INBOX")), {"hold": "sorting is paused"}, "left"),
     ("back-from-another-mailsort", known("INBOX", new("INBOX", marks=SORTED)), {}, "ham dragged"),
-    ("dragged-back-to-spam", known("Junk", new("Junk"), left_at=LONG_AGO), {}, "spam dragged"),
+    (
+        "dragged-back-to-spam",
+        replace(known("Junk", new("Junk")), asked_by="delivered-again"),
+        {},
+        "spam dragged",
+    ),
     ("back-in-its-place", known("Junk", new("Junk")), {}, ""),
     ("moved-by-another-mailsort", known("INBOX", new("Junk", marks=SORTED)), {}, ""),
     ("spam-cleared-out", known("Junk", new("Work")), found(spam_cleared=True), ""),
@@ -226,20 +231,19 @@ def test_the_manual_names_the_rules_for_what_the_person_does():
 
 
 @pytest.mark.parametrize(
-    ("saved_after", "missed", "watching", "suspects"),
+    ("saved_after", "missed", "suspects"),
     [
-        ((60, 0, 0), 0, True, []),
-        ((60, 0, 0), 1, True, [0]),
-        ((60, 0, 0), 2, True, [0, 1]),
-        ((60, 0, 0), 9, False, [0]),
-        ((60, 60, 60), 1, False, []),  # a phone has opened a Maildir
-        (None, 1, False, []),
-        (None, 2, False, [0, 1]),
+        ((60, 0, 0), 0, []),
+        ((60, 0, 0), 1, [0]),
+        ((60, 0, 0), 2, [0, 1]),
+        ((60, 60, 60), 1, []),  # a phone has opened a Maildir
+        (None, 1, []),
+        (None, 2, [0, 1]),
     ],
 )
-def test_mail_that_came_and_went_is_sought_among_the_new(saved_after, missed, watching, suspects):
+def test_mail_that_came_and_went_is_sought_among_the_new(saved_after, missed, suspects):
     mail = [new("INBOX", uid=n, saved_at=saved_after and NOW + saved_after[n]) for n in range(3)]
-    found = moved_unseen(mail, missed, lambda copy: copy.uid < 2, watching=watching)
+    found = moved_unseen(mail, missed, lambda copy: copy.uid < 2)
     assert [copy.uid for copy in found] == suspects
 
 

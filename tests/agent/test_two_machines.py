@@ -2,6 +2,7 @@
 
 import pytest
 
+from mailsort.imap.mailbox import SORTED_KEYWORD
 from mailsort.imap.memory import MemoryServer
 from tests.support import letters
 from tests.support.memory_world import MemoryWorld
@@ -35,3 +36,22 @@ def test_the_message_is_sorted_once_and_teaches_neither(tmp_path, move, call, mo
             each.cycle()
         assert world.person.where(raw) == ["Junk"]
         assert [(each.label(raw), each.problem()) for each in (world, other)] == [(None, None)] * 2
+
+
+@pytest.mark.parametrize("move", [True, False])
+def test_the_one_that_gives_way_takes_the_others_move_for_no_drag(tmp_path, move):
+    with MemoryWorld(tmp_path, MemoryServer(move=move)) as world:
+        world.trained()
+        raw = world.person.put(letters.spam())
+
+        def claim_first(moment, name, arguments):
+            if (moment, name) == ("after", "fetch_texts"):
+                world.person.flag(raw, "INBOX", SORTED_KEYWORD)
+
+        world.hook = claim_first
+        world.cycle()
+        world.hook = None
+        world.cycle()
+        world.person.drag(raw, "INBOX", "Junk")
+        world.cycle()
+        assert (world.person.where(raw), world.label(raw)) == (["Junk"], None)

@@ -17,7 +17,7 @@ from mailsort.agent.planner.actions import (
     TeachFolder,
 )
 from mailsort.agent.planner.case import Case, Situation, foremost, handled, has_keyword
-from mailsort.agent.planner.rules import Actions, Rule
+from mailsort.agent.planner.rules import Actions, Rule, name_of
 from mailsort.store.copies import Arrival, Copy
 from mailsort.terms import Label, Marks, Role, Source
 
@@ -30,11 +30,10 @@ def back_from_another_mailsort(case: Case, situation: Situation) -> Actions:
 
 
 def dragged_back_to_spam(case: Case, situation: Situation) -> Actions:
-    """It left Spam some time ago, in a way that could not be taken for a drag."""
-    left_at, new = case.placement.left_at, any(copy.arrival is Arrival.NEW for copy in case.arrivals)
-    if _elsewhere(case) or case.place.role is not Role.SPAM or case.label is Label.SPAM or not new:
-        return None
-    if left_at is None or case.live_in(Role.INBOX):
+    """It left Spam in a way that could not be taken for a drag, and was asked about."""
+    in_doubt = case.asked_by in map(name_of, (copy_outlasted_by_its_original, delivered_again))
+    new = any(copy.arrival is Arrival.NEW for copy in case.arrivals)
+    if _elsewhere(case) or case.place.role is not Role.SPAM or not (in_doubt and new):
         return None
     return [Accept(case.arrivals), Put(case.place), Defer(), Teach(Label.SPAM, Source.DRAGGED)]
 

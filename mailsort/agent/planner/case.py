@@ -23,6 +23,8 @@ class Case:
     label: Label | None = None
     stated: bool = False
     """Whether that label is the person's own word."""
+    asked_by: str | None = None
+    """The rule behind the open question about a message with no label."""
     rescued: bool = False
     """Whether mailsort's last move of it was a rescue."""
 
