@@ -31,7 +31,7 @@ def back_from_another_mailsort(case: Case, situation: Situation) -> Actions:
 
 def dragged_back_to_spam(case: Case, situation: Situation) -> Actions:
     """It left Spam in a way that could not be taken for a drag, and was asked about."""
-    in_doubt = case.asked_by in map(name_of, (copy_outlasted_by_its_original, delivered_again))
+    in_doubt = case.asked_by in (name_of(copy_outlasted_by_its_original), name_of(delivered_again))
     new = any(copy.arrival is Arrival.NEW for copy in case.arrivals)
     if _elsewhere(case) or case.place.role is not Role.SPAM or not (in_doubt and new):
         return None
