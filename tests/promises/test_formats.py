@@ -1,4 +1,4 @@
-"""A database of each released format, as the demo left it, opens whole. Never make a sample again."""
+"""A database of each released format opens whole. Never make a released sample again."""
 
 import gzip
 from pathlib import Path
@@ -17,7 +17,7 @@ SAMPLES = Path(__file__).parent / "samples"
 DRAGGED, FORWARD = 187, 189
 
 
-@pytest.fixture(params=range(1, FORMAT))
+@pytest.fixture(params=range(1, FORMAT + 1))
 def store(request, tmp_path):
     sample = SAMPLES / f"format-{request.param}.db.gz"
     (tmp_path / "old.db").write_bytes(gzip.decompress(sample.read_bytes()))
@@ -26,7 +26,8 @@ def store(request, tmp_path):
 
 
 def test_its_tables_are_those_of_a_new_database(store):
-    query = "SELECT name, sql FROM sqlite_master ORDER BY name"
+    # A rebuild renames tables, and SQLite then quotes their names.
+    query = """SELECT name, replace(sql, '"', '') FROM sqlite_master ORDER BY name"""
     with Store.scratch() as new:
         assert store.sql.rows(query) == new.sql.rows(query)
 
