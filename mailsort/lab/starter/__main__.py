@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from mailsort.lab.starter.build import build, read_corpora, read_sources
-from mailsort.lab.starter.measure import Stage, measure
+from mailsort.lab.starter.measure import AccountFigures, measure
 from mailsort.learning.starter import WORDS_FILE
 
 _corpora = click.argument("corpora", type=click.Path(exists=True, file_okay=False, path_type=Path))
@@ -28,9 +28,9 @@ def build_command(corpora: Path) -> None:
 def measure_command(corpora: Path) -> None:
     """Try new accounts, each with a starter built without the sources of its mail."""
     mail = read_corpora(corpora)
-    click.echo("\t".join(Stage._fields))
-    for stage in measure(mail, read_sources(mail)):
-        click.echo("\t".join(f"{value:.1f}" if isinstance(value, float) else str(value) for value in stage))
+    click.echo("\t".join(AccountFigures._fields))
+    for row in measure(mail, read_sources(mail)):
+        click.echo("\t".join(f"{value:.1f}" if isinstance(value, float) else str(value) for value in row))
 
 
 if __name__ == "__main__":

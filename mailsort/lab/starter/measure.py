@@ -28,7 +28,7 @@ _HISTORY = 300
 _TRIED = 150
 
 
-class Stage(NamedTuple):
+class AccountFigures(NamedTuple):
     """Where an account's next mail goes, in percent, once it has this many spam labels."""
 
     account: str
@@ -40,7 +40,7 @@ class Stage(NamedTuple):
     ham_in_spam: float
 
 
-def measure(corpora: Corpora, heaps: Heaps, seed: int = 0) -> Iterator[Stage]:
+def measure(corpora: Corpora, heaps: Heaps, seed: int = 0) -> Iterator[AccountFigures]:
     for account, (ham_from, spam_from) in ACCOUNTS.items():
         left_out = {source for source, names in SOURCES.items() if {*names} & {*ham_from, *spam_from}}
         words = build({key: heap for key, heap in heaps.items() if key[0] not in left_out})
@@ -54,10 +54,10 @@ def measure(corpora: Corpora, heaps: Heaps, seed: int = 0) -> Iterator[Stage]:
             for labels in SPAM_LABELS:
                 for message in spam[_TRIED + store.ledger.sizes()[0] : _TRIED + labels]:
                     filter.teacher.learn(message, Label.SPAM, Source.DRAGGED)
-                yield Stage(account, labels, True, *_shares(judge, ham[:_TRIED], spam[:_TRIED]))
+                yield AccountFigures(account, labels, True, *_shares(judge, ham[:_TRIED], spam[:_TRIED]))
                 if labels >= filter.settings.learning.min_labels:
                     own = judge.without_starter()
-                    yield Stage(account, labels, False, *_shares(own, ham[:_TRIED], spam[:_TRIED]))
+                    yield AccountFigures(account, labels, False, *_shares(own, ham[:_TRIED], spam[:_TRIED]))
 
 
 def _draw(corpora: Corpora, names: Sequence[str], label: Label, size: int, seed: int) -> list[Message]:
