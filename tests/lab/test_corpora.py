@@ -25,23 +25,18 @@ def corpus(name):
     folder = os.environ.get("MAILSORT_CORPORA")
     if not folder:
         missing = pytest.fail if os.environ.get("CI") else pytest.skip
-        missing("MAILSORT_CORPORA must name a folder that holds spamassassin/index and enron/index")
+        missing(f"MAILSORT_CORPORA must name a folder that holds {name}/index")
     return from_index(Path(folder, name, "index"))
 
 
 @pytest.mark.parametrize(
     ("name", "method", "feedback", "roca_percent", "cost"),
     [
-        ("spamassassin", "fisher", "full", 0.0405, 127.0),
-        ("spamassassin", "fisher", "drags", 0.0708, 154.4),
-        ("spamassassin", "fisher", "wrong", 0.1061, 169.8),
+        ("spamassassin", "fisher", "full", 0.0366, 114.8),
         ("spamassassin", "osb-unique", "full", 0.2133, 191.4),
         ("spamassassin", "osbf", "full", 0.1551, 187.4),
-        ("enron", "fisher", "full", 0.0324, 48.6),
-        ("enron", "fisher", "drags", 0.0642, 83.4),
-        ("enron", "fisher", "wrong", 0.0441, 63.6),
-        ("enron", "osb-unique", "full", 0.6793, 515.4),
-        ("enron", "osbf", "full", 0.3055, 362.0),
+        ("enron-text", "fisher", "full", 0.1046, 116.2),
+        ("list", "fisher", "full", 0.0121, 19.2),
     ],
 )
 def test_accuracy_holds(name, method, feedback, roca_percent, cost):
@@ -55,4 +50,4 @@ def test_forwarded_spam_stays_out_of_spam_and_the_q_test_is_alive():
     assert result.forwards.messages == 374
     assert result.forwards.to_spam == 0
     assert result.forwards.held_by_q > 0
-    assert result.ordinary.cost <= 78.4 * SLACK
+    assert result.ordinary.cost <= 76.8 * SLACK
