@@ -6,7 +6,10 @@ import signal
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
-from itertools import chain, islice
+from dataclasses import fields
+from itertools import chain, islice, starmap
+from operator import attrgetter
+from typing import Any
 
 from mailsort.learning.filter import Filter
 from mailsort.mail.files import MailFile
@@ -15,7 +18,9 @@ from mailsort.scoring.method import Counts, Judgement
 from mailsort.settings.schema import Settings
 from mailsort.store.store import Store
 
-Judged = list[tuple[str, Judgement]]
+# Plain tuples pass between processes several times faster than dataclasses.
+_Rows = list[tuple[Any, ...]]
+_as_row = attrgetter(*(field.name for field in fields(Judgement)))
 
 _CHUNK = 100
 # Below this many chunks, starting workers and loading the counts costs more than it saves.
@@ -39,13 +44,18 @@ def judge_all(files: Iterator[MailFile], settings: Settings) -> Iterator[tuple[s
         counts = filter.judge.telling_counts()
     workers = min(os.cpu_count() or 1, _MAX_WORKERS)
     with ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(settings, counts)) as pool:
-        pending: deque[Future[Judged]] = deque()
+        pending: deque[tuple[list[str], Future[_Rows]]] = deque()
         for chunk in chain(first, chunks):
-            pending.append(pool.submit(_judge_in_worker, chunk))
+            rows = pool.submit(_judge_in_worker, [file.raw for file in chunk])
+            pending.append(([file.name for file in chunk], rows))
             if len(pending) > 3 * workers:  # a huge mbox is never held whole
-                yield from pending.popleft().result()
-        for future in pending:
-            yield from future.result()
+                yield from _named(*pending.popleft())
+        while pending:
+            yield from _named(*pending.popleft())
+
+
+def _named(names: list[str], rows: Future[_Rows]) -> Iterator[tuple[str, Judgement]]:
+    return zip(names, starmap(Judgement, rows.result()), strict=True)
 
 
 def _start_worker(settings: Settings, counts: Counts) -> None:
@@ -56,6 +66,5 @@ def _start_worker(settings: Settings, counts: Counts) -> None:
     _worker_filter, _worker_counts = Filter(Store.open(settings.database), settings), counts
 
 
-def _judge_in_worker(files: list[MailFile]) -> Judged:
-    judgements = _worker_filter.judge.score_each([parse(file.raw) for file in files], _worker_counts)
-    return [(file.name, judgement) for file, judgement in zip(files, judgements, strict=True)]
+def _judge_in_worker(mail: list[bytes]) -> _Rows:
+    return list(map(_as_row, _worker_filter.judge.score_each(list(map(parse, mail)), _worker_counts)))

@@ -97,7 +97,7 @@ def disowns(checks: Collection[Check], address: str) -> bool:
 def _own_fields(message: Message, is_servers: Callable[[_Results], bool]) -> list[_Results]:
     # A filter's report may leave the server's fields with the original.
     for headers in (message.wrapper_headers, message.headers):
-        if not any(name.lower() == _FIELD for name, _ in headers):
+        if _FIELD not in [name.lower() for name, _ in headers]:
             continue
         for stretch in _stretches(headers):
             if fields := _without_repeats(filter(is_servers, stretch)):

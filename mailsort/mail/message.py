@@ -111,7 +111,10 @@ class Message:
 
 def _first(headers: tuple[tuple[str, str], ...], name: str) -> str:
     name = name.lower()
-    return next((value for written, value in headers if written.lower() == name), "")
+    for written, value in headers:
+        if written.lower() == name:
+            return value
+    return ""
 
 
 def _moment(date: str) -> float | None:

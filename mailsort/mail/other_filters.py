@@ -25,7 +25,7 @@ _PREFIX = rf"(?:{_HEDGE}\s)?{_SPAM}(?:-\w{{3,6}})?\s?(?:\?:?|:)"
 _OPENING_TAGS = rf"(?i)(?:\s*(?:{_TAG}|{_PREFIX})){{1,5}}"
 # Further on, a tag is quoted from an earlier message or follows a list's own. "anti-spam-law" is none.
 _LATER_TAG = rf"(?i)(?=[\[{{(<【*]){_TAG}\s*"
-_MENTION = re.compile(_SPAM, re.IGNORECASE)
+_MENTION = re.compile(_SPAM)
 
 _YES = r"\s*(?:yes|true|spam|y\b|1\b)"
 _VERDICTS = {
@@ -50,10 +50,15 @@ _VERDICTS = {
 def untagged(subject: str) -> str:
     """The subject without another filter's verdict, such as `[SPAM]`."""
     subject = subject[:_SUBJECT_CHARS]
-    if not _MENTION.search(subject):
+    if not _mentions_spam(subject):
         return subject
     tags = re.match(_OPENING_TAGS, subject)
     return re.sub(_LATER_TAG, "", subject[tags.end() if tags else 0 :]).strip()
+
+
+def _mentions_spam(subject: str) -> bool:
+    # A search that ignores case is ten times slower.
+    return bool(_MENTION.search(subject.lower()) if subject.isascii() else re.search(_SPAM, subject, re.I))
 
 
 def calls_it_spam(headers: Iterable[tuple[str, str]]) -> bool:
@@ -61,7 +66,7 @@ def calls_it_spam(headers: Iterable[tuple[str, str]]) -> bool:
     for name, value in headers:
         field = name.lower()
         if field == "subject":
-            if _MENTION.search(value, 0, _SUBJECT_CHARS) and re.match(_OPENING_TAGS, value):
+            if _mentions_spam(value[:_SUBJECT_CHARS]) and re.match(_OPENING_TAGS, value):
                 return True
         elif field.endswith("mailscanner-spamcheck"):  # the site's own name comes before it
             if value.lower().startswith("spam"):

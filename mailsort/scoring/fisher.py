@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import repeat
+from itertools import islice, repeat
 
 from mailsort.mail.message import Message
 from mailsort.scoring.chi_square import log_combined
@@ -69,12 +69,18 @@ def sighting_weights(totals: Tally) -> tuple[float, float]:
 
 def body_and_header(tokens: Sequence[str]) -> tuple[Sequence[str], Sequence[str]]:
     """The header's tokens come last. It is another witness than the body, so the two are grouped apart."""
-    at = bisect_left(tokens, True, key=from_header)
+    at = _header_start(tokens)
     return tokens[:at], tokens[at:]
 
 
+def _header_start(tokens: Sequence[str]) -> int:
+    return bisect_left(tokens, True, key=from_header)
+
+
 def groups_of(tokens: Sequence[str], known: Mapping[str, Tally]) -> Groups:
-    body, header = (Counter(filter(None, map(known.get, part))) for part in body_and_header(tokens))
+    tallies = map(known.get, tokens)
+    body = Counter(filter(None, islice(tallies, _header_start(tokens))))
+    header = Counter(filter(None, tallies))
     return [*body.items(), *header.items()]
 
 

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterable
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from mailsort.mail.message import Message
 from mailsort.tokens.header import plain_subject
 from mailsort.tokens.links import link_tokens
-from mailsort.tokens.parts import dateless_words, first_words, pairs, prefixed, with_pairs
+from mailsort.tokens.parts import dateless_words, first_words, pairs, prefixed, recurring, with_pairs
 from mailsort.tokens.words import shapes
 
 MAX_WORDS = 400
@@ -27,6 +28,7 @@ _TELLING_TAGS = frozenset({"embed", "form", "iframe", "img", "input", "object", 
 # Few clients show these, so a sender can add one at no cost.
 _UNSHOWN_PARTS = ("text/x-amp-html", "text/watch-html")
 _NAME = re.compile(r"[\w.+/:-]{1,80}")
+_shape_token, _shape_pair_token = recurring("shape:", 4096)
 
 
 class Wording(NamedTuple):
@@ -58,16 +60,17 @@ def _stems(message: Message, wording: Wording) -> Iterable[str]:
 
 def _opening(message: Message, wording: Wording) -> Iterable[str]:
     """How the reader is greeted."""
-    return prefixed("first:", with_pairs(wording.body[:_OPENING_WORDS]))
+    return with_pairs(wording.body[:_OPENING_WORDS], "first:")
 
 
 def _closing(message: Message, wording: Wording) -> Iterable[str]:
     """The signature or the small print, however long the text before it."""
-    return prefixed("last:", with_pairs(dateless_words(message.text[-_CLOSING_CHARS:])[-_CLOSING_WORDS:]))
+    return with_pairs(dateless_words(message.text[-_CLOSING_CHARS:])[-_CLOSING_WORDS:], "last:")
 
 
 def _shapes(message: Message, wording: Wording) -> Iterable[str]:
-    return prefixed("shape:", dict.fromkeys(with_pairs(shapes(message.text[:_SHAPED_CHARS]))))
+    looks = shapes(message.text[:_SHAPED_CHARS])
+    return chain(map(_shape_token, dict.fromkeys(looks)), map(_shape_pair_token, pairwise(looks)))
 
 
 def _disguises(message: Message, wording: Wording) -> Iterable[str]:

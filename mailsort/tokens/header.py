@@ -3,12 +3,14 @@
 import re
 from collections.abc import Callable, Iterable
 from functools import lru_cache
+from itertools import pairwise
 
 from mailsort.mail.authentication import server_checks
 from mailsort.mail.lookalikes import unmask
+from mailsort.mail.memo import Memo
 from mailsort.mail.message import Message
 from mailsort.mail.other_filters import untagged
-from mailsort.tokens.parts import dateless_words, domains, pairs, prefixed, with_pairs
+from mailsort.tokens.parts import dateless_words, domains, pairs, prefixed, recurring, with_pairs
 from mailsort.tokens.words import shapes, words
 
 MAX_FIELDS = 60
@@ -26,19 +28,25 @@ _HOP_NAME = re.compile(r"[a-z0-9][a-z0-9.-]{0,63}")
 _NETWORK = re.compile(r"[\[(]((\d+\.\d+)\.\d+)\.\d+[\])]")
 _BOUNDARY = re.compile(r'boundary\s*=\s*("[^"]*"|[^\s;]*)', re.IGNORECASE)
 _SIGNER = re.compile(r"(?:^|;)\s*d\s*=\s*([^;\s]+)")
+_, _hop_shape_token = recurring("received:shape:", 2048)
 
 
 def header_tokens(message: Message) -> list[str]:
     tokens: list[str] = []
-    fields = read_fields(message.headers)[:MAX_FIELDS]
-    for name, value in fields:
+    names = []
+    for name, value in message.headers:
         field = name.lower()
+        if field not in _READ:
+            continue
         if field == "received":
             tokens += _hop(_without_time(value[:MAX_FIELD_CHARS]))
         elif field in _READERS:
             tokens += _field(field, value[:MAX_FIELD_CHARS])
+        names.append(name)
+        if len(names) == MAX_FIELDS:
+            break
     tokens += [f"auth:{check.method}={check.result}" for check in server_checks(message)[:_MAX_WORDS]]
-    tokens += _order(tuple(name for name, _ in fields))
+    tokens += _order(tuple(names))
     return tokens
 
 
@@ -52,6 +60,7 @@ def from_header(token: str) -> bool:
     return bool(colon) and origin in _ORIGINS
 
 
+@lru_cache(maxsize=16)
 def plain_subject(subject: str) -> str:
     """The subject as it reads, without another filter's verdict."""
     return unmask(untagged(subject)[:MAX_FIELD_CHARS])
@@ -65,7 +74,7 @@ def _field(field: str, value: str) -> list[str]:
 
 @lru_cache(maxsize=512)
 def _order(names: tuple[str, ...]) -> list[str]:
-    return prefixed("header:", dict.fromkeys(with_pairs(names)))
+    return list(dict.fromkeys(with_pairs(names, "header:")))
 
 
 @lru_cache(maxsize=1024)
@@ -77,9 +86,8 @@ def _hop(route: str) -> list[str]:
     names = _HOP_NAME.findall(lower)
     networks = [f"{network}.*" for found in _NETWORK.findall(route) for network in found]
     wording = filter(str.isprintable, pairs(route.split()))
-    return prefixed("received:", [*names, *networks, *wording]) + prefixed(
-        "received:shape:", pairs(shapes(route))
-    )
+    form = map(_hop_shape_token, pairwise(shapes(route)))
+    return [*prefixed("received:", [*names, *networks, *wording]), *form]
 
 
 def _without_time(received: str) -> str:
@@ -93,7 +101,7 @@ def _subject(value: str) -> list[str]:
     looks = shapes(value)
     return [
         *with_pairs(dateless_words(value)),
-        *filter(_stands_out, value.split()),
+        *filter(_STANDS_OUT.__getitem__, value.split()),
         *prefixed("shape:", [*looks, *pairs(["^", *looks, "$"])]),
     ]
 
@@ -103,6 +111,9 @@ def _stands_out(written: str) -> bool:
     if (written.isalpha() and written.islower()) or len(written) > _MAX_SHAPE or not written.isprintable():
         return False
     return not any(map(str.isdigit, written)) and dateless_words(written) == words(written)
+
+
+_STANDS_OUT = Memo(_stands_out, 2048)
 
 
 def _whole(value: str) -> list[str]:
@@ -133,7 +144,7 @@ def _signer(value: str) -> list[str]:
 
 def _domains(value: str) -> list[str]:
     """Of the last address: a display name comes before the real address, and may pose as one."""
-    return prefixed("@", domains(value.rpartition("@")[2])) if "@" in value else []
+    return domains(value.rpartition("@")[2], "@") if "@" in value else []
 
 
 def _shape(value: str) -> str:

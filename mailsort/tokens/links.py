@@ -44,4 +44,4 @@ def _shown_host(text: str) -> str:
 def _target(url: str) -> tuple[str, list[str]]:
     host, path = destination(url)
     words = dateless_words(path)[:_PATH_WORDS]
-    return host, prefixed("link:", domains(host)) + prefixed("link:/", words)
+    return host, domains(host, "link:") + prefixed("link:/", words)

@@ -1,9 +1,11 @@
 """What the tokens of the header and of the body are made of."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 from itertools import filterfalse, pairwise
 
+from mailsort.mail.memo import Memo
 from mailsort.tokens.words import words
 
 # A date tells when a message came and not what it is: old ham and new spam would make this month spammy.
@@ -36,8 +38,10 @@ def first_words(text: str, count: int) -> list[str]:
     return found[:count]
 
 
-def with_pairs(items: Sequence[str]) -> list[str]:
-    return [*items, *pairs(items)]
+def with_pairs(items: Sequence[str], origin: str = "") -> list[str]:
+    """Each item and then each pair of neighbours, all with `origin` before them."""
+    singles = prefixed(origin, items) if origin else items
+    return [*singles, *map(" ".join, zip(singles, items[1:], strict=False))]
 
 
 def pairs(items: Iterable[str]) -> Iterable[str]:
@@ -48,8 +52,16 @@ def prefixed(origin: str, items: Iterable[str]) -> list[str]:
     return [origin + item for item in items]
 
 
-def domains(text: str) -> list[str]:
+def recurring(origin: str, size: int) -> tuple[Callable[[str], str], Callable[[tuple[str, str]], str]]:
+    """Makers of the token of an item and of a pair, for items so few that looking it up is faster."""
+    single: Memo[str, str] = Memo(origin.__add__, size)
+    pair: Memo[tuple[str, str], str] = Memo(lambda items: origin + " ".join(items), size)
+    return single.__getitem__, pair.__getitem__
+
+
+@lru_cache(maxsize=1024)
+def domains(text: str, origin: str = "") -> list[str]:
     """The host name that starts the text, and each domain above it: a.example.org, example.org, org."""
     found = _HOST.match(text)
     labels = found[0].lower().split(".")[-_MAX_LABELS:] if found else []
-    return [".".join(labels[start:]) for start in range(len(labels))]
+    return [origin + ".".join(labels[start:]) for start in range(len(labels))]

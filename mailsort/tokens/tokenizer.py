@@ -15,7 +15,9 @@ MAX_TOKENS = 3000
 
 def tokenize(message: Message) -> list[str]:
     """The distinct tokens, in an order that depends only on the message. The header's come last."""
-    return _all_tokens(message)[:MAX_TOKENS]
+    tokens = _all_tokens(message)
+    del tokens[MAX_TOKENS:]
+    return tokens
 
 
 def token_cuts(message: Message) -> tuple[str, ...]:
@@ -35,4 +37,4 @@ def token_cuts(message: Message) -> tuple[str, ...]:
 def _all_tokens(message: Message) -> list[str]:
     # Were the header first, a padded one could push the body past the limit.
     wording = Wording.of(message)
-    return list(dict.fromkeys(chain(*(rule(message, wording) for rule in RULES), header_tokens(message))))
+    return list(dict.fromkeys(chain(*[rule(message, wording) for rule in RULES], header_tokens(message))))

@@ -3,12 +3,15 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
-from functools import lru_cache
 from operator import add
+
+from mailsort.mail.charsets import beyond_ascii
+from mailsort.mail.memo import Memo
 
 MAX_WORD_LENGTH = 40
 """Longer runs are encoded data, not words."""
 _MAX_SHAPE_LENGTH = 16
+_FEW_REPLACEMENTS = 20
 
 # Thai, Lao, Myanmar, Khmer, kana and Han put no space between words.
 _UNSPACED = (
@@ -42,7 +45,7 @@ def words(text: str) -> list[str]:
     spaced = _SPACED.apply(text)
     found = spaced.split()
     if not spaced.isascii():
-        found = [word for run in found for word in ((run,) if run.isascii() else _split(run))]
+        found = _with_runs_split(found)
     elif _TOO_LONG not in spaced.encode().translate(_FILLED):
         return found
     return [word for word in found if len(word) <= MAX_WORD_LENGTH]
@@ -58,7 +61,17 @@ def word_spans(text: str) -> Iterator[tuple[str, int, int]]:
 
 def shapes(text: str) -> list[str]:
     """How each stretch between spaces looks: `FREE!!!` gives `A!`, `$19.99` gives `$9.9`, `V1agra` `A9a`."""
-    return list(map(_squeeze, _CLASSES.apply(text).split()))
+    return list(map(_SQUEEZED.__getitem__, _CLASSES.apply(text).split()))
+
+
+def _with_runs_split(runs: list[str]) -> list[str]:
+    found = []
+    for run in runs:
+        if run.isascii():
+            found.append(run)
+        else:
+            found += _split(run)
+    return found
 
 
 def _split(run: str) -> list[str]:
@@ -87,7 +100,6 @@ def _normal(word: str) -> str:
     return unicodedata.normalize("NFKC", word).casefold().replace(" ", "")
 
 
-@lru_cache(maxsize=8192)
 def _squeeze(classes: str) -> str:
     return _REPEAT.sub("", classes)[:_MAX_SHAPE_LENGTH]
 
@@ -119,23 +131,27 @@ def _class_of(character: str) -> str:
     return letter.upper() if character.isupper() else letter
 
 
-class _Table(dict[int, str]):
+class _Table(Memo[int, str]):
     """A table for `str.translate` that is filled as characters are met."""
 
     def __init__(self, translate: Callable[[str], str]) -> None:
-        self._translate = translate
-        self._ascii = "".join(translate(chr(code)) for code in range(128)).encode().ljust(256)
+        """`translate` must leave its own results as they are, but for those in ASCII."""
+        super().__init__(lambda code: translate(chr(code)), 0x10000)
+        self._ascii = "".join(translate(chr(code)) for code in range(128)).encode() + bytes(range(128, 256))
 
     def apply(self, text: str) -> str:
-        # Bytes are several times faster.
-        return text.encode().translate(self._ascii).decode() if text.isascii() else text.translate(self)
-
-    def __missing__(self, code: int) -> str:
-        if len(self) > 0xFFFF:
-            self.clear()
-        self[code] = translated = self._translate(chr(code))
-        return translated
+        # Bytes are many times faster, and most text has few other characters to replace.
+        if text.isascii():
+            return text.encode().translate(self._ascii).decode()
+        changing = [character for character in set(beyond_ascii(text)) if self[ord(character)] != character]
+        if len(changing) > _FEW_REPLACEMENTS:
+            return text.translate(self)
+        text = text.encode("utf_8", "surrogatepass").translate(self._ascii).decode("utf_8", "surrogatepass")
+        for character in changing:
+            text = text.replace(character, self[ord(character)])
+        return text
 
 
 _SPACED = _Table(_keep_in_word)
 _CLASSES = _Table(_class_of)
+_SQUEEZED = Memo(_squeeze, 8192)

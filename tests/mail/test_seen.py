@@ -103,8 +103,13 @@ def test_an_inline_style_beats_a_sheet_unless_that_is_important():
 
 
 def test_a_sheet_too_costly_to_apply_is_reported():
-    message = page(f"<style>{'i b{display:none}' * 300}</style><p hidden>no</p>{'<b>' * 300}yes")
+    message = page(f"<style>{'i b{display:none}' * 300}</style><i></i><p hidden>no</p>{'<b>' * 300}yes")
     assert (message.text, message.cuts) == ("yes", ("the style sheets were too involved to apply",))
+
+
+def test_rules_for_what_the_page_lacks_cost_nothing():
+    message = page(f"<style>{'i b{color:red}' * 300}p{{display:none}}</style><p>no</p>{'<b>' * 300}yes")
+    assert (message.text, message.cuts) == ("yes", ())
 
 
 def test_hidden_links_and_pictures_do_not_count():

@@ -2,15 +2,16 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 from mailsort.mail.html.colours import UNKNOWN
 from mailsort.mail.html.styles import Look, Style, inline_declarations, may_hide, read_style
-from mailsort.mail.html.tags import Element, Tag, read_tag
+from mailsort.mail.html.tags import Element, Names, Tag, names_of, read_tag
 
 _EMPTY = frozenset({"area", "base", "br", "col", "embed", "hr", "img", "input", "link", "meta", "wbr"})
 # Wherever these tags stand, they speak for the whole page.
 _ROOTS = ("html", "body")
+_PAGE_WIDE = frozenset({"style", *_ROOTS})
 _NO_ELEMENT = frozenset({"", "head", *_ROOTS})
 # A start tag ends these open elements, unless the element named second has been opened since.
 _IMPLIED_ENDS = {
@@ -25,6 +26,7 @@ _IMPLIED_ENDS = {
 _NOT_PLAINLY_HARMLESS = re.compile(r"\\|/\*|overflow|position|var\(", re.IGNORECASE)
 _LINK_STYLE = Style(colour=UNKNOWN)
 
+_Cascade = Callable[[Element], Style | None]
 Hidden = dict[int, Look]
 """By the place of a tag, the look of the hidden text that follows it. A hidden picture is at ~place."""
 
@@ -32,23 +34,50 @@ Hidden = dict[int, Look]
 def find_hidden(tags: Sequence[Tag], distinct: Collection[Tag], cuts: list[str]) -> Hidden:
     """What neither a desktop nor a phone shows."""
     inline = [tag.style for tag in distinct if tag.style and (tag.alt or tag.name not in _EMPTY)]
-    roots = [_root(name, distinct) for name in _ROOTS]
-    sheets = [tag.source for tag in distinct if tag.name == "style" and tag.source]
+    page_wide = [tag for tag in distinct if tag.name in _PAGE_WIDE and tag.source]
+    roots = [_root(name, page_wide) for name in _ROOTS]
+    sheets = [tag.source for tag in page_wide if tag.name == "style"]
     if sheets and _may_matter(sheets, inline):
         from mailsort.mail.html.selectors import TooMuchWorkError
         from mailsort.mail.html.sheets import cascades, read_sheets  # slow to import
 
         try:
             if rules := read_sheets(sheets):
-                first, *others = cascades(rules)
-                hidden = _walk(tags, roots, first.style_of)
-                for cascade in others if hidden else ():
-                    there = _walk(tags, roots, cascade.style_of)
-                    hidden = {place: look for place, look in hidden.items() if place in there}
+                names = {tag.source: names_of(tag) for tag in (*distinct, *roots) if not tag.closes}
+                first, *others = cascades(rules, set().union(*(keys for _, keys in names.values())))
+                hidden, elements = _walk(tags, roots, first.style_of, names)
+                for cascade in others:
+                    there = _Looks(cascade.style_of)
+                    hidden = {at: look for at, look in hidden.items() if there.hides(elements[at], at < 0)}
                 return hidden
         except TooMuchWorkError:
             cuts.append("the style sheets were too involved to apply")
-    return _walk(tags, roots, None) if may_hide(inline) else {}
+    return _walk(tags, roots, None, {})[0] if may_hide(inline) else {}
+
+
+class _Looks:
+    """On a further screen only what the first hides is in question, so only its looks are worked out."""
+
+    def __init__(self, cascade: _Cascade) -> None:
+        self._cascade = cascade
+        self._known: dict[Element | None, Look] = {None: Look()}
+
+    def hides(self, element: Element | None, is_picture: bool) -> bool:
+        unknown = []
+        while element and element not in self._known:
+            unknown.append(element)
+            element = element.parent
+        look = self._known[element]
+        for inner in reversed(unknown):
+            if (style := self._cascade(inner)) or inner.tag.url:
+                look = _inside(look, style, inner.tag.name)
+            self._known[inner] = look
+        return (look.removed or look.invisible) if is_picture else look.hides
+
+
+def _inside(outside: Look, style: Style | None, name: str) -> Look:
+    look = outside.styled(_LINK_STYLE) if name == "a" else outside
+    return look.styled(style) if style else look
 
 
 def _may_matter(sheets: Sequence[str], inline: Sequence[Style]) -> bool:
@@ -65,25 +94,30 @@ def _root(name: str, distinct: Collection[Tag]) -> Tag:
 
 
 def _walk(
-    tags: Sequence[Tag], roots: Sequence[Tag], cascade: Callable[[Element], Style | None] | None
-) -> Hidden:
+    tags: Sequence[Tag], roots: Sequence[Tag], cascade: _Cascade | None, names: Mapping[str, Names]
+) -> tuple[Hidden, dict[int, Element | None]]:
+    """With a cascade, it also gives the element at each hidden place."""
     look, parent, previous = Look(), None, None
     for root in roots:
-        parent = Element(root, parent, None)
-        look = look.styled((cascade(parent) if cascade else root.style) or Style())
+        style = root.style
+        if cascade:
+            parent = Element(root, names[root.source], parent, None)
+            style = cascade(parent)
+        look = _inside(look, style, root.name)
     hides = look.hides
     found: Hidden = {}
+    elements: dict[int, Element | None] = {}
     stack: list[tuple[str, Look, bool, Element | None]] = []  # each open element, with the state outside it
     depths: defaultdict[str, list[int]] = defaultdict(lambda: [-1])  # so that no end tag has to search
     tables = depths["table"]
     looks: dict[tuple[Look, Style | None, bool], tuple[Look, bool]] = {}
     for place, tag in enumerate(tags):
-        name, closes, url, style, alt, _ = tag
+        name, closes, url, style, alt, source = tag
         keep = len(stack)
         if closes:
             # An end tag does not reach out of the table that it is in.
-            if 0 <= depths[name][-1] >= tables[-1]:
-                keep = depths[name][-1]
+            if 0 <= (depth := depths[name][-1]) >= tables[-1]:
+                keep = depth
         elif name in _IMPLIED_ENDS:
             ended, fence = _IMPLIED_ENDS[name]
             for other in ended:
@@ -96,19 +130,19 @@ def _walk(
         if not closes and name not in _NO_ELEMENT:
             element = None
             if cascade:
-                previous = element = Element(tag, parent, previous)
+                previous = element = Element(tag, names[source], parent, previous)
                 style = cascade(element)
             if name not in _EMPTY:
                 depths[name].append(keep)
                 stack.append((name, look, hides, parent))
                 parent, previous = element, None
                 if style or url:
-                    if (key := (look, style, name == "a")) not in looks:
-                        inner = (look.styled(_LINK_STYLE) if name == "a" else look).styled(style or Style())
-                        looks[key] = inner, inner.hides
-                    look, hides = looks[key]
-            elif alt and ((picture := look.styled(style or Style())).removed or picture.invisible):
-                found[~place] = picture
+                    if not (known := looks.get(key := (look, style, name == "a"))):
+                        inner = _inside(look, style, name)
+                        known = looks[key] = inner, inner.hides
+                    look, hides = known
+            elif alt and ((picture := _inside(look, style, name)).removed or picture.invisible):
+                found[~place], elements[~place] = picture, element
         if hides:
-            found[place] = look
-    return found
+            found[place], elements[place] = look, parent
+    return found, elements

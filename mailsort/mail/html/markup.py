@@ -31,6 +31,7 @@ _BLOCKS = frozenset(
 )
 # Tags give way to these marks, so that the text can be joined and tidied all at once. No entity yields them.
 _LINK_START, _LINK_END, _BREAK = "\1", "\2", "\3"
+_MARKS = {"a": _LINK_END, **dict.fromkeys(_BLOCKS, _BREAK)}
 
 
 @dataclass(slots=True)
@@ -52,8 +53,11 @@ def read_html(source: str) -> Page:
     pieces = _MARKUP.split(source)  # text and tags by turns
     written = pieces[1::2]
     tags = {source: read_tag(source) for source in dict.fromkeys(written)}
-    marks = {source: _BREAK if tag.name in _BLOCKS else _link_mark(tag) for source, tag in tags.items()}
-    pieces[1::2] = map(marks.__getitem__, written)
+    marks = {
+        source: _LINK_START if tag.url and tag.name == "a" else _MARKS.get(tag.name, "")
+        for source, tag in tags.items()
+    }
+    pieces[1::2] = marks_in_order = list(map(marks.__getitem__, written))
     in_order = list(map(tags.__getitem__, written))
     cuts: list[str] = []
     hidden = find_hidden(in_order, tags.values(), cuts)
@@ -61,7 +65,7 @@ def read_html(source: str) -> Page:
     hidden_text = _take_hidden(pieces, in_order, hidden)
 
     shown = _tidy("".join(pieces))
-    anchors = [place for place, source in enumerate(written) if marks[source] == _LINK_START]
+    anchors = [place for place, mark in enumerate(marks_in_order) if mark == _LINK_START]
     links = [
         (in_order[place].url, text)
         for place, after in zip(anchors, shown.split(_LINK_START)[1:], strict=True)
@@ -70,8 +74,13 @@ def read_html(source: str) -> Page:
     ]
     links += [(tag.url, "") for tag in tags.values() if tag.url and tag.name != "a"]
     names = set(filter(_TAG_NAME.fullmatch, {tag.name for tag in tags.values()}))
-    pictures = [tag for place, tag in enumerate(in_order) if tag.alt and ~place not in hidden]
-    alt_texts = list(filter(None, (_tidy(alt).strip() for alt in dict.fromkeys(tag.alt for tag in pictures))))
+    seen = (
+        [tag for place, tag in enumerate(in_order) if tag.alt and ~place not in hidden]
+        if hidden
+        else tags.values()
+    )
+    alts = dict.fromkeys([tag.alt for tag in seen if tag.alt])
+    alt_texts = list(filter(None, (_tidy(alt).strip() for alt in alts)))
     return Page(_lines(shown), _lines(_tidy(hidden_text)), links, names, alt_texts, cuts)
 
 
@@ -82,12 +91,6 @@ def _unseen_links(pieces: list[str], tags: list[Tag], hidden: Hidden) -> set[int
         for place, look in hidden.items()
         if place >= 0 and tags[place].name == "a" and (look.removed or pieces[2 * place + 2].strip())
     }
-
-
-def _link_mark(tag: Tag) -> str:
-    if tag.name != "a":
-        return ""
-    return _LINK_START if tag.url else _LINK_END
 
 
 def _take_hidden(pieces: list[str], tags: list[Tag], looks: Hidden) -> str:

@@ -137,13 +137,16 @@ class Matcher:
     def matches(self, selector: Selector, element: Element) -> bool:
         combinator, keys, tests = selector[-1]
         self.spend(1 + len(tests))
-        if not keys <= element.keys or not all(self._passes(test, element) for test in tests):
+        if not keys <= element.keys or (tests and not all(self._passes(test, element) for test in tests)):
             return False
         if not (before := selector[:-1]):
             return True
         other: Element | None = element
+        wanted = before[-1].keys
         while other and (other := other.parent if combinator in " >" else other.previous):
-            if self.matches(before, other):
+            if not wanted <= other.keys:
+                self._steps_left -= 1
+            elif self.matches(before, other):
                 return True
             if combinator in ">+":
                 break

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -46,38 +46,56 @@ def read_sheets(elements: Sequence[str]) -> list[CssRule]:
     return sorted(rules, key=lambda rule: specificity(rule.selector))
 
 
-def cascades(rules: Sequence[CssRule]) -> Iterator["Cascade"]:
-    """One for each screen that the rules treat differently."""
+def cascades(rules: Sequence[CssRule], keys: Set[str]) -> Iterator["Cascade"]:
+    """One for each screen that the rules treat differently. `keys` are those of all the page's elements."""
     alike = all(rule.screens == _SCREENS for rule in rules)
     for screen in _SCREENS[:1] if alike else _SCREENS:
-        yield Cascade([rule for rule in rules if screen in rule.screens])
+        yield Cascade([rule for rule in rules if screen in rule.screens], keys)
+
+
+class _Candidates(NamedTuple):
+    """The numbers of the rules that may apply to a start tag."""
+
+    anywhere: list[int]
+    depending_on_place: list[int]
+    styles: dict[tuple[int, ...], Style | None]
+    """By those of the latter that match."""
 
 
 class Cascade:
-    def __init__(self, rules: Sequence[CssRule]) -> None:
+    def __init__(self, rules: Sequence[CssRule], keys: Set[str]) -> None:
         self._rules = rules
         self._matcher = Matcher(MAX_SELECTOR_STEPS)
-        self._styles: dict[tuple[str, tuple[int, ...]], Style | None] = {}
+        self._candidates: dict[str, _Candidates] = {}
         self._by_key: defaultdict[str, list[int]] = defaultdict(list)
         for number, rule in enumerate(rules):
-            # "#id" and ".class" sort before a tag name, and narrow the search more.
-            self._by_key[min(rule.selector[-1].keys, default="")].append(number)
+            # Most of a template's rules are for classes that the page does not use.
+            if all(step.keys <= keys for step in rule.selector):
+                # "#id" and ".class" sort before a tag name, and narrow the search more.
+                self._by_key[min(rule.selector[-1].keys, default="")].append(number)
         blocks = {id(rule.declarations): rule.declarations for rule in rules}.values()
         self._variables = {name: css[name] for css in blocks for name in css if name.startswith("--")}
 
     def style_of(self, element: Element) -> Style | None:
-        matched = [
-            number
-            for key in ("", *element.keys)
-            for number in self._by_key.get(key, ())
-            if self._matcher.matches(self._rules[number].selector, element)
-        ]
-        if not matched and not self._variables:
+        anywhere, depending, styles = self._candidates.get(element.tag.source) or self._find(element)
+        matched: tuple[int, ...] = ()
+        if depending:
+            matched = tuple([n for n in depending if self._matcher.matches(self._rules[n].selector, element)])
+        if not (anywhere or matched or self._variables):
             return element.tag.style
-        key = element.tag.source, tuple(sorted(matched))
-        if key not in self._styles:
-            self._styles[key] = self._combine(element, key[1])
-        return self._styles[key]
+        if matched not in styles:
+            styles[matched] = self._combine(element, sorted([*anywhere, *matched]))
+        return styles[matched]
+
+    def _find(self, element: Element) -> _Candidates:
+        found = self._candidates[element.tag.source] = _Candidates([], [], {})
+        for key in ("", *element.keys):
+            for number in self._by_key.get(key, ()):
+                self._matcher.spend(1)
+                *before, last = self._rules[number].selector
+                if last.keys <= element.keys:
+                    (found.depending_on_place if before or last.tests else found.anywhere).append(number)
+        return found
 
     def _combine(self, element: Element, matched: Sequence[int]) -> Style | None:
         css = implied_declarations(element.tag.name, element.attributes)
@@ -89,7 +107,10 @@ class Cascade:
         def value_of(variable: re.Match[str]) -> str:
             return css.get(variable[1]) or self._variables.get(variable[1]) or variable[2] or ""
 
-        return read_style({name: _VARIABLE.sub(value_of, value, count=4) for name, value in css.items()})
+        with_variables = [(name, value) for name, value in css.items() if "var(" in value]
+        return read_style(
+            css | {name: _VARIABLE.sub(value_of, value, count=4) for name, value in with_variables}
+        )
 
 
 def _read_sheet(element: str) -> list[CssRule]:

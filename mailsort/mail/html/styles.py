@@ -21,7 +21,9 @@ _HEEDED = frozenset(
         *_OFFSETS,
     )
 )
+_MAY_REMOVE = frozenset({"display", "opacity", "overflow", "position", "clip-path", "transform", *_MARGINS})
 _ALIASES = {"overflow-x": "overflow", "overflow-y": "overflow", "-webkit-text-fill-color": "color"}
+_READ = _HEEDED | {"background", "font", *_ALIASES}
 _LONGEST_VALUE = 300
 _NEEDS_A_PARSER = re.compile(r"""\\|/\*|"[^";]*;[^";]*"|'[^';]*;[^';]*'|\([^();]*;""")
 _DISPLAY = re.compile(
@@ -112,8 +114,9 @@ def inline_declarations(style: str) -> Declarations:
     css: Declarations = {}
     for line in style.lower().split(";"):
         name, _, value = line.partition(":")
-        value, _, priority = value.partition("!")
-        _declare(css, name.strip(), value, "important" in priority)
+        if _matters(name := name.strip()):
+            value, _, priority = value.partition("!")
+            _declare(css, name, value, "important" in priority)
     return css
 
 
@@ -126,7 +129,7 @@ def parsed_declarations(nodes: Iterable[Any]) -> Declarations:
     """From what tinycss2 has found in a block."""
     css: Declarations = {}
     for node in nodes:
-        if node.type == "declaration":
+        if node.type == "declaration" and _matters(node.lower_name):
             _declare(css, node.lower_name, "".join(map(_spelled, node.value)).lower(), node.important)
     return css
 
@@ -139,10 +142,12 @@ def _spelled(token: Any, nested: bool = False) -> str:
     return "" if token.type == "comment" or token.type.endswith("block") else str(token.serialize())
 
 
+def _matters(name: str) -> bool:
+    return name in _READ or name[:2] == "--"
+
+
 def _declare(css: Declarations, name: str, value: str, important: bool) -> None:
     name = _ALIASES.get(name, name)
-    if name not in _HEEDED and name not in ("background", "font") and not name.startswith("--"):
-        return
     value, mark = " ".join(value.split())[:_LONGEST_VALUE], "!" if important else ""
     if name == "background":
         pictured = "url(" in value or "gradient(" in value
@@ -188,6 +193,8 @@ def may_hide(styles: Iterable[Style]) -> bool:
 
 
 def _removes(css: Declarations) -> bool:
+    if _MAY_REMOVE.isdisjoint(css):
+        return False
     if css.get("display") == "none":
         return True
     if (opacity := _LENGTH.fullmatch(css.get("opacity", ""))) and (

@@ -20,7 +20,6 @@ _LONG_NUMBER = re.compile(r"&#0*(\d{1,8})\d*", re.ASCII)
 # In a URL, "&copy=1" is a parameter and no copyright sign.
 _WHOLE_ENTITY = re.compile(r"&(?:#\w+;?|\w+;)")
 _TARGETS = {"a": "href", "area": "href", "img": "src", "iframe": "src", "form": "action"}
-_STYLING = re.compile("color|style|hidden|background")
 _STYLED_BY_NAME = NEVER_SHOWN | {"body", "font"}
 _DECODED = ("style", "class", "id", "color")
 _LONGEST_REMEMBERED = 400
@@ -37,21 +36,32 @@ class Tag(NamedTuple):
     """Of a start tag. That of `style` runs to the end of its sheet."""
 
 
+class Names(NamedTuple):
+    """What a selector can ask of a start tag."""
+
+    attributes: dict[str, str]
+    keys: frozenset[str]
+    """Its name, `#id` and each `.class`."""
+
+
 class Element:
     """A start tag in its place on the page, for selectors to match."""
 
     __slots__ = ("attributes", "keys", "number", "parent", "previous", "tag")
 
-    def __init__(self, tag: Tag, parent: "Element | None", previous: "Element | None") -> None:
+    def __init__(self, tag: Tag, names: Names, parent: "Element | None", previous: "Element | None") -> None:
         self.tag, self.parent, self.previous = tag, parent, previous
         self.number: int = previous.number + 1 if previous else 1
-        short = len(tag.source) <= _LONGEST_REMEMBERED
-        self.attributes, self.keys = (_remembered_names if short else _names)(tag.name, tag.source)
+        self.attributes, self.keys = names
 
 
 def read_tag(source: str) -> Tag:
     """`source` is what stands between the angle brackets."""
     return _remembered(source) if len(source) <= _LONGEST_REMEMBERED else _read(source)
+
+
+def names_of(tag: Tag) -> Names:
+    return (_remembered_names if len(tag.source) <= _LONGEST_REMEMBERED else _names)(tag.name, tag.source)
 
 
 def decode_entities(text: str) -> str:
@@ -69,7 +79,14 @@ def _read(source: str) -> Tag:
         return Tag(name, closes=True)
     if name == "style":
         return Tag(name, closes=True, source=source)
-    styled = name in _STYLED_BY_NAME or _STYLING.search(source.lower())
+    lower = source.lower()
+    styled = (
+        name in _STYLED_BY_NAME
+        or "color" in lower
+        or "style" in lower
+        or "hidden" in lower
+        or "background" in lower
+    )
     if not styled and name not in _TARGETS:
         return Tag(name, source=source)
     attributes = attributes_of(source)
@@ -95,10 +112,10 @@ def _style(implied: tuple[tuple[str, str], ...], inline: str) -> Style | None:
     return read_style(dict(implied) | inline_declarations(inline))
 
 
-def _names(name: str, source: str) -> tuple[dict[str, str], frozenset[str]]:
+def _names(name: str, source: str) -> Names:
     attributes = attributes_of(source)
     classes = ["." + word for word in attributes.get("class", "").lower().split()]
-    return attributes, frozenset([name, "#" + attributes.get("id", "").lower(), *classes])
+    return Names(attributes, frozenset([name, "#" + attributes.get("id", "").lower(), *classes]))
 
 
 # Mail repeats its tags, within a message and from one to the next.
