@@ -147,7 +147,7 @@ class Judge:
                 judgement, clues = blended, weighed
         judgement = self._senders.overrule(judgement, message, account)
         if judgement.by_starter and judgement.reason in (Reason.ALLOW_LIST, Reason.BLOCK_LIST):
-            judgement = replace(judgement, by_starter=None)
+            judgement = replace(judgement, by_starter=False)
         return judgement, clues
 
 
