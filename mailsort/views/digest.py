@@ -20,6 +20,7 @@ from mailsort.views.wording import moves_made
 
 # Mail clients make links of whatever looks like an address, a host or a telephone number.
 _HOST_DOT = re.compile(r"(?<=\S)[.。．｡](?=\w)")
+_DECIMAL = re.compile(r"(?<![\w.\]])(\d+)\[\.\](\d+)(?![\w\[])")
 _SCHEME_COLON = re.compile(r"(?<=[A-Za-z]):(?=\S)")
 _LONG_NUMBER = re.compile(r"\d(?:[ ()-]{0,2}\d){6,}")
 _LONGEST = 120
@@ -66,7 +67,7 @@ def inert(text: str) -> str:
     line = " ".join(printable(text).split())
     line = line if len(line) <= _LONGEST else f"{line[:_LONGEST]}…"
     line = _HOST_DOT.sub("[.]", _SCHEME_COLON.sub("[:]", line)).replace("@", "[at]")
-    return _LONG_NUMBER.sub(lambda number: f"{number[0][:4]}…", line)
+    return _LONG_NUMBER.sub(lambda number: f"{number[0][:4]}…", _DECIMAL.sub(r"\1.\2", line))
 
 
 def _parts(report: Report) -> Iterator[_Part]:

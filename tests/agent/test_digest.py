@@ -159,7 +159,8 @@ def test_mail_text_in_it_is_inert(world):
 
 
 def test_ordinary_subjects_stay_readable():
-    assert inert("Re: Lunch at 12:30, room 4. Bring cake!") == "Re: Lunch at 12:30, room 4. Bring cake!"
+    assert inert("Re: Lunch at 12:30, room 4. Now 6.29%!") == "Re: Lunch at 12:30, room 4. Now 6.29%!"
+    assert inert("192.0.2.1 or 12.3x.example") == "192[.]0[.]2[.]1 or 12[.]3x[.]example"
 
 
 def test_run_adds_it_on_a_real_server(new_world):

@@ -1,4 +1,7 @@
-"""The rules for a message that has turned up nowhere new. These give the quiet labels."""
+"""The rules for a message that has turned up nowhere new. These give the quiet labels.
+
+So that a quiet cycle stays cheap, they see only what `Placements.may_have_settled` selects.
+"""
 
 from mailsort.agent.planner.actions import Defer, Put, StopSettling, Teach
 from mailsort.agent.planner.case import Case, Situation
