@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from contextlib import suppress
 from encodings.aliases import aliases
 from functools import lru_cache
 
@@ -50,6 +51,8 @@ def decode(data: bytes, label: str = "", guess: bool = False) -> str:
     codec = choose_codec(data, label, guess)
     if codec != "utf_8" or data.isascii():
         return data.decode(codec, "replace")
+    with suppress(UnicodeDecodeError):
+        return data.decode()
     # A stray byte is most often a Western footer added on the way; half a character at the end is a cut.
     text, _ = codecs.utf_8_decode(data, "surrogateescape", False)
     return _ESCAPED_BYTE.sub(lambda found: bytes([ord(found[0]) & 0xFF]).decode(WESTERN, "replace"), text)

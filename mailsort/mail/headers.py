@@ -48,6 +48,8 @@ def unwrap(raw: bytes) -> bytes:
 def join_split_header(data: bytes) -> bytes:
     """A server puts its own fields above a blank first line, which turns the sender's header into body."""
     blank = data.find(b"\n\n")
+    if data.find(b"\nFrom:", 0, blank) >= 0:  # nearly all mail, and far quicker than the search below
+        return data
     if blank < 0 or not _FIELD_START.match(data) or _AUTHORS_FIELD.search(b"\n" + data[:blank]):
         return data
     rest = data[blank:].lstrip()

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
-from itertools import filterfalse, pairwise
+from itertools import filterfalse, islice, pairwise
 
 from mailsort.mail.memo import Memo
 from mailsort.tokens.words import words
@@ -32,10 +32,11 @@ def dateless_words(text: str) -> list[str]:
 def first_words(text: str, count: int) -> list[str]:
     """Reads a long text to its end only if its start holds too few words."""
     enough = 8 * count
-    found = dateless_words(text[:enough])
+    found = list(islice(filterfalse(_DATE_WORDS.__contains__, words(text[:enough])), count + 1))
     if len(text) > enough and len(found) <= count:
         found = dateless_words(text)
-    return found[:count]
+    del found[count:]
+    return found
 
 
 def with_pairs(items: Sequence[str], origin: str = "") -> list[str]:

@@ -202,3 +202,16 @@ def test_an_invitation_alone_is_read_without_its_alarm():
         b"DESCRIPTION:<a href=http://a.example>Go</a>\nBEGIN:VALARM\nDESCRIPTION:Reminder\nEND:VALARM\n"
     )
     assert (message.text, message.links) == ("Win, now\n\nGo", (Link("http://a.example", "Go"),))
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "td{padding:0} i{margin:0} p{margin:0; DISPLAY : none; border:0} b{margin:0}",
+        "@media screen{td{padding:0} i{margin:0} p{display:none}}",
+        "} td{padding:0} p{display:none}",
+        "td{font-family:'open}\ni{margin:0} b{margin:0}} p{display:none}",
+    ],
+)
+def test_rules_with_no_bearing_leave_the_others_in_force(sheet):
+    assert page(f"<style>{sheet}</style><p>no</p>yes").text == "yes"

@@ -64,3 +64,10 @@ def test_shapes_keep_case_digits_and_punctuation():
 
 def test_a_look_alike_letter_shows_in_the_shape():
     assert shapes("paypal p\u0430ypal") == ["a", "aяa"]
+
+
+def test_a_text_reads_the_same_among_few_other_characters_and_among_many():
+    text = "\u201cÉté\u201d \u2014 ΩΜΕΓΑ Яд fr\u00adee\u00a0５０€"
+    many = " " + " ".join(map(chr, [*range(0x2190, 0x21C0), *range(0x430, 0x450)]))
+    for read in (words, shapes):
+        assert read(text + many) == read(text) + read(many)

@@ -17,6 +17,7 @@ from mailsort.mail.html.styles import (
     parsed_declarations,
     read_style,
     with_short_numbers,
+    without_idle_rules,
 )
 from mailsort.mail.html.tags import Element, attributes_of
 from mailsort.mail.limits import MAX_SELECTOR_STEPS
@@ -120,7 +121,7 @@ def _read_sheet(element: str) -> list[CssRule]:
         return []
     screens = _screens(parse_component_value_list(attributes.get("media", "")), _SCREENS)
     css = with_short_numbers(css.rpartition("</")[0] or css)
-    return list(_rules(parse_stylesheet(css), screens, 0))
+    return list(_rules(parse_stylesheet(without_idle_rules(css)), screens, 0))
 
 
 # A sender's template is the same from one message to the next.

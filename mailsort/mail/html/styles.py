@@ -26,6 +26,10 @@ _ALIASES = {"overflow-x": "overflow", "overflow-y": "overflow", "-webkit-text-fi
 _READ = _HEEDED | {"background", "font", *_ALIASES}
 _LONGEST_VALUE = 300
 _NEEDS_A_PARSER = re.compile(r"""\\|/\*|"[^";]*;[^";]*"|'[^';]*;[^';]*'|\([^();]*;""")
+_CLOSED = re.compile(r""""[^"\n{}]*+"|'[^'\n{}]*+'|\[[^][{}]*+\]""")
+_OPENER = re.compile(r"""["'\[]""")
+_PLAIN_BLOCK = re.compile(r"\{(?<!\\.)([\w\s:;,.#%!+-]++)\}", re.ASCII)
+_EMPTY_RULES = re.compile(r"\}(?<!\\.)(?:[\w\s:,.#>+~-]++\{\})++", re.ASCII)
 _DISPLAY = re.compile(
     r"none|block|inline|flex|grid|table|list-item|contents|flow|in[hi]|unset|revert|var\(|-"
 )
@@ -118,6 +122,19 @@ def inline_declarations(style: str) -> Declarations:
             value, _, priority = value.partition("!")
             _declare(css, name, value, "important" in priority)
     return css
+
+
+def without_idle_rules(sheet: str) -> str:
+    """Most of a sheet has no bearing on what is seen, and dropping that is far cheaper than parsing it."""
+
+    def trimmed(block: re.Match[str]) -> str:
+        kept = [line for line in block[1].split(";") if _matters(line.partition(":")[0].strip().lower())]
+        return "{" + ";".join(kept) + "}"
+
+    if _OPENER.search(_CLOSED.sub("", sheet)):  # what looks like a rule may then be none
+        return sheet
+    # One empty rule stays, or the mistake that spoiled it would spoil the next.
+    return _EMPTY_RULES.sub("}a{}", _PLAIN_BLOCK.sub(trimmed, sheet))
 
 
 def with_short_numbers(css: str) -> str:
