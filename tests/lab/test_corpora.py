@@ -15,7 +15,12 @@ from mailsort.settings.scoring import Scoring
 
 pytestmark = pytest.mark.sweep
 
-FEEDBACK = {"full": FULL, "drags": Feedback(quiet_labels=False), "wrong": Feedback(wrong_share=0.03)}
+FEEDBACK = {
+    "full": FULL,
+    "drags": Feedback(quiet_labels=False),
+    "wrong": Feedback(wrong_share=0.03),
+    "delayed": Feedback(delay=100),
+}
 # A replay is repeatable, but another release of Python or of a parser may read a few messages differently.
 SLACK = 1.02
 
@@ -37,6 +42,11 @@ def corpus(name):
         ("spamassassin", "osbf", "full", 0.1551, 187.4),
         ("enron-text", "fisher", "full", 0.1046, 116.2),
         ("list", "fisher", "full", 0.0121, 19.2),
+        ("spamassassin", "fisher", "drags", 0.0863, 169.2),
+        ("spamassassin", "fisher", "wrong", 0.0798, 175.6),
+        ("enron-text", "fisher", "wrong", 0.11, 137.6),
+        ("list", "fisher", "wrong", 0.0242, 21.8),
+        ("list", "fisher", "delayed", 0.1328, 54.6),
     ],
 )
 def test_accuracy_holds(name, method, feedback, roca_percent, cost):
