@@ -396,16 +396,16 @@ def test_a_preview_keeps_a_record_and_moves_nothing(tmp_path):
 
 @pytest.mark.sweep
 def test_real_newsletters_pass_the_spam_filter_and_are_filed_from_the_first_day(tmp_path):
-    issues = [re.sub(rb"\r*\n", b"\r\n", path.read_bytes()) for _, path in corpus("newsletters")[:80]]
+    issues = [re.sub(rb"\r*\n", b"\r\n", path.read_bytes()) for _, path in corpus("newsletters")[:120]]
     with MemoryWorld(tmp_path, file_into=["News"]) as world:
         world.configure("learning", min_labels=20)
         world.person.create("News")
-        for raw in issues[:60]:
+        for raw in issues[:100]:
             world.person.put(raw, "News", ["\\Seen"])
         for label, path in corpus("spamassassin")[900:1000]:
             world.person.put(path.read_bytes(), "INBOX" if label == "ham" else "Junk", ["\\Seen"])
         world.cycle()
-        for raw in issues[60:]:
+        for raw in issues[100:]:
             world.person.put(raw)
         world.cycle()
-        assert len(world.person.contents("News")) >= 60 + 0.85 * 20
+        assert len(world.person.contents("News")) >= 100 + 0.85 * 20

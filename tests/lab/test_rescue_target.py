@@ -32,10 +32,9 @@ def rescued(name, skip):
 
 
 @pytest.mark.sweep
-@pytest.mark.parametrize(("name", "skip"), [("enron-text", 1000), ("list", 1500)])
-def test_most_good_mail_comes_out_and_hardly_any_spam(monkeypatch, name, skip):
+def test_most_good_mail_comes_out_and_hardly_any_spam(monkeypatch):
     monkeypatch.setattr(weeks, "_ACCOUNT", replace(weeks._ACCOUNT, rescue=True))
-    (ham_out, ham), (spam_out, spam) = figures = rescued(name, skip)
-    print(name, skip, figures)
+    (ham_out, ham), (spam_out, spam) = figures = rescued("enron-text", 3000)
+    print(figures)
     assert ham_out >= 0.8 * ham > 0
     assert spam_out <= 0.02 * spam

@@ -23,6 +23,8 @@ _WORTH = {
     Trait.RECIPIENT: 2.0,
 }
 _WORTH_OF_NEIGHBOURS, _WORTH_OF_LIKENESS = 3.5, 2.0
+# Where every sender is new, as with newsletters, neighbours that all agree must be enough by themselves.
+_WORTH_OF_AGREEMENT, _AGREEMENT = 2.0, 0.7
 # What a folder has to beat: that such mail stays, and that it is like nothing known.
 _HEAD_START_OF_STAYING, _HEAD_START_OF_NONE = 1.0, 2.5
 _COST_OF_A_MISSING_TRAIT = 3.0
@@ -127,7 +129,10 @@ class Likeness:
                     scores[name] += worth * share / len(histories)
         votes = {id: likeness**2 for id, likeness in self._nearest.items()}
         for name, share in self._shares(votes, _DOUBT_OF_NEIGHBOURS).items():
-            closest = max(likeness for id, likeness in self._nearest.items() if name in self._classes[id])
+            own = [id for id in self._nearest if name in self._classes[id]]
+            closest = max(self._nearest[id] * min(self._weights[id], 1) for id in own)
+            agreement = max(min(share, len(own) / _NEIGHBOURS) - _AGREEMENT, 0) / (1 - _AGREEMENT)
+            scores[name] += _WORTH_OF_AGREEMENT * agreement
             scores[name] += _WORTH_OF_NEIGHBOURS * share + _WORTH_OF_LIKENESS * math.sqrt(closest)
         return scores
 
