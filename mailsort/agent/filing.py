@@ -14,6 +14,7 @@ from mailsort.imap.refusals import RefusedError
 from mailsort.learning.filing.features import EDITION
 from mailsort.learning.filing.filer import Filer, FilingOutcome
 from mailsort.learning.filter import Filter
+from mailsort.mail.digest_mark import period_of
 from mailsort.mail.identity import identify
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
@@ -201,6 +202,8 @@ class Filing:
         return True
 
     def _take(self, text: Fetched, message: Message, folder: str | None) -> None:
+        if period_of(message):
+            return  # a digest is mailsort's own mail
         if folder and Marks.SORTED in text.marks:
             return  # another mailsort may have filed it
         if folder:

@@ -13,6 +13,7 @@ from mailsort.imap.folders import lay_out
 from mailsort.imap.memory import MemoryMailbox, MemoryServer
 from mailsort.learning.filing import filer
 from mailsort.learning.filter import Filter
+from mailsort.mail.digest_mark import marked
 from mailsort.services.filing import accept, ask_preview, filing_decision, suggestions, take_back_acceptance
 from mailsort.store.store import Store
 from mailsort.terms import DAY
@@ -409,3 +410,10 @@ def test_real_newsletters_pass_the_spam_filter_and_are_filed_from_the_first_day(
             world.person.put(raw)
         world.cycle()
         assert len(world.person.contents("News")) >= 100 + 0.85 * 20
+
+
+def test_a_digest_is_no_example(tmp_path):
+    with filing_world(tmp_path) as world:
+        world.person.put(marked(b"Subject: Your week\r\n\r\nNothing to report.\r\n", "2026-W01"), "Lists")
+        world.cycle()
+        assert record(world, "Lists").examples == 8
