@@ -6,7 +6,7 @@ from mailsort.lab.corpus import shuffled
 from mailsort.learning.filter import Filter
 from mailsort.learning.replay import FULL, Example, Feedback, filter_on, play, replay
 from mailsort.mail.parse import parse
-from mailsort.settings.schema import Settings
+from mailsort.settings.schema import Learning, Settings
 from mailsort.settings.scoring import MethodName, Scoring
 from mailsort.store.store import Store
 from mailsort.terms import Label, Source
@@ -62,7 +62,15 @@ def test_a_shuffle_is_seeded():
 @pytest.mark.parametrize("method", get_args(MethodName))
 def test_each_method_can_take_over_the_live_counts_and_unlearn(method, tmp_path):
     def filter_with(name):
-        return Filter(store, Settings(tmp_path / "config", tmp_path / "db", scoring=Scoring(method=name)))
+        return Filter(
+            store,
+            Settings(
+                tmp_path / "config",
+                tmp_path / "db",
+                scoring=Scoring(method=name),
+                learning=Learning(starter=False),
+            ),
+        )
 
     with Store.scratch() as store:
         for label, raw in MAIL[:10]:

@@ -10,6 +10,7 @@ from mailsort.learning.replay import Example
 from mailsort.learning.tuning import search, trials
 from mailsort.learning.tuning.token_table import TokenTable
 from mailsort.mail.parse import parse
+from mailsort.scoring.fisher import groups_of
 from mailsort.scoring.method import Lesson, MemoryCounts
 from mailsort.scoring.methods import make_method
 from mailsort.settings.reading import load_settings
@@ -55,7 +56,7 @@ def test_the_search_finds_what_trying_each_point_with_fisher_itself_finds(small_
         counts.add(Lesson(dict.fromkeys(tokens, 1)), label)
     tried = [*mail[30:], (mail[0][0], ["unseen"])]
     for label, tokens in tried:
-        evidence.add(label, [counts.tallies[t] for t in tokens if t in counts.tallies], counts.totals())
+        evidence.add(label, groups_of(tokens, counts.tallies), counts.totals())
 
     def cost(scoring):
         judge = make_method(scoring).judge
