@@ -1,5 +1,6 @@
 """`mailsort simulate`: weeks of labelled mail through the agent, in a mailbox where others act too."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import asdict, fields, replace
 from pathlib import Path
@@ -103,6 +104,7 @@ def simulate(
             f"The index has no mail left after {skip:,} skipped and {told.history:,} of history."
             " Lower --skip or --history."
         )
+    logging.getLogger("mailsort").setLevel(logging.ERROR)  # the simulated agent's warnings are not yours
     runs: list[tuple[Habits, weeks.Experience]] = []
     for habits in (told, *(replace(told, told=False, corrects=share) for share in corrects)):
         with progress(f"Simulating {len(runs) + 1} of {len(corrects) + 1}") as report:
