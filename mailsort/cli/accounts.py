@@ -71,6 +71,7 @@ def remove(context: Context, name: str, purge: bool, yes: bool) -> None:
     """
     from mailsort.services.accounts import removable_account, remove_account
     from mailsort.setup.dialogue import open_dialogue
+    from mailsort.views.accounts import removal_lines
 
     account = removable_account(context.settings, name)
     what = f"{account.name} ({account.username} at {account.host})"
@@ -87,5 +88,5 @@ def remove(context: Context, name: str, purge: bool, yes: bool) -> None:
                 return
         elif purge and not yes:
             raise UsageError(f"--purge erases the data of {what} for good; add --yes to go on.")
-    for note in remove_account(context.settings, account.name, purge).notes:
-        click.echo(printable(note))
+    for line in removal_lines(remove_account(context.settings, account.name, purge)):
+        click.echo(printable(line))

@@ -49,7 +49,7 @@ def _print_json(store: "Store", text: str | None, limit: int | None) -> None:
 def _print_plain(store: "Store", text: str | None, limit: int, numbers: bool) -> None:
     from mailsort.services.activity import USUAL_DAYS, recent_activity
     from mailsort.services.log import entry, latest, search
-    from mailsort.views.log import entry_lines, found_line
+    from mailsort.views.log import found_line, log_lines
     from mailsort.views.palette import Palette
     from mailsort.views.wording import activity_summary
 
@@ -69,12 +69,6 @@ def _print_plain(store: "Store", text: str | None, limit: int, numbers: bool) ->
             return
         click.echo(found_line(entries, len(found)))
     out = console()
-    for each in entries:
-        for line in entry_lines(
-            each,
-            Palette(),
-            out.width if out.is_terminal else None,
-            numbers=numbers,
-            whereabouts=text is not None,
-        ):
-            out.print(line, soft_wrap=True)
+    width = out.width if out.is_terminal else None
+    for line in log_lines(entries, Palette(), width, numbers=numbers, whereabouts=text is not None):
+        out.print(line, soft_wrap=True)

@@ -56,10 +56,11 @@ def login(
     from mailsort.setup.dialogue import open_dialogue
     from mailsort.setup.login import log_in
     from mailsort.setup.new_secret import SecretInput
+    from mailsort.views.accounts import secret_lines
 
     account = configured_account(context.settings, name)
     if remove:
-        notice(" ".join(remove_secrets(context.settings, account)))
+        notice(" ".join(secret_lines(remove_secrets(context.settings, account))))
         return
     with open_dialogue() as dialogue:
         given = SecretInput(dialogue, password_stdin, client_secret_stdin, device, paste)

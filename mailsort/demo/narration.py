@@ -12,6 +12,8 @@ from mailsort.demo.stage import Stage
 from mailsort.demo.story import Landing
 from mailsort.views.cells import fit, mail_text, sender_name, verdict_cell
 from mailsort.views.palette import Palette
+from mailsort.views.review import doubt_text
+from mailsort.views.wording import LABEL_WORDS, verdict_word
 
 _PALETTE = Palette()
 _INDENT = "   "
@@ -50,7 +52,7 @@ def _new_mail(stage: Stage) -> list[Text]:
 
 def _drag(stage: Stage) -> list[Text]:
     drag = story.drag_to_spam(stage)
-    lesson = f"Without the drag, the second would have been {drag.similar_untaught.verdict}."
+    lesson = f"Without the drag, the second would have been {verdict_word(drag.similar_untaught.verdict)}."
     return [_row(drag.before), _row(drag.similar), _note(lesson)]
 
 
@@ -68,10 +70,13 @@ def _filing(stage: Stage) -> list[Text]:
 
 def _question(stage: Stage) -> list[Text]:
     landing, question = story.archive_spam(stage)
-    asked = (
-        f"It is not learned as good mail. You are asked instead ({question.reason})." if question else None
-    )
-    return [_row(landing), _note(asked or f"It is labelled {landing.known.label}.")]
+    if question:
+        return [_row(landing), _note(f"It is not learned. You are asked: {doubt_text(question)}.")]
+    label = landing.known.label
+    return [
+        _row(landing),
+        _note(f"It is learned as {LABEL_WORDS[label]}." if label else "It is not learned."),
+    ]
 
 
 def _row(landing: Landing) -> Text:

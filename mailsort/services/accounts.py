@@ -1,23 +1,22 @@
 """Listing and removing accounts. Adding one is set-up's job."""
 
-import shlex
 import sys
 import time
 from contextlib import nullcontext, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
+from enum import Enum, auto
 
 from mailsort.desktop.credentials import secret_source
 from mailsort.desktop.keychain import remove_secret
 from mailsort.desktop.secret_files import file_of, is_own_file
 from mailsort.errors import ConfigError, SecretUnavailableError, ServerError, UsageError
-from mailsort.services.account_data import purge_account, stored_accounts
+from mailsort.services.account_data import Purge, purge_account, stored_accounts
 from mailsort.settings.editing import update_config
 from mailsort.settings.environment import account_of_variables
 from mailsort.settings.reading import load_settings
 from mailsort.settings.schema import Account, Settings
 from mailsort.store.lock import agent_is_running
 from mailsort.store.store import Store
-from mailsort.text import counted
 
 _AGENT_SECONDS = 10
 
@@ -35,10 +34,34 @@ class AccountSummary:
     """How many a purge would erase."""
 
 
+class SecretFate(Enum):
+    SHARED = auto()
+    """Kept, since another account uses it."""
+    FILE_LEFT = auto()
+    COMMAND_LEFT = auto()
+    NO_PASSWORD_FILE = auto()
+    NO_TOKEN_FILE = auto()
+    NOT_IN_KEYRING = auto()
+
+
+@dataclass(frozen=True)
+class SecretRemoval:
+    account: Account
+    fate: SecretFate
+    revoked: bool | None = None
+    """None if there was no OAuth grant."""
+
+
 @dataclass(frozen=True)
 class Removal:
-    notes: list[str] = field(default_factory=list)
-    """What was done, and what is left for the person to do."""
+    account: AccountSummary
+    """As it was before."""
+    was_last: bool = False
+    secret: SecretRemoval | None = None
+    secret_problem: str | None = None
+    """Why the secret could not be removed."""
+    data_kept: bool = False
+    purge: Purge | None = None
 
 
 def setup_command(settings: Settings) -> list[str]:
@@ -90,32 +113,23 @@ def removable_account(settings: Settings, name: str) -> AccountSummary:
 def remove_account(settings: Settings, name: str, purge: bool = False) -> Removal:
     """Take it out of the config, with its secret; with `purge`, also erase and unlearn its mail here."""
     summary = removable_account(settings, name)
-    name, notes = summary.name, []
+    name, done = summary.name, Removal(summary)
     if summary.configured:
         update_config(settings.path, ("accounts",), {name: None})
-        notes.append(f"Removed {name} ({summary.username}). Its mail on the server is as it was.")
         account, settings = settings.accounts[name], load_settings(settings.path)
+        done = replace(done, was_last=not settings.accounts)
         try:
-            notes += remove_secrets(settings, account, must_revoke=False)
+            done = replace(done, secret=remove_secrets(settings, account, must_revoke=False))
         except SecretUnavailableError as error:
-            notes.append(f"Its secret could not be removed: {getattr(error, 'problem', error)}.")
-        if not settings.accounts:
-            notes.append("No account is left; `mailsort service uninstall` stops the background service.")
+            done = replace(done, secret_problem=str(getattr(error, "problem", error)))
     elif not purge:
         raise UsageError(f"{name} is out of the config already; add --purge to erase its data.")
     if name not in (each.name for each in list_accounts(settings)):
-        return Removal(notes)
-    if purge:
-        notes += _purge(settings, name)
-    else:
-        notes.append(
-            f"What was learned from it is kept, with the text of {counted(summary.messages, 'message')}; "
-            f"`mailsort accounts remove {shlex.quote(name)} --purge` erases that."
-        )
-    return Removal(notes)
+        return done
+    return replace(done, purge=_purge(settings, name)) if purge else replace(done, data_kept=True)
 
 
-def _purge(settings: Settings, name: str) -> list[str]:
+def _purge(settings: Settings, name: str) -> Purge:
     from mailsort.learning.filter import Filter
 
     with Store.open(settings.database) as store:
@@ -125,50 +139,45 @@ def _purge(settings: Settings, name: str) -> list[str]:
             if time.monotonic() > deadline:
                 break
             time.sleep(0.2)
-        erased = purge_account(Filter(store, settings), name)
-    count = counted(erased.account.messages, "message")
-    notes = [f"Erased and unlearned {count} of {name}. Your backups still hold them."]
-    notes += [f"Deleted {copy}, which held them too." for copy in erased.traces.dropped_copies]
-    if erased.traces.remain:
-        notes.append("Traces stay in the database file until the programs that have it open let go of it.")
-    return notes
+        return purge_account(Filter(store, settings), name)
 
 
-def remove_secrets(settings: Settings, account: Account, *, must_revoke: bool = True) -> list[str]:
-    """Returns what was done, in words. A file or command of the person's own is left alone."""
+def remove_secrets(settings: Settings, account: Account, *, must_revoke: bool = True) -> SecretRemoval:
+    """A file or command of the person's own is left alone."""
     place = _place_of_secret(account)
     if any(_place_of_secret(each) == place for each in settings.accounts.values() if each != account):
-        return ["Another account uses the same secret, so that is kept."]
+        return SecretRemoval(account, SecretFate.SHARED)
     if file := account.password_file:
         if not is_own_file(settings, file):
-            return [f"The password file {file} is left in place."]
+            return SecretRemoval(account, SecretFate.FILE_LEFT)
         file.unlink(missing_ok=True)
-        return [f"No password is kept for {account.name}."]
+        return SecretRemoval(account, SecretFate.NO_PASSWORD_FILE)
     if account.password_command:
         with suppress(SecretUnavailableError):  # one from before the command; there may be no keyring
             remove_secret(account, "password")
-        return ["Whatever its password_command reads is left in place."]
+        return SecretRemoval(account, SecretFate.COMMAND_LEFT)
     # Revoking comes first: once the grant is gone from here, it cannot be tried again.
-    notes = _revoke(account, must_revoke) if account.oauth else []
+    revoked = _revoke(account, must_revoke) if account.oauth else None
     if file := file_of(account):
-        if notes:  # otherwise the file holds no grant of this account's
+        if revoked is not None:  # otherwise the file holds no grant of this account's
             file.unlink()
-        return [f"No token is kept for {account.name}.", *notes]
+        return SecretRemoval(account, SecretFate.NO_TOKEN_FILE, revoked)
     remove_secret(account, "oauth")
     remove_secret(account, "password")
-    return [f"The keyring holds no secret for {account.name}.", *notes]
+    return SecretRemoval(account, SecretFate.NOT_IN_KEYRING, revoked)
 
 
 def _place_of_secret(account: Account) -> object:
     return file_of(account) or account.password_command or (account.username, account.host)
 
 
-def _revoke(account: Account, must_succeed: bool) -> list[str]:
+def _revoke(account: Account, must_succeed: bool) -> bool | None:
+    """None if there is no grant."""
     from mailsort.desktop.oauth import revoke, stored_grant
 
     if (grant := stored_grant(account)) is None:
-        return []
+        return None
     with nullcontext() if must_succeed else suppress(ServerError):
         if revoke(account, grant):
-            return ["The grant is revoked."]
-    return ["To end the grant, remove the app in your account at the provider."]
+            return True
+    return False

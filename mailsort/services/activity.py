@@ -1,7 +1,9 @@
 """What mailsort did in a period. `status`, `log`, `report` and the TUI all count by this."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
+from datetime import date
 
 from mailsort import clock
 from mailsort.store.browse_activity import BrowseActivity, PastMove
@@ -31,26 +33,39 @@ def activity(store: Store, since: float, until: float = math.inf, account: str |
         moves = browse.own_moves(since, account)
         judged, missed = (
             browse.count_decisions(since, until, account),
-            browse.count_missed_spam(since, until, account),
+            browse.missed_spam_times(since, until, account),
         )
     made = [move for move in moves if since <= move.at < until]
     sorted_to = [move.target for move in made if move.purpose == "sort"]
-    reversed_ = {
-        move.message for move in moves if (at := _reversed_at(move)) is not None and since <= at < until
-    }
     return Activity(
         judged=judged,
         moved_to_spam=sorted_to.count(Role.SPAM),
         moved_to_unsure=sorted_to.count(Role.UNSURE),
         rescued=sum(move.purpose == "rescue" for move in made),
         filed=sum(move.purpose == "file" for move in made),
-        corrected=len(reversed_),
-        missed_spam=missed,
+        corrected=len(_reversals(moves, since, until)),
+        missed_spam=len(missed),
     )
 
 
 def recent_activity(store: Store) -> Activity:
     return activity(store, clock.now() - USUAL_DAYS * DAY)
+
+
+def corrections_by_day(store: Store) -> Counter[date]:
+    """The reversed moves and the missed spam of each local day."""
+    browse = BrowseActivity(store.sql)
+    with store.snapshot():
+        times = _reversals(browse.own_moves(0, None), 0, math.inf) + browse.missed_spam_times(
+            0, math.inf, None
+        )
+    return Counter(map(date.fromtimestamp, times))
+
+
+def _reversals(moves: list[PastMove], since: float, until: float) -> list[float]:
+    """Their times, one for each message."""
+    times = ((move.message, _reversed_at(move)) for move in moves)
+    return list({message: at for message, at in times if at is not None and since <= at < until}.values())
 
 
 def _reversed_at(move: PastMove) -> float | None:

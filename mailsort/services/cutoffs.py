@@ -11,6 +11,7 @@ from mailsort import clock
 from mailsort.errors import UsageError
 from mailsort.learning.correspondents import AddressBook
 from mailsort.scoring.verdict import decide
+from mailsort.services.activity import corrections_by_day
 from mailsort.services.grounds import FINAL
 from mailsort.settings.checks import BadValueError
 from mailsort.settings.schema import Settings
@@ -55,7 +56,7 @@ def read_past(store: Store, settings: Settings) -> Past:
         return Past(
             browse.decisions(AddressBook(store, settings).written_to),
             browse.volumes(),
-            browse.corrections(),
+            corrections_by_day(store),
             date.fromtimestamp(clock.now()),
         )
 

@@ -11,13 +11,13 @@ from mailsort.services.filing import FolderRecord
 from mailsort.setup.dialogue import Dialogue
 from mailsort.setup.draft import Draft
 from mailsort.setup.folders import ask_folders, listed
-from mailsort.setup.summary import Start
+from mailsort.setup.summary import NO_SERVICE, Start
 
 _MENU = {
     "folders": "which folders are Spam, Unsure, Archive and Sent",
     "inbox": "whether the unread mail that is there now is sorted too",
     "rescue": "take good mail out of your provider's Spam",
-    "good mail": "file it into your own folders, with a preview",
+    "filing": "sort good mail into your own folders, with a preview",
     "digest": "a daily or weekly report in your Inbox",
     "background": "whether mailsort keeps running by itself",
     "nothing": "back to the preview",
@@ -41,12 +41,14 @@ def change_something(
                     "Only mail that is surely good and passes your server's sender check, and only once."
                 )
                 draft.set(rescue=dialogue.confirm("Take good mail out of Spam?", not draft.account.rescue))
-            case "good mail":
+            case "filing":
                 _choose_filing(draft, layout, credentials, dialogue)
             case "digest":
                 draft.set(
                     digest=dialogue.choose("A report", ["off", "daily", "weekly"], draft.account.digest)
                 )
+            case "background" if start.service_available is False:
+                dialogue.say(NO_SERVICE)
             case "background":
                 start.service = dialogue.confirm(
                     "Keep mailsort running in the background?", not start.service

@@ -17,10 +17,13 @@ from mailsort.setup.trial import Preview
 from mailsort.store.messages import KnownMessage
 from mailsort.terms import Role, Verdict
 from mailsort.text import counted, printable
-from mailsort.views.health import labels_needed
+from mailsort.views.health import labels_needed, learned
 from mailsort.views.output import console
 from mailsort.views.wording import FOLDER_WORDS
 
+NO_SERVICE = "It cannot start by itself here, as no service manager (systemd) answers."
+
+_STARTER = "the starter (word counts from other people's mail)"
 _SHOWN = 6
 _LABEL_WIDTH = 13
 _COLOURS = {Role.SPAM: "red", Role.UNSURE: "yellow", Role.INBOX: "green"}
@@ -33,6 +36,8 @@ class Start:
     backlog: bool
     service: bool
     agent_running: bool
+    service_available: bool | None
+    """None if there was no call to ask the service manager."""
 
 
 def tally(moves: list[Decided], unread: int) -> Counter[Verdict]:
@@ -50,12 +55,12 @@ def moves_in_words(moves: list[Decided], unread: int, verb: str) -> str:
 
 
 def knowledge(health: Health) -> str:
-    known = f"{counted(health.ham_labels, 'good message')} and {health.spam_labels:,} spam of yours."
+    known = f"{learned(health)}."
     if not health.ready:
         return f"{known} It moves nothing until it has {labels_needed(health)}."
     if min(health.ham_labels, health.spam_labels) < health.min_labels:
-        return f"{known} It sorts at once, by the examples that come with it, and learns from your drags."
-    return known
+        return f"{known} It sorts at once with {_STARTER}, and learns from your drags."
+    return f"{known} It fills the gaps with {_STARTER}." if health.starter else known
 
 
 def show_summary(
@@ -82,13 +87,16 @@ def show_summary(
     )
     if account.digest != "off":
         row("Digest", f"A {account.digest} report is added to your Inbox.")
+    row("Runs", _runs(start))
+
+
+def _runs(start: Start) -> str:
     if start.service:
-        row("Runs", "In the background, from now on and at each login.")
-    else:
-        row(
-            "Runs",
-            "In the agent that is running." if start.agent_running else "When you start `mailsort run`.",
-        )
+        return "In the background, from now on and at each login."
+    if start.agent_running:
+        return "In the agent that is running."
+    why = NO_SERVICE if start.service_available is False else "You have not asked for the background service."
+    return f"When you start `mailsort run`. {why}"
 
 
 def _inbox(preview: Preview, start: Start) -> str:

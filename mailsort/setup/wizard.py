@@ -33,12 +33,14 @@ def set_up(settings: Settings, flags: Flags, dialogue: Dialogue) -> dict[str, An
     secret = sign_in(draft, given)
     found = FoundFolders(draft.account, secret.credentials, flags.file_into)
     settle_folders(draft, found, dialogue)
-    dialogue.say("Signed in. Learning from your Spam folder, your Archive and your read mail; none is moved.")
+    dialogue.say(
+        "Signed in. Learning from Spam, Archive, read mail and other folders of good mail; none is moved."
+    )
 
     running = settings.database.parent.exists() and agent_is_running(settings.database)
-    by_default = dialogue.interactive and flags.service is None and not running
+    available = user_service().is_available() if flags.service is None and not running else None
     start = Start(
-        flags.backlog, bool(flags.service) or (by_default and user_service().is_available()), running
+        flags.backlog, bool(flags.service or (dialogue.interactive and available)), running, available
     )
     shown = None
     if dialogue.interactive and (shown := _agree(draft, found, secret, start, dialogue)) is None:
@@ -117,8 +119,10 @@ def _begin(settings: Settings, account: Account, start: Start, unread: int, dial
         outcome = f"mailsort is running, and starts at each login. Its log: {service.log}"
     elif start.agent_running:
         outcome = "The agent that is running takes up this account by itself."
-    else:
+    elif start.service_available:
         outcome = "To start sorting, run `mailsort run`, or `mailsort service install` for the background."
+    else:
+        outcome = "To start sorting, run `mailsort run`, and keep it going."
     dialogue.section(f'Ready: {account.username} is saved as "{account.name}".')
     dialogue.say(outcome)
     dialogue.say("Drag mail to or from Spam to teach it. `mailsort tui` shows what it moved, and why.")

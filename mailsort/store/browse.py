@@ -153,15 +153,6 @@ class BrowsePast:
         )
         return {(date.fromisoformat(day), Verdict(verdict)): count for day, verdict, count in rows}
 
-    def corrections(self) -> dict[date, int]:
-        """How many times on each local day the person gave a label other than the verdict."""
-        rows = self._sql.rows(
-            """SELECT date(labelled_at, 'unixepoch', 'localtime'), count(*)
-            FROM ledger JOIN decisions USING (message)
-            WHERE source IN ('dragged', 'marked') AND label != verdict GROUP BY 1"""
-        )
-        return {date.fromisoformat(day): count for day, count in rows}
-
 
 class BrowseTokens:
     def __init__(self, sql: Sql) -> None:

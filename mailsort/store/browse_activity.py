@@ -94,11 +94,12 @@ class BrowseActivity:
             WHERE decided_at >= ? AND decided_at < ? AND account = coalesce(?, account)"""
         return int(self._sql.value(query, since, until, account))
 
-    def count_missed_spam(self, since: float, until: float, account: str | None) -> int:
-        query = f"""SELECT count(*) FROM ledger JOIN decisions USING (message)
+    def missed_spam_times(self, since: float, until: float, account: str | None) -> list[float]:
+        """When the person called spam each message that was judged ham."""
+        query = f"""SELECT labelled_at FROM ledger JOIN decisions USING (message)
             WHERE labelled_at >= ? AND labelled_at < ? AND account = coalesce(?, account)
             AND source IN {_BY_HAND} AND label = 'spam' AND verdict = 'ham'"""
-        return int(self._sql.value(query, since, until, account))
+        return self._sql.column(query, since, until, account)
 
     def first_decision_at(self) -> float | None:
         at: float | None = self._sql.value("SELECT min(decided_at) FROM decisions")

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from mailsort import clock
 from mailsort.mail.identity import identify
 from mailsort.mail.message import Message
-from mailsort.store.moves import Purpose
+from mailsort.store.moves import MoveState, Purpose
 from mailsort.store.sql import Sql, deflate
 from mailsort.terms import Label, Reason, Role, Source, Verdict
 
@@ -23,7 +23,13 @@ MADE = "('accepted', 'copied', 'done')"
 KNOWN_COLUMNS = f"""m.id, m.message_id, m.sender, m.subject, coalesce(d.decided_at, m.known_at),
     d.account, d.verdict, d.reason, d.score, l.label, l.source, l.rule,
     (SELECT place FROM placements WHERE message = m.id AND account = d.account),
-    (SELECT json_array(purpose, target, target_folder, state IN {MADE}) FROM moves WHERE message = m.id
+    (SELECT json_array(purpose, target, target_folder, state IN {MADE},
+            state = 'done' AND EXISTS (SELECT 1 FROM placements WHERE message = m.id AND account = v.account
+                AND place != v.target AND place = coalesce(v.source, 'inbox')
+                AND (place != 'ordinary' OR folder_name = v.source_folder)),
+            (SELECT state FROM moves WHERE message = m.id AND id > v.id AND purpose = 'undo'
+                AND state != 'cancelled' AND target = coalesce(v.source, 'inbox') ORDER BY id DESC LIMIT 1))
+        FROM moves v WHERE message = m.id
         AND purpose IN {OWN_PURPOSES} AND state != 'cancelled' ORDER BY id DESC LIMIT 1)"""
 _KNOWN = f"""SELECT {KNOWN_COLUMNS} FROM messages m
     LEFT JOIN decisions d ON d.message = m.id LEFT JOIN ledger l ON l.message = m.id"""
@@ -37,6 +43,10 @@ class OwnMove(NamedTuple):
     folder: str | None
     made: bool
     """False while it waits."""
+    returned: bool = False
+    """Whether the message is again in the folder that it was taken from."""
+    undo: MoveState | None = None
+    """How far the undoing of it has come, if the person asked for that."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,8 +77,10 @@ class KnownMessage:
         rule, place, move = rest
         place = place and Role(place)
         if move:
-            purpose, target, folder, made = json.loads(move)
-            move = OwnMove(Purpose(purpose), Role(target), folder, bool(made))
+            purpose, target, folder, made, returned, undo = json.loads(move)
+            move = OwnMove(
+                Purpose(purpose), Role(target), folder, bool(made), bool(returned), undo and MoveState(undo)
+            )
         verdict, reason = verdict and Verdict(verdict), reason and Reason(reason)
         label, source = label and Label(label), source and Source(source)
         return cls(

@@ -14,7 +14,7 @@ from mailsort.store.messages import KnownMessage
 from mailsort.terms import Verdict
 from mailsort.text import printable
 from mailsort.views.palette import Palette
-from mailsort.views.wording import LABEL_WORDS, outcome, score_text
+from mailsort.views.wording import LABEL_WORDS, latest_outcome, putting_back, score_text, verdict_word
 
 # Terminals disagree on the width of emoji that are joined, toned or restyled, but not on their parts.
 _EMOJI_JOINERS = re.compile("[\u200d\ufe0e\ufe0f\U0001f3fb-\U0001f3ff]")
@@ -58,7 +58,7 @@ def long_time(seconds: float) -> str:
 
 
 def verdict_cell(verdict: Verdict | None, palette: Palette) -> Text:
-    return Text(verdict, palette.of(verdict)) if verdict else Text("–", palette.muted)
+    return Text(verdict_word(verdict), palette.of(verdict)) if verdict else Text("–", palette.muted)
 
 
 def outcome_style(known: KnownMessage, palette: Palette) -> Style:
@@ -68,7 +68,8 @@ def outcome_style(known: KnownMessage, palette: Palette) -> Style:
 
 
 def outcome_cell(known: KnownMessage, palette: Palette) -> Text:
-    return mail_text(outcome(known), outcome_style(known, palette))
+    style = palette.accent if putting_back(known) else outcome_style(known, palette)
+    return mail_text(latest_outcome(known), style)
 
 
 def label_cell(known: KnownMessage, palette: Palette) -> Text:

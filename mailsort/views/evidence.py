@@ -20,7 +20,16 @@ from mailsort.views.palette import Palette
 from mailsort.views.reasons import RULES, why_it_happened
 from mailsort.views.review import question_text
 from mailsort.views.score_bars import score_bars
-from mailsort.views.wording import FOLDER_WORDS, VERDICT_WORDS, label_story, outcome, place, score_text
+from mailsort.views.wording import (
+    FOLDER_WORDS,
+    VERDICT_WORDS,
+    event_text,
+    label_story,
+    outcome,
+    place,
+    putting_back,
+    score_text,
+)
 
 _TWO_COLUMNS = 130
 _TWO_TOKEN_LISTS = 66
@@ -94,10 +103,12 @@ class EvidenceView:
             return
         yield f"id {known.id}"
         yield f"decided {long_time(known.at)}" if evidence.as_decided else "no decision kept, so scored now"
+        if back := putting_back(known):
+            yield back.lower()
         if evidence.where:
             yield f"now in {place(evidence.where)}"
         move = evidence.open_move
-        if move and evidence.where and move.target is not evidence.where.place:
+        if move and not back and evidence.where and move.target is not evidence.where.place:
             yield f"to be moved to {move.target_folder or FOLDER_WORDS[move.target]}"
         if known.label:
             yield label_story(known)
@@ -232,7 +243,7 @@ class EvidenceView:
         if self.evidence.history:
             yield from self._rule("History", width)
         for at, what in self.evidence.history:
-            yield Text.assemble((f"{long_time(at)}  ", self.palette.muted), printable(what))
+            yield Text.assemble((f"{long_time(at)}  ", self.palette.muted), printable(event_text(what)))
 
 
 def _beside(left: tuple[Iterable[RenderableType], int], right: tuple[Iterable[RenderableType], int]) -> Table:

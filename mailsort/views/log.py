@@ -7,15 +7,32 @@ from rich.text import Text
 
 from mailsort.services.log import LogEntry
 from mailsort.text import printable
-from mailsort.views.cells import long_time, mail_text, outcome_cell, sender_name, short_time
+from mailsort.views.cells import (
+    fit,
+    long_time,
+    mail_text,
+    outcome_cell,
+    outcome_style,
+    sender_name,
+    short_time,
+)
 from mailsort.views.filing import filing_line
 from mailsort.views.palette import Palette
 from mailsort.views.reasons import why_it_happened
 from mailsort.views.records import cut, message_line
-from mailsort.views.wording import label_grounds, label_story, outcome, place, score_text
+from mailsort.views.wording import (
+    event_text,
+    label_grounds,
+    label_story,
+    outcome,
+    place,
+    putting_back,
+    score_text,
+)
 
 _INDENT = " " * 8
 _ROOMY = 120
+_WIDEST_OUTCOME = 28
 
 
 def found_line(entries: list[LogEntry], total: int) -> str:
@@ -31,41 +48,50 @@ def found_line(entries: list[LogEntry], total: int) -> str:
 def why_line(entry: LogEntry, palette: Palette) -> Text:
     known = entry.message
     reason = why_it_happened(known, entry.grounds, entry.filing) if entry.grounds else label_grounds(known)
+    back = putting_back(known)
     now = f" Now in {place(entry.where)}." if entry.where else ""
     return Text.assemble(
-        outcome_cell(known, palette),
+        (f"{back}. " if back else "", palette.accent),
+        mail_text(outcome(known), outcome_style(known, palette)),
         printable(f": {reason}." if reason else "."),
         (printable(now), palette.muted),
     )
 
 
-def entry_lines(
-    entry: LogEntry, palette: Palette, width: int | None, *, numbers: bool, whereabouts: bool
+def log_lines(
+    entries: list[LogEntry], palette: Palette, width: int | None, *, numbers: bool, whereabouts: bool
 ) -> Iterator[Text]:
     """With no width, as in a pipe, no line is cut or wrapped."""
+    room = max((outcome_cell(entry.message, palette).cell_len for entry in entries), default=0)
+    for entry in entries:
+        yield _row(entry, palette, width, min(room, _WIDEST_OUTCOME) if width else room)
+        for detail in _details(entry, numbers, whereabouts):
+            sentence = printable(f"{detail[0].upper()}{detail[1:].rstrip('.')}.")
+            for part in wrap(sentence, max(width - len(_INDENT), 20)) if width else [sentence]:
+                yield Text(_INDENT + part, palette.muted)
+
+
+def _row(entry: LogEntry, palette: Palette, width: int | None, outcome_width: int) -> Text:
     known = entry.message
     about = message_line(known)
     if width and width < _ROOMY:
         about = f"{cut(sender_name(known.sender), 16)}: {known.subject or '(no subject)'}"
     line = Text.assemble(
         (f"{known.id:6}  {short_time(entry.at) if width else long_time(entry.at):6}  ", palette.muted),
-        outcome_cell(known, palette),
-        " " * max(17 - len(outcome(known)), 2),
+        fit(outcome_cell(known, palette), outcome_width),
+        "  ",
         mail_text(about),
     )
     if width:
         line.truncate(width, overflow="ellipsis")
-    yield line
-    for detail in _details(entry, numbers, whereabouts):
-        sentence = printable(f"{detail[0].upper()}{detail[1:].rstrip('.')}.")
-        for part in wrap(sentence, max(width - len(_INDENT), 20)) if width else [sentence]:
-            yield Text(_INDENT + part, palette.muted)
+    return line
 
 
 def _details(entry: LogEntry, numbers: bool, whereabouts: bool) -> Iterator[str]:
     known, where = entry.message, entry.where
     if entry.grounds and (known.move or whereabouts):
-        yield f"why: {why_it_happened(known, entry.grounds, entry.filing)}"
+        lead = outcome(known) if putting_back(known) else "why"
+        yield f"{lead}: {why_it_happened(known, entry.grounds, entry.filing)}"
     if entry.filing and (entry.filing.outcome in ("filed", "suggested") or numbers or whereabouts):
         yield filing_line(entry.filing)
     if numbers and known.score is not None:
@@ -79,4 +105,4 @@ def _details(entry: LogEntry, numbers: bool, whereabouts: bool) -> Iterator[str]
     if since:
         yield "; ".join(since)
     for at, event in entry.events if numbers else ():
-        yield f"{long_time(at)}: {event}"
+        yield f"{long_time(at)}: {event_text(event)}"

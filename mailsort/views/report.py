@@ -69,7 +69,7 @@ def sections(report: Report) -> Iterator[ReportSection]:
         yield ReportSection(
             "Likely good mail in Spam",
             f"Drag out what you want: Spam is often purged after {PURGED_AFTER_DAYS} days{warning}.",
-            [ReportRow(f"{counted(int(each.age_days), 'day')} old", each.message) for each in good],
+            [ReportRow(_age(each.age_days), each.message) for each in good],
             len(report.good_in_spam) - len(good),
         )
     shown = {each.message.id for each in good}
@@ -86,6 +86,10 @@ def sections(report: Report) -> Iterator[ReportSection]:
             "The least certain verdicts. If one is wrong, drag the message.",
             [ReportRow(outcome(known), known) for known in report.likely_mistakes],
         )
+
+
+def _age(days: float) -> str:
+    return f"{counted(int(days), 'day')} old" if days >= 1 else "today"
 
 
 def unsubscribe_line(bulk: UnreadBulk) -> str:

@@ -84,12 +84,17 @@ def asking(review: ToReview, message: int, palette: Palette) -> Text:
     return Text.assemble(printable(text), " ", (keys, palette.accent))
 
 
+def doubt_text(question: Question) -> str:
+    return _DOUBTS.get(question.reason, "something speaks against that")
+
+
 def question_text(question: Question) -> str:
     if question.reason == "taken-back":
         return f"It had been learned as {LABEL_WORDS[question.label]}, but that lesson was taken back."
     found = "It was found in Spam" if question.label is Label.SPAM else "It was among your good mail"
-    doubt = _DOUBTS.get(question.reason, "something speaks against that")
-    return f"{_SIGNS.get(question.source, found)}, but {doubt} (contradicted: {question.reason})."
+    return (
+        f"{_SIGNS.get(question.source, found)}, but {doubt_text(question)} (contradicted: {question.reason})."
+    )
 
 
 def moving(where: str, agent_running: bool) -> str:

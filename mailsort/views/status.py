@@ -124,7 +124,8 @@ def past_summary(past: Past) -> str:
     total, fixed = len(past.decisions), sum(past.corrections.values())
     if not total:
         return "No decisions yet."
-    return f"{counted(total, 'decision')} on record. You corrected {fixed:,}, counting answers in Unsure."
+    corrections = f"{counted(fixed, 'correction')} (moves reversed, spam missed)"
+    return f"On record: {counted(total, 'decision')} and {corrections}."
 
 
 def changes(trial: CutoffTrial, edited: bool, palette: Palette) -> Text:

@@ -1,6 +1,7 @@
 """Verdicts, moves, labels and numbers in plain words."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -37,6 +38,10 @@ _SOURCES = {
 }
 
 
+def verdict_word(verdict: Verdict) -> str:
+    return "good" if verdict is Verdict.HAM else verdict.value
+
+
 def outcome(known: "KnownMessage") -> str:
     """What mailsort did with the message, such as "Moved to Spam"."""
     if move := known.move:
@@ -51,6 +56,31 @@ def outcome(known: "KnownMessage") -> str:
     if known.verdict:
         return "Judged good" if known.verdict is Verdict.HAM else f"{known.verdict.title()}, not moved"
     return f"Learned as {LABEL_WORDS[known.label]}" if known.label else "Seen, not judged"
+
+
+def putting_back(known: "KnownMessage") -> str:
+    """Says so if the person has reversed the move, or asked for that. Otherwise empty."""
+    if not (move := known.move):
+        return ""
+    if move.undo and move.undo != "done":
+        return "To be put back"
+    # The provider too may send rescued mail back.
+    called_spam = known.label is Label.SPAM and known.source is not None and not known.source.quiet
+    by_person = move.purpose != "rescue" or move.undo or called_spam
+    return "You put it back" if move.returned and by_person else ""
+
+
+def latest_outcome(known: "KnownMessage") -> str:
+    """For a row of a list, which has room for one thing."""
+    return putting_back(known) or outcome(known)
+
+
+def event_text(event: str) -> str:
+    """A stored event, less the name of a rule that only repeats it."""
+    event = re.sub(r"\(([\w-]+): \1\)", r"(\1)", event)
+    event = re.sub(r"^((?:not )?labelled|scored) ham\b", r"\1 good", event)
+    ruled = re.fullmatch(r"(.*) \[([\w-]+)\]", event)
+    return ruled[1] if ruled and ruled[1].startswith(ruled[2].replace("-", " ")) else event
 
 
 def label_story(known: "KnownMessage") -> str:

@@ -14,12 +14,14 @@ from mailsort import clock
 from mailsort.learning.contradictions import Contradiction
 from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
+from mailsort.services.activity import corrections_by_day
 from mailsort.services.corrections import undo_sort
 from mailsort.store.lock import agent_lock
 from mailsort.store.questions import Question
 from mailsort.store.store import Store
 from mailsort.terms import DAY, Label, Source
 from mailsort.views.review import question_text
+from mailsort.views.wording import event_text
 from tests.support import letters
 
 
@@ -64,6 +66,38 @@ def test_the_report_counts_moves_and_reversals_by_when_they_happened(busy_world,
 def test_status_log_and_report_give_the_same_counts(busy_world, run):
     for command in ("status", "log", "report"):
         assert "7 new messages, 4 moved to Spam and 2 to Unsure" in run(command).out
+    with Store.open(busy_world.database) as store:
+        assert corrections_by_day(store).total() == 3 + 1, "the Overview's: reversed moves and missed spam"
+
+
+def test_the_log_says_what_was_put_back_and_keeps_its_columns(busy_world, run):
+    def outcomes():
+        rows = [line for line in run("log").out.splitlines() if re.search(r"jackpot \d$", line)]
+        cells = [re.match(r" *\d+  .{12}  (.+?)  +", row) for row in rows]
+        assert len({cell.end() for cell in cells}) == 1
+        return {row[-1]: cell[1] for row, cell in zip(rows, cells, strict=True)}
+
+    back, moved = "You put it back", "Moved to Spam"
+    assert outcomes() == {"0": back, "1": back, "2": moved, "3": moved}
+    with Store.open(busy_world.database) as store:
+        [known] = [each for each in store.messages.newest(None) if each.subject == "jackpot 2"]
+        assert undo_sort(Filter(store, busy_world.settings), known.id)
+    assert outcomes()["2"] == "To be put back"
+    busy_world.cycle()
+    assert outcomes()["2"] == back
+
+
+@pytest.mark.parametrize(
+    ("stored", "drawn"),
+    [
+        ("labelled spam (found-in-spam: found-in-spam); learned", "labelled spam (found-in-spam); learned"),
+        ("labelled ham (first-run: history)", "labelled good (first-run: history)"),
+        ("moved to Junk (sort) [moved]", "moved to Junk (sort)"),
+        ("scored spam [new-mail]", "scored spam [new-mail]"),
+    ],
+)
+def test_an_event_is_drawn_without_repeats(stored, drawn):
+    assert event_text(stored) == drawn
 
 
 @pytest.mark.parametrize(("since", "exit_code"), [("999999999d", 0), ("9999-01-01", 0), ("soon", 2), ("", 2)])
@@ -99,7 +133,7 @@ def test_good_mail_in_spam_is_reported_and_flagged_before_it_is_purged(memory_wo
         with later(days * DAY):
             [good] = json.loads(run("report", "--json").out)["good_in_spam"]
             assert (good["subject"], good["soon_purged"]) == ("agenda lost", soon)
-            assert f"{days} days old" in run("report").out
+            assert ("25 days old" if days else "  today  ") in run("report").out
     assert "Good, but in Spam" in run("log").out
     assert json.loads(run("status", "--json").out).items() >= {"questions": 1, "good_in_spam": 1}.items()
 
@@ -109,7 +143,7 @@ def test_the_log_shows_what_just_happened_before_newer_lessons(busy_world, run):
         for _ in range(25):
             Filter(store, busy_world.settings).teacher.learn(parse(letters.ham()), Label.HAM, Source.TRAINED)
     _, newest, why, since, *_ = run("log").out.splitlines()
-    assert "Moved to Spam" in newest and "jackpot 0" in newest and "Why: " in why
+    assert "You put it back" in newest and "jackpot 0" in newest and "Moved to Spam: " in why
     assert "Now in home/INBOX; learned as good, since you moved it (stated: " in since
     lines = [json.loads(line) for line in run("log", "--json").out.splitlines()]
     assert [line["id"] for line in lines] == sorted((line["id"] for line in lines), reverse=True)
@@ -216,6 +250,7 @@ def test_a_filed_message_shows_its_folder_and_dragging_it_back_is_a_correction(m
     world.person.drag(raw, "Choir", "INBOX")
     world.cycle()
     assert json.loads(run("report", "--json").out).items() >= {"filed": 1, "corrected": 1}.items()
+    assert "You put it back" in run("log").out and "you put it back" in run("explain", id).out
 
 
 def test_a_first_run_counts_as_reached_only_while_it_is_connected(cabinet, run):

@@ -174,7 +174,7 @@ def test_what_if_counts_the_changes_and_respects_the_sender_rules(cabinet, works
     result = try_cutoffs(past.decisions, adjusted(saved, {"q": "0", "spam_cutoff": "0,7"}))
     assert result.changes == Counter({(Verdict.UNSURE, Verdict.SPAM): 3, (Verdict.UNSURE, Verdict.HAM): 1})
     assert (result.better, result.worse) == (2, 1)
-    assert (sum(past.volumes.values()), sum(past.corrections.values())) == (6, 3)
+    assert (sum(past.volumes.values()), sum(past.corrections.values())) == (6, 1), "Unsure to Spam is none"
 
 
 @pytest.mark.parametrize("typed", ["", "abc", "nan", "inf", "-1", "1"])

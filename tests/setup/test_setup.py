@@ -79,13 +79,13 @@ def test_a_person_is_led_past_each_stumble(desktop, person, tls_dovecot, unread)
     answers += ["", f"127.0.0.1:{tls_dovecot.tls_port}", "", "", "absent.pem", tls_dovecot.ca_file, "secret"]
     answers += [
         "c",
-        "f",
+        "fo",
         "",
         "inbox",
         "",
         "",
         "c",
-        "f",
+        "fo",
         "",
         "Rubish",
         "",
@@ -113,7 +113,7 @@ def test_rescue_and_filing_are_offered_with_a_preview(desktop, person, server_fl
     for _ in range(3):
         person.put(letters.ham(), "Lists")
     before = person.everything()
-    answers = ["secret", "c", "r", "", "c", "g", "Trash", "lists", "", "c", "d", "w", "c", "b", "no", ""]
+    answers = ["secret", "c", "r", "", "c", "fi", "Trash", "lists", "", "c", "d", "w", "c", "b", "no", ""]
     said = desktop.run("setup", desktop.user, *server_flags, answers=answers).said
     assert "names from the list" in said and "Lists: too unsure as yet, from 3" in said
     account = desktop.accounts["example"]
@@ -133,7 +133,7 @@ def test_an_unknown_spam_folder_is_asked_for_and_what_a_wrong_one_taught_is_drop
     setup = ["setup", desktop.user, *server_flags]
     assert "--spam-folder" in desktop.run(*setup, "--password-stdin", stdin="secret", exit_code=2).said
     result = desktop.run(
-        *setup, "--json", answers=["secret", "projects", "c", "f", "Tunnetut", "", "", "", ""]
+        *setup, "--json", answers=["secret", "projects", "c", "fo", "Tunnetut", "", "", "", ""]
     )
     assert json.loads(result.stdout.splitlines()[-1])["labels"]["spam"] == 2
     assert desktop.accounts["example"].spam_folder == "Tunnetut" and "Spam" not in person.folders()
@@ -142,7 +142,7 @@ def test_an_unknown_spam_folder_is_asked_for_and_what_a_wrong_one_taught_is_drop
 def test_a_second_run_changes_or_adds_an_account_and_keeps_comments(desktop, person, server_flags):
     desktop.write_config("[learning]\nstarter = false\n")
     said = desktop.run("setup", desktop.user, *server_flags, "--password-stdin", stdin="secret").said
-    assert "moves nothing until" in said and not desktop.manager_calls
+    assert "moves nothing until" in said and not service.user_service().file.exists()
     desktop.write_config(desktop.config.read_text().replace("\nport", "\n# Not the usual one.\nport"))
     desktop.run("setup", desktop.user.upper(), "--unsure-folder", "Maybe")
     desktop.run("setup", f"b{desktop.user}", *server_flags, "--password-command", "echo 'secret'")
@@ -255,7 +255,10 @@ def test_the_account_stays_when_the_service_cannot_start(desktop, server_flags, 
         raise ManagerError("systemctl cannot be run")
 
     monkeypatch.setattr(service, "_call", absent)
-    assert "When you start" in desktop.run("setup", desktop.user, *server_flags, answers=["secret", "n"]).said
+    said = " ".join(desktop.run("setup", desktop.user, *server_flags, answers=["secret", ""]).said.split())
+    assert "When you start `mailsort run`. It cannot start by itself here" in said
+    assert "with the starter" in said and "service install" not in said
+    desktop.run("accounts", "remove", "example")
     result = desktop.run(
         "setup", desktop.user, *server_flags, "--service", answers=["secret", ""], exit_code=1
     )

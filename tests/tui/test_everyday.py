@@ -1,5 +1,7 @@
 """Questions, the alarm, filing, rescue, senders, accounts, the report and the theme."""
 
+import threading
+
 import pytest
 from textual.events import Key
 
@@ -7,6 +9,7 @@ from mailsort.settings.editing import update_config
 from mailsort.store.lock import agent_lock
 from mailsort.terms import Label
 from mailsort_tui.app import MailsortApp
+from mailsort_tui.session import Lane
 from tests.support import letters
 from tests.support.cabinet import HAMMY, SPAMMY, WEAK
 from tests.support.memory_world import MemoryWorld
@@ -132,6 +135,25 @@ async def test_an_account_s_data_is_erased_only_after_its_name_is_typed(cabinet)
         await press(pilot, "minus", *"work", "enter")
         await see(pilot, "Erased and unlearned 1 message", "1 of 1")
     assert cabinet.store.messages.text(id) is None
+
+
+async def test_a_long_notice_is_shown_to_its_end(cabinet):
+    async with opened(cabinet.settings) as pilot:
+        pilot.app.session.said.publish("So much happened. " * 25 + "Finis.")
+        await see(pilot, "Finis.")
+
+
+@pytest.mark.parametrize("tab", "234")
+async def test_a_tab_says_that_it_is_loading(cabinet, tab):
+    async with opened(cabinet.settings) as pilot:
+        slow = threading.Event()
+        pilot.app.session.ask(Lane.ANALYSIS, lambda _: slow.wait(60))
+        try:
+            await pilot.press(tab)
+            await see(pilot, "Loading…")
+        finally:
+            slow.set()
+        await until(pilot, lambda: "Loading…" not in text(pilot))
 
 
 async def test_the_report_and_a_search_for_mail_that_was_only_learned(cabinet):

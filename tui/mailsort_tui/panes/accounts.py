@@ -17,6 +17,7 @@ from mailsort.services.rescue import preview_rescue
 from mailsort.services.workspace import Workspace
 from mailsort.settings.schema import Account
 from mailsort.text import counted
+from mailsort.views.accounts import removal_lines
 from mailsort.views.cells import mail_text
 from mailsort.views.filing import rescue_preview
 from mailsort.views.palette import Palette
@@ -129,7 +130,7 @@ class AccountsPane(Live):
                 return
             self.session.write(
                 lambda workspace: remove_account(workspace.settings, account.name, purge),
-                lambda done: " ".join(done.notes),
+                lambda done: " ".join(removal_lines(done)),
             )
 
         leaving = "It leaves the config, with its secret. " if account.configured else ""

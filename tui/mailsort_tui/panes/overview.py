@@ -15,7 +15,7 @@ from mailsort_tui.keys import key
 from mailsort_tui.session import DatabaseSession, Lane
 from mailsort_tui.themes import palette_of
 from mailsort_tui.widgets.cutoff_form import CutoffForm
-from mailsort_tui.widgets.drawing import Drawing
+from mailsort_tui.widgets.drawing import LOADING, Drawing
 from mailsort_tui.widgets.live import Live
 
 
@@ -31,7 +31,7 @@ class OverviewPane(Live):
         self._form = CutoffForm(session)
 
     def compose(self) -> ComposeResult:
-        yield Drawing("summary").add_class("answer")
+        yield Drawing.saying(LOADING, "summary").add_class("answer")
         with VerticalScroll(classes="home"):
             with Horizontal(id="upper"):
                 yield Drawing("plot", "Signs of good mail (H) against spam (S)")

@@ -15,6 +15,8 @@ from mailsort_tui.themes import palette_of
 
 Draw = Callable[[int, int, Palette], RenderableType]
 
+LOADING = "Loading…"
+
 
 class Drawing(Widget):
     def __init__(self, id: str | None = None, title: str = "") -> None:
@@ -23,8 +25,8 @@ class Drawing(Widget):
         self._draw: Draw = lambda width, height, palette: ""
 
     @classmethod
-    def saying(cls, text: str) -> Self:
-        drawing = cls()
+    def saying(cls, text: str, id: str | None = None) -> Self:
+        drawing = cls(id)
         drawing.say(text)
         return drawing
 

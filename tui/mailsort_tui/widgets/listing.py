@@ -17,6 +17,7 @@ from mailsort.views.cells import fit
 from mailsort.views.palette import Palette
 from mailsort_tui.keys import key
 from mailsort_tui.themes import palette_of
+from mailsort_tui.widgets.drawing import LOADING
 
 Row = TypeVar("Row")
 
@@ -63,7 +64,7 @@ class Listing(ScrollView, Generic[Row], can_focus=True):
         self.cursor = 0
         self._has_more = False
         self._going_to_end = False
-        self._when_empty = ""
+        self._when_empty = LOADING
 
     @property
     def current(self) -> Row | None:

@@ -11,6 +11,7 @@ from mailsort_tui.session import DatabaseSession
 from mailsort_tui.widgets.drawing import Drawing
 
 _SAID_SECONDS = 6
+_CHARACTERS_A_SECOND = 15
 
 
 class StatusLine(Drawing):
@@ -30,7 +31,8 @@ class StatusLine(Drawing):
         self._said = text
         if self._fading:
             self._fading.stop()
-        self._fading = self.set_timer(_SAID_SECONDS, lambda: self._say("")) if text else None
+        seconds = max(_SAID_SECONDS, len(text) / _CHARACTERS_A_SECOND)
+        self._fading = self.set_timer(seconds, lambda: self._say("")) if text else None
         self._update()
 
     def _update(self) -> None:
