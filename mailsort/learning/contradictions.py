@@ -11,7 +11,6 @@ REGULAR = 3
 """A sender with this much good mail, and no spam, is a regular."""
 # In log-odds. Mail found in Spam that scores less hammy than this is more often spam than not.
 _SURE_HAM = -10
-_LIKELY_SPAM = 0.9
 
 
 class Contradiction(StrEnum):
@@ -42,6 +41,8 @@ class Signs:
     record: SenderRecord = field(default_factory=SenderRecord)
     judgement: Judgement | None = None
     """None while the model's word means little."""
+    arrived_as_spam: bool = False
+    """Its verdict was spam when it came, whatever it is today."""
     waited: bool = False
     """It was doubted as likely ham, and the person has left it in Spam since."""
 
@@ -62,11 +63,14 @@ def _against_ham(signs: Signs) -> Contradiction | None:
         return Contradiction.SURE_SPAM
     if signs.trusted or signs.regular:
         return None
+    # One false lesson must not clear the way for the next. The sender's good mail may, though.
+    if signs.arrived_as_spam and not signs.record.ham:
+        return Contradiction.SURE_SPAM
     if signs.flagged:
         return Contradiction.FLAGGED_BY_FILTER
     if signs.record.stated_spam and not signs.record.ham:
         return Contradiction.KNOWN_SPAMMER
-    if signs.judgement and signs.judgement.score >= _LIKELY_SPAM:
+    if signs.judgement and signs.judgement.score > 0.5:
         return Contradiction.LIKELY_SPAM
     return None
 

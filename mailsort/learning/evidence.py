@@ -16,7 +16,7 @@ from mailsort.scoring.method import Judgement
 from mailsort.settings.schema import Learning
 from mailsort.store.label_history import LabelHistory, SenderRecord
 from mailsort.store.questions import Question, Questions, Unvetted
-from mailsort.terms import EvidenceKind, Label, Marks, Reason, Source
+from mailsort.terms import EvidenceKind, Label, Marks, Reason, Source, Verdict
 from mailsort.tokens.tokenizer import tokenize
 
 
@@ -113,16 +113,20 @@ class Lessons:
         if senders.fails_checks(message, account) or senders.address_book.is_own(message.sender_address):
             record = SenderRecord()  # spam forges both
         judgement, asked = self._filter.judge.score(message, account), self._questions.get(id)
+        known, heard = self._store.messages.get(id), self._may_contradict(judgement, label)
         return replace(
             signs,
+            arrived_as_spam=heard and known is not None and known.verdict is Verdict.SPAM,
             record=record,
-            judgement=judgement if self._may_contradict(judgement, label) else None,
+            judgement=judgement if heard else None,
             waited=asked is not None and asked.reason == Contradiction.LIKELY_HAM,
         )
 
     def _may_contradict(self, judgement: Judgement, label: Label) -> bool:
         """A model that has seen few of a kind takes all for the other, and so would never see more."""
-        if judgement.reason is Reason.BLOCK_LIST or (judgement.by_starter and label is Label.HAM):
+        if judgement.reason is Reason.BLOCK_LIST or (
+            judgement.by_starter and judgement.verdict is not Verdict.UNSURE
+        ):
             return True
         spam, ham = self._store.ledger.sizes()
         enough = max(min(self._filter.settings.learning.min_labels, Learning.min_labels), FEWEST)

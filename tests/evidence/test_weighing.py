@@ -1,17 +1,20 @@
 """What is believed, and what becomes a question."""
 
 import math
+from dataclasses import replace
 
 import pytest
 
 from mailsort.learning.contradictions import Signs, contradiction
-from mailsort.learning.evidence import Weighed
+from mailsort.learning.evidence import Lessons, Weighed
+from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
 from mailsort.scoring.method import Judgement
 from mailsort.scoring.verdict import logistic
 from mailsort.services.corrections import mark, take_back
 from mailsort.services.questions import count_questions
 from mailsort.services.review import Doubt, Reviewer
+from mailsort.settings.schema import Learning
 from mailsort.terms import EvidenceKind, Label, Marks, Reason, Source, Verdict
 from tests.support.letters import ham, letter, spam, strange
 from tests.support.memory_world import MemoryWorld
@@ -147,8 +150,8 @@ def test_a_model_that_has_seen_no_spam_cannot_talk_itself_out_of_learning_some(n
 @pytest.mark.parametrize(
     ("label", "verdict", "log_odds", "waited", "reason"),
     [
-        (HAM, Verdict.UNSURE, 3, False, "likely-spam"),
-        (HAM, Verdict.UNSURE, 1, False, None),
+        (HAM, Verdict.UNSURE, 0.5, False, "likely-spam"),
+        (HAM, Verdict.UNSURE, -0.5, False, None),
         (SPAM, Verdict.UNSURE, -1, False, None),
         (SPAM, Verdict.HAM, -5, False, "likely-ham"),
         (SPAM, Verdict.HAM, -5, True, None),
@@ -174,3 +177,18 @@ def test_weakly_hammy_mail_in_spam_is_learned_only_once_it_has_been_left_there(
         world.configure("learning", settle_days=0)
         world.cycle()
         assert world.label(raw) == label
+
+
+def test_one_false_lesson_does_not_clear_the_way_for_the_next(learner):
+    id = learner.arrives(spam(sender="second@example.com"))
+    learner.teach([spam(sender="first@example.com") for _ in range(5)], HAM)
+    assert learner.filter.judge.score(parse(spam(sender="second@example.com"))).verdict != "spam"
+    assert learner.offer(id, HAM, Source.SETTLED).contradiction == "sure-spam"
+
+
+def test_the_starter_speaks_for_good_mail_in_an_empty_spam_folder(novice):
+    novice.lessons = Lessons(Filter(novice.store, replace(novice.filter.settings, learning=Learning())))
+    novice.teach([ham(sender=f"ham{n}@example.net") for n in range(40)], HAM, Source.FIRST_RUN)
+    novice.teach([spam(sender="spammer@example.com")], SPAM, Source.DRAGGED)
+    junked = novice.teach([ham(sender=f"new{n}@example.net") for n in range(3)], SPAM, Source.FOUND_IN_SPAM)
+    assert [novice.label(id) for id in junked] == [None] * 3
