@@ -66,7 +66,7 @@ class Rebuild:
         if lesson:
             self._counts.add(lesson, row.label)
             self._touched.update(lesson.tokens)
-        self._learned[row] = lesson and self._store.ledger.pack(lesson)
+        self._learned[row] = self._store.ledger.pack(lesson) if lesson else None
         self._unsaved.append(row)
 
     def beside(self) -> None:
