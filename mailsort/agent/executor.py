@@ -141,7 +141,7 @@ class Executor:
             labelled and labelled[0],
             stated=labelled is not None and not labelled[1].quiet,
             asked_by=question.rule if question else None,
-            rescued=last is not None and last.purpose is Purpose.RESCUE,
+            last_move=last,
         )
 
     def _carry_out(self, action: actions.Action, case: Case, rule: str, done: Executed) -> None:

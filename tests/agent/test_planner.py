@@ -53,7 +53,8 @@ def unknown(*copies):
 
 
 def known(folder, *copies, move=None, rescued=False, **placement):
-    return Case(1, Placement(place(folder), **placement), copies, move, rescued=rescued)
+    last = Move(1, 1, Purpose.RESCUE, MoveState.DONE, Role.INBOX) if rescued else move
+    return Case(1, Placement(place(folder), **placement), copies, move, last_move=last)
 
 
 def moving(state, *copies, source="INBOX", target=Role.SPAM, purpose=Purpose.SORT, **more):

@@ -19,6 +19,7 @@ from mailsort.agent.planner.actions import (
 from mailsort.agent.planner.case import Case, Situation, foremost, handled, has_keyword
 from mailsort.agent.planner.rules import Actions, Rule, name_of
 from mailsort.store.copies import Arrival, Copy
+from mailsort.store.moves import Purpose
 from mailsort.terms import Label, Marks, Role, Source
 
 
@@ -46,7 +47,7 @@ def back_in_its_place(case: Case, situation: Situation) -> Actions:
 
 
 def moved_by_another_mailsort(case: Case, situation: Situation) -> Actions:
-    copy, move = _copy(case), case.move
+    copy, move = _copy(case), case.last_move
     # The keyword is our own if we were about to move it somewhere else.
     if not _gained_keyword(case) or (move and move.sent_at and not move.destination.includes(copy.place)):
         return None
@@ -113,7 +114,8 @@ def original_still_there(case: Case, situation: Situation) -> Actions:
 def sent_back_by_a_filter(case: Case, situation: Situation) -> Actions:
     """Mail that we rescued is in Spam again, unread and marked as junk."""
     copy = _copy(case)
-    if not (case.rescued and copy.role is Role.SPAM and Marks.JUNK in copy.marks) or handled([copy]):
+    rescued = case.last_move and case.last_move.purpose is Purpose.RESCUE
+    if not (rescued and copy.role is Role.SPAM and Marks.JUNK in copy.marks) or handled([copy]):
         return None
     return [*_moved(case), StopSettling(), Ask(Label.SPAM, Source.FOUND_IN_SPAM)]
 

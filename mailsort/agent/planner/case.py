@@ -25,8 +25,8 @@ class Case:
     """Whether that label is the person's own word."""
     asked_by: str | None = None
     """The rule behind the open question about a message with no label."""
-    rescued: bool = False
-    """Whether mailsort's last move of it was a rescue."""
+    last_move: Move | None = None
+    """The latest, open or not."""
 
     @property
     def place(self) -> Place:
