@@ -29,8 +29,10 @@ TABLE = table()
 WITH_OTHERS = table(ways=(), others=[*OTHER_ACTORS, *FILING_SCENARIOS])
 # Every scenario where the server has MOVE; where it has not, those that move mail differently.
 WITHOUT_MOVE = ("new_mail_is_sorted_and_own_moves_teach_nothing", "rescued-copy", "renumbered")
+# The agent does the same however the person drags, so the other ways are played in memory.
+ON_DOVECOT = table(ways=["move"])
 EVERY_CASE = [
-    *(("dovecot", name) for name in TABLE),
+    *(("dovecot" if name in ON_DOVECOT else "memory", name) for name in TABLE),
     *(("dovecot_without_move", name) for name in WITHOUT_MOVE),
     *(("memory", name) for name in WITH_OTHERS),
 ]
@@ -57,7 +59,7 @@ def worlds(request, server):
         yield new_world
 
 
-def survey(worlds, scenario):
+def make_every_stop(worlds, scenario):
     """Make every stop of every cycle. Returns their number, and those that left a state of their own."""
     stops, odd = 0, set()
     with worlds() as (world, proxy):
@@ -100,7 +102,7 @@ def survives(worlds, scenario, kind, step):
 @pytest.mark.parametrize(("server", "name"), EVERY_CASE)
 def test_every_stop_is_survived(worlds, record_property, name):
     scenario = (TABLE | WITH_OTHERS)[name]
-    stops, odd = survey(worlds, scenario)
+    stops, odd = make_every_stop(worlds, scenario)
     writes = next(step for step in itertools.count(1) if not survives(worlds, scenario, AFTER_WRITE, step))
     for kind, step in sorted(odd):
         survives(worlds, scenario, kind, step)

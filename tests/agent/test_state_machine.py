@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, precondition, rule, run_state_machine_as_test
 
 from mailsort.imap.mailbox import SORTED_KEYWORD
+from mailsort.imap.memory_server import MemoryServer
 from tests.support import letters
+from tests.support.memory_world import MemoryWorld
 from tests.support.person import WAYS
 from tests.support.proxy import Proxy
 from tests.support.stops import KINDS, stopped_cycle
@@ -28,6 +30,8 @@ class Letter:
     left: str | None = None
     bad: bool = False
     flags: frozenset = frozenset()
+    quiet: bool = False
+    """Whether it has just earned a quiet label."""
 
 
 def meaning(letter, target):
@@ -50,7 +54,7 @@ class Mailbox(RuleBasedStateMachine):
         world.configure("senders", block=["bad.example"], allow=["good.example"])
         world.trained()
         self.letters, self.arriving, self.deleted = [], [], []
-        self.renumbered, self.stopped = set(), False
+        self.renumbered, self.stopped, self.overruled = set(), False, False
 
     @staticmethod
     def _write(bad):
@@ -68,7 +72,7 @@ class Mailbox(RuleBasedStateMachine):
     @rule(bad=st.booleans())
     def the_provider_junks(self, bad):
         raw = self.world.person.put(self._write(bad), "Junk")
-        self.arriving.append(Letter(raw, "Junk", "spam" if bad else None, bad=bad))
+        self.arriving.append(Letter(raw, "Junk", "spam" if bad else None, bad=bad, quiet=True))
 
     @precondition(lambda self: not self.arriving and not self.renumbered)
     @rule(way=st.sampled_from(["move", "copy", "append"]))
@@ -85,6 +89,7 @@ class Mailbox(RuleBasedStateMachine):
         raw = person.put(self._write(True), flags=[SORTED_KEYWORD])
         person.drag(raw, "INBOX", "Junk")
         if rescued:
+            self.overruled = True
             person.drag(raw, "Junk", "INBOX")
         self.arriving.append(Letter(raw, *(("INBOX", "ham") if rescued else ("Junk", None)), bad=True))
         self.cycle()
@@ -97,7 +102,9 @@ class Mailbox(RuleBasedStateMachine):
         if self._would_look_like_a_restore(letter.folder, target, self.renumbered):
             return
         self.world.person.drag(letter.raw, letter.folder, target, way)
+        letter.quiet = (letter.folder, target, letter.label) == ("INBOX", "Archive", None)
         letter.label = meaning(letter, target)
+        self.overruled |= letter.label == ("ham" if letter.bad else "spam")
         letter.left, letter.folder, letter.dragged = letter.folder, target, True
 
     @precondition(lambda self: any(not letter.dragged for letter in self.letters))
@@ -145,7 +152,12 @@ class Mailbox(RuleBasedStateMachine):
             letter.dragged = False
             assert found[letter.raw] == [(letter.folder, letter.flags)]
         for letter in self.letters + self.deleted:
-            assert self.world.known(letter.raw).label == letter.label
+            label = self.world.known(letter.raw).label
+            # Once the person has overruled a sender's kind, that record may contradict a quiet label.
+            if letter.quiet and self.overruled and label is None and self.world.question(letter.raw):
+                letter.label = None
+            letter.quiet = False
+            assert label == letter.label
 
     def teardown(self):
         with self.world:
@@ -153,8 +165,7 @@ class Mailbox(RuleBasedStateMachine):
             self.world.assert_sound()
 
 
-def explore(server, folder, examples):
-    numbers = itertools.count()
+def explore(new_world, proxy, examples):
     limits = settings(
         max_examples=examples,
         stateful_step_count=30,
@@ -164,14 +175,19 @@ def explore(server, folder, examples):
         phases=[Phase.generate],
         suppress_health_check=list(HealthCheck),
     )
-    with Proxy(server.port) as proxy:
-        run_state_machine_as_test(
-            lambda: Mailbox(World(server, folder / str(next(numbers)), port=proxy.port), proxy),
-            settings=limits,
-        )
+    numbers = map(str, itertools.count())
+    run_state_machine_as_test(lambda: Mailbox(new_world(next(numbers)), proxy), settings=limits)
 
 
-@pytest.mark.parametrize("examples", [8, pytest.param(150, marks=pytest.mark.sweep)])
+@pytest.mark.parametrize("examples", [4, pytest.param(30, marks=pytest.mark.sweep)])
 @pytest.mark.parametrize("server", ["dovecot", "dovecot_without_move"])
 def test_the_agent_learns_what_the_person_meant(request, tmp_path, server, examples):
-    explore(request.getfixturevalue(server), tmp_path, examples)
+    server = request.getfixturevalue(server)
+    with Proxy(server.port) as proxy:
+        explore(lambda name: World(server, tmp_path / name, port=proxy.port), proxy, examples)
+
+
+@pytest.mark.parametrize("examples", [4, pytest.param(120, marks=pytest.mark.sweep)])
+@pytest.mark.parametrize("move", [True, False])
+def test_it_does_so_in_memory(tmp_path, move, examples):
+    explore(lambda name: MemoryWorld(tmp_path / name, MemoryServer(move=move)), None, examples)

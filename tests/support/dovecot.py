@@ -53,6 +53,10 @@ service imap-login {{
     port = {tls_port}
   }}
 }}
+service imap {{
+  # Spares starting a process for each connection.
+  service_count = 1000
+}}
 namespace inbox {{
   inbox = yes
   prefix = {prefix}
