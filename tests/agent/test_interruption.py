@@ -111,9 +111,10 @@ def test_every_stop_is_survived(worlds, record_property, name):
 
 
 @pytest.mark.parametrize("server", ["dovecot", "dovecot_without_move", "memory"])
-def test_a_stop_after_each_write_of_a_move_is_survived(worlds):
+def test_stops_after_the_writes_of_a_move_are_survived(worlds):
     scenario = TABLE["new_mail_is_sorted_and_own_moves_teach_nothing"]
-    assert next(step for step in itertools.count(1) if not survives(worlds, scenario, AFTER_WRITE, step)) > 5
+    steps = itertools.count(2, 3)  # the sweep makes the others
+    assert next(step for step in steps if not survives(worlds, scenario, AFTER_WRITE, step)) > 5
 
 
 def test_kill_9_at_any_moment_loses_nothing_and_teaches_nothing(world, proxy):

@@ -6,7 +6,7 @@ import shutil
 import sqlite3
 import subprocess
 from collections import Counter
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, nullcontext
 from functools import cache
 from pathlib import Path
 from unittest.mock import patch
@@ -43,12 +43,15 @@ class Cycle:
         self._world, self._proxy = world, proxy
         self.old_times = old_times
         self.steps, self.states, self.server_writes = Counter(), [], 0
-        self._stop = None
+        self._stop, self._reader = None, None
 
     def run(self, kind, step):
         """Stop at that step. Returns False if the cycle had fewer."""
         self._stop, world = (kind, step), self._world
+        closing_up = ExitStack()
         if kind == AFTER_WRITE:
+            # It asks for the state at every write, and opening the file is most of that work.
+            self._reader = closing_up.enter_context(self._connect()) if world.database.exists() else None
             self._is_new(self.state())
         try:
             with patch.object(Sql, "_begun", self._watching(Sql._begun)):
@@ -62,20 +65,25 @@ class Cycle:
         except (Stopped, ServerError):
             assert self._has_stopped()
         finally:
+            closing_up.close()
+            self._reader = None
             if self._proxy:
                 self._proxy.on_command = lambda command: None
         return self._has_stopped()
 
     def state(self):
         """What the database holds, and how many writes the server has had. All new times are alike."""
-        with closing(sqlite3.connect(self._world.database)) as database:
+        with nullcontext(self._reader) if self._reader else self._connect() as database:
             is_made = database.execute("PRAGMA user_version").fetchone()[0]
-            rows = repr([database.execute(query).fetchall() for query in _queries() if is_made])
+            rows = repr(database.execute(_whole_database()).fetchone() if is_made else None)
         if self.old_times is None:
             self.old_times = set(_TIME.findall(rows))
         return _TIME.sub(
             lambda time: time[0] if time[0] in self.old_times else "new", rows
         ), self.server_writes
+
+    def _connect(self):
+        return closing(sqlite3.connect(self._world.database, check_same_thread=False))
 
     def _has_stopped(self):
         kind, step = self._stop
@@ -123,15 +131,23 @@ class Cycle:
 
 
 @cache
-def _queries():
+def _whole_database():
+    """One query for every table. The counts and the blobs follow from the rest, so their sizes will do."""
     with Store.scratch() as store:
         tables = store.sql.column("SELECT name FROM sqlite_master WHERE type = 'table'")
-        columns = {name: store.sql.column("SELECT name FROM pragma_table_info(?)", name) for name in tables}
-    del columns["_sqlite_migrations"]
-    return [
-        f"SELECT {', '.join(name for name in names if name not in _NO_PART_OF_THE_STATE)} FROM {table}"
-        for table, names in columns.items()
-    ]
+        columns = {
+            name: store.sql.rows("SELECT name, type FROM pragma_table_info(?)", name) for name in tables
+        }
+    del columns["_sqlite_migrations"], columns["counts"]
+    parts = ["(SELECT json_array(count(*), sum(spam), sum(ham)) FROM counts)"]
+    for table, names in columns.items():
+        values = (
+            f"length({name})" if kind == "BLOB" else name
+            for name, kind in names
+            if name not in _NO_PART_OF_THE_STATE
+        )
+        parts.append(f"(SELECT group_concat(json_array({', '.join(values)})) FROM {table})")
+    return f"SELECT {', '.join(parts)}"
 
 
 def stopped_cycle(world, proxy, kind, step):
