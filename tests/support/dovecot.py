@@ -56,6 +56,7 @@ service imap-login {{
 service imap {{
   # Spares starting a process for each connection.
   service_count = 1000
+  process_limit = 200
 }}
 namespace inbox {{
   inbox = yes
