@@ -13,6 +13,7 @@ import tracemalloc
 from collections.abc import Callable
 from itertools import count
 
+from mailsort.mail.html import sheets
 from mailsort.mail.identity import identify
 from mailsort.mail.limits import MAX_BYTES
 from mailsort.mail.parse import parse
@@ -110,6 +111,7 @@ def seconds(shape: Shape, size: int) -> float:
 
 
 def peak_bytes(raw: bytes) -> int:
+    sheets._remembered.cache_clear()  # only small sheets are remembered, which would flatter them
     tracemalloc.start()
     read(raw)
     _, peak = tracemalloc.get_traced_memory()
