@@ -94,6 +94,7 @@ SHAPES: dict[str, Shape] = {
 
 
 def read(raw: bytes) -> object:
+    sheets._remembered.cache_clear()  # only small sheets are remembered, which would flatter them
     message = parse(raw)
     return message.sender_address, message.recipients, message.received_at, identify(raw)
 
@@ -111,7 +112,6 @@ def seconds(shape: Shape, size: int) -> float:
 
 
 def peak_bytes(raw: bytes) -> int:
-    sheets._remembered.cache_clear()  # only small sheets are remembered, which would flatter them
     tracemalloc.start()
     read(raw)
     _, peak = tracemalloc.get_traced_memory()

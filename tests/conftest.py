@@ -64,6 +64,11 @@ def proxy(new_world):
         yield proxy
 
 
+def pytest_make_parametrize_id(val, argname):
+    """An archive holds the time it was made, and every worker must find the same ids."""
+    return argname if isinstance(val, bytes) else None
+
+
 def pytest_terminal_summary(terminalreporter):
     passed = terminalreporter.stats.get("passed", [])
     if stops := sum(dict(report.user_properties).get("stops", 0) for report in passed):
