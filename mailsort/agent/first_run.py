@@ -30,7 +30,7 @@ _NOTED_IN_ORDINARY = 100
 # sample the starter takes for good mail is learned from, and then no more than this of it.
 _LEARNED_IN_ORDINARY = 100
 _SAMPLE, _GOOD_IN_SAMPLE = 12, 9
-_TURN_SECONDS = 0.15
+_TURN_SECONDS = 0.3
 
 
 class FirstRun:

@@ -1,4 +1,4 @@
-"""LabelCheck the labels that the other labels speak against.
+"""Finding the labels that the other labels speak against.
 
 The model's own counts are no use for this: it presses each lesson home, so false labels vouch for each
 other. Here every message counts once, and is judged without itself, its near copies and all the suspects.

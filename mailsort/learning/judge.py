@@ -103,7 +103,7 @@ class Judge:
             help = self._help(counts)
             judgement, blended = self._judge(message, tokens, counts, help, account)
             clues = self._method.clues(tokens, counts) if blended is None else blended
-        cuts = (*message.cuts, *token_cuts(message))
+        cuts = (*message.cuts, *token_cuts(message, len(tokens)))
         plain = Explanation(
             judgement, self._method.name, self._method.parameters, counts.totals(), clues, cuts
         )

@@ -9,8 +9,8 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from enum import Enum, auto
-from typing import NamedTuple
+from enum import IntEnum, auto
+from itertools import repeat
 
 from mailsort.scoring.chi_square import log_combined
 from mailsort.scoring.fisher import PARAMETERS, body_and_header, sighting_weights, used_of
@@ -44,7 +44,7 @@ _NAME = re.compile("from:(?!shape:|@)")
 _SUBJECT = re.compile("subject:(?!shape:)")
 
 
-class _Kind(Enum):
+class _Kind(IntEnum):
     """What can be guessed of a token that the starter does not hold."""
 
     TELLING = auto()
@@ -54,12 +54,8 @@ class _Kind(Enum):
     OTHER = auto()
 
 
-class _Sighting(NamedTuple):
-    """All that a token's probability depends on."""
-
-    own: Tally
-    starter: Tally | None
-    kind: _Kind
+_Sighting = tuple[Tally, Tally | None, _Kind]
+"""All that a token's probability depends on: the person's counts, the starter's, and its kind."""
 
 
 class Blend:
@@ -80,17 +76,15 @@ class Blend:
         settings, known, starter = self._settings, self._own.lookup(tokens), self._starter.tallies
         clues = []
         for part in body_and_header(tokens):
-            sightings = [
-                _Sighting(known.get(token, (0, 0)), starter.get(token), _kind(token, vouched))
-                for token in part
-            ]
+            own = list(map(known.get, part, repeat((0, 0))))
+            sightings = zip(own, map(starter.get, part), map(_kind, part, repeat(vouched)), strict=True)
             probabilities = list(map(self._probability, sightings))
             places = {
                 f: used_of(size, settings.group_exponent) if abs(f - 0.5) >= max(settings.radius, 1e-9) else 0
                 for f, size in Counter(probabilities).items()
             }
-            for token, sighting, f in zip(part, sightings, probabilities, strict=True):
-                clues.append(Clue(token, *sighting.own, f, places[f] > 0))
+            for token, (spam, ham), f in zip(part, own, probabilities, strict=True):
+                clues.append(Clue(token, spam, ham, f, places[f] > 0))
                 places[f] -= 1
         used = [clue.probability for clue in clues if clue.used]
         log_h = log_combined(len(used), sum(map(math.log, used)), settings.ham_esf)

@@ -123,13 +123,16 @@ class Fisher(Method):
         logs, clues = self._logs_under(totals), []
         for part in body_and_header(tokens):
             tallies = {token: known.get(token, _UNSEEN) for token in part}
+            sizes = Counter(tallies.values())
+            f = {
+                tally: token_probability(tally, totals, settings.strength, settings.prior) for tally in sizes
+            }
             places = {
                 tally: used_of(size, settings.group_exponent) if logs[tally] else 0
-                for tally, size in Counter(tallies.values()).items()
+                for tally, size in sizes.items()
             }
             for token, tally in tallies.items():
-                probability = token_probability(tally, totals, settings.strength, settings.prior)
-                clues.append(Clue(token, *tally, probability, places[tally] > 0))
+                clues.append(Clue(token, *tally, f[tally], places[tally] > 0))
                 places[tally] -= 1
         return clues
 

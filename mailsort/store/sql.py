@@ -19,6 +19,8 @@ R = TypeVar("R")
 LOCK_WAIT_SECONDS = 10
 TURN_SECONDS = 0.03
 """How long a long job holds the write lock at a time."""
+# A writer that waits for the lock tries again at least every 0.1 s.
+_LONGEST_REST = 0.11
 RESTORE_KEY = "restore"
 """In the state table: a value that differs after each restore."""
 
@@ -144,7 +146,7 @@ class Sql:
         """One of a long job's transactions.
 
         SQLite has no queue: a waiting writer only tries again now and then. So the lock is left free for
-        as long as it was held.
+        as long as it was held, or until such a writer has surely tried.
         """
         if self.in_transaction or self.path is None:
             with self.transaction():
@@ -155,7 +157,7 @@ class Sql:
             began = time.monotonic()
             yield
             ended = time.monotonic()
-        self._next_turn_at = ended + (ended - began)
+        self._next_turn_at = ended + min(ended - began, _LONGEST_REST)
 
     def in_turns(
         self, items: Iterable[T], work: Callable[[T], R], *, seconds: float = TURN_SECONDS

@@ -20,14 +20,17 @@ def tokenize(message: Message) -> list[str]:
     return tokens
 
 
-def token_cuts(message: Message) -> tuple[str, ...]:
-    """A phrase for each limit that left some of the message out of its tokens."""
+def token_cuts(message: Message, scored: int = MAX_TOKENS) -> tuple[str, ...]:
+    """A phrase for each limit that left some of the message out of its tokens.
+
+    Knowing how many were `scored` mostly spares making them again.
+    """
     sizes = (
         (len(first_words(message.text, MAX_WORDS + 1)), MAX_WORDS, "words"),
         (len(message.links), MAX_LINKS, "links"),
         (len(message.attachments), MAX_FILES, "attachments"),
         (len(read_fields(message.headers)), MAX_FIELDS, "header fields"),
-        (len(_all_tokens(message)), MAX_TOKENS, "tokens"),
+        (scored if scored < MAX_TOKENS else len(_all_tokens(message)), MAX_TOKENS, "tokens"),
     )
     return tuple(
         f"only the first {limit:,} {what} were scored" for size, limit, what in sizes if size > limit
