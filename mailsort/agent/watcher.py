@@ -56,6 +56,7 @@ class Watcher:
         self._announced: set[str] = set()
         self._usage = Usage()
         self._saved_bytes = 0
+        self._tried_secret = secret_stamp(account)
 
     @property
     def refused(self) -> bool:
@@ -116,7 +117,7 @@ class Watcher:
         if not (has_file and isinstance(error, SignInError | SecretUnavailableError)):
             self.stop.wait(delay)
             return
-        stamp, until = secret_stamp(self._account), time.monotonic() + delay
+        stamp, until = self._tried_secret, time.monotonic() + delay
         while time.monotonic() < until and secret_stamp(self._account) == stamp and not self.stop.wait(1):
             pass  # a mended file is tried at once
 
@@ -126,7 +127,10 @@ class Watcher:
         with Store.open(self.settings.database) as store:
             self._saved_bytes = Traffic(store.sql).bytes_on(name, today())
             self._usage.count(max(self._saved_bytes - self._usage.bytes_today, 0))
+            self._tried_secret = secret_stamp(self._account)
             credentials = credentials_for(self._account)
+            if self._account.oauth:  # renewing its tokens has changed the file
+                self._tried_secret = secret_stamp(self._account)
             with connect(self._account, credentials, self._usage) as session:
                 self._expires_at = _renewal_time(credentials.expires_at)
                 self._register(store)

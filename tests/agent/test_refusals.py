@@ -219,6 +219,24 @@ def test_a_refused_password_runs_the_notice_command_once_and_a_mended_file_is_tr
     assert heard.read_text().split() == ["sign-in", "recovered"]
 
 
+def test_a_password_file_that_is_mended_while_the_server_refuses_the_old_one_is_tried_at_once(
+    new_world, proxy
+):
+    world, secret = new_world, new_world.folder / "secret"
+    secret.write_text("wrong")
+    del world.tables["accounts.home"]["password_command"]
+    world.configure("accounts.home", password_file=str(secret))
+
+    def mend(command):
+        if command.startswith(("LOGIN", "AUTHENTICATE")) and secret.read_text() == "wrong":
+            secret.write_text(PASSWORD)
+
+    proxy.on_command = mend
+    with watching(world):
+        eventually(lambda: "IDLE" in proxy.commands)
+    assert proxy.connections == 2
+
+
 def test_a_password_that_the_server_echoes_is_withheld(new_world, proxy):
     secret = 'a"long' + "x" * 400
     proxy.on_command = lambda command: f"BAD Error in {command}" if command.startswith("LOGIN") else None
