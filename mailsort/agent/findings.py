@@ -12,7 +12,7 @@ from mailsort.agent.intake import download_texts
 from mailsort.agent.planner.arrivals import dragged_out_of_spam
 from mailsort.agent.planner.case import Findings, handled
 from mailsort.agent.planner.rules import name_of
-from mailsort.agent.unseen_moves import moved_unseen, numbers_in_a_row
+from mailsort.agent.unseen_moves import Sign, moved_unseen, numbers_in_a_row
 from mailsort.imap.folders import Layout
 from mailsort.imap.mailbox import Mailbox, Search
 from mailsort.imap.refusals import RefusedError
@@ -21,7 +21,7 @@ from mailsort.mail.parse import parse
 from mailsort.settings.schema import Account
 from mailsort.store.copies import Arrival, Copy
 from mailsort.store.folders import Folder
-from mailsort.terms import DAY, Place, Role, Source, Verdict
+from mailsort.terms import DAY, Marks, Place, Role, Source, Verdict
 
 log = logging.getLogger(__name__)
 
@@ -66,7 +66,8 @@ class Finder:
             for copy in moved_unseen(
                 list(copies),
                 sum(missed.values()) - missed.get(id, 0),
-                partial(self._is_at_stake, copies, watching),
+                partial(self._sign, copies, watching),
+                watching=watching,
             )
         ]
         kept_in = {*layout.archives, *layout.watched, *map(layout.resolve, self._account.file_into)}
@@ -86,20 +87,26 @@ class Finder:
             archived=self._archive.find(messages, layout),
         )
 
-    def _is_at_stake(self, messages: Mapping[Copy, int], watching: bool, copy: Copy) -> bool:
-        """Whether we might move it, and cannot be sure that it was delivered where it is."""
+    def _sign(self, messages: Mapping[Copy, int], watching: bool, copy: Copy) -> Sign | None:
+        """None unless we might move it, and cannot be sure that it was delivered where it is."""
         raw = self._store.messages.text(messages[copy])
         if raw is None or handled([copy]):
-            return False
+            return None
         with suppress(Exception):  # that is reported when it is scored for good
             message = parse(raw)
             # After a long absence much is missed that was only deleted, so the dates are believed.
             moments = (copy.saved_at or 0, message.delivered_at or 0)
             if not watching and all(abs(moment - copy.received_at) <= _SAME_MOMENT for moment in moments):
-                return False
-            is_ham = self._filter.judge.score(message, self._name).verdict is Verdict.HAM
-            return is_ham == (copy.role is Role.SPAM)
-        return False
+                return None
+            verdict = self._filter.judge.score(message, self._name).verdict
+            if verdict is (Verdict.SPAM if copy.role is Role.SPAM else Verdict.HAM):
+                return None
+            if copy.received_at < self._store.accounts.get(self._name).looked_at - _SAME_MOMENT:
+                return Sign.EARLY
+            if message.flagged_by_filter or message.uploaded or copy.marks & (Marks.JUNK | Marks.NOT_JUNK):
+                return Sign.MARKED
+            return Sign.UNSURE if verdict is Verdict.UNSURE else Sign.NONE
+        return None
 
     def _spam_was_cleared(self, cleared: int) -> bool:
         if cleared < _CLEARED_AT_LEAST or cleared < 9 * self._store.copies.count_in_spam(self._name):

@@ -72,7 +72,10 @@ class Mover:
         targets = {
             each.move.id: each.move.target_folder or layout.target(each.move.target) for each in transfers
         }
-        for transfer in self._allowed([each for each in transfers if targets[each.move.id]]):
+        possible = [each for each in transfers if targets[each.move.id]]
+        # A folder that refuses mail must not keep the trial from one that takes it.
+        possible.sort(key=lambda each: targets[each.move.id] in self._refused_until)
+        for transfer in self._allowed(possible):
             routes[transfer.original.folder, targets[transfer.move.id] or ""].append(transfer)
         folders, asked = self._folders(), False
         for (source, target), route in routes.items():

@@ -27,7 +27,7 @@ _NEEDLESS_QUOTES = re.compile(r'="([\w.@=+/-]+)"(?= )', re.ASCII)
 _PER_MESSAGE = re.compile(r' header\.b=(?:"[\w/+=]*"|[\w/+=]+)|(?<=smtp\.mailfrom=)[\w.=+/-]+(?=@)')
 _METHOD = re.compile(r"(?:spf|dkim|dmarc)(?: ?/ ?\d+)? ?= ?[a-z]{1,12}")
 _DOMAIN_PROPERTIES = {"spf": ("mailfrom", "mail", "helo"), "dkim": ("d", "i"), "dmarc": ("from",)}
-_FAILURES = ("fail", "softfail", "hardfail")
+_FAILURES = ("fail", "softfail", "hardfail", "reject", "quarantine")  # some give DMARC's policy as its result
 
 
 class Check(NamedTuple):
@@ -147,7 +147,11 @@ def _without_repeats(fields: Iterable[_Results]) -> list[_Results]:
 @lru_cache(maxsize=64)
 def _read_field(value: str) -> tuple[str, tuple[Check, ...]]:
     statements = _statements(value.lower())
-    name = "" if "=" in statements[0] else statements[0].partition(" ")[0].strip('"')
+    name, _, rest = statements[0].partition(" ")
+    if "=" in name or _METHOD.match(statements[0]):
+        name = ""
+    else:  # not every server puts a semicolon after its name
+        name, statements[0] = name.strip('"'), rest
     wanted = islice(filter(_METHOD.match, statements), _MAX_CHECKS)
     return name, tuple(_read_check(_PER_MESSAGE.sub("", check[:_MAX_CHECK_CHARS])) for check in wanted)
 

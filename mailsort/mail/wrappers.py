@@ -11,13 +11,18 @@ from typing import NamedTuple
 from mailsort.mail.addresses import main_address
 from mailsort.mail.headers import Fields, decode_value
 from mailsort.mail.mime import NESTED_TYPES, Part, read_tree
-from mailsort.mail.other_filters import calls_it_spam, untagged
+from mailsort.mail.other_filters import calls_it_spam, mentions_spam, untagged
 from mailsort.mail.route import read_hop
 from mailsort.mail.transfer import decode_transfer
 
 _DESCRIPTION = re.compile(r"original message before", re.IGNORECASE)
-_FILTERS_OWN_ADDRESS = re.compile(r"postmaster|mailer-daemon|amavis|mailscanner|r?spam|quarantine")
-_ABOUT_SPAM = re.compile(rb"spam|junk|filt[er]|scan|original|attach|warning", re.IGNORECASE)
+_FILTERS_OWN_ADDRESS = re.compile(
+    r"postmaster|mailer-daemon|amavis|mailscanner|quarantine|no-?reply|[\w.-]{0,20}(?:spam|filter)"
+)
+_ABOUT_FILTERING = re.compile(
+    rb"filt[er]|scan|origin[ae]l|attach|warning|anhang|bijlage|adjunto|allegato|anexo|jointe", re.IGNORECASE
+)
+_NOTICE_BYTES = 4000
 _RULE_WITH_POINTS = re.compile(rb"^[ *]*-?\d+\.\d+ [A-Z][A-Z0-9_]{3,}", re.MULTILINE)
 _LINK = re.compile(rb"(?:://|www\.)([\w.-]+)")
 _ROUTE_FIELDS = ("received", "authentication-results")
@@ -33,40 +38,72 @@ class Unwrapped(NamedTuple):
 
 def unwrap_report(top: Part) -> Unwrapped | None:
     """None for any other message, such as one that a person has forwarded as an attachment."""
-    if not (top.content_type.startswith("multipart/") and 2 <= len(top.children) <= 3):
+    outer = _unwrap(top)
+    # A gateway's report may be wrapped again by the server behind it.
+    return (_unwrap(outer.original) or outer) if outer and not (outer.report or outer.route) else outer
+
+
+def _unwrap(top: Part) -> Unwrapped | None:
+    if not (top.content_type.startswith("multipart/") and len(top.children) <= 3):
         return None
-    *report, last = top.children
-    marked = last.parameters.get("x-spam-type") == "original" or (
-        last.content_type in NESTED_TYPES and _DESCRIPTION.match(_value(last, "content-description"))
-    )
-    if not (marked or last.content_type in NESTED_TYPES) or any(part.is_attachment for part in report):
+    attached = next(filter(_holds_a_message, reversed(top.children)), None)
+    if attached is None:
         return None
-    if not (marked or calls_it_spam((name, decode_value(value)) for name, value in top.fields)):
+    report = [part for part in top.children if part is not attached]
+    if any(part.is_attachment and part.content_type != "text/plain" for part in report):
+        return None
+    marked, text = _is_marked(attached), _text(report)
+    flagged = marked or calls_it_spam((name, decode_value(value)) for name, value in top.fields)
+    if not (flagged or _names_spam(text)):
         return None
     # report_safe 2 attaches the original as plain text.
-    original = last.children[0] if last.children else read_tree(decode_transfer(last.body, last.encoding))[0]
+    [original] = attached.children or read_tree(decode_transfer(attached.body, attached.encoding))[:1]
     entry = next((hop for hop in _hops(top) if not read_hop(hop).local), None)
     made_here = entry is None or entry in _hops(original)
-    genuine = made_here and _is_notice(report, last)
+    genuine = made_here and _is_notice(report, text, attached)
     sender = main_address(_value(top, "from"))
     alike = sender == main_address(_value(original, "from")) and _subject(top) == _subject(original)
     from_filter = _FILTERS_OWN_ADDRESS.match(sender) and top.content_type != "multipart/report"
-    if not (alike or (genuine and (marked or from_filter))):
-        return None
-    if genuine:
+    if genuine and (alike or marked or (flagged and from_filter)):
         return Unwrapped(original, [], [])
+    if not (flagged and alike):
+        return None
     route = [] if made_here else [field for field in top.fields if field[0].lower() in _ROUTE_FIELDS]
     return Unwrapped(original, report, route)
 
 
-def _is_notice(report: list[Part], attached: Part) -> bool:
-    """Whether it reads as a filter's: plain text, with no link of its own but in a table of rules."""
-    if any(part.content_type != "text/plain" for part in report):
+def _holds_a_message(part: Part) -> bool:
+    if part.content_type.startswith("multipart/"):
         return False
-    text = b"\n".join(decode_transfer(part.body, part.encoding) for part in report)
-    if _RULE_WITH_POINTS.search(text):
+    return part.content_type in NESTED_TYPES or _is_marked(part) or part.filename.lower().endswith(".eml")
+
+
+def _is_marked(part: Part) -> bool:
+    """As the original, in SpamAssassin's way."""
+    described = part.content_type in NESTED_TYPES and _DESCRIPTION.match(_value(part, "content-description"))
+    return part.parameters.get("x-spam-type") == "original" or bool(described)
+
+
+def _leaves(report: list[Part]) -> list[Part]:
+    return [leaf for part in report for leaf in part.walk() if not leaf.content_type.startswith("multipart/")]
+
+
+def _text(report: list[Part]) -> bytes:
+    return b"\n".join(decode_transfer(leaf.body, leaf.encoding) for leaf in _leaves(report) if leaf.readable)
+
+
+def _names_spam(text: bytes) -> bool:
+    return mentions_spam(text[:_NOTICE_BYTES].decode(errors="replace"))
+
+
+def _is_notice(report: list[Part], text: bytes, attached: Part) -> bool:
+    """Whether it reads as a filter's: mere text, with no link of its own but in a table of rules."""
+    if any(leaf.content_type not in ("text/plain", "text/html") for leaf in _leaves(report)):
+        return False
+    if not text.strip() or _RULE_WITH_POINTS.search(text):
         return True
-    return bool(_ABOUT_SPAM.search(text)) and set(_LINK.findall(text)) <= set(_LINK.findall(attached.body))
+    on_topic = _names_spam(text) or bool(_ABOUT_FILTERING.search(text))
+    return on_topic and set(_LINK.findall(text)) <= set(_LINK.findall(attached.body))
 
 
 def _value(part: Part, name: str) -> str:

@@ -9,7 +9,7 @@ from mailsort.agent.planner import arrivals, first_sight, left_alone, own_moves,
 from mailsort.agent.planner.actions import Advance, Ask, Rescue, Score, Send, Stall, Teach
 from mailsort.agent.planner.case import Case, Findings, Situation
 from mailsort.agent.planner.rules import name_of
-from mailsort.agent.unseen_moves import moved_unseen, numbers_in_a_row
+from mailsort.agent.unseen_moves import Sign, moved_unseen, numbers_in_a_row
 from mailsort.store.copies import Arrival, Copy
 from mailsort.store.moves import Move, MoveState, Purpose
 from mailsort.store.placements import Placement
@@ -244,7 +244,7 @@ def test_the_manual_names_the_rules_for_what_the_person_does():
 )
 def test_mail_that_came_and_went_is_sought_among_the_new(saved_after, missed, suspects):
     mail = [new("INBOX", uid=n, saved_at=saved_after and NOW + saved_after[n]) for n in range(3)]
-    found = moved_unseen(mail, missed, lambda copy: copy.uid < 2)
+    found = moved_unseen(mail, missed, lambda copy: Sign.NONE if copy.uid < 2 else None)
     assert [copy.uid for copy in found] == suspects
 
 

@@ -128,3 +128,11 @@ def test_good_mail_that_the_first_run_finds_in_spam_is_listed_and_not_moved(tmp_
         raw = world.person.put(letters.ham(), "Junk", received=time.time() - 9 * DAY)
         world.cycle()
         assert (world.person.where(raw), listed(world)) == (["Junk"], [world.known(raw).id])
+
+
+def test_mail_junked_unseen_stays_though_the_provider_junked_more_in_the_same_second(home):
+    junked_by_hand = home.person.put(letters.ham())
+    home.person.drag(junked_by_hand, "INBOX", "Junk")
+    junked(home, letters.ham())
+    assert home.person.where(junked_by_hand) == ["Junk"]
+    assert junked(home, letters.ham()) == ["INBOX"]

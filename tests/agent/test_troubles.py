@@ -190,3 +190,12 @@ def test_with_no_spam_folder_to_be_found_it_asks_and_makes_none(tmp_path):
         world.configure("accounts.home", spam_folder="Pfui")
         world.cycle()
         assert (world.person.where(raw), world.problem()) == (["Pfui"], None)
+
+
+def test_a_folder_that_refuses_copies_keeps_no_mail_from_another(without_move):
+    world = without_move
+    refuse(world, "send", "[NOPERM] Denied", lambda arguments: "Unsure" in arguments)
+    mail = [world.person.put(letters.strange()) for _ in range(3)] + deliver_spam(world, 2)
+    world.cycle()
+    assert places(world, mail) == [["INBOX"]] * 3 + [["Junk"]] * 2
+    assert "Unsure" in world.problem()

@@ -39,6 +39,30 @@ def test_a_report_reads_as_its_original(raw):
     assert message.flagged_by_filter and identify(message.raw) == identify(raw) != identify(ORIGINAL)
 
 
+NOTICE = b"--w\nContent-Type: text/plain\n\n" + REPORT + b"\n"
+OTHER_REPORTS = {
+    "in HTML": WRAPPED.replace(b"text/plain\n\n" + REPORT, b"text/html\n\n<p>" + REPORT),
+    "in Russian": WRAPPED.replace(REPORT, "Это письмо похоже на спам.".encode()),
+    "with no text": WRAPPED.replace(NOTICE, b""),
+    "with its text last": WRAPPED.replace(NOTICE, b"").replace(b"--w--", NOTICE + b"--w--"),
+    "with its text attached": WRAPPED.replace(
+        NOTICE, NOTICE.replace(b"\n\n", b"\nContent-Disposition: attachment\n\n")
+    ),
+    "around a file": UNMARKED.replace(b"message/rfc822", b"application/octet-stream; name=original.eml"),
+    "from the filter": UNMARKED.replace(b"deals@offers.example", b"mailfilter@home.example", 1),
+    "with no tag or field": UNMARKED.replace(b"***SPAM*** ", b"").replace(b"X-Spam-Flag: YES\n", b""),
+    "around a report": WRAPPED.partition(b"From: Offers")[0]
+    + b'Content-Type: multipart/mixed; boundary="v"\n\n--v\n\n%s\n--v\nContent-Type: %s\n\n%s\n--v--\n'
+    % (REPORT, MARKED, WRAPPED),
+}
+
+
+@pytest.mark.parametrize("kind", OTHER_REPORTS)
+def test_a_report_of_another_make_reads_as_its_original(kind):
+    assert OTHER_REPORTS[kind] != WRAPPED
+    assert tokenize(parse(OTHER_REPORTS[kind])) == tokenize(parse(ORIGINAL))
+
+
 def test_a_long_original_is_read_to_its_end():
     raw = WRAPPED.replace(MARKED, b"text/plain; x-spam-type=original")
     assert parse(raw.replace(b"today.", b"x " * 30_000 + b"end")).text.endswith("end")
@@ -79,6 +103,8 @@ def test_a_forward_is_no_report():
         ),
         *("[Possible Spam]", "[SUSPECTED SPAM]", "***UCE***", "[Bulk]", "[Junk E-mail]", "[SPAM] {Spam?}"),
         *("[Spamverdacht]", "[Courrier indésirable]", "[СПАМ]", "【迷惑メール】", "[垃圾邮件]", "[!!SPAM]"),
+        *("[SPAM-HIGH]", "[Acme SPAM]", "*** GMX Spamverdacht ***", "[SPAM - score 8]", "SPAM -"),
+        *("[May be spam]", "[Spam-Verdacht]"),
     ],
 )
 def test_a_subject_tag_is_an_opinion_and_no_token(tag):
@@ -87,7 +113,9 @@ def test_a_subject_tag_is_an_opinion_and_no_token(tag):
     assert untagged(message.subject) == "Your prize"
 
 
-@pytest.mark.parametrize("subject", ["Spam fritters", "[spam-talk] Rules", "Bulk order", "An anti-spam-law"])
+@pytest.mark.parametrize(
+    "subject", ["Spam fritters", "[spam-talk] Rules", "[SPAM-L] Rules", "Bulk order", "An anti-spam-law"]
+)
 def test_talk_of_spam_is_no_tag(subject):
     assert untagged(subject) == subject
     assert not parse(f"Subject: {subject}\n\n".encode()).flagged_by_filter
@@ -104,6 +132,9 @@ def test_a_tag_quoted_in_a_reply_is_removed_and_is_no_opinion():
         ("X-Spam-Flag", "YES", "NO"),
         ("X-Spam-Status", "Yes, score=9", "No, score=1 tests=BAYES_00"),
         ("X-Spamd-Result", "default: True [16 / 15]", "default: False [1 / 15]"),
+        ("X-hMailServer-Spam", "YES", "NO"),
+        ("X-KLMS-AntiSpam-Status", "spam", "not_detected"),
+        ("X-SES-Spam-Verdict", "FAIL", "PASS"),
         ("X-Rspamd-Action", "add header", "no action"),
         ("X-Home-MailScanner-SpamCheck", "spam, SpamAssassin", "not spam, SpamAssassin"),
         ("X-MS-Exchange-Organization-SCL", "5", "-1"),
@@ -121,3 +152,8 @@ def test_delivery_is_dated_by_the_server_alone():
     assert parse(ORIGINAL).delivered_at == 1793610001
     assert parse(ORIGINAL.replace(ENTRY, b"")).delivered_at is None
     assert parse(b"X-TUID: abc\n" + WRAPPED).uploaded and not parse(WRAPPED).uploaded
+
+
+@pytest.mark.parametrize("field", ["X-Not-Spam: yes", "X-Acme-AntiSpam: true", "X-Spam-Checked: yes"])
+def test_a_field_that_only_speaks_of_spam_is_no_verdict(field):
+    assert not parse(f"{field}\n".encode() + ORIGINAL).flagged_by_filter
