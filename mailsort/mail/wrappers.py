@@ -2,13 +2,14 @@
 
 SpamAssassin's report_safe, Amavis's defanging and MailScanner's attachment action all make one. A sender
 can imitate it, to have a decoy read in place of what the reader sees, so the report's own text is dropped
-only if it reads as a notice, and the route shows that it was written after the message came in.
+only if the route shows that it was written after the message came in, or if it says nothing of its own.
 """
 
 import re
 from typing import NamedTuple
 
 from mailsort.mail.addresses import main_address
+from mailsort.mail.boilerplate import RULE_WITH_POINTS, is_boilerplate, links_stay_within
 from mailsort.mail.headers import Fields, decode_value
 from mailsort.mail.mime import NESTED_TYPES, Part, read_tree
 from mailsort.mail.other_filters import calls_it_spam, mentions_spam, untagged
@@ -23,8 +24,6 @@ _ABOUT_FILTERING = re.compile(
     rb"filt[er]|scan|origin[ae]l|attach|warning|anhang|bijlage|adjunto|allegato|anexo|jointe", re.IGNORECASE
 )
 _NOTICE_BYTES = 4000
-_RULE_WITH_POINTS = re.compile(rb"^[ *]*-?\d+\.\d+ [A-Z][A-Z0-9_]{3,}", re.MULTILINE)
-_LINK = re.compile(rb"(?:://|www\.)([\w.-]+)")
 _ROUTE_FIELDS = ("received", "authentication-results")
 
 
@@ -33,7 +32,7 @@ class Unwrapped(NamedTuple):
     report: list[Part]
     """The report's own parts, if it may be the sender's work."""
     route: Fields
-    """Likewise, the fields that say how the report came in."""
+    """The fields that say how the report came in, if it came from outside."""
 
 
 def unwrap_report(top: Part) -> Unwrapped | None:
@@ -58,9 +57,18 @@ def _unwrap(top: Part) -> Unwrapped | None:
         return None
     # report_safe 2 attaches the original as plain text.
     [original] = attached.children or read_tree(decode_transfer(attached.body, attached.encoding))[:1]
-    entry = next((hop for hop in _hops(top) if not read_hop(hop).local), None)
+    hops = _hops(top)
+    entry = next((hop for hop in hops if not read_hop(hop).local), None)
+    receivers = [read_hop(hop).receiver for hop in (hops[: hops.index(entry) + 1] if entry else hops)]
+    mere_text = all(leaf.content_type in ("text/plain", "text/html") for leaf in _leaves(report))
+    quoted = attached.body + _text([original])
+    # No sender can know the field by which a message will come in.
     made_here = entry is None or entry in _hops(original)
-    genuine = made_here and _is_notice(report, text, attached)
+    if entry is None:  # which is less proof: a server behind a proxy sees only private addresses
+        domain = main_address(_value(top, "to")).rpartition("@")[2]
+        genuine = mere_text and _is_notice(text, quoted, [*receivers, domain])
+    else:
+        genuine = made_here
     sender = main_address(_value(top, "from"))
     alike = sender == main_address(_value(original, "from")) and _subject(top) == _subject(original)
     from_filter = _FILTERS_OWN_ADDRESS.match(sender) and top.content_type != "multipart/report"
@@ -69,7 +77,8 @@ def _unwrap(top: Part) -> Unwrapped | None:
     if not (flagged and alike):
         return None
     route = [] if made_here else [field for field in top.fields if field[0].lower() in _ROUTE_FIELDS]
-    return Unwrapped(original, report, route)
+    # Learned with each spam, a gateway's boilerplate would leave the spam itself nothing to teach.
+    return Unwrapped(original, [] if mere_text and is_boilerplate(text, quoted, receivers) else report, route)
 
 
 def _holds_a_message(part: Part) -> bool:
@@ -96,14 +105,12 @@ def _names_spam(text: bytes) -> bool:
     return mentions_spam(text[:_NOTICE_BYTES].decode(errors="replace"))
 
 
-def _is_notice(report: list[Part], text: bytes, attached: Part) -> bool:
-    """Whether it reads as a filter's: mere text, with no link of its own but in a table of rules."""
-    if any(leaf.content_type not in ("text/plain", "text/html") for leaf in _leaves(report)):
-        return False
-    if not text.strip() or _RULE_WITH_POINTS.search(text):
+def _is_notice(text: bytes, original: bytes, hosts: list[str]) -> bool:
+    """Whether it reads as a filter's, with no link to a stranger but in a table of rules."""
+    if not text.strip() or RULE_WITH_POINTS.search(text):
         return True
     on_topic = _names_spam(text) or bool(_ABOUT_FILTERING.search(text))
-    return on_topic and set(_LINK.findall(text)) <= set(_LINK.findall(attached.body))
+    return on_topic and links_stay_within(text, original, hosts)
 
 
 def _value(part: Part, name: str) -> str:

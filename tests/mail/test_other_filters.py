@@ -42,6 +42,8 @@ def test_a_report_reads_as_its_original(raw):
 NOTICE = b"--w\nContent-Type: text/plain\n\n" + REPORT + b"\n"
 OTHER_REPORTS = {
     "in HTML": WRAPPED.replace(b"text/plain\n\n" + REPORT, b"text/html\n\n<p>" + REPORT),
+    "with a link to help": WRAPPED.replace(REPORT, REPORT + b" See https://help.home.example/spam"),
+    "in any words, after the same entry": UNMARKED.replace(REPORT, b"Reklam! https://vendor.example/"),
     "in Russian": WRAPPED.replace(REPORT, "Это письмо похоже на спам.".encode()),
     "with no text": WRAPPED.replace(NOTICE, b""),
     "with its text last": WRAPPED.replace(NOTICE, b"").replace(b"--w--", NOTICE + b"--w--"),
@@ -61,6 +63,21 @@ OTHER_REPORTS = {
 def test_a_report_of_another_make_reads_as_its_original(kind):
     assert OTHER_REPORTS[kind] != WRAPPED
     assert tokenize(parse(OTHER_REPORTS[kind])) == tokenize(parse(ORIGINAL))
+
+
+GATEWAYS = b"Received: from gate.example ([203.0.113.9]) by mx.home.example\n" + WRAPPED
+TABLE = b"\nContent preview: Claim your prize [...]\n 1.2 URIBL_BLACK  Listed\n          [URIs: bad.example]"
+
+
+def test_the_boilerplate_of_a_gateway_elsewhere_is_not_read_and_its_route_is():
+    message = parse(GATEWAYS.replace(REPORT, b"This message was identified as possible spam." + TABLE))
+    assert message.text == parse(ORIGINAL).text and "gate.example" in message.header("Received")
+
+
+@pytest.mark.parametrize("pitch", [b"Order cheap pills", b"http://thief.example/", "Купите часы".encode()])
+def test_boilerplate_from_outside_is_no_cover(pitch):
+    raw = GATEWAYS.replace(REPORT, b"This message was identified as possible spam. " + pitch + TABLE)
+    assert pitch.decode() in parse(raw).text
 
 
 def test_a_long_original_is_read_to_its_end():
