@@ -9,7 +9,7 @@ from mailsort.cli.context import Context
 from mailsort.cli.setup import setup
 from mailsort.errors import UsageError
 from mailsort.text import counted, printable
-from mailsort.views.output import emit_json, json_option
+from mailsort.views.output import emit_json, json_option, say
 
 
 @click.group(invoke_without_command=True)
@@ -52,7 +52,7 @@ def list_(context: Context, as_json: bool) -> None:
             continue
         state = f"secret in the {each.secret}" if each.configured else "not in the config"
         kept = f"{counted(each.messages, 'message')} kept"
-        click.echo(printable(f"{each.name:{width}}  {each.username} at {each.host}; {state}; {kept}"))
+        say(f"{each.username} at {each.host}; {state}; {kept}", f"{printable(each.name):{width}}  ")
 
 
 @accounts.command()
@@ -89,4 +89,4 @@ def remove(context: Context, name: str, purge: bool, yes: bool) -> None:
         elif purge and not yes:
             raise UsageError(f"--purge erases the data of {what} for good; add --yes to go on.")
     for line in removal_lines(remove_account(context.settings, account.name, purge)):
-        click.echo(printable(line))
+        say(line)

@@ -34,7 +34,7 @@ def demo() -> None:
         with stage.live():
             from mailsort_tui.app import MailsortApp
 
-            screen.print("Press Enter to open the TUI, where mail keeps arriving. ", style="bold", end="")
+            screen.print("Press Enter to look around, while mail keeps arriving. ", style="bold", end="")
             if sys.stdin.readline():
                 app = MailsortApp(stage.settings)
                 app.run()

@@ -6,7 +6,7 @@ import click
 
 from mailsort.cli.context import Context
 from mailsort.text import printable
-from mailsort.views.output import console, emit_json, json_option
+from mailsort.views.output import console, emit_json, json_option, say
 
 _JSON_FIELDS = ("check", "status", "detail", "remedy", "account")
 _COLOURS = {"ok": "green", "warning": "yellow", "failed": "bold red", "skipped": "dim"}
@@ -35,7 +35,8 @@ def doctor(ctx: click.Context, as_json: bool) -> None:
     with waiting.status("Checking ...") if waiting.is_terminal else nullcontext():
         findings = list(examine(context.load_settings))
     if not as_json:
-        click.secho(printable(conclusion(findings)) + "\n", bold=True)
+        say(conclusion(findings), bold=True)
+        click.echo()
     account = None
     for finding in findings:
         if as_json:

@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING
 import click
 
 from mailsort.cli.context import Context
-from mailsort.views.output import console, emit_json, json_option, notice
+from mailsort.views.output import console, emit_json, json_option, notice, say
 from mailsort.views.records import message_fields
 
 if TYPE_CHECKING:
@@ -60,14 +60,14 @@ def _print_plain(store: "Store", text: str | None, limit: int, numbers: bool) ->
         if not entries:
             notice("No messages to show. They appear once `mailsort run` or `mailsort train` has seen some.")
             return
-        click.echo(f"Last {USUAL_DAYS} days: {activity_summary(recent_activity(store))}.")
+        say(f"Last {USUAL_DAYS} days: {activity_summary(recent_activity(store))}.")
     else:
         found = search(store, text, None)
         entries = [entry(store, known) for known in found[:limit]]
         if not entries:
             notice("No message that mailsort knows has that in its sender or subject.")
             return
-        click.echo(found_line(entries, len(found)))
+        say(found_line(entries, len(found)))
     out = console()
     width = out.width if out.is_terminal else None
     for line in log_lines(entries, Palette(), width, numbers=numbers, whereabouts=text is not None):

@@ -11,7 +11,7 @@ import click
 
 from mailsort.cli.context import Context
 from mailsort.errors import MailsortError
-from mailsort.text import printable
+from mailsort.views.output import notice
 
 # Each command lives in the module of its name.
 COMMANDS = {
@@ -32,6 +32,21 @@ class LazyGroup(click.Group):
             return None
         command: click.Command = getattr(importlib.import_module(f"mailsort.cli.{cmd_name}"), cmd_name)
         return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, names = args[0], self.list_commands(ctx)
+        if name not in names and not ctx.resilient_parsing:
+            from difflib import get_close_matches
+
+            if name == "help":
+                command = self.get_command(ctx, args[1]) if args[1:] else None
+                click.echo((click.Context(command, ctx, args[1]) if command else ctx).get_help())
+                ctx.exit()
+            if close := get_close_matches(name, names, 1):
+                ctx.fail(f"No such command '{name}'. Did you mean `mailsort {close[0]}`?")
+        return super().resolve_command(ctx, args)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for heading, names in COMMANDS.items():
@@ -90,7 +105,8 @@ def _run() -> int:
         return error.exit_code
     except click.UsageError as error:
         hint = f" See `{error.ctx.command_path} --help`." if error.ctx else ""
-        return _fail(" ".join(error.format_message().split()) + hint, error.exit_code)
+        fault = " ".join(error.format_message().split())
+        return _fail(fault + "." * (not fault.endswith((".", "?", "?)"))) + hint, error.exit_code)
     except click.ClickException as error:
         return _fail(error.format_message(), error.exit_code)
     except (click.Abort, KeyboardInterrupt):
@@ -104,5 +120,5 @@ def _run() -> int:
 
 
 def _fail(message: str, exit_code: int) -> int:
-    click.echo(f"mailsort: {printable(message)}", err=True)
+    notice(f"mailsort: {message}")
     return exit_code

@@ -5,7 +5,7 @@ import click
 
 from mailsort.cli.context import Context
 from mailsort.cli.times import past_moment
-from mailsort.views.output import console, emit_json, json_option, json_time
+from mailsort.views.output import console, emit_json, json_option, json_time, notice
 from mailsort.views.records import message_fields
 
 if TYPE_CHECKING:
@@ -32,9 +32,14 @@ def report(context: Context, since: float | None, as_json: bool) -> None:
     if as_json:
         emit_json(_fields(made))
     else:
+        from mailsort.services.liveness import probe
+        from mailsort.views.liveness import health_line
         from mailsort.views.palette import Palette
         from mailsort.views.report import ReportView
 
+        # Or a quiet week and a dead agent would look alike.
+        if (agent := probe(context.settings)).fault:
+            notice(health_line(agent))
         console().print(ReportView(made, Palette()))
 
 

@@ -15,4 +15,4 @@ def resume(context: Context) -> None:
     """
     with context.open_store() as store:
         store.state.paused = False
-    notice("Sorting new mail again. Mail that came during the pause stays, unless you use `run --backlog`.")
+    notice("Sorting new mail again. What came meanwhile stays, unless you use `mailsort run --backlog`.")

@@ -5,7 +5,7 @@ import click
 from mailsort.cli.context import Context
 from mailsort.errors import UsageError
 from mailsort.text import printable
-from mailsort.views.output import emit_json, json_option
+from mailsort.views.output import emit_json, json_option, say
 
 if TYPE_CHECKING:
     from mailsort.services.senders import SenderList
@@ -68,13 +68,15 @@ def show(context: Context, as_json: bool) -> None:
 
 
 def _change(context: Context, given: tuple[str, ...], wanted: "SenderList | None") -> None:
-    from mailsort.services.senders import entry_for, list_sender
+    from mailsort.services.senders import entry_for, list_sender, require_real
     from mailsort.views.senders import change_text
 
     settings = context.settings
     entries = list(dict.fromkeys(map(entry_for, given)))  # a slip in one must change none
-    for entry in entries if wanted is None else ():
-        if entry not in (*settings.senders.allow, *settings.senders.block):
+    for entry in entries:
+        if wanted:
+            require_real(entry)
+        elif entry not in (*settings.senders.allow, *settings.senders.block):
             raise UsageError(f"{entry} is on neither list; see `mailsort senders list`.")
     for entry in entries:
-        click.echo(printable(change_text(list_sender(settings.path, entry, wanted))))
+        say(change_text(list_sender(settings.path, entry, wanted)))

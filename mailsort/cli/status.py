@@ -4,8 +4,7 @@ from typing import TYPE_CHECKING
 import click
 
 from mailsort.cli.context import Context
-from mailsort.text import printable
-from mailsort.views.output import emit_json, json_option, json_time
+from mailsort.views.output import emit_json, json_option, json_time, say
 
 if TYPE_CHECKING:
     from mailsort.services.health import Health
@@ -33,9 +32,10 @@ def status(context: Context, as_json: bool) -> None:
     if as_json:
         emit_json(_fields(now, settings))
         return
-    click.echo(printable(headline(now)) + "\n")
+    say(headline(now), bold=True)
+    click.echo()
     for heading, text in status_rows(now, recent, settings):
-        click.echo(printable(f"{heading:13}{text}"))
+        say(text, f"{heading:13}")
 
 
 def _fields(now: "Health", settings: "Settings") -> dict[str, object]:

@@ -1,39 +1,25 @@
-import re
-from datetime import datetime
+from typing import TYPE_CHECKING
 
 import click
 
-from mailsort import clock
 from mailsort.cli.context import Context
+from mailsort.cli.times import past_moment
 from mailsort.errors import MailsortError
-from mailsort.terms import DAY
 from mailsort.text import counted
-from mailsort.views.output import emit_json, json_option, notice
+from mailsort.views.output import emit_json, json_option, notice, say
 from mailsort.views.records import message_fields, message_line, require_known
 
-_UNITS = {"m": 60, "h": 3600, "d": DAY}
-
-
-def _moment(ctx: click.Context, param: click.Parameter, text: str | None) -> float | None:
-    if text is None:
-        return None
-    if ago := re.fullmatch(r"(\d{1,9}) ?([mhd])", text.strip().lower()):
-        return clock.now() - int(ago[1]) * _UNITS[ago[2]]
-    try:
-        return datetime.fromisoformat(text.strip()).timestamp()
-    except (ValueError, OverflowError, OSError):
-        raise click.BadParameter("write it as 30m, 2h, 1d, 2026-03-01 or 2026-03-01T14:00.") from None
+if TYPE_CHECKING:
+    from mailsort.store.messages import KnownMessage
 
 
 @click.command()
 @click.argument("id", type=click.IntRange(1), required=False)
 @click.option(
-    "--since", metavar="TIME", callback=_moment, help="All moves since then: 2h, 1d or a local date."
+    "--since", metavar="TIME", callback=past_moment, help="All moves since then: 2h, 1d or a local date."
 )
-@click.option(
-    "--lessons", is_flag=True, help="Move nothing, but take back the quiet labels given --since then."
-)
-@click.option("--stated", is_flag=True, help="With --lessons: also the labels that you gave yourself.")
+@click.option("--lessons", is_flag=True, help="Move nothing, but unlearn what it inferred --since then.")
+@click.option("--stated", is_flag=True, help="With --lessons: also what you taught it yourself.")
 @json_option
 @click.pass_obj
 def undo(
@@ -70,17 +56,26 @@ def undo(
                 undone.append(require_known(store, message))
                 if since is None:
                     break
-    if id and not undone:
-        raise MailsortError(f"Message {id} is not where mailsort put it, so there is no move to undo.")
+        if id and not undone:
+            why = _why_not(require_known(store, id))
+            raise MailsortError(f"Message {id} {why}, so there is no move to undo.")
     for known in undone:
         if as_json:
             emit_json(message_fields(known))
         else:
-            click.echo(f"Putting back {known.id}  {message_line(known)}")
+            say(message_line(known), f"Putting back {known.id}  ")
     if not undone:
         notice("There is no move to undo.")
     elif not agent_is_running(context.settings.database):
         notice("The agent is not running. The mail goes back when it next does: `mailsort run --once`.")
+
+
+def _why_not(known: "KnownMessage") -> str:
+    if not known.move:
+        return "was not moved by mailsort"
+    if known.move.returned:
+        return "is back already"
+    return "is about to go back" if known.move.undo else "is not where mailsort put it"
 
 
 def _undo_lessons(context: Context, since: float, stated: bool, as_json: bool) -> None:
@@ -93,6 +88,4 @@ def _undo_lessons(context: Context, since: float, stated: bool, as_json: bool) -
     if not taken:
         notice("There is no lesson to take back.")
     elif not as_json:
-        click.echo(
-            f"Took back {counted(len(taken), 'label')}. `mailsort tui` asks about those that mattered."
-        )
+        say(f"Took back {counted(len(taken), 'lesson')}. `mailsort tui` asks about those that mattered.")

@@ -52,7 +52,8 @@ def _new_mail(stage: Stage) -> list[Text]:
 
 def _drag(stage: Stage) -> list[Text]:
     drag = story.drag_to_spam(stage)
-    lesson = f"Without the drag, the second would have been {verdict_word(drag.similar_untaught.verdict)}."
+    untaught = verdict_word(drag.similar_untaught.verdict)
+    lesson = f"Without the drag, the second would have been judged {untaught}."
     return [_row(drag.before), _row(drag.similar), _note(lesson)]
 
 

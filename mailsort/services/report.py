@@ -11,6 +11,7 @@ from mailsort.services.activity import USUAL_DAYS, Activity, activity
 from mailsort.services.questions import open_questions
 from mailsort.services.rescue import GoodInSpam, likely_good
 from mailsort.services.waiting import Waiting, waiting
+from mailsort.settings.addresses import is_within
 from mailsort.settings.schema import Settings
 from mailsort.store.browse import Browse
 from mailsort.store.browse_activity import BrowseActivity
@@ -55,6 +56,8 @@ class Report:
     waiting: Waiting
     questions: list[KnownMessage]
     """The most useful few."""
+    other_questions: list[KnownMessage]
+    """The same, of those that are not about `good_in_spam`."""
     good_in_spam: list[GoodInSpam]
     """All of it, oldest first."""
     unread_bulk: list[UnreadBulk]
@@ -83,6 +86,8 @@ def make_report(
         browse, first = Browse(store.sql), past.first_decision_at() or until
         weeks = [(until - (back + 1) * 7 * DAY, until - back * 7 * DAY) for back in range(_TREND_WEEKS)]
         questions = [q.message for q in open_questions(store) if account in (None, q.account)]
+        good_in_spam = [good for good in likely_good(store, settings) if account in (None, good.account)]
+        good_ids = {good.message.id for good in good_in_spam}
         return Report(
             since=since,
             until=until,
@@ -92,8 +97,9 @@ def make_report(
             trend=[activity(store, start, end, account) for start, end in reversed(weeks) if first < end],
             waiting=waiting(store, settings, account),
             questions=browse.known(questions[:LISTED_AT_MOST]),
-            good_in_spam=[good for good in likely_good(store, settings) if account in (None, good.account)],
-            unread_bulk=list(islice(unread_bulk(store, account), _SENDERS_AT_MOST)),
+            other_questions=browse.known([id for id in questions if id not in good_ids][:LISTED_AT_MOST]),
+            good_in_spam=good_in_spam,
+            unread_bulk=list(islice(unread_bulk(store, settings, account), _SENDERS_AT_MOST)),
         )
 
 
@@ -106,11 +112,18 @@ def _closest_calls(past: BrowseActivity, since: float, until: float, account: st
     return (spam[: max(LISTED_AT_MOST - len(ham), 3)] + ham)[:LISTED_AT_MOST]
 
 
-def unread_bulk(store: Store, account: str | None = None) -> Iterator[UnreadBulk]:
-    """Those with the most mail first. Spam is left out: to unsubscribe tells a spammer that you read it."""
+def unread_bulk(store: Store, settings: Settings | None, account: str | None = None) -> Iterator[UnreadBulk]:
+    """Those with the most mail first, but none that the person has allowed or blocked.
+
+    Spam is left out: to unsubscribe tells a spammer that you read it.
+    """
+    listed = (*settings.senders.allow, *settings.senders.block) if settings else ()
     for sender in BrowseActivity(store.sql).unread_senders(
         _UNREAD_AT_LEAST, clock.now() - _TIME_TO_READ, account
     ):
+        domain = sender.address.rpartition("@")[2]
+        if any(entry == sender.address or is_within(domain, entry) for entry in listed):
+            continue
         raw = store.messages.text(sender.newest_with_text) if sender.newest_with_text else None
         if raw is None:
             continue

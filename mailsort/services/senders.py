@@ -31,6 +31,8 @@ def sender_lists(config: Path) -> Senders:
 def list_sender(config: Path, sender: str, wanted: SenderList | None) -> SenderChange:
     """Put a sender on one list and take it off the other, or with None off both."""
     entry = entry_for(sender)
+    if wanted:
+        require_real(entry)
     before: SenderList | None = None
     changed: dict[str, list[str]] = {}
     for name, entries in _written(config).items():
@@ -55,9 +57,25 @@ def entry_for(sender: str) -> str:
     try:
         return sender_entry("senders", written)
     except BadValueError:
-        raise UsageError(
-            f'"{sender[:100]}" is no address or domain; write one such as ann@example.org or example.org.'
-        ) from None
+        raise _no_sender(sender) from None
+
+
+def require_real(entry: str) -> None:
+    """A bare name has the shape of a domain, but would match no mail. An ending such as `ru` will do."""
+    if not ("@" in entry or "." in entry or _is_ending(entry)):
+        raise _no_sender(entry)
+
+
+def _is_ending(word: str) -> bool:
+    from publicsuffixlist import PublicSuffixList  # slow to load, and seldom needed
+
+    return bool(PublicSuffixList(accept_unknown=False).publicsuffix(f"example.{word}"))
+
+
+def _no_sender(text: str) -> UsageError:
+    return UsageError(
+        f'"{text[:100]}" is no address or domain; write one such as ann@example.org or example.org.'
+    )
 
 
 def _written(config: Path) -> dict[SenderList, list[str]]:

@@ -45,7 +45,7 @@ def change_something(
                 _choose_filing(draft, layout, credentials, dialogue)
             case "digest":
                 draft.set(
-                    digest=dialogue.choose("A report", ["off", "daily", "weekly"], draft.account.digest)
+                    digest=dialogue.choose("How often?", ["off", "daily", "weekly"], draft.account.digest)
                 )
             case "background" if start.service_available is False:
                 dialogue.say(NO_SERVICE)
@@ -95,7 +95,7 @@ def _choose_filing(draft: Draft, layout: Layout, credentials: Credentials, dialo
 def _record_in_words(record: FolderRecord) -> str:
     tried = record.right + record.wrong
     if not record.earned:
-        return f"too unsure as yet, from {record.examples:,} messages; the TUI only suggests it."
+        return f"too unsure as yet, from {record.examples:,} messages; `mailsort tui` only suggests it."
     return (
         f"it would have filed {record.would_file:,} of its {record.examples:,} messages, "
         f"and was wrong about {record.wrong:,} of the last {tried:,}."

@@ -4,10 +4,8 @@ A password gets typed early, twice, and at the wrong prompt. So keys show only w
 what was typed ahead is dropped, and an answer that does not fit is never repeated.
 """
 
-import shutil
 import signal
 import sys
-import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
@@ -18,7 +16,7 @@ from mailsort.desktop.credentials import password_from
 from mailsort.desktop.programs import MAX_LINE_BYTES
 from mailsort.errors import UsageError
 from mailsort.text import printable
-from mailsort.views.output import notice
+from mailsort.views.output import say
 
 if sys.platform == "win32":
     import msvcrt
@@ -78,17 +76,7 @@ class Dialogue:
     interactive: bool
 
     def say(self, text: str, label: str = "") -> None:
-        """A paragraph that hangs from its label, with its links and paths left whole."""
-        width = min(shutil.get_terminal_size().columns, 100) if sys.stderr.isatty() else sys.maxsize
-        for line in textwrap.wrap(
-            text,
-            width,
-            initial_indent=label,
-            subsequent_indent=" " * len(label),
-            break_long_words=False,
-            break_on_hyphens=False,
-        ):
-            notice(line)
+        say(text, label, err=True)
 
     def section(self, title: str) -> None:
         click.secho(f"\n{printable(title)}", bold=True, err=True, nl=bool(title))

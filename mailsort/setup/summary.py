@@ -17,6 +17,7 @@ from mailsort.setup.trial import Preview
 from mailsort.store.messages import KnownMessage
 from mailsort.terms import Role, Verdict
 from mailsort.text import counted, printable
+from mailsort.views.cells import sender_name
 from mailsort.views.health import labels_needed, learned
 from mailsort.views.output import console
 from mailsort.views.wording import FOLDER_WORDS
@@ -69,7 +70,8 @@ def show_summary(
     def row(label: str, text: str) -> None:
         dialogue.say(text, f"  {label}".ljust(_LABEL_WIDTH))
 
-    row("Account", f"{account.username} at {account.host}, with its secret in the {secret_source(account)}")
+    secret = "sign-in" if account.oauth else "password"
+    row("Account", f"{account.username} at {account.host}, with its {secret} in the {secret_source(account)}")
     row("Folders", describe_folders(layout))
     row("Learned", knowledge(preview.health))
     row("Inbox", _inbox(preview, start))
@@ -112,8 +114,8 @@ def _inbox(preview: Preview, start: Start) -> str:
 def show_mail(mail: Sequence[tuple[KnownMessage, Role]]) -> None:
     terminal, indent = console(stderr=True), " " * (_LABEL_WIDTH + 2)
     for message, role in mail[-_SHOWN:]:
-        sender = Text(printable(message.sender))
-        sender.truncate(24, overflow="ellipsis", pad=True)
+        sender = Text(printable(sender_name(message.sender)))
+        sender.truncate(18, overflow="ellipsis", pad=True)
         place = (f"{FOLDER_WORDS[role].removeprefix('the '):7}", _COLOURS[role])
         line = Text.assemble(indent, place, sender, "  ", printable(message.subject))
         terminal.print(line, no_wrap=True, overflow="ellipsis")

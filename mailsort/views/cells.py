@@ -14,6 +14,7 @@ from mailsort.store.messages import KnownMessage
 from mailsort.terms import Verdict
 from mailsort.text import printable
 from mailsort.views.palette import Palette
+from mailsort.views.records import cut
 from mailsort.views.wording import LABEL_WORDS, latest_outcome, putting_back, score_text, verdict_word
 
 # Terminals disagree on the width of emoji that are joined, toned or restyled, but not on their parts.
@@ -41,6 +42,11 @@ def fit(text: Text, width: int, *, right: bool = False) -> Text:
 def sender_name(sender: str) -> str:
     name, _, address = sender.partition("<")
     return name.strip('" ') or address.strip("> ")
+
+
+def short_line(known: KnownMessage, name_length: int) -> str:
+    """Who sent it and its subject, for where the address would leave the subject no room."""
+    return f"{cut(sender_name(known.sender), name_length)}: {known.subject or '(no subject)'}"
 
 
 def subject_cell(subject: str, palette: Palette) -> Text:

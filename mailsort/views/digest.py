@@ -25,7 +25,7 @@ _SCHEME_COLON = re.compile(r"(?<=[A-Za-z]):(?=\S)")
 _LONG_NUMBER = re.compile(r"\d(?:[ ()-]{0,2}\d){6,}")
 _LONGEST = 120
 _ROWS_AT_MOST = 25
-_FOOTER = 'mailsort wrote this on your own machine. To stop it, set digest = "off" in the config.'
+_FOOTER = "mailsort wrote this on your own machine. To stop it, press m under Accounts in `mailsort tui`."
 _MUTED = "color:#767676"
 
 
@@ -100,7 +100,7 @@ def _as_html(lead: list[str], parts: list[_Part]) -> str:
     headline, to_do, trend = map(escape, lead)
     blocks = [f'<h1 style="font-size:19px;margin:0">{headline}</h1>', f"<p>{to_do}</p>", _aside(trend)]
     for part in parts:
-        advice = re.sub("`(.*?)`", r"<code>\1</code>", escape(part.advice))
+        advice = _with_code(part.advice)
         blocks += [f'<h2 style="font-size:17px;margin:24px 0 0">{escape(part.title)}</h2>', _aside(advice)]
         blocks += [
             f'<p style="margin:0;padding:8px 0;border-top:1px solid #8884"><bdi>{escape(row.first)}</bdi><br>'
@@ -117,9 +117,13 @@ def _as_html(lead: list[str], parts: list[_Part]) -> str:
             '<meta name="format-detection" content="telephone=no, email=no, address=no, date=no"></head>',
             '<body><div style="font:16px/1.4 sans-serif;max-width:560px;padding:8px;overflow-wrap:anywhere">',
             *blocks,
-            f"<br>{_aside(escape(_FOOTER))}</div></body></html>",
+            f"<br>{_aside(_with_code(_FOOTER))}</div></body></html>",
         ]
     )
+
+
+def _with_code(text: str) -> str:
+    return re.sub("`(.*?)`", r"<code>\1</code>", escape(text))
 
 
 def _aside(html: str) -> str:

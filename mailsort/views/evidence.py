@@ -27,6 +27,7 @@ from mailsort.views.wording import (
     label_story,
     outcome,
     place,
+    plain_event,
     putting_back,
     score_text,
 )
@@ -95,7 +96,8 @@ class EvidenceView:
         if facts := list(self._facts()):
             yield Text(printable(" · ".join(facts)), palette.muted)
         if evidence.question:
-            yield Text(printable(f"A question for you. {question_text(evidence.question)}"), palette.accent)
+            question = question_text(evidence.question, with_rule=self.numbers)
+            yield Text(printable(f"A question for you. {question}"), palette.accent)
 
     def _facts(self) -> Iterator[str]:
         evidence = self.evidence
@@ -111,7 +113,7 @@ class EvidenceView:
         if move and not back and evidence.where and move.target is not evidence.where.place:
             yield f"to be moved to {move.target_folder or FOLDER_WORDS[move.target]}"
         if known.label:
-            yield label_story(known)
+            yield label_story(known, with_rule=self.numbers)
 
     def _rule(self, title: str, width: int, remark: Text | str = "") -> Iterator[Text]:
         line = Text.assemble((title, self.palette.accent + Style(bold=True)), " ")
@@ -242,8 +244,9 @@ class EvidenceView:
     def _history(self, width: int) -> Iterator[Text]:
         if self.evidence.history:
             yield from self._rule("History", width)
+        words = event_text if self.numbers else plain_event
         for at, what in self.evidence.history:
-            yield Text.assemble((f"{long_time(at)}  ", self.palette.muted), printable(event_text(what)))
+            yield Text.assemble((f"{long_time(at)}  ", self.palette.muted), printable(words(what)))
 
 
 def _beside(left: tuple[Iterable[RenderableType], int], right: tuple[Iterable[RenderableType], int]) -> Table:

@@ -8,7 +8,8 @@ from mailsort.services.filing import FolderRecord
 from mailsort.services.rescue import GoodInSpam
 from mailsort.terms import Role
 from mailsort.text import counted
-from mailsort.views.records import cut, message_line
+from mailsort.views.cells import short_line
+from mailsort.views.records import cut
 from mailsort.views.wording import FOLDER_WORDS
 
 _TRAITS = {
@@ -32,6 +33,8 @@ def clue_text(clue: FilingClue, choice: Choice) -> str:
     if clue.trait == "word" and clue.text.startswith("header:"):
         trait = f"with the field {clue.text.removeprefix('header:')}"
     went = "stayed in the Inbox" if choice.folder == STAY else f"went to {choice.folder}"
+    if clue.in_folder == clue.seen == 1:
+        return f"the last message {trait} {went}"
     return f"{clue.in_folder:,} of the last {counted(clue.seen, 'message')} {trait} {went}"
 
 
@@ -45,11 +48,12 @@ def filing_line(decision: FilingDecision) -> str:
     if not choice.confidence:
         return "not filed, as no folder fits"
     best = f"{_folder(choice.folder)} ({choice.confidence:.0%})"
+    elsewhere = "" if choice.folder == STAY else ", which you have not chosen for filing"
     start = {
         FilingOutcome.FILED: f"best folder: {best}",
         FilingOutcome.SUGGESTED: f"suggested folder: {best}",
         FilingOutcome.UNSURE: f"not filed, as no folder clearly wins; the best is {best}",
-        FilingOutcome.STAYS: f"not filed, as such mail belongs in {best}",
+        FilingOutcome.STAYS: f"not filed, as such mail belongs in {best}{elsewhere}",
     }[decision.outcome]
     if choice.runner_up is None:
         return f"{start}; no runner-up"
@@ -76,6 +80,6 @@ def rescue_preview(found: Sequence[tuple[GoodInSpam, Role]]) -> Iterator[str]:
         return
     yield f"Of the mail in Spam now, it would have taken out {len(found):,}:"
     for good, role in found[:_PREVIEWED]:
-        yield f"  to {FOLDER_WORDS[role]:9}  {message_line(good.message)}"
+        yield f"  to {FOLDER_WORDS[role]:9}  {short_line(good.message, 20)}"
     if len(found) > _PREVIEWED:
         yield f"  … and {len(found) - _PREVIEWED:,} more"

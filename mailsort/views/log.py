@@ -6,6 +6,7 @@ from textwrap import wrap
 from rich.text import Text
 
 from mailsort.services.log import LogEntry
+from mailsort.terms import Label, Role, Verdict
 from mailsort.text import printable
 from mailsort.views.cells import (
     fit,
@@ -13,13 +14,13 @@ from mailsort.views.cells import (
     mail_text,
     outcome_cell,
     outcome_style,
-    sender_name,
+    short_line,
     short_time,
 )
 from mailsort.views.filing import filing_line
 from mailsort.views.palette import Palette
 from mailsort.views.reasons import why_it_happened
-from mailsort.views.records import cut, message_line
+from mailsort.views.records import message_line
 from mailsort.views.wording import (
     event_text,
     label_grounds,
@@ -28,6 +29,7 @@ from mailsort.views.wording import (
     place,
     putting_back,
     score_text,
+    why_left,
 )
 
 _INDENT = " " * 8
@@ -50,6 +52,8 @@ def why_line(entry: LogEntry, palette: Palette) -> Text:
     reason = why_it_happened(known, entry.grounds, entry.filing) if entry.grounds else label_grounds(known)
     back = putting_back(known)
     now = f" Now in {place(entry.where)}." if entry.where else ""
+    if left := _why_not_moved(entry):
+        now = f" It was {left}.{now}"
     return Text.assemble(
         (f"{back}. " if back else "", palette.accent),
         mail_text(outcome(known), outcome_style(known, palette)),
@@ -75,7 +79,7 @@ def _row(entry: LogEntry, palette: Palette, width: int | None, outcome_width: in
     known = entry.message
     about = message_line(known)
     if width and width < _ROOMY:
-        about = f"{cut(sender_name(known.sender), 16)}: {known.subject or '(no subject)'}"
+        about = short_line(known, 16)
     line = Text.assemble(
         (f"{known.id:6}  {short_time(entry.at) if width else long_time(entry.at):6}  ", palette.muted),
         fit(outcome_cell(known, palette), outcome_width),
@@ -87,18 +91,28 @@ def _row(entry: LogEntry, palette: Palette, width: int | None, outcome_width: in
     return line
 
 
+def _why_not_moved(entry: LogEntry) -> str:
+    known = entry.message
+    held = known.verdict not in (None, Verdict.HAM) and not known.move and known.place is not Role.SPAM
+    return why_left(entry.events) if held else ""
+
+
 def _details(entry: LogEntry, numbers: bool, whereabouts: bool) -> Iterator[str]:
     known, where = entry.message, entry.where
+    if left := _why_not_moved(entry):
+        yield left
     if entry.grounds and (known.move or whereabouts):
         lead = outcome(known) if putting_back(known) else "why"
         yield f"{lead}: {why_it_happened(known, entry.grounds, entry.filing)}"
-    if entry.filing and (entry.filing.outcome in ("filed", "suggested") or numbers or whereabouts):
+    if entry.filing and (entry.filing.outcome in ("filed", "suggested") or numbers):
         yield filing_line(entry.filing)
     if numbers and known.score is not None:
         yield f"verdict {known.verdict}, score {score_text(known.score)}, by the rule {known.reason}"
     moved_on = known.move and known.move.made and where and where.place is not known.move.target
-    since = [label_story(known) if known.verdict else label_grounds(known)] if known.label else []
-    if where and (whereabouts or moved_on):
+    missed = known.verdict is Verdict.HAM and known.label is Label.SPAM
+    story = label_story if known.verdict else label_grounds
+    since = [story(known, with_rule=numbers)] if known.label else []
+    if where and (whereabouts or moved_on or missed):
         since.insert(0, f"now in {place(where)}")
     elif whereabouts:
         since.insert(0, "now in no folder that mailsort watches")

@@ -1,6 +1,7 @@
 """How commands speak: data on stdout, notices and progress on stderr."""
 
 import json
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,6 +14,9 @@ from mailsort.text import printable
 
 if TYPE_CHECKING:
     from rich.console import Console
+
+_WIDEST = 100
+_WORD = re.compile(r"( *)((?:`[^`]*`|[^ ])+)")
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
@@ -27,7 +31,31 @@ def json_time(seconds: float | None) -> str | None:
 
 
 def notice(text: str) -> None:
-    click.echo(printable(text), err=True)
+    say(text, err=True)
+
+
+def say(text: str, label: str = "", *, err: bool = False, bold: bool = False) -> None:
+    """A paragraph that hangs from its label. A terminal would break it inside words; a pipe gets one line."""
+    text = printable(text)
+    lines = [text]
+    if (sys.stderr if err else sys.stdout).isatty():
+        from shutil import get_terminal_size  # slow to import
+
+        lines = wrapped(text, min(get_terminal_size().columns, _WIDEST) - len(label))
+    for line in lines:
+        click.echo(click.style(label + line, bold=True) if bold else label + line, err=err)
+        label = " " * len(label)
+
+
+def wrapped(text: str, width: int) -> list[str]:
+    """Links, paths and `commands` are left whole, so that they can be copied."""
+    lines = [""]
+    for space, word in _WORD.findall(text):
+        if lines[-1] and len(lines[-1] + space + word) > width:
+            lines.append(word)
+        else:
+            lines[-1] += space + word
+    return lines
 
 
 def console(*, stderr: bool = False) -> "Console":

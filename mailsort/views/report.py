@@ -12,9 +12,9 @@ from mailsort.services.report import LISTED_AT_MOST, PURGED_AFTER_DAYS, Report, 
 from mailsort.store.messages import KnownMessage
 from mailsort.terms import DAY
 from mailsort.text import counted, printable
-from mailsort.views.cells import fit, mail_text, sender_name
+from mailsort.views.cells import fit, mail_text, short_line, short_time
 from mailsort.views.palette import Palette
-from mailsort.views.records import cut, local_time
+from mailsort.views.records import local_time
 from mailsort.views.wording import for_you, listed, moves_made, outcome, waiting_parts
 
 
@@ -47,7 +47,7 @@ def report_headline(report: Report) -> str:
 def corrections_line(activity: Activity) -> str:
     parts = [f"reversed {counted(activity.corrected, 'move')}"] if activity.corrected else []
     parts += [f"found {activity.missed_spam:,} spam that it had missed"] if activity.missed_spam else []
-    return f"You {listed(parts)}." if parts else "You reversed no move."
+    return f"You {listed(parts)}." if parts else "You made no corrections."
 
 
 def trend_line(report: Report) -> str:
@@ -72,13 +72,12 @@ def sections(report: Report) -> Iterator[ReportSection]:
             [ReportRow(_age(each.age_days), each.message) for each in good],
             len(report.good_in_spam) - len(good),
         )
-    shown = {each.message.id for each in good}
-    if questions := [known for known in report.questions if known.id not in shown]:
+    if questions := report.other_questions:
         yield ReportSection(
             "Questions",
             "Spam or not? The signs disagree. Answer under Review in `mailsort tui`.",
-            [ReportRow(local_time(known.at).partition(" ")[0], known) for known in questions],
-            report.waiting.questions - len(report.questions),
+            [ReportRow(short_time(known.at), known) for known in questions],
+            report.waiting.questions - report.waiting.asked_good_in_spam - len(questions),
         )
     if report.likely_mistakes:
         yield ReportSection(
@@ -112,7 +111,7 @@ class ReportView:
             room = max(len(row.note) for row in section.rows)
             for row in section.rows:
                 known = row.message
-                about = mail_text(f"{cut(sender_name(known.sender), 24)}: {known.subject or '(no subject)'}")
+                about = mail_text(short_line(known, 24))
                 line = fit(
                     Text.assemble((f"{known.id:6}  {printable(row.note):{room}}  ", muted), about), width
                 )
@@ -124,7 +123,7 @@ class ReportView:
         if report.unread_bulk:
             yield from self._heading(
                 "Bulk mail that you never read",
-                "To unsubscribe is up to you: mailsort never follows these addresses.",
+                "You can unsubscribe at these addresses. mailsort never follows them.",
             )
         for bulk in report.unread_bulk:
             yield Text(printable(f"{bulk.messages:6}  unread from {bulk.address}"), overflow="fold")

@@ -21,15 +21,15 @@ _SIGNS = {
 }
 _DOUBTS = {
     "junk-keyword": "a mail program marked it as junk",
-    "sure-spam": "it looks just like spam",
-    "likely-spam": "it looks rather like spam",
+    "sure-spam": "it looked just like spam",
+    "likely-spam": "it looked rather like spam",
     "flagged-by-filter": "another filter tagged it as spam",
     "known-spammer": "you called this sender's other mail spam",
     "trusted-sender": "you trust its sender",
     "regular-sender": "you keep this sender's other mail",
-    "sure-ham": "it looks just like good mail",
+    "sure-ham": "it looked just like good mail",
     "not-junk-keyword": "a mail program marked it as not junk",
-    "likely-ham": "it looks rather like good mail",
+    "likely-ham": "it looked rather like good mail",
     "put-in-a-junk-like-folder": "that folder seems to be for junk",
     "sent-back-by-a-filter": "a filter may have sent it back after its rescue",
     "delivered-again": "it may just have been delivered again",
@@ -76,7 +76,7 @@ def asking(review: ToReview, message: int, palette: Palette) -> Text:
         text = {
             "good in Spam": "It is in Spam, but looks like good mail.",
             "in Unsure": "It waits in Unsure.",
-            "odd label": "All else that was learned speaks against its label.",
+            "odd label": "It was learned as one kind, but looks like the other.",
         }[kind]
     if good := review.good_in_spam.get(message):
         age = f"{counted(int(good.age_days), 'day')} ago" if good.age_days >= 1 else "in the last day"
@@ -88,13 +88,12 @@ def doubt_text(question: Question) -> str:
     return _DOUBTS.get(question.reason, "something speaks against that")
 
 
-def question_text(question: Question) -> str:
+def question_text(question: Question, *, with_rule: bool = False) -> str:
     if question.reason == "taken-back":
         return f"It had been learned as {LABEL_WORDS[question.label]}, but that lesson was taken back."
     found = "It was found in Spam" if question.label is Label.SPAM else "It was among your good mail"
-    return (
-        f"{_SIGNS.get(question.source, found)}, but {doubt_text(question)} (contradicted: {question.reason})."
-    )
+    rule = f" (contradicted: {question.reason})" if with_rule else ""
+    return f"{_SIGNS.get(question.source, found)}, but {doubt_text(question)}{rule}."
 
 
 def moving(where: str, agent_running: bool) -> str:

@@ -22,6 +22,12 @@ def change_text(change: SenderChange) -> str:
         )
     if before == after:
         return f"{entry} is already on the {after} list."
-    who = entry if "@" in entry else f"anyone at {entry}"
+    who = (
+        entry
+        if "@" in entry
+        else f"anyone at {entry}"
+        if "." in entry
+        else f"any address that ends in .{entry}"
+    )
     was = f" It was on the {before} list." if before else ""
     return f"{after.title()}ed: new mail from {who} {EFFECTS[after]}.{was}"

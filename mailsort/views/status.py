@@ -99,11 +99,12 @@ def account_details(
     def row(name: str, text: str, style: Style | str = "") -> None:
         grid.add_row(Text(name), Text(printable(text), style))
 
-    row("Server", account.host + (f"; its secret: {account.secret}" if account.secret else ""))
+    row("Server", account.host)
     settings = status.settings.accounts.get(account.name)
     if settings is None:
         row("Data", f"The text of {counted(account.messages, 'message')} is still kept. Press - to erase it.")
         return grid
+    row("Sign-in" if settings.oauth else "Password", f"in the {account.secret}")
     for found in (each for each in status.health.accounts if each.state.name == account.name):
         row("State", account_facts(found))
         if found.problem:

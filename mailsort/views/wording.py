@@ -30,12 +30,29 @@ _SOURCES = {
     Source.DRAGGED: "you moved it",
     Source.MARKED: "you marked it",
     Source.TRAINED: "you gave it to `train`",
-    Source.FIRST_RUN: "the first run found it so",
     Source.FOUND_IN_SPAM: "it was found in Spam",
     Source.SETTLED: "you left it where it was",
     Source.FILED: "you filed it",
     Source.ANSWERED: "you answered it",
 }
+_RULES = {
+    "dragged-to-spam": "you dragged it to Spam",
+    "dragged-out-of-spam": "you dragged it out of Spam",
+    "dragged-out-of-unsure": "you dragged it out of Unsure",
+    "archived": "you archived it",
+    "read-and-left": "you read it and kept it",
+    "left-in-spam": "you left it in Spam",
+}
+_AT_SET_UP = {Label.HAM: "it was among your good mail at set-up", Label.SPAM: "it was in Spam at set-up"}
+_RULE_NAME = re.compile(r" \[[\w-]+\]$")
+_PLAIN_EVENTS = (
+    (re.compile(r"^labelled (\w+) \(.*"), r"learned as \1"),
+    (re.compile(r"^not labelled (\w+) \(.*"), r"not learned as \1, but put to you as a question"),
+    (re.compile(r"^label withdrawn( \([\w-]+\))?"), "its lesson was taken back"),
+    (re.compile(r"^scored "), "judged "),
+    (re.compile(r"^moved (to .*) \(undo\)$"), r"moved back \1"),
+    (re.compile(r"^(moved to .*) \((sort|file|rescue|correction)\)$"), r"\1"),
+)
 
 
 def verdict_word(verdict: Verdict) -> str:
@@ -49,6 +66,7 @@ def outcome(known: "KnownMessage") -> str:
         if move.purpose == "file":
             return f"Filed in {folder}" if move.made else f"To be filed in {folder}"
         if move.purpose == "rescue":
+            folder = folder.removeprefix("the ")  # or a list would cut it short
             return f"Rescued to {folder}" if move.made else f"To be rescued to {folder}"
         return f"Moved to {folder}" if move.made else f"To be moved to {folder}"
     if known.place is Role.SPAM and (known.source is None or known.source.quiet):
@@ -83,21 +101,37 @@ def event_text(event: str) -> str:
     return ruled[1] if ruled and ruled[1].startswith(ruled[2].replace("-", " ")) else event
 
 
-def label_story(known: "KnownMessage") -> str:
-    """The label, how it came about, its kind of evidence and its rule. Empty if there is none."""
+def plain_event(event: str) -> str:
+    """A stored event, without the names of rules."""
+    event = _RULE_NAME.sub("", event_text(event))
+    for stored, plain in _PLAIN_EVENTS:
+        event = stored.sub(plain, event)
+    return event
+
+
+def why_left(events: Sequence[tuple[float, str]]) -> str:
+    """Such as "left alone, as it is old mail", if that is what came of its last verdict."""
+    verdicts = [plain_event(event) for _, event in events if event.startswith("scored ")]
+    return verdicts[-1].partition("; ")[2] if verdicts else ""
+
+
+def label_story(known: "KnownMessage", *, with_rule: bool = False) -> str:
+    """The label, how it came about, and its kind of evidence. Empty if there is none."""
     if not known.label:
         return ""
-    return f"learned as {LABEL_WORDS[known.label]}, since {label_grounds(known)}"
+    return f"learned as {LABEL_WORDS[known.label]}, since {label_grounds(known, with_rule=with_rule)}"
 
 
-def label_grounds(known: "KnownMessage") -> str:
-    if not known.source:
+def label_grounds(known: "KnownMessage", *, with_rule: bool = False) -> str:
+    if not (known.label and (source := known.source)):
         return ""
-    return f"{_SOURCES.get(known.source, known.source)} ({known.source.kind}: {known.rule or known.source})"
+    how = _AT_SET_UP[known.label] if source is Source.FIRST_RUN else _SOURCES.get(source, source)
+    rule = f": {known.rule or source}" if with_rule else ""
+    return f"{_RULES.get(known.rule or '', how)} ({source.kind}{rule})"
 
 
 def place(where: "Whereabouts") -> str:
-    return f"{where.account}/{where.folder}"
+    return f"{'the Inbox' if where.place is Role.INBOX else where.folder} ({where.account})"
 
 
 def moves_made(activity: "Activity") -> str:

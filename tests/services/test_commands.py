@@ -17,11 +17,12 @@ from mailsort.mail.parse import parse
 from mailsort.services.activity import corrections_by_day
 from mailsort.services.corrections import undo_sort
 from mailsort.store.lock import agent_lock
-from mailsort.store.questions import Question
+from mailsort.store.questions import Question, Questions
 from mailsort.store.store import Store
-from mailsort.terms import DAY, Label, Source
+from mailsort.terms import DAY, Label, Role, Source
+from mailsort.views.output import wrapped
 from mailsort.views.review import question_text
-from mailsort.views.wording import event_text
+from mailsort.views.wording import event_text, plain_event
 from tests.support import letters
 
 
@@ -100,6 +101,99 @@ def test_an_event_is_drawn_without_repeats(stored, drawn):
     assert event_text(stored) == drawn
 
 
+@pytest.mark.parametrize(
+    ("stored", "drawn"),
+    [
+        ("labelled ham (first-run: history); counts unchanged", "learned as good"),
+        (
+            "not labelled ham (filed), but asked about: sure-spam",
+            "not learned as good, but put to you as a question",
+        ),
+        ("label withdrawn (sure-ham)", "its lesson was taken back"),
+        (
+            "scored ham; left alone, as it is old mail [new-mail]",
+            "judged good; left alone, as it is old mail",
+        ),
+        ("moved to INBOX (undo) [moved]", "moved back to INBOX"),
+        ("moved to Tax (old) (file) [moved]", "moved to Tax (old)"),
+        ("dragged from INBOX to Tax (file) [filed]", "dragged from INBOX to Tax (file)"),
+    ],
+)
+def test_a_plain_event_names_no_rule(stored, drawn):
+    assert plain_event(stored) == drawn
+
+
+def test_explain_names_rules_only_with_the_numbers(busy_world, run):
+    id = json.loads(run("log", "--search", "jackpot 0", "--json").out)["id"]
+    for name in ("new-mail", "dragged-out-of-spam"):
+        assert name not in run("explain", id).out and name in run("explain", id, "--numbers").out
+
+
+def test_the_log_says_why_spam_was_not_moved(memory_world, run):
+    memory_world.person.put(letters.spam(), flags=["\\Seen"])
+    memory_world.cycle()
+    _, row, why, *_ = run("log").out.splitlines()
+    assert "Spam, not moved" in row and why.strip().startswith("Left alone, as ")
+
+
+def test_undo_takes_any_time_that_report_takes_and_says_why_it_cannot(busy_world, run):
+    def refusal(known):
+        return run("undo", known["id"], exit_code=1).err
+
+    found = {each["subject"]: each for each in map(json.loads, run("log", "--json").out.splitlines())}
+    assert run("undo", "--since", "2w").out.count("Putting back") == 2
+    assert "is about to go back" in refusal(found["jackpot 2"])
+    assert "is back already" in refusal(found["jackpot 0"])
+    assert "was not moved by mailsort" in refusal(next(each for each in found.values() if not each["move"]))
+
+
+def test_the_report_lists_or_counts_each_question_once(memory_world, run):
+    for number in range(7):
+        memory_world.person.put(letters.ham(subject=f"agenda {number}"), "Junk")
+    memory_world.cycle()
+    with Store.open(memory_world.database) as store:
+        for _ in range(6):
+            id = store.messages.remember(message := parse(letters.spam()))
+            store.messages.keep_text(id, message.raw)
+            store.placements.put("home", id, Role.INBOX)
+            Questions(store.sql).put(Question(id, "home", Label.HAM, Source.SETTLED, None, "sure-spam", 1, 0))
+    printed = run("report").out
+    assert "13 questions (7 likely good in Spam)" in printed
+    assert len(re.findall(r"(?m)^ +\d+  ", printed)) == 10
+    assert re.findall(r"… and (\d+) more", printed) == ["2", "1"]
+
+
+def test_a_report_warns_when_nothing_is_being_sorted(memory_world, run):
+    assert run("report").err.startswith("Not sorting: ")
+    with agent_lock(memory_world.database):
+        assert run("report").err == ""
+
+
+@pytest.mark.parametrize(("entry", "exit_code"), [("bob", 2), ("ru", 0), ("bob.example", 0)])
+def test_a_bare_name_is_no_sender(cabinet, run, entry, exit_code):
+    run("senders", "block", entry, exit_code=exit_code)
+    assert list(cabinet.settings.senders.block) == [entry] * (not exit_code)
+
+
+def test_a_slip_in_a_command_is_helped_along(run):
+    assert "Did you mean `mailsort status`?" in run("statsu", exit_code=2).err
+    assert run("help").out == run("--help").out
+    assert "--search" in run("help", "log").out
+
+
+def test_a_terminal_gets_whole_words_and_whole_commands(busy_world, run, monkeypatch):
+    assert wrapped("Use `mailsort run --once` on /a/long/path now", 9) == [
+        "Use",
+        "`mailsort run --once`",
+        "on",
+        "/a/long/path",
+        "now",
+    ]
+    monkeypatch.setenv("COLUMNS", "60")
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    assert "4 moved to Spam and 2 to\n             Unsure; you reversed" in run("status").out
+
+
 @pytest.mark.parametrize(("since", "exit_code"), [("999999999d", 0), ("9999-01-01", 0), ("soon", 2), ("", 2)])
 def test_any_time_gives_a_report_or_one_clear_line(memory_world, run, since, exit_code):
     done = run("report", "--since", since, exit_code=exit_code)
@@ -124,6 +218,9 @@ def test_bulk_mail_that_is_never_read_is_listed_with_its_address_as_text(memory_
         "mailto:off@example.com",
     )
     assert "https://example.com/u?" in printed and "\x1b" not in printed
+    run("senders", "block", "example.com")
+    with later(3 * DAY):
+        assert json.loads(run("report", "--json").out)["unread_bulk"] == []
 
 
 def test_good_mail_in_spam_is_reported_and_flagged_before_it_is_purged(memory_world, run):
@@ -144,7 +241,8 @@ def test_the_log_shows_what_just_happened_before_newer_lessons(busy_world, run):
             Filter(store, busy_world.settings).teacher.learn(parse(letters.ham()), Label.HAM, Source.TRAINED)
     _, newest, why, since, *_ = run("log").out.splitlines()
     assert "You put it back" in newest and "jackpot 0" in newest and "Moved to Spam: " in why
-    assert "Now in home/INBOX; learned as good, since you moved it (stated: " in since
+    assert "Now in the Inbox (home); learned as good, since you dragged it out of Spam (stated)." in since
+    assert "(stated: dragged-out-of-spam)" in run("log", "--numbers").out
     lines = [json.loads(line) for line in run("log", "--json").out.splitlines()]
     assert [line["id"] for line in lines] == sorted((line["id"] for line in lines), reverse=True)
     assert (lines[0]["label_kind"], lines[0]["label_rule"]) == ("stated", "trained")
@@ -169,7 +267,9 @@ def test_search_takes_text_literally_in_any_case(memory_world, run, text, found)
     lines = run("log", "--search", text, "--json").out.splitlines()
     assert [json.loads(line)["folder"] for line in lines] == ["Junk"] * found
     done = run("log", "--search", text)
-    assert first_line(done) == "1 message matches. It is in home/Junk." if found else "No message" in done.err
+    assert (
+        first_line(done) == "1 message matches. It is in Junk (home)." if found else "No message" in done.err
+    )
 
 
 def test_health_gives_the_cause_in_one_line(memory_world, run):

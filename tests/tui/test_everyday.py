@@ -161,7 +161,7 @@ async def test_the_report_and_a_search_for_mail_that_was_only_learned(cabinet):
     cabinet.taught(letters.ham(subject="From the archive"), Label.HAM)
     async with opened(cabinet.settings) as pilot:
         await press(pilot, "slash", *"archi", "enter")
-        await see(pilot, "Learned as good: you gave it to `train` (stated: trained)")
+        await see(pilot, "Learned as good: you gave it to `train` (stated)")
         await press(pilot, "5")
         await see(pilot, "Last 7 days: 1 new message, 1 moved to Spam")
         await press(pilot, "v")
@@ -174,3 +174,14 @@ async def test_the_theme_is_remembered_outside_the_config(cabinet):
         await press(pilot, "t")
     assert MailsortApp(cabinet.settings).theme == "mailsort-light"
     assert cabinet.config.read_text() == before
+
+
+async def test_enter_in_the_digest_box_does_not_turn_the_digest_off(memory_world):
+    memory_world.configure("accounts.home", digest="daily")
+    async with opened(memory_world.settings) as pilot:
+        await press(pilot, "7")
+        await see(pilot, "b shows what it would do")
+        await press(pilot, "m")
+        await see(pilot, "It is daily now")
+        await press(pilot, "enter")
+        await see(pilot, "The digest is daily.")

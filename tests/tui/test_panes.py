@@ -84,10 +84,10 @@ async def test_a_key_press_moves_a_message_on_the_server(world):
         with world.agent():
             await until(pilot, lambda: world.person.where(raw) == ["Junk"])
             await press(pilot, "enter")
-            await see(pilot, "in home/Junk")
+            await see(pilot, "in Junk (home)")
             assert world.model() == taught != untaught
             await press(pilot, "u")
-            await see(pilot, "in home/INBOX")
+            await see(pilot, "in the Inbox (home)")
             await until(pilot, lambda: world.person.where(raw) == ["INBOX"])
     assert world.model() == untaught
     world.assert_sound()

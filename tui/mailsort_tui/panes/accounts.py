@@ -32,7 +32,7 @@ from mailsort_tui.widgets.live import Live
 from mailsort_tui.widgets.status_line import Headline
 
 _NONE_YET = "No account yet\nPress + to add one."
-_NEXT_DIGEST = {"off": "weekly", "weekly": "daily", "daily": "off"}
+_DIGESTS = ("weekly", "daily", "off")
 _RESCUE = (
     "New mail that your provider puts in Spam is judged too. Good mail goes to the Inbox if that is sure, "
     "and to Unsure if it is likely. What you put in Spam stays there."
@@ -112,6 +112,7 @@ class AccountsPane(Live):
         usual = signal.signal(signal.SIGINT, lambda *_: None)
         try:
             with self.app.suspend(), suppress(EOFError):
+                print("Ctrl+C goes back.", flush=True)
                 subprocess.run(setup_command(self.session.status.settings), check=False)
                 input("\nPress Enter to go back. ")
         except SuspendNotSupported:
@@ -133,7 +134,7 @@ class AccountsPane(Live):
                 lambda done: " ".join(removal_lines(done)),
             )
 
-        leaving = "It leaves the config, with its secret. " if account.configured else ""
+        leaving = "mailsort stops sorting it, and forgets how to sign in. " if account.configured else ""
         lines = [
             f"{leaving}Its mail on the server stays as it is.",
             "",
@@ -169,20 +170,21 @@ class AccountsPane(Live):
 
     def action_digest(self) -> None:
         """Asked first, since the agent would at once add a message to the Inbox."""
-        if account := self._account:
-            wanted = _NEXT_DIGEST[account.digest]
-            lines = ["The report, as a message in your Inbox. Type weekly, daily or off."]
-            self.app.push_screen(
-                Dialog(
-                    f"Digest in {account.name}",
-                    lines,
-                    "saves",
-                    lambda typed: self._configure(
-                        account, {"digest": typed.lower()}, f"The digest is {typed.lower()}."
-                    ),
-                    typed=wanted,
-                )
-            )
+        if (account := self._account) is None:
+            return
+
+        def save(typed: str) -> None:
+            if (wanted := typed.lower()) in _DIGESTS:
+                self._configure(account, {"digest": wanted}, f"The digest is {wanted}.")
+            else:
+                self.session.said.publish(f"That is not weekly, daily or off, so it stays {account.digest}.")
+
+        lines = [
+            f"The report, as a message in your Inbox. It is {account.digest} now.",
+            "Type weekly, daily or off.",
+        ]
+        offered = "weekly" if account.digest == "off" else account.digest
+        self.app.push_screen(Dialog(f"Digest in {account.name}", lines, "saves", save, typed=offered))
 
     def action_pause(self) -> None:
         self.session.write(

@@ -11,7 +11,6 @@ from textual.containers import Container
 from mailsort.services.review import Queue
 from mailsort.services.workspace import ToReview, Workspace
 from mailsort.store.messages import KnownMessage
-from mailsort.text import counted
 from mailsort.views.review import accepted, asking, kind_cell, review_headline
 from mailsort_tui.keys import key
 from mailsort_tui.session import Answer, DatabaseSession, Lane
@@ -46,8 +45,8 @@ class _ReviewList(MessageList):
     def show_review(self, review: ToReview) -> None:
         left = [known for known in review.messages if known.id not in self._being_answered]
         self.review, unchecked = replace(review, messages=left), review.queue.unchecked
-        self.border_title = f"Review · {counted(unchecked, 'label')} to check" if unchecked else "Review"
-        self.show(left, "Checking the labels…" if unchecked else _NOTHING)
+        self.border_title = "Review · still looking for more" if unchecked else "Review"
+        self.show(left, "Looking through your mail…" if unchecked else _NOTHING)
 
     def answer(
         self, messages: list[int], request: Callable[[Workspace], Answer], word: Callable[[Answer], str]

@@ -44,7 +44,7 @@ def _standing(row: _SenderRow, palette: Palette) -> Text:
 
 def _details(row: _SenderRow | None, palette: Palette) -> Text:
     if row and row.bulk:
-        advice = ("To unsubscribe is up to you; mailsort never follows this:\n", palette.muted)
+        advice = ("You can unsubscribe here. mailsort never follows this address:\n", palette.muted)
         return Text.assemble(advice, printable(unsubscribe_line(row.bulk)), overflow="fold")
     return Text(f"New mail from this sender {EFFECTS[row.on]}." if row and row.on else "", palette.muted)
 
@@ -77,12 +77,11 @@ class SendersPane(Live):
             Lane.ANALYSIS,
             lambda workspace: (
                 workspace.settings.senders,
-                list(islice(unread_bulk(workspace.store), _BULK_AT_MOST)),
+                list(islice(unread_bulk(workspace.store, workspace.settings), _BULK_AT_MOST)),
             ),
         )
         rows = [_SenderRow(entry, "allow") for entry in sorted(lists.allow)]
         rows += [_SenderRow(entry, "block") for entry in sorted(lists.block)]
-        unread = [bulk for bulk in unread if bulk.address not in (*lists.allow, *lists.block)]
         self.query_one("#sender-summary", Drawing).say(senders_headline(lists, len(unread)))
         self._list.show([*rows, *(_SenderRow(bulk.address, None, bulk) for bulk in unread)], _NONE)
 
