@@ -8,7 +8,7 @@ from rich.style import Style
 from rich.text import Text
 
 from mailsort.services.activity import Activity
-from mailsort.services.report import LISTED_AT_MOST, PURGED_AFTER_DAYS, Report, UnreadBulk
+from mailsort.services.report import PURGED_AFTER_DAYS, Report, UnreadBulk
 from mailsort.store.messages import KnownMessage
 from mailsort.terms import DAY
 from mailsort.text import counted, printable
@@ -16,6 +16,9 @@ from mailsort.views.cells import fit, mail_text, short_line, short_time
 from mailsort.views.palette import Palette
 from mailsort.views.records import local_time
 from mailsort.views.wording import for_you, listed, moves_made, outcome, waiting_parts
+
+# The oldest come first, so a short list would hide what was junked today.
+_GOOD_AT_MOST = 25
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,7 +67,7 @@ def to_do_line(report: Report) -> str:
 def sections(report: Report) -> Iterator[ReportSection]:
     """The lists of messages, leaving out the empty ones."""
     soon = report.soon_purged
-    if good := report.good_in_spam[: max(len(soon), LISTED_AT_MOST)]:
+    if good := report.good_in_spam[: max(len(soon), _GOOD_AT_MOST)]:
         warning = f"; {len(soon):,} may go soon" if soon else ""
         yield ReportSection(
             "Likely good mail in Spam",

@@ -159,8 +159,8 @@ def test_the_report_lists_or_counts_each_question_once(memory_world, run):
             Questions(store.sql).put(Question(id, "home", Label.HAM, Source.SETTLED, None, "sure-spam", 1, 0))
     printed = run("report").out
     assert "13 questions (7 likely good in Spam)" in printed
-    assert len(re.findall(r"(?m)^ +\d+  ", printed)) == 10
-    assert re.findall(r"… and (\d+) more", printed) == ["2", "1"]
+    assert len(re.findall(r"(?m)^ +\d+  ", printed)) == 7 + 5
+    assert re.findall(r"… and (\d+) more", printed) == ["1"]
 
 
 def test_a_report_warns_when_nothing_is_being_sorted(memory_world, run):

@@ -29,7 +29,7 @@ async def test_it_opens_on_the_newest_and_enter_opens_the_evidence(cabinet):
         await press(pilot, "J")
         await see(pilot, "Moved to Spam: ")
         await press(pilot, "n")
-        await see(pilot, "marked it (stated)", "to be moved to the Inbox")
+        await see(pilot, "(stated: marked)", "to be moved to the Inbox")
         await press(pilot, "escape")
         await see(pilot, "2 of 2", "→ good")
 
