@@ -83,7 +83,7 @@ def remove(context: Context, name: str, purge: bool, yes: bool) -> None:
             if dialogue.ask("Type its name to go on", "", lambda answer: None) != account.name:
                 raise UsageError("That is not its name, so nothing was removed.")
         elif dialogue.interactive and account.configured:
-            if not dialogue.confirm(f"Remove {what} and its secret?", False):
+            if not dialogue.confirm(f"Remove {what}, and forget how to sign in to it?", False):
                 click.echo("Nothing was removed.")
                 return
         elif purge and not yes:

@@ -36,7 +36,7 @@ def secret_lines(done: SecretRemoval) -> Iterator[str]:
         SecretFate.SHARED: "Another account uses the same secret, so that is kept.",
         SecretFate.FILE_LEFT: f"The password file {account.password_file} is left in place.",
         SecretFate.COMMAND_LEFT: "Whatever its password_command reads is left in place.",
-        SecretFate.NO_PASSWORD_FILE: f"No password is kept for {account.name}.",
+        SecretFate.NO_PASSWORD_FILE: f"No password is kept for {account.name} any more.",
         SecretFate.NO_TOKEN_FILE: f"No token is kept for {account.name}.",
         SecretFate.NOT_IN_KEYRING: f"The keyring holds no secret for {account.name}.",
     }[done.fate]

@@ -53,7 +53,7 @@ def why_line(entry: LogEntry, palette: Palette) -> Text:
     back = putting_back(known)
     now = f" Now in {place(entry.where)}." if entry.where else ""
     if left := _why_not_moved(entry):
-        now = f" It was {left}.{now}"
+        now = f" It was {left}."
     return Text.assemble(
         (f"{back}. " if back else "", palette.accent),
         mail_text(outcome(known), outcome_style(known, palette)),

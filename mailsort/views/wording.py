@@ -178,7 +178,8 @@ def duration(seconds: float) -> str:
 
 
 def ago(at: float) -> str:
-    return f"{duration(clock.now() - at)} ago"
+    seconds = clock.now() - at
+    return f"{duration(seconds)} ago" if seconds >= 1 else "just now"
 
 
 def score_text(score: float) -> str:
