@@ -70,6 +70,19 @@ def test_cases(name, text, hidden):
         "@media (max-width:600px){.a{display:none}} @media (min-width:601px){.b{color:white}}",
         ".a{display:none} .a:hover{display:block} @media print,(max-width:9px){.a{display:block}}",
         "@supports (color:red){@media not print{.a{display:none}}}",
+        ".a:not(:hover){display:none}",
+        ".a{display:none} .b{display:blocky}",
+        ".a{color:#fff} .b{color:nonsense}",
+        ".box{font-size:0} .a{font-size:nonsense}",
+        ".box{visibility:hidden} .a{visibility:inherit}",
+        ".a{opacity:0;opacity:x}",
+        ".a{font-size:calc(1e-2px)}",
+        ".a{color:#123;background:currentColor}",
+        ".a{color:#fff;background:url()}",
+        ".a{color:#fff;background:linear-gradient(#fff, #fff)}",
+        ".a{filter:opacity(0)}",
+        ".a{zoom:1%}",
+        ".a{-webkit-transform:scale(1,.01)}",
     ],
 )
 def test_a_style_sheet_hides(css):
@@ -90,6 +103,10 @@ def test_a_style_sheet_hides(css):
         ".box{background:linear-gradient(red,blue)} .a{color:#fff}",
         ".box{font-size:0} .a{font-size:1rem}",
         ".a{color:#ccc;mso-hide:all}",
+        ".a{background:linear-gradient(red,blue);-webkit-background-clip:text;color:transparent}",
+        ".box{color:#fff} .a{color:windowtext}",
+        ".box{font-size:0} .a{font-size:x-small}",
+        ".a{zoom:0;transform:scale(.9,1);filter:opacity(.5)}",
     ],
 )
 def test_honest_style_sheets_hide_nothing(css):

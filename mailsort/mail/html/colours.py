@@ -6,6 +6,12 @@ from typing import NamedTuple
 
 _HEX = re.compile(r"#([0-9a-f]{3}|[0-9a-f]{6})")
 _BARE_HEX = re.compile(r"[0-9a-f]{6}")
+_NOT_HEX = re.compile(r"[^0-9a-f]")
+# The client's own colours, as Outlook and Word write them.
+_SYSTEM = {
+    **dict.fromkeys(("initial", "windowtext", "canvastext", "buttontext"), "#000"),
+    **dict.fromkeys(("window", "canvas"), "#fff"),
+}
 _LONGEST = 60
 # Of 255. On white, #e0e0e0 is lost and #cccccc, the usual faint footer, is not.
 _LEAST_SEEN = 32
@@ -40,6 +46,7 @@ UNKNOWN = Colour(-1, -1, -1)
 @lru_cache(maxsize=1024)
 def read_colour(stated: str) -> Colour | None:
     """None if a client would ignore it. `stated` is in lower case."""
+    stated = _SYSTEM.get(stated, stated)
     if _BARE_HEX.fullmatch(stated):
         stated = "#" + stated
     if found := _HEX.fullmatch(stated):
@@ -57,3 +64,18 @@ def read_colour(stated: str) -> Colour | None:
         return UNKNOWN
     red, green, blue = (255 * min(max(channel or 0, 0), 1) for channel in channels)
     return Colour(red, green, blue, colour.alpha)
+
+
+def attribute_colour(stated: str) -> str:
+    """An attribute such as `bgcolor`, as CSS. By HTML's rules for legacy colours, any text is some colour."""
+    stated = stated.strip().lower()[:128]
+    if not stated or stated == "transparent":
+        return ""
+    if stated not in _SYSTEM and read_colour(stated):
+        return stated
+    digits = _NOT_HEX.sub("0", stated.removeprefix("#"))
+    size = -(-len(digits) // 3) or 1
+    parts = [digits[at * size : (at + 1) * size].ljust(size, "0")[-8:] for at in range(3)]
+    while len(parts[0]) > 2 and all(part[0] == "0" for part in parts):
+        parts = [part[1:] for part in parts]
+    return "#" + "".join(part[:2].zfill(2) for part in parts)

@@ -13,11 +13,14 @@ _EMPTY = frozenset({"area", "base", "br", "col", "embed", "hr", "img", "input", 
 _ROOTS = ("html", "body")
 _PAGE_WIDE = frozenset({"style", *_ROOTS})
 _NO_ELEMENT = frozenset({"", "head", *_ROOTS})
+_END_A_PARAGRAPH = (
+    "p div ul ol dl h1 h2 h3 h4 h5 h6 blockquote center table hr pre form section article header footer"
+)
 # A start tag ends these open elements, unless the element named second has been opened since.
 _IMPLIED_ENDS = {
     **dict.fromkeys(("td", "th"), (("td", "th"), "table")),
     **dict.fromkeys(("dd", "dt"), (("dd", "dt"), "dl")),
-    **dict.fromkeys(("p", "div", "ul", "ol", "h1", "h2", "h3", "blockquote"), (("p",), "table")),
+    **dict.fromkeys(_END_A_PARAGRAPH.split(), (("p",), "table")),
     "tr": (("td", "th", "tr"), "table"),
     "li": (("li",), "ul"),
     "a": (("a",), "table"),
@@ -113,7 +116,7 @@ def _walk(
     looks: dict[tuple[Look, Style | None, bool], tuple[Look, bool]] = {}
     for place, tag in enumerate(tags):
         name, closes, url, style, alt, source = tag
-        keep = len(stack)
+        keep = size = len(stack)
         if closes:
             # An end tag does not reach out of the table that it is in.
             if 0 <= (depth := depths[name][-1]) >= tables[-1]:
@@ -123,7 +126,8 @@ def _walk(
             for other in ended:
                 if depths[fence][-1] < depths[other][-1] < keep:
                     keep = depths[other][-1]
-        while len(stack) > keep:
+        while size > keep:
+            size -= 1
             previous = parent
             closed, look, hides, parent = stack.pop()
             depths[closed].pop()

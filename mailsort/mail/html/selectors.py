@@ -17,6 +17,7 @@ _ATTRIBUTE_TESTS = {
     "~=": lambda value, wanted: wanted in value.split(),
     "|=": lambda value, wanted: f"{value}-".startswith(f"{wanted}-"),
 }
+_READERS_DOING = ("hover", "active", "focus", "visited", "target")
 _AS_NAMES = {"root": "html", "link": "a", "any-link": "a"}
 
 
@@ -104,6 +105,8 @@ def _selector(tokens: Sequence[Any], nested: bool) -> Selector:
 def _pseudo_class(token: Any, nested: bool) -> tuple[Any, ...]:
     if token.type == "ident" and token.lower_value == "first-child":
         return "nth", 0, 1
+    if nested and token.type == "ident" and token.lower_value in _READERS_DOING:
+        return "any", True, []  # never so, which makes `:not(:hover)` always so
     name = token.lower_name if token.type == "function" else ""
     if name in ("not", "is", "where") and not nested:
         return "any", name != "not", [_selector(part, True) for part in split_at_commas(token.arguments)]

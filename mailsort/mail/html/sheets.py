@@ -17,6 +17,7 @@ from mailsort.mail.html.styles import (
     parsed_declarations,
     read_style,
     with_short_numbers,
+    with_variables,
     without_idle_rules,
 )
 from mailsort.mail.html.tags import Element, attributes_of
@@ -28,7 +29,6 @@ _MAX_NESTING = 4
 _LONGEST_REMEMBERED = 30_000
 _FEATURES = {"prefers-color-scheme": "light", "prefers-reduced-motion": "no-preference"}
 _RANGE = re.compile(r"(min-|max-)?(?:device-)?(?:width|height)(:|[<>]=?)(\d+(?:\.\d+)?)(r?em)?")
-_VARIABLE = re.compile(r"var\( ?(--[\w-]+) ?(?:, ?([^()]*))?\)")
 
 
 class CssRule(NamedTuple):
@@ -104,14 +104,7 @@ class Cascade:
             self._matcher.spend(len(self._rules[number].declarations))
             css |= self._rules[number].declarations
         css |= inline_declarations(element.attributes.get("style", ""))
-
-        def value_of(variable: re.Match[str]) -> str:
-            return css.get(variable[1]) or self._variables.get(variable[1]) or variable[2] or ""
-
-        with_variables = [(name, value) for name, value in css.items() if "var(" in value]
-        return read_style(
-            css | {name: _VARIABLE.sub(value_of, value, count=4) for name, value in with_variables}
-        )
+        return read_style(with_variables(css, self._variables))
 
 
 def _read_sheet(element: str) -> list[CssRule]:

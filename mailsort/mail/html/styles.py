@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
-from mailsort.mail.html.colours import BLACK, UNKNOWN, WHITE, Colour, read_colour
+from mailsort.mail.html.colours import BLACK, UNKNOWN, WHITE, Colour, attribute_colour, read_colour
 
 Declarations = dict[str, str]
 """Property and value, in lower case. The name of an important one starts with "!"."""
@@ -12,17 +13,26 @@ Declarations = dict[str, str]
 _SIDES = ("height", "max-height", "width", "max-width")
 _MARGINS = ("text-indent", "margin-left", "margin-top")
 _OFFSETS = ("left", "top", "right", "bottom")
+_EFFECTS = ("filter", "scale", "zoom", "content-visibility")
 _HEEDED = frozenset(
     (
         *("display", "visibility", "opacity", "overflow", "position", "clip", "clip-path", "transform"),
-        *("color", "background-color", "background-image", "font-size"),
+        *("color", "background-color", "background-image", "background-clip", "font-size"),
+        *_EFFECTS,
         *_SIDES,
         *_MARGINS,
         *_OFFSETS,
     )
 )
-_MAY_REMOVE = frozenset({"display", "opacity", "overflow", "position", "clip-path", "transform", *_MARGINS})
-_ALIASES = {"overflow-x": "overflow", "overflow-y": "overflow", "-webkit-text-fill-color": "color"}
+_MAY_REMOVE = frozenset(
+    {"display", "opacity", "overflow", "position", "clip-path", "transform", *_MARGINS, *_EFFECTS}
+)
+_ALIASES = {
+    **dict.fromkeys(("overflow-x", "overflow-y"), "overflow"),
+    "-webkit-text-fill-color": "color",
+    "-webkit-background-clip": "background-clip",
+    "-webkit-transform": "transform",
+}
 _READ = _HEEDED | {"background", "font", *_ALIASES}
 _LONGEST_VALUE = 300
 _NEEDS_A_PARSER = re.compile(r"""\\|/\*|"[^";]*;[^";]*"|'[^';]*;[^';]*'|\([^();]*;""")
@@ -30,19 +40,35 @@ _CLOSED = re.compile(r""""[^"\n{}]*+"|'[^'\n{}]*+'|\[[^][{}]*+\]""")
 _OPENER = re.compile(r"""["'\[]""")
 _PLAIN_BLOCK = re.compile(r"\{(?<!\\.)([\w\s:;,.#%!+-]++)\}", re.ASCII)
 _EMPTY_RULES = re.compile(r"\}(?<!\\.)(?:[\w\s:,.#>+~-]++\{\})++", re.ASCII)
-_DISPLAY = re.compile(
-    r"none|block|inline|flex|grid|table|list-item|contents|flow|in[hi]|unset|revert|var\(|-"
-)
+_NUMBER = r"[-+]?(?:\d{1,12}(?:\.\d*)?|\.\d+)(?:e[-+]?\d\d?)?"
+_INHERITED = ("inherit", "unset", "revert")
+_VALUES = {
+    name: re.compile(rf"{known}|inherit|initial|unset|revert|[a-z-]+\(.*")
+    for name, known in {
+        "display": r"none|contents|list-item|(?:block|inline|flex|grid|table|flow|-\w+)(?:[ -][a-z-]+)?",
+        "visibility": "visible|hidden|collapse",
+        "opacity": rf"{_NUMBER}%?",
+        "font-size": rf"(?!-){_NUMBER} ?[a-z%]*|(?:x+-)?(?:small|large)|smaller|larger|medium",
+    }.items()
+}
 _LONG_NUMBER = re.compile(r"([0-9]{40})[0-9]+")
-_LENGTH = re.compile(r"([-+]?(?:\d{1,12}(?:\.\d*)?|\.\d+))([a-z%]*)")
+_LENGTH = re.compile(rf"(?:calc\( ?)?({_NUMBER})([a-z%]*)(?: ?\))?")
 _PIXELS = {"": 1, "px": 1, "pt": 4 / 3, "pc": 16, "in": 96, "cm": 38, "mm": 3.8, "vw": 8, "vh": 8, "rem": 16}
 _OF_FONT = {"em": 1, "ex": 0.5, "ch": 0.5, "%": 0.01}
 _FONT_SIZE = re.compile(r"(?:^| )(0|[\d.]+[a-z%]+)(?=[ /])")
 _WORD = re.compile(r"[^\s(]+(?:\([^)]*\)?)?")
-_SHRUNK = re.compile(r"scale[xy]?\( ?0(?:\.0\d*)? ?[,)]|translate[xy]?\( ?-\d{4}")
+_NEXT_TO_NOTHING = r"(?:0|0?\.0\d*|\d%)"
+_SHRUNK = re.compile(
+    rf"scale[xy]?\((?:[^(),]*,)? ?{_NEXT_TO_NOTHING} ?[,)]|rotate[xy]\( ?-?90deg"
+    r"|translate[xy]?\((?:[^(),]*,)? ?-(?:\d{4}|\d{3}r?em)"
+)
+_FADED = re.compile(rf"opacity\( ?{_NEXT_TO_NOTHING} ?\)")
+_PICTURE = re.compile(r"""url\((?!["' ]*\))|gradient\((?!([^,()]+), ?\1\))""")
 _CLIPPED = re.compile(
     r"rect\((?:[ ,]*[01](?:px)?){4} ?\)|inset\( ?(?:[5-9]\d|100)% ?\)|circle\( ?0(?:px|%)? ?\)"
 )
+_VARIABLE = re.compile(r"var\( ?(--[\w-]+) ?(?:, ?([^()]*))?\)")
+_INVISIBLE = {"hidden": True, "collapse": True, "visible": False, "initial": False}
 _COLOUR_ATTRIBUTES = {"font": "color", "body": "text"}
 _TAKE_BACKGROUNDS = frozenset({"body", "table", "thead", "tbody", "tfoot", "tr", "td", "th", "marquee"})
 NEVER_SHOWN = frozenset({"template", "datalist", "noembed", "noframes"})
@@ -95,13 +121,15 @@ def implied_declarations(tag: str, attributes: Mapping[str, str]) -> Declaration
     css = {}
     if "hidden" in attributes or tag in NEVER_SHOWN:
         css["display"] = "none"
-    if colour := attributes.get(_COLOUR_ATTRIBUTES.get(tag, "")):
-        css["color"] = colour.strip().lower()
+    if tag in _COLOUR_ATTRIBUTES and (
+        colour := attribute_colour(attributes.get(_COLOUR_ATTRIBUTES[tag], ""))
+    ):
+        css["color"] = colour
     if tag in _TAKE_BACKGROUNDS:
-        if colour := attributes.get("bgcolor"):
-            css["background-color"] = colour.strip().lower()
+        if "bgcolor" in attributes and (colour := attribute_colour(attributes["bgcolor"])):
+            css["background-color"] = colour
         if attributes.get("background"):
-            css["background-image"] = "url()"
+            css["background-image"] = "url(picture)"
     elif tag == "font" and "size" in attributes:
         css["font-size"] = "medium"
     elif tag == "img":
@@ -117,11 +145,22 @@ def inline_declarations(style: str) -> Declarations:
         return parsed_declarations(parse_blocks_contents(with_short_numbers(style)))
     css: Declarations = {}
     for line in style.lower().split(";"):
-        name, _, value = line.partition(":")
-        if _matters(name := name.strip()):
-            value, _, priority = value.partition("!")
-            _declare(css, name, value, "important" in priority)
+        if declared := (_remembered_line if len(line) <= _LONGEST_VALUE else _read_line)(line):
+            css |= declared
     return css
+
+
+def _read_line(line: str) -> Declarations:
+    css: Declarations = {}
+    name, _, value = line.partition(":")
+    if _matters(name := name.strip()):
+        value, _, priority = value.partition("!")
+        _declare(css, name, value, "important" in priority)
+    return css
+
+
+# Styles that differ are mostly made of the same declarations.
+_remembered_line = lru_cache(maxsize=2048)(_read_line)
 
 
 def without_idle_rules(sheet: str) -> str:
@@ -167,28 +206,50 @@ def _declare(css: Declarations, name: str, value: str, important: bool) -> None:
     name = _ALIASES.get(name, name)
     value, mark = " ".join(value.split())[:_LONGEST_VALUE], "!" if important else ""
     if name == "background":
-        pictured = "url(" in value or "gradient(" in value
-        colours = (word for word in _WORD.findall(value)[:8] if word.startswith("var(") or read_colour(word))
-        css[mark + "background-image"] = "url()" if pictured else "none"
+        pictured = "(" in value and _PICTURE.search(value)
+        colours = (word for word in _WORD.findall(value)[:8] if _is_colour(word))
+        css[mark + "background-image"] = "url(picture)" if pictured else "none"
         css[mark + "background-color"] = "transparent" if pictured else next(colours, "transparent")
     elif name == "font":
         if size := _FONT_SIZE.search(value):
             css[mark + "font-size"] = size[1]
     # A client skips a value that it does not know, so such a one must not undo the one before.
-    elif value and (name != "display" or _DISPLAY.match(value)):
+    elif name in ("color", "background-color"):
+        if _is_colour(value) or value in _INHERITED:
+            css[mark + name] = value
+    elif value and (name not in _VALUES or _VALUES[name].fullmatch(value)):
         css[mark + name] = value
+
+
+def _is_colour(value: str) -> bool:
+    return bool(read_colour(value)) or value == "currentcolor" or value.startswith("var(")
+
+
+def with_variables(css: Declarations, of_page: Mapping[str, str]) -> Declarations:
+    def value_of(variable: re.Match[str]) -> str:
+        return css.get(variable[1]) or of_page.get(variable[1]) or variable[2] or ""
+
+    stated = [(name, value) for name, value in css.items() if "var(" in value]
+    return css | {name: _VARIABLE.sub(value_of, value, count=4) for name, value in stated}
 
 
 def read_style(css: Declarations) -> Style | None:
     """None if it changes nothing."""
     css = css | {name[1:]: value for name, value in css.items() if name[0] == "!"}
+    colour = read_colour(css["color"]) if "color" in css else None
     background = read_colour(css["background-color"]) if "background-color" in css else None
+    if "background-image" in css and _PICTURE.search(css["background-image"]):
+        background = UNKNOWN
+        if css.get("background-clip") == "text":  # the picture fills the letters
+            colour = UNKNOWN
+    elif css.get("background-color") == "currentcolor":
+        colour = background = colour or BLACK
     style = Style(
         _removes(css),
-        css["visibility"] in ("hidden", "collapse") if "visibility" in css else None,
+        _INVISIBLE.get(css["visibility"]) if "visibility" in css else None,
         *_font_size(css.get("font-size", "inherit")),
-        read_colour(css["color"]) if "color" in css else None,
-        UNKNOWN if "(" in css.get("background-image", "") else background,
+        colour,
+        background,
     )
     return None if style == _PLAIN else style
 
@@ -212,13 +273,20 @@ def may_hide(styles: Iterable[Style]) -> bool:
 def _removes(css: Declarations) -> bool:
     if _MAY_REMOVE.isdisjoint(css):
         return False
-    if css.get("display") == "none":
+    if css.get("display") in ("none", "table-column") or css.get("content-visibility") == "hidden":
         return True
-    if (opacity := _LENGTH.fullmatch(css.get("opacity", ""))) and (
-        float(opacity[1]) < _FAINTEST * (100 if opacity[2] else 1)
-    ):
+    for name in ("opacity", "scale", "zoom"):
+        factor = _LENGTH.fullmatch(css[name]) if name in css else None
+        # A zoom of 0 means none.
+        if (
+            factor
+            and float(factor[1]) < _FAINTEST * (100 if factor[2] else 1)
+            and (name != "zoom" or float(factor[1]))
+        ):
+            return True
+    if "filter" in css and _FADED.search(css["filter"]):
         return True
-    if css.get("overflow") in ("hidden", "clip", "auto", "scroll") and any(
+    if css.get("overflow", "").partition(" ")[0] in ("hidden", "clip", "auto", "scroll") and any(
         0 <= size < _SMALLEST_BOX for size in _lengths(css, _SIDES)
     ):
         return True
@@ -241,7 +309,7 @@ def _lengths(css: Declarations, names: Iterable[str]) -> list[float]:
 def _font_size(size: str) -> tuple[float | None, float]:
     """In pixels, or else as a multiple of the size outside."""
     if not (length := _LENGTH.fullmatch(size)) or length[1][0] == "-":
-        return (None if size in ("inherit", "unset", "smaller", "larger") else _USUAL_FONT), 1
+        return (None if size in (*_INHERITED, "smaller", "larger") else _USUAL_FONT), 1
     if length[2] in _OF_FONT:
         return None, float(length[1]) * _OF_FONT[length[2]]
     return float(length[1]) * _PIXELS.get(length[2], 1), 1

@@ -12,6 +12,7 @@ from mailsort.mail.html.styles import (
     implied_declarations,
     inline_declarations,
     read_style,
+    with_variables,
 )
 
 _NAME = re.compile(r"(/?)([a-zA-Z][^\s/>]*)", re.ASCII)
@@ -88,7 +89,7 @@ def _read(source: str) -> Tag:
         or "background" in lower
     )
     if not styled and name not in _TARGETS:
-        return Tag(name, source=source)
+        return Tag(name, False, "", None, "", source)
     attributes = attributes_of(source)
     url = _url(attributes.get(_TARGETS[name], "")) if name in _TARGETS else ""
     alt = " ".join(attributes.get("alt", "").split()) if name == "img" else ""
@@ -96,7 +97,8 @@ def _read(source: str) -> Tag:
     if alt or (styled and name != "img"):
         implied = tuple(implied_declarations(name, attributes).items())
         inline = attributes.get("style", "")
-        style = (_remembered_style if len(source) <= _LONGEST_REMEMBERED else _style)(implied, inline)
+        short = len(source if implied else inline) <= _LONGEST_REMEMBERED
+        style = (_remembered_style if short else _style)(implied, inline) if implied or inline else None
     return Tag(name, False, url, style, alt, source)
 
 
@@ -109,7 +111,8 @@ def attributes_of(source: str) -> dict[str, str]:
 
 
 def _style(implied: tuple[tuple[str, str], ...], inline: str) -> Style | None:
-    return read_style(dict(implied) | inline_declarations(inline))
+    css = dict(implied) | inline_declarations(inline)
+    return read_style(with_variables(css, {}) if "--" in inline else css)
 
 
 def _names(name: str, source: str) -> Names:
