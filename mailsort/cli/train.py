@@ -9,7 +9,7 @@ import click
 from mailsort.cli.context import Context
 from mailsort.errors import UsageError
 from mailsort.terms import Label
-from mailsort.text import counted
+from mailsort.text import counted, printable
 from mailsort.views.output import emit_json, json_option, notice, progress
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ _PATH = click.Path(exists=True, path_type=Path)
 _Paths = tuple[Path, ...]
 
 
-@click.command()
+@click.command(context_settings={"allow_extra_args": True})
 @click.option(
     "--ham",
     multiple=True,
@@ -43,6 +43,9 @@ def train(context: Context, ham: _Paths, spam: _Paths, takeout: _Paths, index: _
       mailsort train --ham ~/Maildir/.Archive --spam junk.mbox
       mailsort train --takeout takeout.zip
     """
+    if extra := click.get_current_context().args:  # as `--ham *.eml` leaves
+        remedy = "Each flag takes one path: name the folder, or repeat the flag."
+        raise UsageError(f"{printable(extra[0])} follows no flag. {remedy}")
     if not (ham or spam or takeout or index):
         raise click.UsageError("Give --ham, --spam, --takeout or --index.")
 

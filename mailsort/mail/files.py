@@ -1,6 +1,7 @@
 """Mail on disk: files, folders and archives of them, Maildirs and TREC indexes."""
 
 import os
+import re
 import stat
 import sys
 from collections import Counter
@@ -22,6 +23,7 @@ STANDARD_INPUT = "-"
 _MAILDIR_FOLDERS = ("cur", "new")
 # What mail clients keep beside the mail.
 _CLIENT_FILES = (".msf", "table_of_contents", "Info.plist")
+_HIDDEN_FOLDER = re.compile(r"(?:[^/]*/)*?\.(?!\.?/)[^/]+(?=/)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -190,8 +192,15 @@ def _contents(
         if depth == MAX_ARCHIVE_DEPTH:
             raise UnreadableError("is packed too many times over; unpack it first")
         allowance = allowance or Allowance(os.fstat(stream.fileno()).st_size)
+        hidden_folders = set()
         for member, inner in members(start, stream, allowance):
             inner_name = f"{name}/{member.removeprefix('./')}" if member else name
+            if (folder := _HIDDEN_FOLDER.match(member)) and folder[0] not in hidden_folders:
+                hidden_folders.add(folder[0])
+                problem = (
+                    "is a hidden folder, such as a Maildir's other mailbox; to read it, unpack and name it"
+                )
+                yield LeftOut(f"{name}/{folder[0].removeprefix('./')}", problem, False)
             if _is_passed_over(member):
                 continue
             if inner is None:

@@ -148,3 +148,18 @@ def test_senders_are_listed_with_no_config_file_and_a_running_program_follows(ru
         with pytest.raises(UsageError):
             run("senders", *slip)
     assert json.loads(run("senders", "list", "--json").out) == {"allow": ["ann@friends.example"], "block": []}
+
+
+def test_a_hidden_folder_in_an_archive_is_named_once(run):
+    files = {"Mail/cur/1": ONE, "Mail/.Junk/cur/2": ONE, "Mail/.Junk/new/3": ONE, "Mail/.DS_Store": b"x"}
+    Path("all.zip").write_bytes(zipped(files))
+    report = json.loads(run("train", "--ham", "all.zip", "--json").out)
+    assert (report["read"], [file["path"] for file in report["files_left_out"]]) == (
+        1,
+        ["all.zip/Mail/.Junk"],
+    )
+
+
+def test_several_paths_after_one_flag_are_refused_with_the_remedy(run):
+    with pytest.raises(UsageError, match=r"1\.emlx follows no flag.*name the folder"):
+        run("train", "--ham", CASES / "three.eml", CASES / "1.emlx")
