@@ -18,6 +18,7 @@ _SCHEDULES: tuple[tuple[type[Exception], tuple[float, float, float]], ...] = (
 )
 # Trying often would prolong it.
 _THROTTLED = (5, 900, 3600)
+_TRIES_IN_PLACE, _LONGEST_IN_PLACE_SECONDS = 3, 30
 
 
 class Retries:
@@ -27,6 +28,7 @@ class Retries:
         self.lasting = False
         self._kind: type[Exception] | None = None
         self._waited = 0.0
+        self._set_back = False
         self._worked_at: float | None = None
 
     def progressed(self) -> None:
@@ -34,13 +36,24 @@ class Retries:
 
     def worked(self) -> None:
         self._worked_at = self._worked_at or time.monotonic()
-        self._waited = 0
+        self._waited, self._set_back = 0, False
+
+    def wait_in_place(self, error: RefusedError, tries: int) -> float | None:
+        """How long to wait before sending the same command again. None is to connect afresh.
+
+        A new connection begins its step again, so a long step would never end on a server that
+        refuses one command in every few.
+        """
+        delay = error.wait_seconds or (_THROTTLED[0] if error.throttled else 1) * 2.0 ** (tries - 1)
+        worth_it = self._set_back and tries <= _TRIES_IN_PLACE and delay <= _LONGEST_IN_PLACE_SECONDS
+        return delay if worth_it else None
 
     def failed(self, error: Exception) -> float:
         """Returns how long to wait."""
         steady = self._worked_at is not None and time.monotonic() - self._worked_at > _STEADY_SECONDS
         self.failures = 1 if steady or type(error) is not self._kind else self.failures + 1
         self._kind, self._worked_at = type(error), None
+        self._set_back |= self.failures > 1
         first, longest, patience = next(times for kind, times in _SCHEDULES if isinstance(error, kind))
         asked = 0.0
         if isinstance(error, RefusedError | SignInPostponedError):

@@ -55,6 +55,7 @@ class Watcher:
         self._retries = Retries()
         self._announced: set[str] = set()
         self._usage = Usage()
+        self._usage.wait_out = self._wait_out
         self._saved_bytes = 0
         self._tried_secret = secret_stamp(account)
 
@@ -112,7 +113,7 @@ class Watcher:
             announce(self.settings, kind, title, f"{self._account.name}: {self.error}")
 
     def _wait_to_retry(self, error: Exception, delay: float) -> None:
-        log.warning("%s: %s. Next try in %.0f s.", self._account.name, str(self.error).rstrip("."), delay)
+        self._log_wait(self.error or error, delay)
         has_file = self._account.password_file or (self._account.oauth and self._account.oauth.token_file)
         if not (has_file and isinstance(error, SignInError | SecretUnavailableError)):
             self.stop.wait(delay)
@@ -120,6 +121,15 @@ class Watcher:
         stamp, until = self._tried_secret, time.monotonic() + delay
         while time.monotonic() < until and secret_stamp(self._account) == stamp and not self.stop.wait(1):
             pass  # a mended file is tried at once
+
+    def _wait_out(self, error: RefusedError, tries: int) -> bool:
+        if (delay := self._retries.wait_in_place(error, tries)) is None:
+            return False
+        self._log_wait(error, delay)
+        return not self.stop.wait(delay)
+
+    def _log_wait(self, error: Exception, delay: float) -> None:
+        log.warning("%s: %s. Next try in %.0f s.", self._account.name, str(error).rstrip("."), delay)
 
     @contextmanager
     def _connected(self) -> Iterator[tuple[Session, Store]]:
@@ -169,7 +179,12 @@ class Watcher:
         self._save_usage(store)
         self.error = None
         self._retries.worked()
-        if self._announced:
+        self._announce_recovery(store)
+
+    def _announce_recovery(self, store: Store) -> None:
+        if store.accounts.get(self._account.name).last_error:
+            self._announced = {"problem"}  # the cycle itself tells of one that does not stop it
+        elif self._announced:
             self._announced.clear()
             announce(self.settings, "recovered", "mailsort is sorting again", f"{self._account.name} works.")
 
@@ -186,6 +201,7 @@ class Watcher:
             else:
                 sorter.glance()
                 session.wire.require_ready()
+                self._announce_recovery(store)
             self._wait(sorter, session, store, last_request, min(next_cycle, self._expires_at))
 
     def _wait(self, sorter: Sorter, session: Session, store: Store, last_request: int, until: float) -> None:

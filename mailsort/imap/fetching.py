@@ -36,6 +36,19 @@ def search(wire: Wire, wanted: Search) -> list[int]:
     return sorted(uid for uid in found if uid > wanted.after_uid)
 
 
+def matched(wire: Wire) -> bool:
+    """Whether the search just made named any message."""
+    return bool(b"".join(wire.raw_replies("SEARCH")).strip())
+
+
+def uids_after(wire: Wire, last: int) -> list[int]:
+    """Without SEARCH, which a server whose index lags may answer with nothing."""
+    if not wire.attempt("UID", "FETCH", f"{last + 1}:*", "(UID)"):
+        return []
+    found = {int(named(items).get(b"UID", 0)) for _, items in wire.replies("FETCH")}
+    return sorted(uid for uid in found if uid > last)
+
+
 def fetch_marks(wire: Wire, uids: Collection[int]) -> dict[int, Marks]:
     """A UID that is left out is gone."""
     return {uid: _marks(items) for uid, items in _fetch(wire, uids, "FLAGS").items()}

@@ -49,7 +49,7 @@ class RefusedError(ServerError):
     """The server said NO or BAD. Unless it is a `HungUpError`, the connection is still good."""
 
     def __init__(self, host: str, command: str, reply: str, kind: RefusalKind | None = None) -> None:
-        super().__init__(f"{host} refused {command}: {reply}")
+        super().__init__(f"{host} refused {command}: {reply}{'' if reply.endswith(('.', '!', '?')) else '.'}")
         self.command = command
         self.reply = reply
         # Such a reply may quote a folder's name, which may hold any words.

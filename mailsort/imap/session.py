@@ -150,7 +150,11 @@ class Session:
         return Opened(uidvalidity, uidnext or None, self._size)
 
     def search(self, wanted: Search) -> list[int]:
-        return fetching.search(self.wire, wanted)
+        found = fetching.search(self.wire, wanted)
+        # Such a search always matches the last message. Believed, it would have new mail skipped for good.
+        if self._size and wanted == Search(after_uid=wanted.after_uid) and not fetching.matched(self.wire):
+            return fetching.uids_after(self.wire, wanted.after_uid)
+        return found
 
     def fetch_marks(self, uids: Collection[int]) -> dict[int, Marks]:
         return fetching.fetch_marks(self.wire, uids)

@@ -1,8 +1,10 @@
 """What an account's next connection must know of the earlier ones."""
 
 from collections import Counter
+from collections.abc import Callable
 
 from mailsort import clock
+from mailsort.imap.refusals import RefusedError
 from mailsort.terms import DAY
 
 # Gmail allows 2,500 MB a day, which the person's mail clients share.
@@ -20,6 +22,8 @@ class Usage:
         """How often in a row each command has been refused, for now, with no wait named."""
         self.suspects: dict[tuple[str, str, int], tuple[str, float]] = {}
         """By folder, section and UID, what the server hung up on: its words, and when to ask again."""
+        self.wait_out: Callable[[RefusedError, int], bool] = lambda error, tries: False
+        """Given a passing refusal and the tries so far, it may wait, and then has the command sent again."""
 
     @property
     def bytes_today(self) -> int:

@@ -8,7 +8,7 @@ import imaplib
 import select
 import socket
 import ssl
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -25,6 +25,7 @@ _MAX_REPLY_BYTES = 64 * 2**20
 # What one folder or command is refused this often in a row must not hold up the whole account.
 _PASSING_TRIES = 2
 _PASSING_FETCHES = 12  # each try takes a few, to tell one message from all
+_HARMLESS_TWICE = ("FETCH", "SEARCH", "SELECT", "STATUS", "LIST")
 
 
 class _SocketBuffer:
@@ -75,6 +76,7 @@ class Wire:
         """The one that is open, as it is written in a command."""
         self._held: RefusedError | None = None
         self._refusal: list[Any] = []
+        self._worked: set[tuple[str, ...]] = set()
         self._await_outcome, self._imap._get_tagged_response = self._imap._get_tagged_response, self._outcome
         self._imap.debug = 0
         self._imap._encoding = "utf-8"
@@ -158,9 +160,29 @@ class Wire:
             what = (arguments[0], self.folder, *arguments[2:])
         else:
             what = (name,) if name == "LOGIN" else (name, *arguments)
-        with self._speaking(what[0]):
-            self._imap.untagged_responses.clear()
-            return self._checked(what, self._imap._simple_command(name, *arguments))
+        return self._carry_out(what, lambda: self._imap._simple_command(name, *arguments))
+
+    def _carry_out(self, what: tuple[str, ...], send: Callable[[], tuple[str, list[Any]]]) -> str:
+        """A kind of command that has just worked is refused only now and then, and may be worth a wait."""
+        self.require_ready()
+        kind = (what[0], *what[2:])  # in whichever folder
+        tries = 0
+        while True:
+            try:
+                with self._speaking(what[0]):
+                    self._imap.untagged_responses.clear()
+                    reply = self._checked(what, send())
+            except RefusedError as error:
+                tries += 1
+                may_pass = error.passing and not isinstance(error, HungUpError)
+                if not (may_pass and kind in self._worked and self.usage.wait_out(error, tries)):
+                    self._worked.discard(kind)
+                    raise
+                self.release()
+            else:
+                if what[0] in _HARMLESS_TWICE:
+                    self._worked.add(kind)
+                return reply
 
     def attempt(self, name: str, *arguments: str) -> bool:
         """A command that can be done without. False if the server will not carry it out."""
@@ -180,12 +202,10 @@ class Wire:
         return parse_replies(self._imap.untagged_responses.get(name, ()))
 
     def select(self, quoted_name: str, *, write: bool) -> None:
-        with self._speaking("SELECT"):
-            self.folder = ""
-            self._checked(
-                ("SELECT", quoted_name, str(write)), self._imap.select(quoted_name, readonly=not write)
-            )
-            self.folder = quoted_name
+        self.folder = ""
+        what = ("SELECT", quoted_name, str(write))
+        self._carry_out(what, lambda: self._imap.select(quoted_name, readonly=not write))
+        self.folder = quoted_name
 
     def append(self, quoted_name: str, raw: bytes) -> None:
         self._imap.literal = imaplib.MapCRLF.sub(b"\r\n", raw)  # type: ignore[attr-defined]

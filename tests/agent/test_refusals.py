@@ -2,6 +2,7 @@
 
 import logging
 import re
+from itertools import count
 
 import pytest
 
@@ -122,6 +123,36 @@ def test_a_wait_that_is_named_just_before_hanging_up_is_kept(world, proxy):
     proxy.on_command = throttle
     _, [wait] = run(world, lambda waits: "stop")
     assert wait >= 299.91
+
+
+@pytest.mark.parametrize("reply", [UNAVAILABLE, "BAD Request is throttled. Backoff: 2000 milliseconds"])
+def test_a_first_run_gets_through_a_server_that_refuses_one_fetch_in_three(new_world, proxy, reply):
+    for folder in (INBOX, "Junk", "Archive", "Sent"):
+        new_world.person.put(letters.spam(), folder)
+    fetches = count(1)
+    proxy.on_command = lambda command: reply if "FETCH" in command and next(fetches) % 3 == 0 else None
+    error, waits = run(new_world, lambda waits: None)
+    assert error is None and min(waits) >= (1 if reply is UNAVAILABLE else 2)
+
+
+def test_mail_that_a_search_leaves_out_is_still_sorted(world, proxy):
+    spam = world.person.put(letters.spam())
+    refuse(proxy, "UID SEARCH", "OK Done")
+    world.cycle()
+    assert world.person.where(spam) == ["Junk"]
+
+
+def test_the_end_of_a_problem_that_stopped_nothing_raises_a_notice(world, proxy, notices):
+    world.person.put(letters.spam())
+    settings = world.settings
+    running = watcher.Watcher(settings, settings.accounts["home"], RunOptions())
+    refuse(proxy, 'EXAMINE "Junk', "NO [NOPERM] Not yours")
+    running.run_once()
+    assert world.problem().endswith("Not yours.") and not notices
+    refuse(proxy, "^$", None)
+    running.run_once()
+    running.run_once()
+    assert [kind for kind, _ in notices] == ["recovered"]
 
 
 def test_a_long_outage_of_fetch_brings_no_storm_and_skips_nothing(world, proxy):
