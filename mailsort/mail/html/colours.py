@@ -68,7 +68,11 @@ def read_colour(stated: str) -> Colour | None:
 
 def attribute_colour(stated: str) -> str:
     """An attribute such as `bgcolor`, as CSS. By HTML's rules for legacy colours, any text is some colour."""
-    stated = stated.strip().lower()[:128]
+    return _as_css(stated.strip().lower()[:128])
+
+
+@lru_cache(maxsize=256)
+def _as_css(stated: str) -> str:
     if not stated or stated == "transparent":
         return ""
     if stated not in _SYSTEM and read_colour(stated):

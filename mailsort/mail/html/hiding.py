@@ -124,8 +124,8 @@ def _walk(
         elif name in _IMPLIED_ENDS:
             ended, fence = _IMPLIED_ENDS[name]
             for other in ended:
-                if depths[fence][-1] < depths[other][-1] < keep:
-                    keep = depths[other][-1]
+                if 0 <= (depth := depths[other][-1]) < keep and depths[fence][-1] < depth:
+                    keep = depth
         while size > keep:
             size -= 1
             previous = parent

@@ -235,7 +235,10 @@ def with_variables(css: Declarations, of_page: Mapping[str, str]) -> Declaration
 
 def read_style(css: Declarations) -> Style | None:
     """None if it changes nothing."""
-    css = css | {name[1:]: value for name, value in css.items() if name[0] == "!"}
+    if not css:
+        return None
+    if "!" in "".join(css):
+        css = css | {name[1:]: value for name, value in css.items() if name[0] == "!"}
     colour = read_colour(css["color"]) if "color" in css else None
     background = read_colour(css["background-color"]) if "background-color" in css else None
     if "background-image" in css and _PICTURE.search(css["background-image"]):
