@@ -9,7 +9,7 @@ from mailsort import clock
 from mailsort.agent.batches import batches
 from mailsort.agent.planner.own_moves import may_send
 from mailsort.imap.folders import Layout
-from mailsort.imap.mailbox import Mailbox
+from mailsort.imap.mailbox import INBOX, Mailbox
 from mailsort.imap.refusals import RefusalKind, RefusedError
 from mailsort.settings.schema import Account
 from mailsort.store.copies import Copy
@@ -50,7 +50,7 @@ class Mover:
         made, self.folder_problems = False, []
         for name in layout.missing:
             try:
-                self._mailbox.create(name)
+                created = self._create(name, layout)
             except RefusedError as error:
                 if error.passing:
                     raise
@@ -58,9 +58,18 @@ class Mover:
                     f"The folder {name} cannot be created; create it yourself. {error}"
                 )
             else:
-                log.info("%s: created the folder %s", self._account.name, name)
+                log.info("%s: created the folder %s", self._account.name, created)
                 made = True
         return made
+
+    def _create(self, name: str, layout: Layout) -> str:
+        try:
+            self._mailbox.create(name)
+        except RefusedError as error:
+            if error.passing or self._mailbox.can("NAMESPACE") or not layout.all_under_inbox:
+                raise
+            self._mailbox.create(name := INBOX + layout.delimiter + name)
+        return name
 
     def show(self, folder: str) -> None:
         """Subscribe to a folder, since some mail clients show no others."""

@@ -48,7 +48,17 @@ class Layout:
     def resolve(self, name: str) -> str | None:
         """The server's name for a folder that the config names, if there is one. It may be in `shared`."""
         own = self.roles.keys() - self.shared
-        return _find(name, own, self.prefix, self.delimiter) or _find(name, self.shared, "", self.delimiter)
+        return (
+            _find(name, own, self.prefix, self.delimiter)
+            or _find(name, self.shared, "", self.delimiter)
+            or (_find(name, own, INBOX + self.delimiter, self.delimiter) if self.all_under_inbox else None)
+        )
+
+    @property
+    def all_under_inbox(self) -> bool:
+        """Whether the server may want "INBOX." before each name, though it does not say so."""
+        others = self.roles.keys() - self.shared - {INBOX}
+        return not self.prefix and all(name.startswith(INBOX + self.delimiter) for name in others)
 
 
 def lay_out(
@@ -94,7 +104,8 @@ def lay_out(
     to_watch = [resolve(name) for name in account.watch_folders]
     named = bare.shared & {*configured, *to_watch}
     folders = own + [folder for folder in selectable if folder.name in named]
-    roles = {folder.name: _role(folder, prefix, uses) for folder in folders} | {INBOX: Role.INBOX}
+    vouched_for = {*to_watch, *map(resolve, account.file_into)}
+    roles = {f.name: _role(f, prefix, uses, f.name in vouched_for) for f in folders} | {INBOX: Role.INBOX}
     archive, all_mail = first("archive"), first("all") if labels else None
     archives = [f.name for f in folders if archive and (f.name == archive or _within(f, archive))]
     archives = [name for name in archives if roles[name] is Role.ORDINARY]
@@ -179,12 +190,13 @@ def _within(folder: Listed, parent: str) -> bool:
     return bool(folder.delimiter) and folder.name.startswith(parent + folder.delimiter)
 
 
-def _role(folder: Listed, prefix: str, uses: dict[str, str]) -> Role:
+def _role(folder: Listed, prefix: str, uses: dict[str, str], vouched_for: bool) -> Role:
     if use := uses.get(folder.name):
         return _ROLE_OF_USE.get(use, Role.IGNORED)
     # Arrival in "Trash/Old", "Restored/Junk" or "Quarantine" must not read as a rescue.
     above = {use for name, use in uses.items() if _within(folder, name)}
-    doubtful = above & {"junk", "trash", "unsure", "ignored"} or any(
-        map(may_hold_junk, _path(folder, prefix))
-    )
+    path = _path(folder, prefix)
+    # The config may name a folder such as "Lists/spamassassin" as one for good mail.
+    by_name = {"junk", "trash"} & set(map(usual_use, path)) if vouched_for else any(map(may_hold_junk, path))
+    doubtful = above & {"junk", "trash", "unsure", "ignored"} or by_name
     return Role.IGNORED if doubtful else Role.ORDINARY

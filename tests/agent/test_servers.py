@@ -183,3 +183,9 @@ def test_gmail_stand_in(tmp_path):
         assert world.label(unsure) == "ham dragged"
         assert {"INBOX", "Unsure"} <= set(person.where(unsure))
         assert GMAIL_SPAM in person.where(deliver(letters.spam(), "INBOX"))
+
+
+def test_a_server_that_wants_the_inbox_prefix_and_does_not_say_so(tmp_path):
+    with Dovecot(capability="IMAP4rev1 UIDPLUS", prefix="INBOX.") as server, World(server, tmp_path) as world:
+        raw = world.trained().sorted(letters.strange())
+        assert (world.person.where(raw), world.problem()) == (["Unsure"], None)

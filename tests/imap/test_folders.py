@@ -62,3 +62,10 @@ def test_uid_sets_are_short_and_name_just_their_uids(small, spread):
     assert all(len(text) <= 750 for text in sets)
     asked = [*range(1, 302, 3), *range(2**32 - 8, 2**32)]
     assert {uid for uid in asked if any(in_set(uid, text) for text in sets)} == uids & set(asked)
+
+
+@pytest.mark.parametrize("key", ["file_into", "watch_folders"])
+def test_the_config_can_vouch_for_a_doubtful_name_but_not_for_a_junk_folder(key):
+    named = ("Lists/spamassassin", "Restored/Junk", "Junk/Old")
+    found = layout(("Junk", "\\junk"), "Lists/spambayes", *named, **{key: named})
+    assert [name for name, role in found.roles.items() if role == "ordinary"] == ["Lists/spamassassin"]
