@@ -13,6 +13,7 @@ from mailsort.agent.planner.arrivals import dragged_out_of_spam
 from mailsort.agent.planner.case import Findings, handled
 from mailsort.agent.planner.rules import name_of
 from mailsort.agent.unseen_moves import Sign, moved_unseen, numbers_in_a_row
+from mailsort.imap.folder_names import names_records
 from mailsort.imap.folders import Layout
 from mailsort.imap.mailbox import Mailbox, Search
 from mailsort.imap.refusals import RefusedError
@@ -72,7 +73,7 @@ class Finder:
         ]
         kept_in = {*layout.archives, *layout.watched, *map(layout.resolve, self._account.file_into)}
         targets = {copy.folder for _, copy in filed if copy.folder_name not in kept_in}
-        records = {id: self._record(folders[id]) for id in targets}
+        records = {id: self._record(folders[id]) for id in targets if not names_records(folders[id].name)}
         return Findings(
             spam_cleared=self._spam_was_cleared(sum(place.role is Role.SPAM for place, _ in filed)),
             moved_unseen=frozenset((copy.folder, copy.uid) for copy in unseen),

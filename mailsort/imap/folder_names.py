@@ -54,6 +54,13 @@ _DOUBTFUL_WORDS = re.compile(
     r"|unwanted|unsolicited|\bblocked\b|b(la|lo)ck ?list|suspicious|\bvirus|malware|infected|\btrash\b"
     r"|спам|карантин|垃圾|迷惑|隔[离離]"
 )
+# Receipts and the like score as spam until some are learned, so only its name can speak for such a folder.
+_RECORD_WORDS = re.compile(
+    r"\b(receipts?|invoices?|bills|billing|orders|purchases|payments|statements|bank(ing)?|finances?|tax(es)?"
+    r"|bookings|reservations|rechnungen|belege|quittungen|bestellungen|finanzen|factures|recus|commandes"
+    r"|achats|facturas|recibos|pedidos|compras|faturas|fatture|ricevute|ordini|facturen|bestellingen"
+    r"|kvitton|kvitteringer|fakturor|faktury|rachunki|чеки|счета|заказы|領収書|发票|订单)\b"
+)
 _NEGATION = r"(not?|non|kein|nicht|nie|geen|pas|nao|ikke|inte|не)( (a|de|es|e))?"
 _DENIED = re.compile(rf"(\b|(?<=learn)|(?<=train)|(?<=\bis)){_NEGATION} ?(spam|junk|спам)")
 
@@ -85,3 +92,9 @@ def may_hold_junk(name: str) -> bool:
     words = _DENIED.sub("", _words(name))
     bare = re.sub(r"\d|\bold\b| ", "", words)
     return bare in _DOUBTFUL_KEYS or bool(_DOUBTFUL_WORDS.search(words))
+
+
+def names_records(name: str) -> bool:
+    """True of "Receipts" and "Home/Bills 2025", but not of "Fake invoices"."""
+    words = _words(name)
+    return bool(_RECORD_WORDS.search(words)) and "fake" not in words and not may_hold_junk(name)

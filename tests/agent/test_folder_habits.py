@@ -81,3 +81,15 @@ def test_spam_from_many_senders_put_in_a_bin_of_any_name_is_no_rescue(tmp_path, 
             world.person.drag(raw, "Junk", "Pfui")
         world.cycle()
         assert set(map(world.label, mail)) == {label}
+
+
+@pytest.mark.parametrize(("folder", "label"), [("Home/Receipts", "ham dragged"), ("Fake invoices", None)])
+def test_a_folder_for_receipts_is_believed_though_they_look_like_spam(tmp_path, folder, label):
+    with MemoryWorld(tmp_path) as world:
+        world.trained().person.create(folder)
+        for _ in range(6):
+            world.person.put(letters.spam(), folder, ["\\Seen"])
+        raw = world.sorted(letters.strange())
+        world.person.drag(raw, "Unsure", folder)
+        world.cycle()
+        assert world.label(raw) == label
