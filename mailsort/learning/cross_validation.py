@@ -14,8 +14,8 @@ from dataclasses import dataclass
 from operator import or_
 from statistics import median
 
+from mailsort.scoring.fisher import body_and_header
 from mailsort.terms import Label
-from mailsort.tokens.header import from_header
 
 FEWEST = 5
 """With fewer messages of either kind, nothing can be said."""
@@ -28,8 +28,12 @@ _MAYBE_FALSE, _FAR = 0.6, 0.7
 _CAMPAIGN = 5
 # Half of all false labels lie past the other kind's median, which tells how many there are.
 _PAST_THE_MEDIAN, _FALSE_FOR_EACH = 0.97, 1.75
+# A doubted message must lean to the other kind, unless false labels are so many that they shift all leanings.
+_MANY, _A_GOOD_YARDSTICK = 10, 30
 # In nats a token. Medians nearer than this mean that the two kinds cannot be told apart.
 _LEAST_GAP = 0.2
+# Many false labels narrow the gap, until they are left out.
+_LEAST_GAP_AT_FIRST = 0.05
 _SMOOTHING = 0.3
 # MinHash: messages that share over half of their words are likely to agree on one band.
 _BANDS, _BAND_SIZE = 12, 4
@@ -49,10 +53,10 @@ class Sample:
 
     @classmethod
     def of(cls, tokens: Sequence[str], label: Label) -> "Sample":
-        body: set[int] = set()
-        header: set[int] = set()
-        for token in tokens:
-            (header if from_header(token) else body).add(zlib.crc32(token.encode(errors="replace")) % _SLOTS)
+        body, header = (
+            {zlib.crc32(token.encode(errors="replace")) % _SLOTS for token in part}
+            for part in body_and_header(tokens)
+        )
         return cls(label, array("I", [*body, *(header - body)]), len(body), array("I", _bands(body)))
 
 
@@ -71,13 +75,12 @@ def cross_validate(samples: Sequence[Sample], vouched_for: Collection[int] = ())
     believed, counts = [True] * len(samples), _HashedCounts()
     counts.add(samples, 1)
     leanings, of_body = _leanings(samples, groups, believed, counts)
-    if distances := _distances(samples, leanings):
+    if distances := _distances(samples, leanings, _LEAST_GAP_AT_FIRST):
         believed = [n in vouched_for or distances[n] < _SUSPECT[it.label] for n, it in enumerate(samples)]
     if not all(believed):
         counts.add((sample for sample, kept in zip(samples, believed, strict=True) if not kept), -1)
         leanings, of_body = _leanings(samples, groups, believed, counts)
-        distances = _distances(samples, leanings)
-    if not distances:
+    if not (distances := _distances(samples, leanings)):
         return []
 
     by_body = _distances(samples, of_body) or distances
@@ -86,7 +89,9 @@ def cross_validate(samples: Sequence[Sample], vouched_for: Collection[int] = ())
     in_a_campaign = {n for group in groups if len(group) >= _CAMPAIGN for n in group}
     for label, sign in ((Label.HAM, 1), (Label.SPAM, -1)):
         own = [n for n, sample in enumerate(samples) if sample.label is label and n not in vouched_for]
-        astray = [n for n in own if distances[n] > _MAYBE_FALSE and sign * leanings[n] > 0]
+        others = sum(sample.label is not label for sample in samples)
+        abound = others >= _A_GOOD_YARDSTICK and sum(distances[n] >= _PAST_THE_MEDIAN for n in own) >= _MANY
+        astray = [n for n in own if distances[n] > _MAYBE_FALSE and (abound or sign * leanings[n] > 0)]
         astray.sort(key=distances.__getitem__, reverse=True)
         false = int(_FALSE_FOR_EACH * sum(distances[n] >= _PAST_THE_MEDIAN for n in astray))
         # Good mail that comes by a route that spam takes too, such as an open list, has a spammy header.
@@ -130,12 +135,14 @@ def _leanings(
     return leanings, of_body
 
 
-def _distances(samples: Sequence[Sample], leanings: Sequence[float]) -> list[float]:
+def _distances(
+    samples: Sequence[Sample], leanings: Sequence[float], least_gap: float = _LEAST_GAP
+) -> list[float]:
     if not leanings:
         return []
     pairs = [(sample.label, leaning) for sample, leaning in zip(samples, leanings, strict=True)]
     typical = {kind: median(leaning for label, leaning in pairs if label is kind) for kind in Label}
-    if (gap := typical[Label.SPAM] - typical[Label.HAM]) < _LEAST_GAP:
+    if (gap := typical[Label.SPAM] - typical[Label.HAM]) < least_gap:
         return []
     return [(leaning - typical[label]) / (gap if label is Label.HAM else -gap) for label, leaning in pairs]
 

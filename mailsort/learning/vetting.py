@@ -109,7 +109,8 @@ def _doubts(filter: Filter, due: Mapping[int, str | None]) -> Iterator[Question]
         if read.labelled.label is Label.HAM and (read.sketch.personal or read.sender in regulars)
     }
     checks = cross_validate([read.sketch.sample for read in history], vouched_for)
-    ask_starter = filter.store.ledger.sizes()[0] < _ENOUGH_SPAM and starter_is_on(filter.settings)
+    little_to_go_by = not checks or filter.store.ledger.sizes()[0] < _ENOUGH_SPAM
+    ask_starter = little_to_go_by and starter_is_on(filter.settings)
     for n, read in enumerate(history):
         it, check = read.labelled, checks[n] if checks else None
         if it.message not in due or n in vouched_for:
