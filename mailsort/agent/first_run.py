@@ -11,6 +11,7 @@ from mailsort.agent.batches import BATCH
 from mailsort.agent.failures import contained
 from mailsort.agent.intake import Download, download_as_needed, download_texts, remember
 from mailsort.errors import ServerError
+from mailsort.imap.folder_names import names_records
 from mailsort.imap.folders import Layout
 from mailsort.imap.mailbox import Mailbox, Search
 from mailsort.imap.refusals import RefusedError
@@ -27,7 +28,8 @@ log = logging.getLogger(__name__)
 _NOTED = 2000
 _NOTED_IN_ORDINARY = 100
 # Mail that was filed is ham too, but a folder of any name may hold junk. So only a folder whose
-# sample the starter takes for good mail is learned from, and then no more than this of it.
+# sample the starter takes for good mail is learned from, or one named for receipts and the like,
+# and then no more than this of it.
 _LEARNED_IN_ORDINARY = 100
 _SAMPLE, _GOOD_IN_SAMPLE = 12, 9
 _TURN_SECONDS = 0.3
@@ -119,7 +121,7 @@ class FirstRun:
         if folder.name in self._layout.archives:
             # Gmail's All Mail holds the unread Inbox too.
             return [(Search(undeleted=True, seen=None if folder.role is Role.ORDINARY else True), Label.HAM)]
-        if folder.role is Role.ORDINARY and self._holds_good_mail():
+        if folder.role is Role.ORDINARY and (names_records(folder.name) or self._holds_good_mail()):
             return [(Search(undeleted=True), Label.HAM)]
         if folder.role is Role.ORDINARY:  # too recent to be told from new mail, were it dragged to the Inbox
             since = date.fromtimestamp(clock.now() - 2 * DAY)

@@ -21,6 +21,9 @@ _MARKS = {
     "nonjunk": Marks.NOT_JUNK,
     "$junk": Marks.JUNK,
     "junk": Marks.JUNK,
+    "$autojunk": Marks.JUNK,
+    "$spam": Marks.JUNK,
+    "spam": Marks.JUNK,
     "$phishing": Marks.JUNK,
     SORTED_KEYWORD.lower(): Marks.SORTED,
 }

@@ -93,3 +93,23 @@ def test_a_folder_for_receipts_is_believed_though_they_look_like_spam(tmp_path, 
         world.person.drag(raw, "Unsure", folder)
         world.cycle()
         assert world.label(raw) == label
+
+
+def test_the_first_run_learns_a_folder_for_receipts_whatever_the_starter_thinks(tmp_path):
+    with MemoryWorld(tmp_path) as world:
+        mail = {}
+        for folder in ("Receipts", "Pfui"):
+            world.person.create(folder)
+            mail[folder] = world.person.put(letters.strange(), folder)
+        world.trained()
+        assert [world.label(raw) for raw in mail.values()] == ["ham first-run", None]
+
+
+@pytest.mark.parametrize("keyword", ["Spam", "$Spam", "$AutoJunk"])
+def test_other_keywords_for_junk_speak_against_ham(tmp_path, keyword):
+    with MemoryWorld(tmp_path) as world:
+        world.trained().configure("learning", settle_days=0)
+        raw = world.person.put(letters.ham(), flags=["\\Seen", keyword])
+        world.cycle()
+        world.cycle()
+        assert (world.label(raw), world.question(raw)) == (None, "junk-keyword")
