@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice, repeat
 
@@ -33,8 +33,10 @@ PARAMETERS = (
 _LOPSIDED = 3
 # A body token with fewer sightings than this tells a message from most others.
 _RARE = 20
+# A stamp is at least so many tokens, each in no ham, in half of all spam, and in at least so many.
+_STAMP_TOKENS, _STAMP_SIGHTINGS = 5, 4
 
-Groups = Iterable[tuple[Tally, int]]
+Groups = Collection[tuple[Tally, int]]
 """Tallies, each with how many tokens share it."""
 
 
@@ -139,8 +141,12 @@ class Fisher(Method):
     def lesson(self, tokens: Sequence[str], label: Label, counts: Counts, *, quiet: bool) -> Lesson | None:
         """Count a message that is not yet well on its label's side, and again until it is."""
         known, totals = counts.lookup(tokens), counts.totals()
-        before = self._combine(groups_of(tokens, known), totals)
-        if self._is_known(before, label, totals):
+        groups = groups_of(tokens, known)
+        before = self._combine(groups, totals)
+        is_caught = label is Label.SPAM and before.verdict is Verdict.SPAM
+        stamp = _stamp(groups, len(tokens), totals) if is_caught else set()
+        unstamped = self._combine(_without(stamp, groups), totals) if stamp else before
+        if self._is_known(unstamped, label, totals):
             return None
         # A quiet label that the model contradicts may be wrong, so it is not pressed home. Nor is it
         # ignored: a model that had gone wrong would then never hear of it.
@@ -156,9 +162,9 @@ class Fisher(Method):
         common = {tally: size for tally, size in body_sizes.items() if tally not in rare}
         for marks_times, times in _rounds(min(self.settings.repeats, 1) if quiet else self.settings.repeats):
             after = [
-                *_all_plus(rare, label, marks_times),
-                *_all_plus(common, label, times),
-                *_all_plus(header_sizes, label, marks_times),
+                *_all_plus(_without(stamp, rare.items()), label, marks_times),
+                *_all_plus(_without(stamp, common.items()), label, times),
+                *_all_plus(_without(stamp, header_sizes.items()), label, marks_times),
             ]
             if self._is_clear(self._combine(after, _plus(totals, label, times)), label, totals):
                 break
@@ -226,6 +232,22 @@ def _spam_abounds(totals: Tally) -> bool:
     return totals[0] > 1.5 * totals[1]
 
 
+def _stamp(groups: Groups, tokens: int, totals: Tally) -> set[Tally]:
+    """The tallies of what may be another filter's tag or banner. The spam that it misses will lack them."""
+    if _spam_abounds(totals):
+        return set()
+    least = max(totals[0] / 2, _STAMP_SIGHTINGS)
+    stamped = [(tally, size) for tally, size in groups if tally[0] >= least and not tally[1]]
+    unseen = tokens - sum(size for _, size in groups)
+    # One more of a campaign has little else that is new.
+    is_stamp = _STAMP_TOKENS <= sum(size for _, size in stamped) < unseen
+    return {tally for tally, _ in stamped} if is_stamp else set()
+
+
+def _without(stamp: set[Tally], groups: Groups) -> Groups:
+    return [group for group in groups if group[0] not in stamp] if stamp else groups
+
+
 def _rounds(repeats: int) -> list[tuple[int, int]]:
     """Ever stronger lessons: how often the header and the rare tokens are counted, and how often the rest."""
     marks_alone = [(1 + again, 1) for again in range(repeats + 1)]
@@ -236,6 +258,6 @@ def _plus(tally: Tally, label: Label, times: int) -> Tally:
     return (tally[0] + times, tally[1]) if label is Label.SPAM else (tally[0], tally[1] + times)
 
 
-def _all_plus(sizes: Mapping[Tally, int], label: Label, times: int) -> Groups:
+def _all_plus(groups: Groups, label: Label, times: int) -> Groups:
     to_spam, to_ham = _plus(_UNSEEN, label, times)
-    return [((spam + to_spam, ham + to_ham), size) for (spam, ham), size in sizes.items()]
+    return [((spam + to_spam, ham + to_ham), size) for (spam, ham), size in groups]

@@ -41,12 +41,12 @@ def corpus(name):
         ("spamassassin", "osb-unique", "full", 0.2133, 191.4),
         ("spamassassin", "osbf", "full", 0.1551, 187.4),
         ("enron-text", "fisher", "full", 0.1046, 116.2),
-        ("list", "fisher", "full", 0.0121, 19.2),
+        ("list", "fisher", "full", 0.0134, 18.2),
         ("spamassassin", "fisher", "drags", 0.0863, 169.2),
         ("spamassassin", "fisher", "wrong", 0.0798, 175.6),
         ("enron-text", "fisher", "wrong", 0.11, 137.6),
         ("list", "fisher", "wrong", 0.0242, 21.8),
-        ("list", "fisher", "delayed", 0.1328, 54.6),
+        ("list", "fisher", "delayed", 0.148, 54.4),
     ],
 )
 def test_accuracy_holds(name, method, feedback, roca_percent, cost):

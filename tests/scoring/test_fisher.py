@@ -117,6 +117,15 @@ def test_spam_that_was_sorted_rightly_is_not_counted_while_spam_abounds():
     assert teach(model((151, 100)), SPAMMY[:1], Label.SPAM)
 
 
+def test_spam_that_is_known_only_by_what_most_spam_has_is_counted():
+    counts, banner = model(), [f"banner{number}" for number in range(100)]
+    counts.tallies.update(dict.fromkeys(banner, (90, 0)))
+    assert teach(counts, banner + NEW_BODY[:10], Label.SPAM) is None
+    assert teach(counts, banner + SPAMMY + NEW_BODY, Label.SPAM) is None
+    assert teach(counts, banner + NEW_BODY, Label.SPAM)
+    assert FISHER.judge(NEW_BODY, counts).verdict is Verdict.SPAM
+
+
 def test_mail_held_by_q_is_counted_however_high_its_score():
     fisher, tokens = Fisher(Scoring(thick_threshold=1)), SPAMMY + HAMMY[:20]
     assert fisher.judge(tokens, model()).log_odds > 1
