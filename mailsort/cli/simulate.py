@@ -69,6 +69,7 @@ def _share_options(command: Callable[..., None]) -> Callable[..., None]:
     metavar="DAYS",
     help="How long mail waits for the person.",
 )
+@click.option("--rescue", is_flag=True, help="Turn rescue on, and count what it brings out of Spam.")
 @seed_option
 @json_option
 @click.pass_obj

@@ -33,5 +33,7 @@ class Habits:
     answers: float = _share(0, "mailsort's questions that the person answers")
     delay_days: float = 0
     """How long mail waits before the person sees it."""
+    rescue: bool = False
+    """The person has turned rescue on."""
     told: bool = False
     """mailsort is also given every true label at once, which no inference can better."""

@@ -52,6 +52,10 @@ class Experience:
     questions: int
     """Those still open at the end."""
     alarm_days: int
+    spam_junked_by_provider: int
+    ham_rescued: int
+    """Brought out of Spam, to the Inbox or to Unsure."""
+    spam_rescued: int
 
     @property
     def false_label_percent(self) -> float:
@@ -76,13 +80,15 @@ class Simulation:
         self._mailbox = mailbox
         self._store = store
         self._habits = habits
-        settings = replace(silenced(settings), accounts={_ACCOUNT.name: _ACCOUNT}, senders=Senders())
+        self._account = replace(_ACCOUNT, rescue=habits.rescue)
+        settings = replace(silenced(settings), accounts={_ACCOUNT.name: self._account}, senders=Senders())
         self._filter = Filter(store, settings)
         store.accounts.register(_ACCOUNT.name, OWNER)
         self._now: float = _BEGINNING
         self.deliveries: list[Delivery] = []
         self.sorted_to: dict[int, str] = {}
         """By its number, the folder in which the agent left each message that it was free to move."""
+        self._rescued: Counter[Label] = Counter()
         self._unseen: deque[Delivery] = deque()
         self._truths: dict[int, Delivery] = {}
         self._alarm_days: set[int] = set()
@@ -95,7 +101,7 @@ class Simulation:
                 self._actors.attend_to(self._deliver(example))
             self._now += 60
             self._tell(self.deliveries)
-            sorter = Sorter(self._mailbox, self._filter, _ACCOUNT, RunOptions())
+            sorter = Sorter(self._mailbox, self._filter, self._account, RunOptions())
             sorter.cycle()
             self._note_ids(self.deliveries)
             size = max(habits.per_day // ROUNDS_A_DAY, 1)
@@ -112,6 +118,7 @@ class Simulation:
         self.sorted_to |= {
             it.number: self._actors.folder_of(it) for it in new if not (it.junked or it.read_first)
         }
+        self._rescued.update(it.truth for it in new if it.junked and self._actors.folder_of(it) != SPAM)
         self._note_ids(new)
         self._tell(new)
         self._unseen += new
@@ -171,4 +178,7 @@ class Simulation:
             false_spam=false[Label.SPAM],
             questions=count_questions(self._store),
             alarm_days=len(self._alarm_days),
+            spam_junked_by_provider=sum(it.junked and it.truth is Label.SPAM for it in new),
+            ham_rescued=self._rescued[Label.HAM],
+            spam_rescued=self._rescued[Label.SPAM],
         )
