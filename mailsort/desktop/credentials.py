@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from mailsort.desktop.keychain import read_secret
 from mailsort.desktop.programs import MAX_LINE_BYTES, expand_home, first_line
-from mailsort.desktop.secret_files import file_of, read_password
+from mailsort.desktop.secret_files import file_of, has_own_name, read_password
 from mailsort.errors import SecretUnavailableError
 from mailsort.settings.schema import Account
 
@@ -68,7 +68,7 @@ def secret_source(account: Account) -> str:
 
 def remedy_for(account: Account) -> str:
     """What to do about a secret that was refused."""
-    if account.password_file:
+    if account.password_file and not has_own_name(account.password_file):
         remedy = f"check the password in {account.password_file}"
         with suppress(SecretUnavailableError):
             if (password := read_password(account.password_file)) != password.strip():

@@ -23,7 +23,11 @@ def new_file(settings: Settings, kind: str) -> Path:
 
 def is_own_file(settings: Settings, path: Path) -> bool:
     """Whether `new_file` named it. Any other may serve the person's other programs too."""
-    return path.parent == settings.database.parent / "secrets" and path.name.startswith("password-")
+    return path.parent == settings.database.parent / "secrets" and has_own_name(path)
+
+
+def has_own_name(path: Path) -> bool:
+    return path.parent.name == "secrets" and path.name.startswith("password-")
 
 
 def read_file(path: Path, key: str) -> bytes | None:

@@ -62,3 +62,7 @@ def test_a_mended_file_is_noticed(tmp_path):
 def test_a_refusal_points_to_a_stray_space(tmp_path, text, hinted):
     (tmp_path / "password").write_text(text)
     assert ("the space at its" in remedy_for(account_with(tmp_path))) == hinted
+
+
+def test_a_refused_password_that_set_up_stored_is_mended_by_signing_in_again(tmp_path):
+    assert remedy_for(account_with(tmp_path, "secrets/password-9f3fd1dd")) == "run `mailsort login home`"
