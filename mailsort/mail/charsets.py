@@ -40,7 +40,7 @@ _HALF_WIDTH_KANA = re.compile("[\uff61-\uff9f]")
 _UNUSED_BY_ISO = re.compile(rb"[\x80-\x9f]")
 _ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
 _UNSEEN = re.compile(
-    "[\x00\xad\u034f\u061c\u180e\u200b-\u200f\u202a-\u202e\u2060-\u2069\ud800-\udfff\ufe00-\ufe0f\ufeff"
+    "[\x00\xad\u0332-\u0337\u034f\u061c\u180e\u200a-\u200f\u202a-\u202e\u2060-\u2069\ud800-\udfff\ufe00-\ufe0f\ufeff"
     "\U000e0000-\U000e01ef]"
 )
 _PILE_OF_MARKS = re.compile(r"[^\w\s\x00-\x7f]{32}")
@@ -91,7 +91,7 @@ def marked_codec(data: bytes) -> str:
 
 
 def clean(text: str) -> str:
-    """Composed (NFC), and without NULs, surrogates or the unseen characters that split words."""
+    """Composed (NFC), and without NULs, surrogates or the unseen characters and strokes that split words."""
     if text.isascii():
         return text.replace("\0", "")
     if "\0" in text or _UNSEEN.search(beyond_ascii(text)):

@@ -35,3 +35,13 @@ def test_spam_that_is_kept_and_ham_that_is_junked_leave_the_catch_as_it_was(novi
     assert caught() >= before - 5
     for false_lessons in (kept, junked):
         assert sum(novice.label(id) is None for id in false_lessons) >= 24
+
+
+def test_history_is_vetted_though_half_of_all_spam_was_kept(novice):
+    chance, kept = random.Random(2), []
+    for truth, path in corpus("enron-text")[:300]:
+        junked = chance.random() < (0.4 if truth is Label.SPAM else 0.04)
+        ids = novice.teach([path.read_bytes()], Label.SPAM if junked else Label.HAM, Source.FIRST_RUN)
+        kept += ids if truth is Label.SPAM and not junked else []
+    vet_history(novice.filter)
+    assert sum(novice.label(id) is None for id in kept) >= 0.7 * len(kept) > 40

@@ -95,6 +95,7 @@ def test_text_is_the_same_in_any_charset_and_transfer_encoding(text, codec, labe
     [
         (note(unicodedata.normalize("NFD", FRENCH + KOREAN).encode()), FRENCH + KOREAN),
         (note("f\u200br\u200ce\u200de\u2060 mo\xadne\ufeffy cafe\u200b\u0301".encode()), "free money café"),
+        (note("f\u200ar\u200aee m\u0336o\u0336n\u0332ey".encode()), "free money"),
         (note(b"nu\0ll"), "null"),
         (note(b"a+2AA-b", "text/plain; charset=utf-7"), "ab"),
         (note("Grüße für Jörg\n".encode() + b"caf\xe9\n"), "Grüße für Jörg\ncafé"),
