@@ -8,7 +8,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, dataclass
 from typing import NamedTuple
 
 from mailsort.learning.filter import Filter
@@ -16,12 +16,12 @@ from mailsort.learning.order import lopsided, mixed
 from mailsort.learning.rebuilding import Rebuild
 from mailsort.learning.teacher import replaces
 from mailsort.mail.identity import identify
-from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
 from mailsort.scoring.methods import make_method
 from mailsort.settings.scoring import Scoring
 from mailsort.store.ledger import LedgerRow
 from mailsort.store.lock import agent_is_running
+from mailsort.store.messages import Heading
 from mailsort.store.sql import deflate
 from mailsort.terms import Label, Source
 
@@ -41,10 +41,14 @@ class _Prepared(NamedTuple):
     """All the work on a message that another process can do."""
 
     label: Label
-    message: Message
-    tokens: Sequence[str]
-    identity: str
+    heading: Heading
+    token_lines: str
+    """One string passes between processes several times faster than many."""
     deflated: bytes
+
+    @property
+    def tokens(self) -> list[str]:
+        return self.token_lines.split("\n") if self.token_lines else []
 
 
 @dataclass
@@ -86,7 +90,7 @@ def _teach_one_by_one(filter: Filter, mail: Sequence[Labelled]) -> Iterator[list
 
     def teach(item: _Prepared) -> Label | None:
         id = _remember(filter, item)
-        changed = filter.teacher.relabel(id, item.label, Source.TRAINED, item.message, tokens=item.tokens)
+        changed = filter.teacher.relabel(id, item.label, Source.TRAINED, tokens=item.tokens)
         return item.label if changed else None
 
     with filter.model.bulk(wanted=len(mail) >= _MANY):
@@ -114,8 +118,8 @@ def _teach_by_rebuilding(filter: Filter, mail: Sequence[Labelled]) -> Iterator[l
 
 
 def _remember(filter: Filter, item: _Prepared) -> int:
-    id = filter.store.messages.remember(item.message, item.identity)
-    filter.store.messages.keep_text(id, item.message.raw, item.deflated)
+    id = filter.store.messages.remember_heading(item.heading)
+    filter.store.messages.keep_deflated(id, item.deflated)
     return id
 
 
@@ -171,14 +175,9 @@ def _prepare(chunk: Sequence[Labelled], scoring: Scoring) -> list[_Prepared]:
     messages = [(label, parse(raw)) for label, raw in chunk]
     tokens = [method.tokens(message) for _, message in messages]
     return [
-        _Prepared(label, _without_body(message), its_tokens, identify(message.raw), deflate(message.raw))
+        _Prepared(label, Heading.of(message), "\n".join(its_tokens), deflate(message.raw))
         for (label, message), its_tokens in zip(messages, tokens, strict=True)
     ]
-
-
-def _without_body(message: Message) -> Message:
-    """Its tokens are made, so what was read of the body need not be sent back."""
-    return replace(message, text="", hidden_text="", links=(), attachments=())
 
 
 def _start_worker() -> None:

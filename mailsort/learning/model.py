@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 
 from mailsort.learning.rebuilding import CompactCounts, Rebuild
-from mailsort.mail.message import Message
 from mailsort.scoring.method import Counts
 from mailsort.scoring.methods import make_method
 from mailsort.settings.schema import Settings
@@ -30,14 +29,11 @@ class Model:
         self._cache = CompactCounts()
         self._cache_stamp: int | None = None
 
-    def study(
-        self, id: int, message: Message, label: Label, source: Source, tokens: Sequence[str] | None = None
-    ) -> bool:
+    def study(self, id: int, tokens: Sequence[str], label: Label, source: Source) -> bool:
         """Count a message that has just been labelled, if it has something to teach."""
         if not self._is_own_edition():
             self.store.counts.mark_outdated()  # the rebuild will count it
             return True
-        tokens = self.method.tokens(message) if tokens is None else tokens
         lesson = self.method.lesson(tokens, label, self._counts(), quiet=source.quiet)
         if lesson is None:
             return False

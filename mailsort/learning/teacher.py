@@ -36,7 +36,7 @@ class Teacher:
         rule: str | None = None,
         tokens: Sequence[str] | None = None,
     ) -> bool:
-        """`learn` for a stored message. Pass `message` and its `tokens` if they are at hand, to save time."""
+        """`learn` for a stored message. Pass `message` or its `tokens` if at hand, to save time."""
         with self._teaching():
             return self._relabel(id, label, source, message, rule, tokens)
 
@@ -56,7 +56,9 @@ class Teacher:
             messages.add_event(id, "label withdrawn")
         else:
             self._store.ledger.add(id, label, source, rule)
-            studied = self._model.study(id, message or parse(messages.text(id) or b""), label, source, tokens)
+            if tokens is None:
+                tokens = self._method.tokens(message or parse(messages.text(id) or b""))
+            studied = self._model.study(id, tokens, label, source)
             grounds = f"{source}: {rule}" if rule else source
             outcome = "learned" if studied else "counts unchanged"
             messages.add_event(id, f"labelled {label} ({grounds}); {outcome}")

@@ -101,6 +101,24 @@ class KnownMessage:
         )
 
 
+class Heading(NamedTuple):
+    """What is kept of every known message."""
+
+    identity: str
+    message_id: str | None
+    sender: str
+    sender_address: str
+    subject: str
+
+    @classmethod
+    def of(cls, message: Message) -> "Heading":
+        shown = (
+            text[:_SHOWN_CHARACTERS] for text in (message.sender, message.sender_address, message.subject)
+        )
+        id = message.message_id
+        return cls(identify(message.raw), id and id[:_SHOWN_CHARACTERS], *shown)
+
+
 class Messages:
     def __init__(self, sql: Sql) -> None:
         self._sql = sql
@@ -109,23 +127,23 @@ class Messages:
         found: int | None = self._sql.value("SELECT id FROM messages WHERE identity = ?", identity)
         return found
 
-    def remember(self, message: Message, identity: str | None = None) -> int:
-        """The message's id. Its text is not kept. Pass `identity` if it has been worked out already."""
-        identity = identity or identify(message.raw)
-        shown = (message.message_id, message.sender, message.sender_address, message.subject)
-        return self.find(identity) or int(
-            self._sql.value(
-                """INSERT INTO messages (identity, known_at, message_id, sender, sender_address, subject)
-                VALUES (?, ?, ?, ?, ?, ?) RETURNING id""",
-                identity,
-                clock.now(),
-                *(text and text[:_SHOWN_CHARACTERS] for text in shown),
-            )
-        )
+    def remember(self, message: Message) -> int:
+        """The message's id. Its text is not kept."""
+        return self.remember_heading(Heading.of(message))
 
-    def keep_text(self, id: int, raw: bytes, deflated: bytes | None = None) -> None:
+    def remember_heading(self, heading: Heading) -> int:
+        query = """INSERT INTO messages (known_at, identity, message_id, sender, sender_address, subject)
+            VALUES (?, ?, ?, ?, ?, ?) RETURNING id"""
+        return self.find(heading.identity) or int(self._sql.value(query, clock.now(), *heading))
+
+    def keep_text(self, id: int, raw: bytes) -> None:
         if self.lacks_text(id):
-            self._sql.run("INSERT INTO texts VALUES (?, ?)", id, deflated or deflate(raw))
+            self.keep_deflated(id, deflate(raw))
+
+    def keep_deflated(self, id: int, text: bytes) -> None:
+        self._sql.run(
+            "INSERT OR IGNORE INTO texts SELECT id, ? FROM messages WHERE id = ? AND NOT forgotten", text, id
+        )
 
     def lacks_text(self, id: int) -> bool:
         """Whether its text is both missing and wanted."""
