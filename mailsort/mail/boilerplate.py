@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from mailsort.mail.hosts import ascii_host, site
+from mailsort.mail.hosts import site
 
 RULE_WITH_POINTS = re.compile(rb"^[ *]*-?\d+\.\d+ [A-Z][A-Z0-9_]{3,}.*(?:\n {8}.*)*", re.MULTILINE)
 _LINK = re.compile(rb"(?:://|www\.)([\w.-]+)")
@@ -27,7 +27,7 @@ def links_stay_within(report: bytes, original: bytes, hosts: Collection[str]) ->
     """Whether each link is the original's, a filter's, or at the site of one of these hosts."""
     sites = {*_FILTERS_SITES, *map(site, hosts)}
     own = set(_LINK.findall(report)) - set(_LINK.findall(original))
-    return all(site(ascii_host(link.decode().lower().strip("."))) in sites for link in own)
+    return all(site(link.decode().strip(".")) in sites for link in own)
 
 
 def is_boilerplate(report: bytes, original: bytes, hosts: Collection[str]) -> bool:

@@ -33,7 +33,7 @@ PARAMETERS = (
 _LOPSIDED = 3
 # A body token with fewer sightings than this tells a message from most others.
 _RARE = 20
-# A stamp is at least so many tokens, each in no ham, in half of all spam, and in at least so many.
+# The fewest tokens that make a stamp, and the fewest spam that each must have been seen in.
 _STAMP_TOKENS, _STAMP_SIGHTINGS = 5, 4
 
 Groups = Collection[tuple[Tally, int]]

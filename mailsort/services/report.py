@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from itertools import islice
 
 from mailsort import clock
+from mailsort.learning.senders import listed
 from mailsort.mail.parse import parse
 from mailsort.services.activity import USUAL_DAYS, Activity, activity
 from mailsort.services.questions import open_questions
 from mailsort.services.rescue import GoodInSpam, likely_good
 from mailsort.services.waiting import Waiting, waiting
-from mailsort.settings.addresses import is_within
 from mailsort.settings.schema import Settings
 from mailsort.store.browse import Browse
 from mailsort.store.browse_activity import BrowseActivity
@@ -117,12 +117,10 @@ def unread_bulk(store: Store, settings: Settings | None, account: str | None = N
 
     Spam is left out: to unsubscribe tells a spammer that you read it.
     """
-    listed = (*settings.senders.allow, *settings.senders.block) if settings else ()
     for sender in BrowseActivity(store.sql).unread_senders(
         _UNREAD_AT_LEAST, clock.now() - _TIME_TO_READ, account
     ):
-        domain = sender.address.rpartition("@")[2]
-        if any(entry == sender.address or is_within(domain, entry) for entry in listed):
+        if settings and listed(sender.address, settings.senders):
             continue
         raw = store.messages.text(sender.newest_with_text) if sender.newest_with_text else None
         if raw is None:

@@ -22,12 +22,11 @@ def change_text(change: SenderChange) -> str:
         )
     if before == after:
         return f"{entry} is already on the {after} list."
-    who = (
-        entry
-        if "@" in entry
-        else f"anyone at {entry}"
-        if "." in entry
-        else f"any address that ends in .{entry}"
-    )
     was = f" It was on the {before} list." if before else ""
-    return f"{after.title()}ed: new mail from {who} {EFFECTS[after]}.{was}"
+    return f"{after.title()}ed: new mail from {_who(entry)} {EFFECTS[after]}.{was}"
+
+
+def _who(entry: str) -> str:
+    if "@" in entry:
+        return entry
+    return f"anyone at {entry}" if "." in entry else f"any address that ends in .{entry}"

@@ -236,11 +236,16 @@ def test_a_mailbox_that_is_not_connected_fails_the_sign_in_and_raises_one_notice
     assert [kind for kind, _ in notices] == ["sign-in", "recovered"]
 
 
-def test_a_refused_password_runs_the_notice_command_once_and_a_mended_file_is_tried_at_once(new_world):
-    world, heard, secret = new_world, new_world.folder / "heard", new_world.folder / "secret"
+def wrong_password_file(world):
+    secret = world.folder / "secret"
     secret.write_text("wrong")
     del world.tables["accounts.home"]["password_command"]
     world.configure("accounts.home", password_file=str(secret))
+    return secret
+
+
+def test_a_refused_password_runs_the_notice_command_once_and_a_mended_file_is_tried_at_once(new_world):
+    world, heard, secret = new_world, new_world.folder / "heard", wrong_password_file(new_world)
     command = f'notify_command = ["sh", "-c", "echo $MAILSORT_NOTICE_KIND >> {heard}"]\n'
     world.config.write_text(command + world.config.read_text())
     with watching(world):
@@ -253,10 +258,7 @@ def test_a_refused_password_runs_the_notice_command_once_and_a_mended_file_is_tr
 def test_a_password_file_that_is_mended_while_the_server_refuses_the_old_one_is_tried_at_once(
     new_world, proxy
 ):
-    world, secret = new_world, new_world.folder / "secret"
-    secret.write_text("wrong")
-    del world.tables["accounts.home"]["password_command"]
-    world.configure("accounts.home", password_file=str(secret))
+    world, secret = new_world, wrong_password_file(new_world)
 
     def mend(command):
         if command.startswith(("LOGIN", "AUTHENTICATE")) and secret.read_text() == "wrong":
