@@ -35,6 +35,29 @@ class Reason(StrEnum):
     BLOCK_LIST = "block-list"
 
 
+class Kind(StrEnum):
+    """What kind of mail a message is, spam or not."""
+
+    PERSONAL = "personal"
+    LIST = "list"
+    NEWSLETTER = "newsletter"
+    """Promotions too."""
+    NOTIFICATION = "notification"
+    RECEIPT = "receipt"
+    """Orders, bills, bookings and parcels."""
+    ACCOUNT = "account"
+    """Codes, resets, confirmations and security alerts."""
+
+
+class Checks(StrEnum):
+    """What the receiving server's SPF, DKIM and DMARC checks say of the address in From."""
+
+    VOUCHED = "vouched"
+    UNKNOWN = "unknown"
+    """No results, or a pass only for another domain, as from a list or a forwarder."""
+    FAILED = "failed"
+
+
 class EvidenceKind(StrEnum):
     """How much a sign of the person's opinion is worth."""
 

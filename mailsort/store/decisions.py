@@ -15,7 +15,7 @@ class Decisions:
     def record(self, message: int, account: str, explanation: Explanation) -> None:
         judged = explanation.judgement
         self._sql.run(
-            "REPLACE INTO decisions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            "REPLACE INTO decisions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL)",
             *(message, account, clock.now(), explanation.method),
             *(judged.verdict, judged.reason, judged.score, judged.log_odds, judged.log_h, judged.log_s),
         )

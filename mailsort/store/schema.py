@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from sqlite_utils import Database
 
 APPLICATION_ID = 0x6D737274  # "msrt"
-FORMAT = 2
+FORMAT = 3
 
 SCRIPTS = {script.stem: script for script in sorted(Path(__file__).with_name("migrations").glob("*.sql"))}
 

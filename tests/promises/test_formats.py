@@ -9,15 +9,15 @@ from mailsort.learning.filter import Filter
 from mailsort.mail.identity import identify
 from mailsort.mail.parse import parse
 from mailsort.settings.schema import Settings
-from mailsort.store.schema import FORMAT
 from mailsort.store.store import Store
 from mailsort.terms import Source
 
 SAMPLES = Path(__file__).parent / "samples"
+RELEASED_FORMATS = (1, 2)
 DRAGGED, FORWARD = 187, 189
 
 
-@pytest.fixture(params=range(1, FORMAT + 1))
+@pytest.fixture(params=RELEASED_FORMATS)
 def store(request, tmp_path):
     sample = SAMPLES / f"format-{request.param}.db.gz"
     (tmp_path / "old.db").write_bytes(gzip.decompress(sample.read_bytes()))
