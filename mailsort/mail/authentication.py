@@ -13,6 +13,7 @@ from typing import NamedTuple
 from mailsort.mail.hosts import same_site, site
 from mailsort.mail.message import Message
 from mailsort.mail.route import is_microsoft, read_hop
+from mailsort.terms import Checks
 
 _FIELD = "authentication-results"
 _MAX_FIELDS = 40
@@ -81,6 +82,38 @@ def server_names(message: Message) -> set[str]:
     """The sites in the authserv-ids that may be the receiving server's, by their place alone."""
     fields = _own_fields(message, lambda _: True)
     return {site(field.name) for field in [*fields[:1], *(field for field in fields if field.above_entry)]}
+
+
+def outcome(checks: Collection[Check], address: str) -> Checks:
+    """What the checks say of the address in From."""
+    domain = address.rpartition("@")[2]
+    if any(check.method == "dmarc" and check.result in _FAILURES for check in checks):
+        return Checks.FAILED
+    if domain and any(check.result == "pass" and same_site(check.domain, domain) for check in checks):
+        return Checks.VOUCHED
+    if any(check.method == "spf" and check.result in ("fail", "hardfail") for check in checks):
+        return Checks.FAILED
+    return Checks.UNKNOWN
+
+
+def passed_domains(checks: Iterable[Check]) -> set[str]:
+    """Who carried the message: the registered domains that passed DKIM or SPF."""
+    passed = (check for check in checks if check.result == "pass" and check.method in ("dkim", "spf"))
+    return {site(check.domain) for check in passed if check.domain}
+
+
+def signature_covers(message: Message, checks: Iterable[Check], fields: Collection[str]) -> bool:
+    """Whether a DKIM signature that passed, by From's registered domain, signs all of these fields."""
+    domain = message.sender_address.rpartition("@")[2]
+    passed = {check.domain for check in checks if check[:2] == ("dkim", "pass")}
+    signatures = [
+        dict(tag.partition("=")[::2] for tag in "".join(value.lower().split()).split(";"))
+        for name, value in message.headers
+        if name.lower() == "dkim-signature"
+    ]
+    own = [tags for tags in signatures if tags.get("d") in passed and same_site(tags["d"], domain)]
+    wanted = {field.lower() for field in fields}
+    return bool(own) and all(wanted <= set(tags.get("h", "").split(":")) for tags in own)
 
 
 def disowns(checks: Collection[Check], address: str) -> bool:
