@@ -1,6 +1,7 @@
 """How a table of settings refuses a value."""
 
 import os
+import re
 import shlex
 
 
@@ -17,6 +18,10 @@ def require(holds: bool, key: str, problem: str) -> None:
     """Call from `__post_init__`, as in `require(q < 1, "q", "must be below 1")`."""
     if not holds:
         raise BadValueError(key, problem)
+
+
+def is_line(text: str) -> bool:
+    return bool(text.strip()) and not re.search("[\x00-\x1f\x7f\ud800-\udfff]", text)
 
 
 def command_words(key: str, line: str) -> list[str]:

@@ -6,6 +6,7 @@ import re
 import stat
 import sys
 import tomllib
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -18,6 +19,7 @@ MAX_BYTES = 1_000_000
 
 _POSITION = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)$")
 _CAPITAL_BOOLEAN = re.compile(r"^([ \t]*[\w.-]+[ \t]*=[ \t]*)(true|false)(?=[ \t]*(#|$))", re.I | re.M)
+_REPEATED_TABLE = re.compile(r"\s*\[\[\s*(\w+)\s*\]\]")
 _MAY_END_A_VALUE = re.compile(r"\]|\"\"\"|'''")
 
 
@@ -137,14 +139,21 @@ def _depth(values: Any, keys: tuple[str, ...]) -> int:
 
 
 def _statements(text: str) -> Iterator[tuple[int, int, Any]]:
-    """Each statement of a valid file: its first and last line, and what it sets under its table's header."""
+    """Each statement of a valid file: its first and last line, and what it sets under its table's header.
+
+    Tables under [[name]] are told apart by number, as if their headers were [name.1], [name.2] and so on.
+    """
     header = ""
+    tables: Counter[str] = Counter()
     pending: list[str] = []
     for number, line in enumerate(text.split("\n"), 1):
         if not pending and line.lstrip()[:1] in ("", "#"):
             continue
         if not pending and line.lstrip().startswith("["):
             header, line = line, ""
+            if repeated := _REPEATED_TABLE.match(header):
+                tables[repeated[1]] += 1
+                header = f"[{repeated[1]}.{tables[repeated[1]]}]"
         pending.append(line)
         if len(pending) > 1 and not _MAY_END_A_VALUE.search(line):
             continue

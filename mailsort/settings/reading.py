@@ -2,9 +2,11 @@
 
 import dataclasses
 import difflib
+import functools
 import math
 import os
 from collections.abc import Collection, Mapping
+from enum import StrEnum
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
@@ -30,10 +32,13 @@ _SYNONYMS = {
     "junk_folder": "spam_folder",
     "whitelist": "allow",
     "blacklist": "block",
+    "sender": "from",
+    "folder": "to",
 }
 _SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 # The reader fills these in; they are not keys.
 _NOT_KEYS: dict[type, str] = {Settings: "path", Account: "name"}
+_type_hints = functools.cache(get_type_hints)  # slow, and asked once for each rule
 
 
 class _FaultError(Exception):
@@ -72,12 +77,12 @@ class _TableReader:
         self.path = path
 
     def table(self, kind: type[Table], written: Any, keys: Keys) -> Table:
-        types = _key_types(kind)
+        types, names = _key_types(kind), _field_names(kind)
         values = {}
         for key, value in _as_table(written, keys).items():
             if key not in types:
                 raise _FaultError((*keys, key), _unknown_key(key, types, keys))
-            values[key] = self.value(types[key], value, (*keys, key))
+            values[names[key]] = self.value(types[key], value, (*keys, key))
         values = self.implied(kind, values, keys) | values
         for field in dataclasses.fields(kind):  # type: ignore[arg-type]
             if field.name not in values and field.default is field.default_factory is dataclasses.MISSING:
@@ -85,7 +90,7 @@ class _TableReader:
         try:
             return kind(**values)
         except BadValueError as error:
-            raise _bad_value((*keys, *error.key.split(".")), error.problem) from None
+            raise _bad_value((*keys, *filter(None, error.key.split("."))), error.problem) from None
 
     def implied(self, kind: type, values: dict[str, Any], keys: Keys) -> dict[str, Any]:
         if kind is Settings:
@@ -100,6 +105,10 @@ class _TableReader:
             return self.value(next(each for each in arguments if each is not NoneType), written, keys)
         if origin is Literal:
             return _choice(arguments, written, keys)
+        if isinstance(kind, type) and issubclass(kind, StrEnum):
+            return kind(_choice(tuple(kind), written, keys))
+        if origin is tuple and arguments[0] is not str:
+            return self.numbered_tables(arguments[0], written, keys)
         if origin is tuple:
             return _text_list(written, keys)
         if origin is dict:
@@ -116,6 +125,11 @@ class _TableReader:
             raise _bad_value(keys, advice)
         return {name: self.table(kind, table, (*keys, name)) for name, table in written.items()}
 
+    def numbered_tables(self, kind: type[Table], written: Any, keys: Keys) -> tuple[Table, ...]:
+        if not isinstance(written, list) or not all(isinstance(each, dict) for each in written):
+            raise _bad_value(keys, f"must be a list of tables; begin each with [[{keys[-1]}]]")
+        return tuple(self.table(kind, table, (*keys, str(n))) for n, table in enumerate(written, 1))
+
     def file(self, written: Any, keys: Keys) -> Path:
         text = _text(written, keys)
         # "C:\temp\new" in double quotes arrives with a tab and a line break in it.
@@ -125,10 +139,15 @@ class _TableReader:
         return credential or self.path.parent / os.path.expanduser(text)
 
 
+def _field_names(kind: type) -> dict[str, str]:
+    """By key. A field has its key's name, unless Python reserves that, as it does `from`."""
+    fields = [field for field in dataclasses.fields(kind) if field.init and field.name != _NOT_KEYS.get(kind)]
+    return {field.metadata.get("key", field.name): field.name for field in fields}
+
+
 def _key_types(kind: type) -> dict[str, Any]:
-    hints = get_type_hints(kind)
-    names = [field.name for field in dataclasses.fields(kind) if field.init]
-    return {name: hints[name] for name in names if name != _NOT_KEYS.get(kind)}
+    hints = _type_hints(kind)
+    return {key: hints[name] for key, name in _field_names(kind).items()}
 
 
 def _bad_value(keys: Keys, problem: str) -> _FaultError:

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Literal
 
 from mailsort.settings.addresses import is_address, is_host, is_loopback, is_private_url, sender_entry
-from mailsort.settings.checks import BadValueError, require
+from mailsort.settings.checks import BadValueError, is_line, require
+from mailsort.settings.rules import Rule
 from mailsort.settings.scoring import Scoring
 
 Security = Literal["tls", "starttls", "none"]
@@ -32,12 +33,8 @@ def _composed(name: str) -> str:
     return unicodedata.normalize("NFC", name)
 
 
-def _is_line(text: str) -> bool:
-    return bool(text.strip()) and not re.search("[\x00-\x1f\x7f\ud800-\udfff]", text)
-
-
 def _check_command(key: str, command: tuple[str, ...]) -> None:
-    runnable = not command or (_is_line(command[0]) and "\0" not in "".join(command))
+    runnable = not command or (is_line(command[0]) and "\0" not in "".join(command))
     require(runnable, key, "must name a program and then its arguments")
 
 
@@ -53,7 +50,7 @@ class OAuth:
     token_file: Path | None = None
 
     def __post_init__(self) -> None:
-        require(_is_line(self.client_id), "client_id", "must be the id of your OAuth client")
+        require(is_line(self.client_id), "client_id", "must be the id of your OAuth client")
         require(is_host(self.tenant), "tenant", 'must be "common", or the id or domain of a directory')
         for key in ("authorize_url", "token_url", "device_url", "revoke_url"):
             url = getattr(self, key)
@@ -87,10 +84,10 @@ class Account:
     def __post_init__(self) -> None:
         object.__setattr__(self, "host", self.host.strip().lower())
         object.__setattr__(self, "addresses", tuple(entry.strip().lower() for entry in self.addresses))
-        require(_is_line(self.name), "name", "must be one line of text")
+        require(is_line(self.name), "name", "must be one line of text")
         require(is_host(self.host), "host", 'must be a bare name or address, such as "imap.example.org"')
         require(1 <= self.port <= 65535, "port", "must be from 1 to 65535")
-        require(_is_line(self.username), "username", "must be one line of text")
+        require(is_line(self.username), "username", "must be one line of text")
         require(
             self.security != "none" or is_loopback(self.host),
             "security",
@@ -117,23 +114,23 @@ class Account:
         taken = {"INBOX": "the Inbox"}
         for key in ("spam_folder", "unsure_folder", "archive_folder", "sent_folder"):
             if (folder := getattr(self, key)) is not None:
-                require(_is_line(folder), key, "must be the name of a folder")
+                require(is_line(folder), key, "must be the name of a folder")
                 folder = "INBOX" if folder.upper() == "INBOX" else folder
                 require(folder not in taken, key, f"must differ from {taken.get(folder)}")
                 taken[folder] = key
         for folder in self.ignored_folders:
-            require(_is_line(folder), "ignored_folders", "must hold the names of folders")
+            require(is_line(folder), "ignored_folders", "must hold the names of folders")
             owner = taken.get("INBOX" if folder.upper() == "INBOX" else folder)
             require(owner is None, "ignored_folders", f"must not hold {owner}")
         for key in ("watch_folders", "file_into"):
             folders = tuple(dict.fromkeys(getattr(self, key)))
             object.__setattr__(self, key, folders)
             for folder in folders:
-                require(_is_line(folder), key, "must hold the names of folders")
-                use = self._special_use(folder)
+                require(is_line(folder), key, "must hold the names of folders")
+                use = self.special_use(folder)
                 require(use is None, key, f'holds "{folder}", which is {use}; name only folders of your own')
 
-    def _special_use(self, folder: str) -> str | None:
+    def special_use(self, folder: str) -> str | None:
         """As far as the config can tell. The agent also asks the server."""
         named = {self.spam_folder: "spam", self.unsure_folder: "unsure", self.sent_folder: "sent"}
         uses = {_composed(name): _SPECIAL_NAMES[use] for name, use in named.items() if name}
@@ -194,6 +191,7 @@ class Settings:
     retention: Retention = field(default_factory=Retention)
     senders: Senders = field(default_factory=Senders)
     notify_command: tuple[str, ...] = ()
+    rules: tuple[Rule, ...] = ()
 
     def __post_init__(self) -> None:
         _check_command("notify_command", self.notify_command)
@@ -208,6 +206,22 @@ class Settings:
             f"so it must be at least twice min_labels ({least})",
         )
         self._check_token_files()
+        for number, rule in enumerate(self.rules, 1):
+            self._check_rule(f"rules.{number}", rule)
+
+    def accounts_under(self, rule: Rule) -> list[Account]:
+        return [account for name, account in self.accounts.items() if rule.account in (None, name)]
+
+    def _check_rule(self, key: str, rule: Rule) -> None:
+        known = rule.account is None or rule.account in self.accounts
+        require(known, f"{key}.account", f'is "{rule.account}", but no account has that name')
+        uses = [account.special_use(rule.to) for account in self.accounts_under(rule)]
+        for use in uses or [_SPECIAL_NAMES.get(rule.to.lower())]:
+            require(
+                use in (None, _SPECIAL_NAMES["inbox"], _SPECIAL_NAMES["spam"]),
+                f"{key}.to",
+                f'is "{rule.to}", which is {use}; name INBOX, Spam or a folder of your own',
+            )
 
     def _check_token_files(self) -> None:
         # A token file is replaced whenever its token rotates.

@@ -9,19 +9,24 @@ import pytest
 
 from mailsort.settings.environment import ALL_KEYS, variable_of
 from mailsort.settings.reading import load_settings, settings_from_text
+from mailsort.settings.rules import Rule
 from mailsort.settings.schema import Account, Learning, OAuth, Retention, Senders, Settings
 from mailsort.settings.scoring import Scoring
 from mailsort.setup.providers import PROVIDERS
 
 ROOT = Path(__file__).parents[2]
 EXAMPLE = ROOT / "config" / "config.toml"
-TABLES = (Settings, Account, OAuth, Senders, Learning, Retention, Scoring)
-KEYS = {field.name for table in TABLES for field in fields(table)} - {"name", "path"}
+TABLES = (Settings, Account, OAuth, Senders, Learning, Retention, Scoring, Rule)
+KEYS = {field.metadata.get("key", field.name) for table in TABLES for field in fields(table)} - {
+    "name",
+    "path",
+}
 SETTING = re.compile(r"^# (\w+ = .*|\[.*\])$", re.M)
 
 
 def keys_in(table):
-    return set(table).union(*(keys_in(value) for value in table.values() if isinstance(value, dict)))
+    values = [*table.values(), *table.get("rules", [])]
+    return set(table).union(*(keys_in(value) for value in values if isinstance(value, dict)))
 
 
 def test_the_example_holds_every_key_with_a_valid_value():

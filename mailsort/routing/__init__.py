@@ -1,0 +1,1 @@
+"""Where a message goes, and which step chose it."""

@@ -1,0 +1,85 @@
+"""Matching mail to the person's rules. A clean-up matches with the same code."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from mailsort.mail.kind import kind_of, list_id
+from mailsort.mail.message import Message
+from mailsort.settings.rules import Match, Rule
+from mailsort.terms import Kind
+from mailsort.text import folded
+
+_MOST_LABELS = 127  # in a domain, by the limits of DNS
+
+
+@dataclass(frozen=True, slots=True)
+class MailFacts:
+    """All that a match looks at. Addresses and the list's id are in lower case."""
+
+    sender: str
+    recipients: tuple[str, ...]
+    list_id: str
+    subject: str
+    kind: Kind
+
+    @classmethod
+    def of(cls, message: Message, kind: Kind | None = None) -> "MailFacts":
+        """Give the kind if it is already known."""
+        kind = kind or kind_of(message).kind
+        return cls(message.sender_address, message.recipients, list_id(message), message.subject, kind)
+
+
+class NumberedRule(NamedTuple):
+    number: int
+    """Its place among all the config's rules, from 1."""
+    rule: Rule
+
+
+def matches(match: Match, mail: MailFacts) -> bool:
+    return (
+        match.kind in (None, mail.kind)
+        and match.list_id in (None, mail.list_id)
+        and (match.sender is None or match.sender in _covering(mail.sender))
+        and (match.sent_to is None or any(match.sent_to in _covering(each) for each in mail.recipients))
+        and (match.subject is None or folded(match.subject) in folded(mail.subject))
+    )
+
+
+class RuleIndex:
+    """The rules that apply to an account, or with None those that apply to every account.
+
+    Each is indexed by its most selective condition, so a message is tried against few of them.
+    """
+
+    def __init__(self, rules: Sequence[Rule], account: str | None) -> None:
+        self.rules = [NumberedRule(n, r) for n, r in enumerate(rules, 1) if r.account in (None, account)]
+        self._by: dict[str, dict[str, list[NumberedRule]]] = defaultdict(dict)
+        for numbered in self.rules:
+            key, value = next(iter(numbered.rule.conditions().items()))
+            self._by[key].setdefault(folded(value) if key == "subject" else value, []).append(numbered)
+
+    def first(self, mail: MailFacts) -> NumberedRule | None:
+        return min((each for each in self._candidates(mail) if matches(each.rule, mail)), default=None)
+
+    def _candidates(self, mail: MailFacts) -> Iterator[NumberedRule]:
+        subject = folded(mail.subject)
+        values = {
+            "from": _covering(mail.sender),
+            "sent_to": {entry for each in mail.recipients for entry in _covering(each)},
+            "list": [mail.list_id],
+            "subject": [text for text in self._by["subject"] if text in subject],
+            "kind": [mail.kind],
+        }
+        for key, found in values.items():
+            for value in found:
+                yield from self._by[key].get(value, ())
+
+
+def _covering(address: str) -> list[str]:
+    """The address, its domain, and each domain above that."""
+    if "@" not in address:
+        return []
+    labels = address.rpartition("@")[2].split(".")[-_MOST_LABELS:]
+    return [address, *(".".join(labels[start:]) for start in range(len(labels)))]

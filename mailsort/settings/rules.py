@@ -1,0 +1,61 @@
+"""The person's rules, as the config's [[rules]] tables give them. `routing/rules.py` matches mail to them."""
+
+from dataclasses import dataclass, field, fields
+
+from mailsort.settings.addresses import sender_entry
+from mailsort.settings.checks import is_line, require
+from mailsort.terms import Kind
+
+MAX_SUBJECT = 200
+
+
+@dataclass(frozen=True, kw_only=True)
+class Match:
+    """Conditions on a message, which must all hold. With none, it matches all mail."""
+
+    sender: str | None = field(default=None, metadata={"key": "from"})
+    """An address, or a domain with those under it."""
+    sent_to: str | None = None
+    """The same, for anyone in To, Cc or Bcc."""
+    list_id: str | None = field(default=None, metadata={"key": "list"})
+    subject: str | None = None
+    """Text that the subject contains. It is not a pattern."""
+    kind: Kind | None = None
+
+    def __post_init__(self) -> None:
+        for name, key in (("sender", "from"), ("sent_to", "sent_to")):
+            if (written := getattr(self, name)) is not None:
+                object.__setattr__(self, name, sender_entry(key, written))
+        if self.list_id is not None:
+            # People paste the whole field, as in "Developers <dev.lists.example.org>".
+            bare = self.list_id.rpartition("<")[2].partition(">")[0].strip().lower()
+            require(is_line(bare), "list", 'must be the id in List-Id, such as "dev.lists.example.org"')
+            object.__setattr__(self, "list_id", bare)
+        if self.subject is not None:
+            fits = is_line(self.subject) and len(self.subject) <= MAX_SUBJECT
+            require(fits, "subject", f"must be one line of text, of at most {MAX_SUBJECT} characters")
+
+    def conditions(self) -> dict[str, str]:
+        """Those that are set, by their keys in the config."""
+        values = {each.metadata.get("key", each.name): getattr(self, each.name) for each in _CONDITIONS}
+        return {key: str(value) for key, value in values.items() if value is not None}
+
+
+_CONDITIONS = fields(Match)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rule(Match):
+    to: str
+    """A folder's name. "INBOX" and "Spam" mean those folders, whatever the server calls them."""
+    account: str | None = None
+    """None for every account."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(is_line(self.to), "to", "must be the name of a folder")
+        require(bool(self.conditions()), "", "would match all mail; add from, sent_to, list, subject or kind")
+
+    def as_table(self) -> dict[str, str]:
+        """As the config has it."""
+        return self.conditions() | {"to": self.to} | ({"account": self.account} if self.account else {})
