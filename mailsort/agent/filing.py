@@ -8,11 +8,11 @@ from dataclasses import asdict, replace
 from mailsort import clock
 from mailsort.agent.batches import batches
 from mailsort.agent.filing_targets import Targets, unfit
+from mailsort.filing.features import EDITION
+from mailsort.filing.filer import Filer, FilingOutcome
 from mailsort.imap.folders import Layout
 from mailsort.imap.mailbox import INBOX, Fetched, Mailbox, Search
 from mailsort.imap.refusals import RefusedError
-from mailsort.learning.filing.features import EDITION
-from mailsort.learning.filing.filer import Filer, FilingOutcome
 from mailsort.learning.filter import Filter
 from mailsort.mail.digest_mark import period_of
 from mailsort.mail.identity import identify

@@ -3,10 +3,10 @@
 import logging
 from collections.abc import Collection
 
+from mailsort.filing.filer import Filer
 from mailsort.imap.folders import Layout
 from mailsort.imap.mailbox import Mailbox, Search
 from mailsort.imap.refusals import RefusedError
-from mailsort.learning.filing.filer import Filer
 from mailsort.mail.identity import identify
 from mailsort.settings.schema import Account
 from mailsort.store.filing_folders import FilingFolders, StudiedFolder

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mailsort import clock
-from mailsort.learning.filing.choice import STAY
-from mailsort.learning.filing.filer import Filer, FilingOutcome
+from mailsort.filing.choice import STAY
+from mailsort.filing.filer import Filer, FilingOutcome
 from mailsort.learning.progress import Progress, silent, tracked
 from mailsort.mail.files import index_entries, read_mail
 from mailsort.mail.identity import identify

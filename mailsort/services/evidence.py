@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mailsort.errors import UsageError
-from mailsort.learning.filing.filer import FilingDecision
+from mailsort.filing.filer import FilingDecision
 from mailsort.learning.filter import Filter
 from mailsort.mail.identity import identify
 from mailsort.mail.message import Message

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from mailsort import clock
 from mailsort.errors import UsageError
-from mailsort.learning.filing.choice import Choice, FilingClue
-from mailsort.learning.filing.filer import Filer, FilingDecision, FilingOutcome
-from mailsort.learning.filing.record import record_of
+from mailsort.filing.choice import Choice, FilingClue
+from mailsort.filing.filer import Filer, FilingDecision, FilingOutcome
+from mailsort.filing.record import record_of
 from mailsort.store.filing import Basis, FilingExamples
 from mailsort.store.filing_folders import FilingDecisions, FilingFolders
 from mailsort.store.messages import KnownMessage

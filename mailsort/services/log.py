@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import islice
 
-from mailsort.learning.filing.filer import FilingDecision
+from mailsort.filing.filer import FilingDecision
 from mailsort.services.filing import filing_decision
 from mailsort.services.grounds import Grounds, grounds_of, is_new_sender
 from mailsort.store.browse import Browse

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from mailsort.learning.filing.choice import STAY, Choice, FilingClue
-from mailsort.learning.filing.filer import FilingDecision, FilingOutcome
+from mailsort.filing.choice import STAY, Choice, FilingClue
+from mailsort.filing.filer import FilingDecision, FilingOutcome
 from mailsort.services.filing import FolderRecord
 from mailsort.services.rescue import GoodInSpam
 from mailsort.terms import Role

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mailsort.learning.filing.filer import FilingDecision
+from mailsort.filing.filer import FilingDecision
 from mailsort.services.grounds import Aspect, Grounds, Sign, Witness
 from mailsort.store.messages import KnownMessage
 from mailsort.terms import Reason, Verdict

@@ -9,9 +9,9 @@ import pytest
 from mailsort.agent import filing as agent_filing
 from mailsort.agent.filing import fit_targets, preview_filing
 from mailsort.errors import UsageError
+from mailsort.filing import filer
 from mailsort.imap.folders import lay_out
 from mailsort.imap.memory import MemoryMailbox, MemoryServer
-from mailsort.learning.filing import filer
 from mailsort.learning.filter import Filter
 from mailsort.mail.digest_mark import marked
 from mailsort.services.filing import accept, ask_preview, filing_decision, suggestions, take_back_acceptance

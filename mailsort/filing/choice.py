@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from heapq import nlargest
 
-from mailsort.learning.filing.features import Trait, trait_of
+from mailsort.filing.features import Trait, trait_of
 from mailsort.store.filing import Basis, FilingExamples
 
 STAY = "INBOX"

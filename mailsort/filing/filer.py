@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from mailsort import clock
-from mailsort.learning.filing.choice import STAY, Choice, Likeness
-from mailsort.learning.filing.features import features
-from mailsort.learning.filing.record import CLEAR, record_of
+from mailsort.filing.choice import STAY, Choice, Likeness
+from mailsort.filing.features import features
+from mailsort.filing.record import CLEAR, record_of
 from mailsort.mail.message import Message
 from mailsort.store.filing import Basis, FilingExample, FilingExamples
 from mailsort.store.store import Store
