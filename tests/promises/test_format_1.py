@@ -1,118 +1,37 @@
-"""What release 1.0 left in format_1/ carries on: its database, backup, config and mailbox."""
+"""Upgrading, from what release 1.0 left: its model, its backup, and the copy that is kept first."""
 
-import gzip
 import itertools
-import json
 import sqlite3
 import subprocess
 import sys
-import tomllib
 from contextlib import closing
-from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
 
 from mailsort import clock
 from mailsort.agent.housekeeping import keep_house
-from mailsort.cli.main import mailsort as group
 from mailsort.errors import StoreError
-from mailsort.imap.memory_server import StoredMail
 from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
 from mailsort.store.backups import back_up, restore
 from mailsort.store.schema import FORMAT
 from mailsort.store.store import Store
 from mailsort.terms import DAY
-from tests.support import letters
+from tests.promises.left_behind import FORMAT_1, json_lines, labels, run
 from tests.support.kills import killed_at
-from tests.support.memory_world import MemoryWorld
 
-LEFT = Path(__file__).with_name("format_1")
-RECORD = json.loads(gzip.decompress((LEFT / "record.json.gz").read_bytes()))
-MAIL = {name: raw.encode() for name, raw in RECORD["mail"].items()}
-LABELS = {line["id"]: (line["label"], line["label_source"]) for line in RECORD["log"] if line["label"]}
-
-
-def unpack(name, target):
-    target.write_bytes(gzip.decompress((LEFT / f"{name}.gz").read_bytes()))
-    return target
+MAIL, LABELS, unpack = FORMAT_1.mail, FORMAT_1.labels, FORMAT_1.unpack
 
 
 @pytest.fixture
 def old(tmp_path):
-    """The world as 1.0 left it, an hour later."""
-    with (
-        MemoryWorld(tmp_path) as world,
-        clock.following(itertools.count(RECORD["made_at"] + 3600, 0.001).__next__),
-    ):
-        world.configure("scoring", **tomllib.loads((LEFT / "config.toml").read_text())["scoring"])
-        unpack("mailsort.db", world.database)
-        world.memory.create("Unsure")
-        for name, saved in RECORD["mailbox"].items():
-            folder = world.memory.folders[name]
-            folder.uidvalidity, folder.uidnext = saved["uidvalidity"], saved["uidnext"]
-            folder.mail = {
-                m["uid"]: StoredMail(m["uid"], m["raw"].encode(), set(m["flags"]), *[m["received_at"]] * 2)
-                for m in saved["mail"]
-            }
-        world.copy = world.database.with_name("mailsort.db.format-1")
+    with FORMAT_1.world(tmp_path) as world:
         yield world
-
-
-def run(world, *arguments):
-    done = CliRunner().invoke(group, ["--config", str(world.config), *map(str, arguments)])
-    assert done.exit_code == 0, (done.stderr, done.exception)
-    return done
-
-
-def json_lines(world, *arguments):
-    return [json.loads(line) for line in run(world, *arguments, "--json").stdout.splitlines()]
-
-
-def as_then(now, then):
-    """`now`, without the fields that have been added since."""
-    if isinstance(then, dict):
-        return {key: as_then(now[key], then[key]) for key in then}
-    if isinstance(then, list):
-        return [as_then(*pair) for pair in zip(now, then, strict=True)]
-    return now
-
-
-def labels(database):
-    with Store.open(database) as store:
-        return {row.message: (row.label, row.source) for row in store.ledger.rows()}
 
 
 def dump(database):
     with closing(sqlite3.connect(database)) as connection:
         return connection.execute("PRAGMA user_version").fetchone()[0], list(connection.iterdump())
-
-
-def test_the_log_is_whole_and_decisions_are_explained_as_they_were_made(old):
-    run(old, "check", "--rebuild")
-    assert as_then(json_lines(old, "log"), RECORD["log"]) == RECORD["log"]
-    for then in RECORD["explain"]:
-        assert as_then(json_lines(old, "explain", then["id"])[0], then) == then
-
-
-def test_the_move_in_flight_and_the_waiting_undo_are_finished_and_teach_nothing(old):
-    before = old.person.everything()
-    old.cycle()
-    assert old.person.everything() == before | {MAIL["undone"]: [("INBOX", set())]}
-    assert labels(old.database) == LABELS
-    assert json_lines(old, "status")[0]["accounts"][0]["moves_waiting"] == 0
-    old.assert_sound()
-
-
-def test_a_drag_still_teaches_and_new_mail_is_sorted(old):
-    old.person.drag(MAIL["kept"], "INBOX", "Junk")
-    old.person.drag(MAIL["unsure"], "Unsure", "INBOX")
-    new = old.sorted(letters.spam(subject="after the upgrade"))
-    assert (old.label(MAIL["kept"]), old.label(MAIL["unsure"])) == ("spam dragged", "ham dragged")
-    assert old.person.where(new) in (["Junk"], ["Unsure"])
-    assert old.person.where(MAIL["rescued"]) == ["INBOX"]
-    old.assert_sound()
 
 
 def test_the_groomed_model_follows_the_token_rules_before_anything_is_scored(old):

@@ -1,6 +1,6 @@
 """How the files beside this one were made. They are a record: never make them again.
 
-In a checkout of release 1.0 (commit 7f3632d), with Dovecot installed:
+With tests/promises/ copied into a checkout of release 1.0 (commit 7f3632d), and Dovecot installed:
 
     PYTHONPATH=. python THIS_FILE FOLDER_TO_WRITE
 """
@@ -21,6 +21,7 @@ from mailsort.lab import tuning
 from mailsort.lab.corpus import Example
 from mailsort.store.schema import FORMAT
 from mailsort.terms import DAY
+from tests.promises.mailboxes import save_mailbox
 from tests.support import letters
 from tests.support.dovecot import Dovecot
 from tests.support.generated_mail import generate
@@ -62,25 +63,6 @@ def live(world, proxy):
     return mail
 
 
-def mailbox(person):
-    folders = {}
-    for name in person.folders():
-        opened = person.client.select_folder(name, readonly=True)
-        uids = person.client.search("ALL")
-        fetched = person.client.fetch(uids, ["BODY.PEEK[]", "FLAGS", "INTERNALDATE"]) if uids else {}
-        mail = [
-            {
-                "uid": uid,
-                "raw": message[b"BODY[]"].decode(),
-                "flags": [flag.decode() for flag in message[b"FLAGS"] if flag != b"\\Recent"],
-                "received_at": message[b"INTERNALDATE"].timestamp(),
-            }
-            for uid, message in fetched.items()
-        ]
-        folders[name] = {"uidvalidity": opened[b"UIDVALIDITY"], "uidnext": opened[b"UIDNEXT"], "mail": mail}
-    return folders
-
-
 def main(target):
     assert FORMAT == 1, "run this with release 1.0"
     with (
@@ -94,7 +76,7 @@ def main(target):
         record = {
             "made_at": time.time(),
             "mail": {name: raw.decode() for name, raw in mail.items()},
-            "mailbox": mailbox(world.person),
+            "mailbox": save_mailbox(world.person),
             "log": log,
             "explain": [world.json_lines("explain", line["id"])[0] for line in log if line["verdict"]],
         }

@@ -1,10 +1,11 @@
-"""All that release 1.0 offered to programs is still there. release_1_0.toml lists it.
+"""All that a release offered to programs is still there. Each release_*.toml lists what that release added.
 
-These tests pass on that release too, so they use nothing that came later.
+These tests pass on the last release too, so they use nothing that came later.
 """
 
 import json
 import tomllib
+from functools import reduce
 from pathlib import Path
 
 import click
@@ -14,13 +15,34 @@ from click.testing import CliRunner
 import mailsort
 from mailsort.cli.main import mailsort as group
 from mailsort.settings.reading import load_settings
+from tests.promises.left_behind import FORMAT_2
 from tests.support import letters
+from tests.support.cabinet import Cabinet
 from tests.support.dovecot import free_port
 from tests.support.generated_mail import generate, write_index
 
-OFFERED = tomllib.loads(Path(__file__).with_name("release_1_0.toml").read_text(encoding="utf-8"))
-EVERY_KEY = Path(__file__).with_name("config_1_0.toml")
+HERE = Path(__file__).parent
 KINDS = {bool: "boolean", int: "number", float: "number", str: "string"}
+LAB = {
+    "evaluate": [],
+    "evaluate --filing": [],
+    "compare": ["--method", "graham"],
+    "tune": [],
+    "simulate": ["--history", 40, "--messages", 40, "--corrects", 1, "--rescue"],
+    "experiment forwards": [],
+    "experiment louis": [],
+    "experiment robinson": [],
+}
+
+
+def joined(earlier, later):
+    if isinstance(later, list):
+        return (earlier or []) + later
+    earlier = earlier or {}
+    return earlier | {key: joined(earlier.get(key), value) for key, value in later.items()}
+
+
+OFFERED = reduce(joined, (tomllib.loads(file.read_text()) for file in sorted(HERE.glob("release_*.toml"))))
 
 
 def fields(value, path=""):
@@ -75,8 +97,9 @@ def test_each_choice_is_still_accepted(name):
         assert parameter.type.convert(choice, parameter, None) == choice
 
 
-def test_each_config_key_is_read(tmp_path):
-    (tmp_path / "config.toml").write_bytes(EVERY_KEY.read_bytes())
+@pytest.mark.parametrize("every_key", sorted(HERE.glob("config_*.toml")), ids=lambda file: file.stem)
+def test_each_config_key_is_read(tmp_path, every_key):
+    (tmp_path / "config.toml").write_bytes(every_key.read_bytes())
     (tmp_path / "server.pem").touch()
 
     def compare(written, read):
@@ -89,7 +112,20 @@ def test_each_config_key_is_read(tmp_path):
             else:
                 assert (key, list(got) if isinstance(value, list) else got) == (key, value)
 
-    compare(tomllib.loads(EVERY_KEY.read_text(encoding="utf-8")), load_settings(tmp_path / "config.toml"))
+    compare(tomllib.loads(every_key.read_text(encoding="utf-8")), load_settings(tmp_path / "config.toml"))
+
+
+def test_each_environment_variable_is_read(config, tmp_path, monkeypatch):
+    pem, password, database = (tmp_path / name for name in ("server.pem", "password", "other.db"))
+    pem.touch()
+    account = {"host": "imap.example.org", "port": 1143, "security": "starttls", "username": "me"}
+    account |= {"password_file": password, "ca_file": pem}
+    variables = account | {"account": "box", "database": database, "notify_command": "mail -s mailsort"}
+    for key, value in variables.items():
+        monkeypatch.setenv(f"MAILSORT_{key.upper()}", str(value))
+    settings = load_settings(config)
+    assert {key: getattr(settings.accounts["box"], key) for key in account} == account
+    assert (settings.database, settings.notify_command) == (database, ("mail", "-s", "mailsort"))
 
 
 def test_the_json_fields_of_the_everyday_commands(world, tmp_path):
@@ -116,14 +152,32 @@ def test_the_json_fields_of_the_everyday_commands(world, tmp_path):
     assert missing == {name: set() for name in calls}
 
 
+def test_the_json_fields_after_rescue_filing_and_questions(tmp_path):
+    with FORMAT_2.world(tmp_path) as world:
+        calls = {
+            "explain FILED": ["explain", world.known(FORMAT_2.mail["filed"]).id],
+            "report": ["report"],
+            "report BEFORE": ["report", "--since", "30m"],
+            "health": ["health"],
+            "senders list": ["senders", "list"],
+            "accounts list": ["accounts", "list"],
+            "undo --lessons": ["undo", "--lessons", "--since", "1d"],
+        }
+        missing = {name: missing_fields(name, world.config, *call) for name, call in calls.items()}
+    assert missing == {name: set() for name in calls}
+
+
+def test_the_json_fields_of_an_alarm(tmp_path):
+    with Cabinet(tmp_path) as cabinet:
+        cabinet.alarmed()
+    assert missing_fields("status ALARMED", cabinet.config, "status") == set()
+
+
 @pytest.mark.sweep
-@pytest.mark.parametrize(
-    "name", ["evaluate", "compare", "tune", "experiment forwards", "experiment louis", "experiment robinson"]
-)
+@pytest.mark.parametrize("name", LAB)
 def test_the_json_fields_of_the_lab(config, tmp_path, name):
     index = write_index(tmp_path / "mail", generate(400, overlap=0.4))
-    methods = ["--method", "graham"] if name == "compare" else []
-    assert missing_fields(name, config, *name.split(), index, *methods) == set()
+    assert missing_fields(name, config, *name.split(), index, *LAB[name]) == set()
 
 
 def test_evaluate_writes_truth_score_and_verdict(config, tmp_path):
@@ -137,6 +191,7 @@ def test_evaluate_writes_truth_score_and_verdict(config, tmp_path):
 
 def test_the_exit_codes(new_world):
     new_world.cli("pause", exit_code=0)
+    new_world.cli("health", exit_code=1)
     new_world.cli("classify", "missing.eml", exit_code=2)
     new_world.configure("accounts.home", port=free_port())
     new_world.cli("run", "--once", exit_code=3)
