@@ -117,7 +117,8 @@ def test_a_folder_keeps_the_filing_record_that_it_earned_under_1_1(from_1_1):
     with Store.open(from_1_1.database) as store:
         [record] = [record for record in records(store, "home") if record.folder == "Lists"]
     assert (record.examples, record.corrections) == (8, 1)
-    assert from_1_1.person.where(from_1_1.sorted(post())) == ["Lists"]
+    new = post().replace(b"Message-ID: <", b"Message-ID: <later.")  # or it may equal a stored one
+    assert from_1_1.person.where(from_1_1.sorted(new)) == ["Lists"]
 
 
 def test_the_digest_of_1_1_is_not_sent_again(from_1_1):

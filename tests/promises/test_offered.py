@@ -61,6 +61,14 @@ def missing_fields(name, config, *arguments):
     return set(OFFERED["json"][name]) - {field for line in lines for field in fields(line)}
 
 
+def command_named(words):
+    command = group
+    for word in words:
+        command = command.get_command(click.Context(command), word)
+        assert command, f"{word} is gone"
+    return command
+
+
 @pytest.fixture
 def config(tmp_path):
     (tmp_path / "config.toml").write_text('database = "mailsort.db"\n')
@@ -69,10 +77,7 @@ def config(tmp_path):
 
 @pytest.mark.parametrize("name", OFFERED["commands"])
 def test_each_command_takes_what_it_took(name):
-    command = group
-    for word in name.split()[1:]:
-        command = command.get_command(click.Context(command), word)
-        assert command, f"{name} is gone"
+    command = command_named(name.split()[1:])
     options = [parameter for parameter in command.params if isinstance(parameter, click.Option)]
     takes = {
         flag + ("" if option.is_flag else " VALUE") + ("..." if option.multiple else "")
@@ -90,9 +95,8 @@ def test_each_command_takes_what_it_took(name):
 
 @pytest.mark.parametrize("name", OFFERED["choices"])
 def test_each_choice_is_still_accepted(name):
-    word, parameter_name = name.split()
-    command = group.get_command(click.Context(group), word)
-    [parameter] = [p for p in command.params if parameter_name in p.opts]
+    *words, parameter_name = name.split()
+    [parameter] = [p for p in command_named(words).params if parameter_name in p.opts]
     for choice in OFFERED["choices"][name]:
         assert parameter.type.convert(choice, parameter, None) == choice
 
