@@ -12,7 +12,7 @@ from mailsort.agent.intake import download_texts
 from mailsort.agent.planner.arrivals import dragged_out_of_spam
 from mailsort.agent.planner.case import Findings, handled
 from mailsort.agent.planner.rules import name_of
-from mailsort.agent.unseen_moves import Sign, moved_unseen, numbers_in_a_row
+from mailsort.agent.unseen_moves import Likelihood, numbers_in_a_row, perhaps_moved, shown_to_be_moved
 from mailsort.imap.folder_names import names_records
 from mailsort.imap.folders import Layout
 from mailsort.imap.mailbox import Mailbox, Search
@@ -56,27 +56,14 @@ class Finder:
                     new[copy.folder][copy] = message
                 elif place and copy.arrival and copy.role is Role.ORDINARY:
                     filed.append((place, copy))
-        missed = {
-            id: folder.missed
-            for id, folder in folders.items()
-            if folder.missed and numbers_in_a_row(store.copies.uids(id))
-        }
-        unseen = [
-            copy
-            for id, copies in new.items()
-            for copy in moved_unseen(
-                list(copies),
-                sum(missed.values()) - missed.get(id, 0),
-                partial(self._sign, copies, watching),
-                watching=watching,
-            )
-        ]
+        moved, perhaps = self._unseen_moves(new, folders, watching)
         kept_in = {*layout.archives, *layout.watched, *map(layout.resolve, self._account.file_into)}
         targets = {copy.folder for _, copy in filed if copy.folder_name not in kept_in}
         records = {id: self._record(folders[id]) for id in targets if not names_records(folders[id].name)}
         return Findings(
             spam_cleared=self._spam_was_cleared(sum(place.role is Role.SPAM for place, _ in filed)),
-            moved_unseen=frozenset((copy.folder, copy.uid) for copy in unseen),
+            moved_unseen=frozenset((copy.folder, copy.uid) for copy in moved),
+            perhaps_moved=frozenset((copy.folder, copy.uid) for copy in perhaps),
             missed_in=frozenset(folder.place for folder in folders.values() if folder.missed),
             junk_like=frozenset(
                 id for id, (spammy, hammy) in records.items() if spammy >= max(_JUNK_LIKE_AT_LEAST, hammy)
@@ -88,25 +75,54 @@ class Finder:
             archived=self._archive.find(messages, layout),
         )
 
-    def _sign(self, messages: Mapping[Copy, int], watching: bool, copy: Copy) -> Sign | None:
-        """None unless we might move it, and cannot be sure that it was delivered where it is."""
+    def _unseen_moves(
+        self, new: Mapping[int, Mapping[Copy, int]], folders: Mapping[int, Folder], watching: bool
+    ) -> tuple[list[Copy], list[Copy]]:
+        """The new mail that the person has moved here, and the mail that they may have."""
+        missed = {
+            id: folder.missed
+            for id, folder in folders.items()
+            if folder.missed and numbers_in_a_row(self._store.copies.uids(id))
+        }
+        moved, perhaps = [], []
+        for id, messages in new.items():
+            gaps = sum(missed.values()) - missed.get(id, 0)
+            shown = shown_to_be_moved(list(messages), gaps) if gaps else []
+            moved += shown
+            if gaps > len(shown):
+                # After a long absence much is missed that was only deleted, so the dates are believed.
+                rest = [
+                    copy
+                    for copy, message in messages.items()
+                    if copy not in shown and not handled([copy])
+                    if watching or not self._was_delivered_here(copy, message)
+                ]
+                likelihood = partial(self._likelihood, messages)
+                perhaps += perhaps_moved(rest, gaps - len(shown), likelihood, watching=watching)
+        return moved, perhaps
+
+    def _was_delivered_here(self, copy: Copy, id: int) -> bool:
+        with suppress(Exception):  # that is reported when it is scored for good
+            moments = (copy.saved_at or 0, parse(self._store.messages.text(id) or b"").delivered_at or 0)
+            return all(abs(moment - copy.received_at) <= _SAME_MOMENT for moment in moments)
+        return False
+
+    def _likelihood(self, messages: Mapping[Copy, int], copy: Copy) -> Likelihood | None:
         raw = self._store.messages.text(messages[copy])
-        if raw is None or handled([copy]):
+        if raw is None or copy.role is Role.SPAM:
             return None
         with suppress(Exception):  # that is reported when it is scored for good
             message = parse(raw)
-            # After a long absence much is missed that was only deleted, so the dates are believed.
-            moments = (copy.saved_at or 0, message.delivered_at or 0)
-            if not watching and all(abs(moment - copy.received_at) <= _SAME_MOMENT for moment in moments):
+            judgement = self._filter.judge.score(message, self._name)
+            if judgement.verdict is Verdict.HAM:
                 return None
-            verdict = self._filter.judge.score(message, self._name).verdict
-            if verdict is (Verdict.SPAM if copy.role is Role.SPAM else Verdict.HAM):
-                return None
-            if copy.received_at < self._store.accounts.get(self._name).looked_at - _SAME_MOMENT:
-                return Sign.EARLY
-            if message.flagged_by_filter or message.uploaded or copy.marks & (Marks.JUNK | Marks.NOT_JUNK):
-                return Sign.MARKED
-            return Sign.UNSURE if verdict is Verdict.UNSURE else Sign.NONE
+            keywords = copy.marks & (Marks.JUNK | Marks.NOT_JUNK)
+            return Likelihood(
+                early=copy.received_at < self._store.accounts.get(self._name).looked_at - _SAME_MOMENT,
+                marked=bool(message.flagged_by_filter or message.uploaded or keywords),
+                unsure=judgement.verdict is Verdict.UNSURE,
+                ham_log_odds=-judgement.log_odds,
+            )
         return None
 
     def _spam_was_cleared(self, cleared: int) -> bool:

@@ -1,64 +1,60 @@
-"""Mail that came and went between two looks leaves a gap in its folder's UIDs. Which new mail may it be?"""
+"""Mail that came and went between two looks leaves a gap in its folder's UIDs.
+
+The person may have deleted it, or dragged it to another folder, where it now passes for new mail.
+"""
 
 from collections.abc import Callable, Sequence
-from enum import Enum, auto
 from itertools import pairwise
+from typing import NamedTuple
 
 from mailsort.store.copies import Copy
-from mailsort.terms import Marks, Role
+from mailsort.terms import Marks
 
-_PAIRS_AT_LEAST, _PAIRS_AT_MOST = 10, 40
-# Where nothing tells them apart, so many new messages are left for each one that the person may have moved.
-_LEFT_FOR_ONE = 3
+# How many of a folder's newest UIDs show how the server numbers its mail.
+_FEWEST_UIDS, _MOST_UIDS = 10, 40
 
 
-class Sign(Enum):
-    """What singles out a message that mailsort would move as one that the person has moved. Best first."""
+class Likelihood(NamedTuple):
+    """How likely it is that a new message was dragged out of Spam. The greater tuple is the likelier."""
 
-    EARLY = auto()
-    """It was received before the last look."""
-    MARKED = auto()
-    """A filter or an offline client has left its mark on it."""
-    UNSURE = auto()
-    """What people rescue is seldom sure spam."""
-    NONE = auto()
+    early: bool
+    """It was received before the last look, and yet was not here then."""
+    marked: bool
+    """Another filter or an offline client has left its mark on it."""
+    unsure: bool
+    """People seldom rescue sure spam."""
+    ham_log_odds: float
 
 
 def numbers_in_a_row(uids: Sequence[int]) -> bool:
     """False for a server that numbers a whole account's mail together, where a gap means nothing."""
-    steps = [later - earlier for earlier, later in pairwise(sorted(uids)[-_PAIRS_AT_MOST:])]
-    return len(steps) < _PAIRS_AT_LEAST or 3 * steps.count(1) >= len(steps)
+    steps = [later - earlier for earlier, later in pairwise(sorted(uids)[-_MOST_UIDS:])]
+    return len(steps) < _FEWEST_UIDS or 3 * steps.count(1) >= len(steps)
 
 
-def moved_unseen(
-    arrivals: Sequence[Copy], missed: int, sign_of: Callable[[Copy], Sign | None], *, watching: bool = False
-) -> list[Copy]:
-    """Those of a folder's new messages that may be the `missed` ones.
-
-    `sign_of` gives None where nothing is at stake. `watching` says that the last look was only moments ago.
-    """
-    if not missed:
-        return []
+def shown_to_be_moved(arrivals: Sequence[Copy], gaps: int) -> list[Copy]:
+    """Those of a folder's new messages whose dates or marks show that they have been somewhere else."""
     saved_later = [copy for copy in arrivals if (copy.saved_at or 0) - copy.received_at > 1]
-    # In a Maildir, another client's first look also renews the date of saving.
-    dates_tell = len(saved_later) <= missed and all(copy.saved_at for copy in arrivals)
-    suspects = [copy for copy in arrivals if _was_elsewhere(copy) or (dates_tell and copy in saved_later)]
-    unexplained = missed - len(suspects)
-    if unexplained <= 0:
-        return suspects
-    # What is left is a guess. When all that is at stake could be the person's doing, all of it is left.
-    at_stake = {copy: sign for copy in arrivals if copy not in suspects and (sign := sign_of(copy))}
-    # To lift what the person has junked is the worst mistake, and the mail is still listed as likely good.
-    if len(at_stake) <= unexplained or any(copy.role is Role.SPAM for copy in at_stake):
-        return [*suspects, *at_stake]
-    for wanted in (Sign.EARLY, Sign.MARKED, Sign.UNSURE):
-        group = [copy for copy, sign in at_stake.items() if sign is wanted]
-        if len(group) <= unexplained:
-            suspects += group
-            unexplained -= len(group)
-    rest = [copy for copy in at_stake if copy not in suspects]
-    undated = watching and not any(copy.saved_at for copy in arrivals)
-    return suspects + (rest if undated and len(rest) <= _LEFT_FOR_ONE * unexplained else [])
+    # In a Maildir, another client's first look also renews the date of saving, and so of too many.
+    dates_tell = len(saved_later) <= gaps and all(copy.saved_at for copy in arrivals)
+    return [copy for copy in arrivals if _was_elsewhere(copy) or (dates_tell and copy in saved_later)]
+
+
+def perhaps_moved(
+    arrivals: Sequence[Copy], gaps: int, likelihood: Callable[[Copy], Likelihood | None], *, watching: bool
+) -> list[Copy]:
+    """A guess at the new messages that explain the remaining gaps.
+
+    `likelihood` gives None for mail that would not go to Spam or Unsure. All of that is left, since it costs
+    little not to file or rescue it. Of the rest, one is left for each gap.
+    `watching` says that the last look was only moments ago.
+    """
+    junk = {copy: found for copy in arrivals if (found := likelihood(copy))}
+    likeliest = sorted(junk, key=junk.__getitem__, reverse=True)
+    # Over a night, most gaps are spam that was deleted, so the score alone is then too weak a reason.
+    if len(junk) > gaps and (not watching or any(copy.saved_at for copy in arrivals)):
+        likeliest = [copy for copy in likeliest if junk[copy].early or junk[copy].marked or junk[copy].unsure]
+    return [copy for copy in arrivals if copy not in junk] + likeliest[:gaps]
 
 
 def _was_elsewhere(copy: Copy) -> bool:

@@ -9,7 +9,7 @@ from mailsort.agent.planner import arrivals, first_sight, left_alone, own_moves,
 from mailsort.agent.planner.actions import Advance, Ask, Rescue, Score, Send, Stall, Teach
 from mailsort.agent.planner.case import Case, Findings, Situation
 from mailsort.agent.planner.rules import name_of
-from mailsort.agent.unseen_moves import Sign, moved_unseen, numbers_in_a_row
+from mailsort.agent.unseen_moves import numbers_in_a_row, shown_to_be_moved
 from mailsort.store.copies import Arrival, Copy
 from mailsort.store.moves import Move, MoveState, Purpose
 from mailsort.store.placements import Placement
@@ -232,20 +232,13 @@ def test_the_manual_names_the_rules_for_what_the_person_does():
 
 
 @pytest.mark.parametrize(
-    ("saved_after", "missed", "suspects"),
-    [
-        ((60, 0, 0), 0, []),
-        ((60, 0, 0), 1, [0]),
-        ((60, 0, 0), 2, [0, 1]),
-        ((60, 60, 60), 1, []),  # a phone has opened a Maildir
-        (None, 1, []),
-        (None, 2, [0, 1]),
-    ],
+    ("saved_after", "moved"),
+    [((60, 0, 0), [0]), ((60, 60, 60), []), (None, [])],
+    ids=["one was saved later", "a phone has opened a Maildir", "no SAVEDATE"],
 )
-def test_mail_that_came_and_went_is_sought_among_the_new(saved_after, missed, suspects):
+def test_the_date_of_saving_shows_which_new_mail_came_and_went(saved_after, moved):
     mail = [new("INBOX", uid=n, saved_at=saved_after and NOW + saved_after[n]) for n in range(3)]
-    found = moved_unseen(mail, missed, lambda copy: Sign.NONE if copy.uid < 2 else None)
-    assert [copy.uid for copy in found] == suspects
+    assert [copy.uid for copy in shown_to_be_moved(mail, gaps=1)] == moved
 
 
 def test_gaps_mean_nothing_where_all_folders_share_one_numbering():

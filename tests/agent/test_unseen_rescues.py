@@ -5,6 +5,7 @@ import pytest
 from mailsort import clock
 from mailsort.imap.memory import MemoryServer
 from tests.support import letters
+from tests.support.filing_scenarios import fill, post
 from tests.support.memory_world import MemoryWorld
 
 
@@ -42,6 +43,34 @@ def test_it_is_told_from_new_spam_by_having_been_received_before_the_last_look(h
     assert rescue_before(home, letters.spam(), 5, clock.now() - 20) == (["INBOX"], {"Junk"})
 
 
-def test_where_nothing_tells_a_few_are_left_but_not_a_flood(home):
-    assert rescue_before(home, letters.spam(), 2) == (["INBOX"], {"INBOX"})
-    assert rescue_before(home, letters.spam(), 9)[1] == {"Junk"}
+def test_it_is_told_from_new_spam_by_its_score(home):
+    home.configure("scoring", spam_cutoff=0.5, ham_cutoff=0.4, q=0)
+    assert rescue_before(home, letters.half_spam(), 5) == (["INBOX"], {"Junk"})
+
+
+def test_good_mail_that_the_person_brought_to_the_inbox_is_not_filed(home):
+    fill(home, "Lists", post)
+    home.configure("accounts.home", file_into=["Lists"])
+    home.cycle()
+    other = home.person.put(post())
+    assert rescue_before(home, post(), 0)[0] == home.person.where(other) == ["INBOX"]  # either may be it
+    assert home.person.where(home.sorted(post())) == ["Lists"]
+
+
+@pytest.mark.parametrize(("asleep", "new_spam", "left"), [(0, 1, 1), (0, 3, 1), (8 * 3600, 3, 0)])
+def test_a_deletion_from_spam_shields_at_most_one_and_the_backlog_sorts_it(home, asleep, new_spam, left):
+    home.wait(asleep)
+    home.person.delete(home.person.put(letters.spam(), "Junk"), "Junk")
+    mail = [home.person.put(letters.spam()) for _ in range(new_spam)]
+    home.cycle()
+    assert sum(home.person.where(raw) == ["INBOX"] for raw in mail) == left
+    home.cycle(backlog=True)
+    assert [home.person.where(raw) for raw in mail] == [["Junk"]] * new_spam
+
+
+def test_the_backlog_leaves_mail_whose_date_shows_that_the_person_moved_it(home):
+    home.sorted(letters.ham())
+    raw = letters.spam()
+    rescue_before(home, raw, 0, clock.now() - 20)
+    home.cycle(backlog=True)
+    assert home.person.where(raw) == ["INBOX"]

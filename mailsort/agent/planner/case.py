@@ -52,7 +52,9 @@ class Findings:
     spam_cleared: bool = False
     """Nearly all of Spam has turned up in ordinary folders."""
     moved_unseen: frozenset[tuple[int, int]] = frozenset()
-    """The folder and UID of new mail that may be what came and went in another folder."""
+    """The folder and UID of new mail that is what came and went in another folder."""
+    perhaps_moved: frozenset[tuple[int, int]] = frozenset()
+    """The same for a mere guess, where the server's dates do not tell."""
     missed_in: frozenset[Place] = frozenset()
     """Where mail came and went."""
     junk_like: frozenset[int] = frozenset()

@@ -63,8 +63,8 @@ def found_in_spam(case: Case, situation: Situation) -> Actions:
     stays = (Defer(), Teach(Label.SPAM, Source.FOUND_IN_SPAM))
     delivered_here = copy.saved_at is not None and copy.saved_at - copy.received_at <= 1
     maybe_dragged = not delivered_here and _missed_in(situation, Role.INBOX, Role.UNSURE, Role.ORDINARY)
-    moved = maybe_dragged or _moved_unseen(copy, situation) or _came_late(copy, situation)
-    if situation.rescues and not (moved or _reason_to_leave(case, situation)):
+    moved = _moved_unseen(copy, situation) or _perhaps_moved(copy, situation) or _came_late(copy, situation)
+    if situation.rescues and not (maybe_dragged or moved or _reason_to_leave(case, situation)):
         return [*_noted(case), Rescue(otherwise=stays)]
     return [*_noted(case), Score("it was found in Spam"), *stays]
 
@@ -79,9 +79,12 @@ def found_in_a_folder(case: Case, situation: Situation) -> Actions:
 
 def moved_before_it_was_seen(case: Case, situation: Situation) -> Actions:
     """Such as a rescue from Spam between two looks, or an offline client's upload."""
-    if not _moved_unseen(_copy(case), situation):
+    copy = _copy(case)
+    if not (_moved_unseen(copy, situation) or _perhaps_moved(copy, situation)):
         return None
-    return [*_noted(case), Score("you may have put it there"), Defer(), StartSettling()]
+    # A guess is not recorded as the person's act, so that `--backlog` can still sort the message.
+    placed = [Defer()] if _moved_unseen(copy, situation) else []
+    return [*_noted(case), Score("you may have put it there"), *placed, StartSettling()]
 
 
 def received_before_the_last_look(case: Case, situation: Situation) -> Actions:
@@ -127,6 +130,10 @@ def _noted(case: Case) -> list[Action]:
 
 def _moved_unseen(copy: Copy, situation: Situation) -> bool:
     return copy.uploaded or (copy.folder, copy.uid) in situation.findings.moved_unseen
+
+
+def _perhaps_moved(copy: Copy, situation: Situation) -> bool:
+    return (copy.folder, copy.uid) in situation.findings.perhaps_moved
 
 
 def _missed_in(situation: Situation, *roles: Role) -> bool:
