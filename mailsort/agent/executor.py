@@ -99,16 +99,11 @@ class Executor:
         return done
 
     def _doubt_junk_folders(self, situation: Situation, done: Executed) -> None:
-        """The first few drags to such a folder passed for keeping."""
-        rule = name_of(arrivals.put_in_a_junk_like_folder)
+        """The first few messages filed there passed for good mail. A stated label stands."""
+        rule, since = name_of(arrivals.put_in_a_junk_like_folder), clock.now() - _JUNK_FOLDER_DAYS * DAY
         for folder in situation.findings.junk_like:
-            rules = [name_of(arrivals.filed), name_of(arrivals.dragged_out_of_unsure)]
-            if folder in situation.findings.full_of_spam:
-                rules.append(name_of(arrivals.dragged_out_of_spam))
-            for message, _, given_by in self._store.copies.ham_in(
-                folder, clock.now() - _JUNK_FOLDER_DAYS * DAY
-            ):
-                if given_by in rules:
+            for message, source, _ in self._store.copies.ham_in(folder, since):
+                if source is Source.FILED:
                     with self._store.transaction(), contained(self._store, self._account, message):
                         self._ask(message, actions.Ask(Label.HAM, Source.FILED, withdraw=True), rule, done)
 

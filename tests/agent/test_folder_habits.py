@@ -70,8 +70,10 @@ def test_a_folder_full_of_spam_teaches_no_ham_until_the_person_vouches_for_it(tm
         assert world.label(later) == "ham dragged"
 
 
-@pytest.mark.parametrize(("senders", "label"), [("abcdef", None), ("aaabbb", "ham dragged")])
-def test_spam_from_many_senders_put_in_a_bin_of_any_name_is_no_rescue(tmp_path, senders, label):
+@pytest.mark.parametrize(("senders", "asked"), [("abcdef", 2), ("aaabbb", 0)])
+def test_spam_from_many_senders_put_in_one_folder_is_asked_about_and_stated_labels_stand(
+    tmp_path, senders, asked
+):
     with MemoryWorld(tmp_path) as world:
         world.person.create("Pfui")
         world.trained()
@@ -80,7 +82,8 @@ def test_spam_from_many_senders_put_in_a_bin_of_any_name_is_no_rescue(tmp_path, 
             world.cycle()
             world.person.drag(raw, "Junk", "Pfui")
         world.cycle()
-        assert set(map(world.label, mail)) == {label}
+        assert list(map(world.label, mail)) == ["ham dragged"] * (6 - asked) + [None] * asked
+        assert all(map(world.question, mail[6 - asked :]))
 
 
 @pytest.mark.parametrize(("folder", "label"), [("Home/Receipts", "ham dragged"), ("Fake invoices", None)])

@@ -51,8 +51,8 @@ def spam_dragged_to_a_junk_folder_of_any_name_is_no_ham(world):
     for raw in mail[2:]:
         person.drag(raw, "Unsure", "Pfui")
     yield
-    assert [world.label(raw) for raw in mail] == [None] * 5
-    assert all(map(world.question, mail[1:]))
+    assert [world.label(raw) for raw in mail] == [None, "ham dragged", None, None, None]
+    assert all(map(world.question, mail[2:]))
 
 
 def a_rescue_made_before_the_agent_looked_stays(world):
