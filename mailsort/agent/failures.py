@@ -8,7 +8,6 @@ from mailsort import clock
 from mailsort.desktop.logs import describe, trace
 from mailsort.errors import MailsortError
 from mailsort.store.store import Store
-from mailsort.store.troubles import Troubles
 from mailsort.terms import DAY
 from mailsort.text import counted
 
@@ -33,13 +32,13 @@ def contained(store: Store, account: str, message: int) -> Iterator[None]:
 
 def note_failure(store: Store, account: str, message: int, error: str) -> None:
     log.error("%s: message %d is left where it is. %s", account, message, error)
-    Troubles(store.sql).note_failure(account, message, error)
+    store.troubles.note_failure(account, message, error)
     store.messages.add_event(message, f"left where it is. {error}")
     store.placements.stop_settling(message)
 
 
 def message_problems(store: Store, account: str) -> list[str]:
-    troubles, since = Troubles(store.sql), clock.now() - _REPORTED_FOR
+    troubles, since = store.troubles, clock.now() - _REPORTED_FOR
     problems = [
         f"The server will not hand over {counted(count, 'message')} in {folder} ({reply}); it is asked again."
         for folder, count, reply in troubles.unfetched(account, since)

@@ -21,7 +21,7 @@ from mailsort.mail.parse import parse
 from mailsort.services.filing import FolderRecord, records
 from mailsort.settings.schema import Account, Settings
 from mailsort.store.filing import Basis, FilingExample
-from mailsort.store.filing_folders import FilingDecisions, FilingFolders, StudiedFolder
+from mailsort.store.filing_folders import StudiedFolder
 from mailsort.store.store import Store
 from mailsort.terms import DAY, Marks, Role
 from mailsort.text import counted
@@ -45,7 +45,7 @@ class Filing:
         self._settle_seconds = filter.settings.learning.settle_days * DAY
         self._filer = Filer(self._store, account.name)
         self._examples = self._filer.examples
-        self._folders = FilingFolders(self._store.sql, account.name)
+        self._folders = self._store.filing_folders(account.name)
         self._active = bool(account.file_into or self._folders.previewed)
         self._layout: Layout | None = None
         self._targets: Collection[str] = ()
@@ -101,7 +101,7 @@ class Filing:
             self._filer.placed(identity, message, None, left, clock.now())
         decision = self._filer.decide(identity, message, targets, may_move=may_move)
         if self._account.file_into:
-            decisions = FilingDecisions(self._store.sql)
+            decisions = self._store.filing_decisions
             decisions.record(message_id, self._account.name, decision.outcome, asdict(decision.choice))
         return decision.choice.folder if decision.outcome is FilingOutcome.FILED else None
 

@@ -9,7 +9,7 @@ from mailsort.imap.mailbox import Mailbox, Search
 from mailsort.imap.refusals import RefusedError
 from mailsort.mail.identity import identify
 from mailsort.settings.schema import Account
-from mailsort.store.filing_folders import FilingFolders, StudiedFolder
+from mailsort.store.filing_folders import StudiedFolder
 from mailsort.store.store import Store
 from mailsort.terms import Role
 
@@ -40,7 +40,7 @@ class Targets:
         self._mailbox = mailbox
         self._store = store
         self._account = account
-        self._folders = FilingFolders(store.sql, account.name)
+        self._folders = store.filing_folders(account.name)
         self._filer = Filer(store, account.name)
 
     def resolve(self, layout: Layout) -> tuple[dict[str, str], list[str]]:

@@ -13,7 +13,7 @@ from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
 from mailsort.scoring.method import Judgement
 from mailsort.store.messages import KnownMessage
-from mailsort.store.questions import Question, Questions
+from mailsort.store.questions import Question
 from mailsort.store.store import Store
 from mailsort.terms import Label
 
@@ -112,7 +112,7 @@ def archive_spam(stage: Stage) -> tuple[Landing, Question | None]:
     stage.mailbox.drag(message_id_of(raw), ARCHIVE)
     (landing,) = _landings(stage, [message_id_of(raw)])
     with Store.open(stage.settings.database) as store:
-        return landing, Questions(store.sql).get(landing.known.id)
+        return landing, store.questions.get(landing.known.id)
 
 
 def _deliver(stage: Stage, letters: Sequence[Letter], folder: str = INBOX) -> list[Landing]:

@@ -10,7 +10,7 @@ from mailsort.filing.choice import STAY, Choice, Likeness
 from mailsort.filing.features import features
 from mailsort.filing.record import CLEAR, record_of
 from mailsort.mail.message import Message
-from mailsort.store.filing import Basis, FilingExample, FilingExamples
+from mailsort.store.filing import Basis, FilingExample
 from mailsort.store.store import Store
 from mailsort.terms import Marks
 
@@ -41,7 +41,7 @@ class Filer:
 
     def __init__(self, store: Store, account: str) -> None:
         self._account = account
-        self.examples = FilingExamples(store.sql, account)
+        self.examples = store.filing_examples(account)
 
     def decide(
         self, identity: str, message: Message, targets: Collection[str], *, may_move: bool

@@ -9,7 +9,6 @@ from typing import NamedTuple
 from mailsort import clock
 from mailsort.learning.contradictions import Contradiction
 from mailsort.store.label_history import Aftermath, LabelHistory, Labelled
-from mailsort.store.questions import Questions
 from mailsort.store.store import Store
 from mailsort.terms import DAY, Label, Source, Verdict
 
@@ -65,7 +64,7 @@ class _Symptom(NamedTuple):
 
 
 def current_alarm(store: Store) -> Alarm | None:
-    history = LabelHistory(store.sql)
+    history = store.label_history
     reset_at = store.state.get("alarm_reset_at") or 0
     with store.snapshot():
         verdicts = history.latest_verdicts(_VERDICTS_READ)
@@ -169,7 +168,7 @@ def _count(verdicts: Sequence[Aftermath], verdict: Verdict) -> int:
 def _run_of_contradictions(store: Store, reset_at: float) -> _Symptom | None:
     """Far more open questions in the last few days than is usual for this person."""
     periods, began_at = 5, clock.now() - _RUN_DAYS * DAY
-    asked = Questions(store.sql).open(since=began_at - periods * _RUN_DAYS * DAY)
+    asked = store.questions.open(since=began_at - periods * _RUN_DAYS * DAY)
     # Vetting asks all its questions at once, of mail from long ago.
     asked = [it for it in asked if it.account and it.source is not Source.FIRST_RUN]
     asked = [it for it in asked if it.reason != Contradiction.LIKELY_HAM]  # these answer themselves
@@ -178,7 +177,7 @@ def _run_of_contradictions(store: Store, reset_at: float) -> _Symptom | None:
         return None
     since = run[0].asked_at
     believed = sum(
-        it.source.quiet and it.source is not Source.FIRST_RUN for it in LabelHistory(store.sql).labels(since)
+        it.source.quiet and it.source is not Source.FIRST_RUN for it in store.label_history.labels(since)
     )
     [(label, _)] = Counter(it.label for it in run).most_common(1)
     cause = Cause.SPAM_KEPT if label is Label.HAM else Cause.HAM_JUNKED

@@ -95,7 +95,7 @@ def _teach_one_by_one(filter: Filter, mail: Sequence[Labelled]) -> Iterator[list
 
     with filter.model.bulk(wanted=len(mail) >= _MANY):
         for chunk in _prepared(mail, filter.settings.scoring):
-            yield filter.store.sql.in_turns(chunk, teach, seconds=_TURN_SECONDS)
+            yield filter.store.in_turns(chunk, teach, seconds=_TURN_SECONDS)
 
 
 def _teach_by_rebuilding(filter: Filter, mail: Sequence[Labelled]) -> Iterator[list[Label | None]]:
@@ -109,7 +109,7 @@ def _teach_by_rebuilding(filter: Filter, mail: Sequence[Labelled]) -> Iterator[l
         rebuild.learn_ledger()
         store.counts.mark_outdated()  # so that the rebuild is still owed after a kill
         for chunk in _prepared(mail, filter.settings.scoring):
-            rows = store.sql.in_turns(chunk, label, seconds=_TURN_SECONDS)
+            rows = store.in_turns(chunk, label, seconds=_TURN_SECONDS)
             for row, item in zip(rows, chunk, strict=True):
                 if row:
                     rebuild.learn(row, item.tokens)

@@ -62,7 +62,7 @@ class Model:
         """Make the counts again from the ledger. Outside a transaction, it keeps no other writer waiting."""
         rebuild = Rebuild(self.store, self.method, leaving_out)
         with self.turn_to_rebuild():
-            if self.store.sql.in_transaction or self._is_cheap_to_rebuild():
+            if self.store.in_transaction or self._is_cheap_to_rebuild():
                 rebuild.in_place()
             else:
                 rebuild.beside()
@@ -138,7 +138,7 @@ class Model:
         return self.store.counts.version()[0] == self.method.edition
 
     def _is_cheap_to_rebuild(self) -> bool:
-        return self.store.sql.path is None or sum(self.store.ledger.sizes()) <= _FEW_LABELS
+        return self.store.path is None or sum(self.store.ledger.sizes()) <= _FEW_LABELS
 
     def _holds_nobody_up(self) -> bool:
         sql = self.store.sql

@@ -77,7 +77,7 @@ class Rebuild:
         while changes > _LAST_FEW:
             stamp = store.ledger.stamp()
             changes = self._catch_up()
-        with store.sql.briefly():
+        with store.briefly():
             if store.ledger.stamp() != stamp:
                 self._catch_up()
             store.spare.swap_in(self._method.edition, self._counts.totals())

@@ -58,7 +58,7 @@ class Upkeep:
         ledger = self._store.ledger
         if retiring := surplus(ledger.rows(), ledger.with_lessons(), retention.max_labels // 2):
             self.unlearn_ahead({row.message for row in retiring})
-            self._store.sql.in_turns(retiring, self._retire)
+            self._store.in_turns(retiring, self._retire)
         self._groom(ledger.ungroomed(clock.now() - retention.rare_token_days * DAY))
 
     def unlearn_ahead(self, messages: Collection[int]) -> None:
@@ -80,7 +80,7 @@ class Upkeep:
     def scrub(self, erased: Collection[int]) -> Traces:
         """Remove what is left of erased messages outside the live tables."""
         cleared = self._store.spare.is_empty() or self._model.clear_spare()
-        dropped = drop_copies_that_know(self._store.sql.path, erased)
+        dropped = drop_copies_that_know(self._store.path, erased)
         return Traces(not (self._store.upkeep.scrub() and cleared), dropped)
 
     def _retire(self, row: LedgerRow) -> None:
@@ -96,7 +96,7 @@ class Upkeep:
         for row in store.ledger.rows() if rare else ():
             if row.message not in counted:
                 rare.difference_update(stored_tokens(store, self._model.method, row.message) or ())
-        store.sql.in_turns(due, lambda id: self._groom_one(id, rare))
+        store.in_turns(due, lambda id: self._groom_one(id, rare))
 
     def _counted_by_it_alone(self, id: int) -> dict[str, int]:
         lesson = self._store.ledger.lesson(id)

@@ -14,8 +14,8 @@ from mailsort.learning.starter import starter_is_on
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
 from mailsort.scoring.method import MemoryCounts
-from mailsort.store.label_history import LabelHistory, Labelled
-from mailsort.store.questions import Question, Questions, Unvetted
+from mailsort.store.label_history import Labelled
+from mailsort.store.questions import Question
 from mailsort.terms import DAY, Label, Verdict
 from mailsort.tokens.tokenizer import tokenize
 
@@ -71,7 +71,7 @@ def vet_history(filter: Filter) -> int:
     Doubtful labels from format 1 are asked about too, but stay. Call it outside any transaction.
     """
     store = filter.store
-    unvetted, questions = Unvetted(store.sql), Questions(store.sql)
+    unvetted, questions = store.unvetted, store.questions
     with _one_at_a_time:
         if not (due := unvetted.ready()):
             return 0
@@ -91,7 +91,7 @@ def vet_history(filter: Filter) -> int:
             unvetted.remove([question.message])
 
         filter.upkeep.unlearn_ahead({it.message for it in doubted if due[it.message] is not None})
-        store.sql.in_turns(doubted, finish)
+        store.in_turns(doubted, finish)
         return len(doubted)
 
 
@@ -149,8 +149,8 @@ def _starter_calls_it_spam(filter: Filter, id: int) -> bool:
 
 
 def _read(filter: Filter) -> Iterator[_Read]:
-    store, unvetted = filter.store, Unvetted(filter.store.sql)
-    for it in LabelHistory(store.sql).labels():
+    store, unvetted = filter.store, filter.store.unvetted
+    for it in store.label_history.labels():
         if packed := unvetted.sketch(it.message):
             sketch = _Sketch.unpack(packed, it.label)
         elif (raw := store.messages.text(it.message)) is not None:

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 from mailsort.errors import UsageError
 from mailsort.settings.schema import Settings
-from mailsort.store.account_data import AccountRows
 from mailsort.store.store import Store
 from mailsort.terms import Source
 
@@ -34,19 +33,19 @@ class Purge:
 
 def stored_accounts(store: Store) -> list[StoredAccount]:
     with store.snapshot():
-        return [_measure(store, *pair) for pair in AccountRows(store.sql).mailboxes().items()]
+        return [_measure(store, *pair) for pair in store.account_data.mailboxes().items()]
 
 
 def removed_accounts(store: Store, settings: Settings) -> list[StoredAccount]:
     """Those that the database holds and the config does not name."""
     with store.snapshot():
-        stored = AccountRows(store.sql).mailboxes()
+        stored = store.account_data.mailboxes()
         return [_measure(store, name, stored[name]) for name in stored if name not in settings.accounts]
 
 
 def purge_account(filter: "Filter", name: str) -> Purge:
     """Erase and unlearn the account's mail. If it is cut short, it can be run again."""
-    store, rows = filter.store, AccountRows(filter.store.sql)
+    store, rows = filter.store, filter.store.account_data
     if name in filter.settings.accounts:
         raise UsageError(
             f"The account {name} is still in {filter.settings.path}; remove it from there first."
@@ -61,7 +60,7 @@ def purge_account(filter: "Filter", name: str) -> Purge:
         rows.drop_message(message)
 
     filter.upkeep.unlearn_ahead(set(messages))
-    store.sql.in_turns(messages, erase)
+    store.in_turns(messages, erase)
     rows.drop_rows(name)
     with store.transaction():
         rows.drop_account(name)
@@ -72,10 +71,10 @@ def purge_account(filter: "Filter", name: str) -> Purge:
 
 def _erasable(store: Store, name: str) -> list[int]:
     trained = {row.message for row in store.ledger.rows() if row.source is Source.TRAINED}
-    return [id for id in AccountRows(store.sql).messages_only_in(name) if id not in trained]
+    return [id for id in store.account_data.messages_only_in(name) if id not in trained]
 
 
 def _measure(store: Store, name: str, mailbox: str) -> StoredAccount:
     messages = _erasable(store, name)
     labels = len({row.message for row in store.ledger.rows()}.intersection(messages))
-    return StoredAccount(name, mailbox, len(messages), labels, AccountRows(store.sql).text_bytes(messages))
+    return StoredAccount(name, mailbox, len(messages), labels, store.account_data.text_bytes(messages))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from mailsort import clock
-from mailsort.store.browse_activity import BrowseActivity, PastMove
+from mailsort.store.browse_activity import PastMove
 from mailsort.store.store import Store
 from mailsort.terms import DAY, Label, Role
 
@@ -28,7 +28,7 @@ class Activity:
 
 
 def activity(store: Store, since: float, until: float = math.inf, account: str | None = None) -> Activity:
-    browse = BrowseActivity(store.sql)
+    browse = store.activity
     with store.snapshot():
         moves = browse.own_moves(since, account)
         judged, missed = (
@@ -54,7 +54,7 @@ def recent_activity(store: Store) -> Activity:
 
 def corrections_by_day(store: Store) -> Counter[date]:
     """The reversed moves and the missed spam of each local day."""
-    browse = BrowseActivity(store.sql)
+    browse = store.activity
     with store.snapshot():
         times = _reversals(browse.own_moves(0, None), 0, math.inf) + browse.missed_spam_times(
             0, math.inf, None

@@ -6,10 +6,9 @@ from mailsort import clock
 from mailsort.errors import UsageError
 from mailsort.learning.alarm import reset_alarm
 from mailsort.learning.filter import Filter
-from mailsort.store.label_history import LabelHistory
 from mailsort.store.moves import MoveState, Purpose
 from mailsort.store.placements import Whereabouts
-from mailsort.store.questions import Question, Questions
+from mailsort.store.questions import Question
 from mailsort.terms import Label, Place, Role, Source
 
 TAKEN_BACK = "taken-back"
@@ -79,7 +78,7 @@ def undo_sort(filter: Filter, message: int) -> bool:
         if (labelled := store.ledger.label(message)) and labelled[1] is Source.SETTLED:
             filter.teacher.withdraw(message, "the move was undone")  # it rested on the move alone
         store.placements.stop_settling(message)
-        Questions(store.sql).drop(message)
+        store.questions.drop(message)
         origin = last.origin or Place(where.place, where.folder)  # it has not been sent yet
         folder = origin.folder if origin.role is Role.ORDINARY else None
         store.moves.ask(where.account, message, Purpose.UNDO, origin.role, folder)
@@ -92,7 +91,7 @@ def take_back_lessons(filter: Filter, since: float, *, stated: bool = False) -> 
     Each that had changed the counts becomes a question. Returns the messages.
     """
     store, taken = filter.store, []
-    for it in reversed(LabelHistory(store.sql).labels(since)):
+    for it in reversed(store.label_history.labels(since)):
         if it.source is Source.FIRST_RUN or not (stated or it.source.quiet):
             continue
         with store.transaction():  # one each, so that a running agent is not locked out
@@ -101,7 +100,7 @@ def take_back_lessons(filter: Filter, since: float, *, stated: bool = False) -> 
             if not filter.teacher.withdraw(it.message, TAKEN_BACK):
                 filter.teacher.relabel(it.message, None, Source.MARKED)
             if it.counted:
-                Questions(store.sql).put(
+                store.questions.put(
                     Question(it.message, None, it.label, it.source, it.rule, TAKEN_BACK, None, clock.now())
                 )
             taken.append(it.message)

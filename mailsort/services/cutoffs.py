@@ -16,7 +16,7 @@ from mailsort.services.grounds import FINAL
 from mailsort.settings.checks import BadValueError
 from mailsort.settings.schema import Settings
 from mailsort.settings.scoring import Scoring
-from mailsort.store.browse import BrowsePast, PastDecision
+from mailsort.store.browse import PastDecision
 from mailsort.store.store import Store
 from mailsort.terms import Reason, Verdict
 
@@ -51,7 +51,7 @@ class CutoffTrial:
 
 
 def read_past(store: Store, settings: Settings) -> Past:
-    browse = BrowsePast(store.sql)
+    browse = store.past_decisions
     with store.snapshot():
         return Past(
             browse.decisions(AddressBook(store, settings).written_to),

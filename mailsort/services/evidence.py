@@ -15,7 +15,7 @@ from mailsort.services.grounds import DecisiveClues, Grounds, decisive_clues, gr
 from mailsort.store.messages import KnownMessage
 from mailsort.store.moves import Move, MoveState
 from mailsort.store.placements import Whereabouts
-from mailsort.store.questions import Question, Questions
+from mailsort.store.questions import Question
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,6 +81,6 @@ def evidence_for_known(filter: Filter, id: int) -> Evidence:
         where=where,
         open_move=move,
         filing=filing_decision(store, id),
-        question=Questions(store.sql).get(id),
+        question=store.questions.get(id),
         history=history,
     )

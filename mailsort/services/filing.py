@@ -8,8 +8,7 @@ from mailsort.errors import UsageError
 from mailsort.filing.choice import Choice, FilingClue
 from mailsort.filing.filer import Filer, FilingDecision, FilingOutcome
 from mailsort.filing.record import record_of
-from mailsort.store.filing import Basis, FilingExamples
-from mailsort.store.filing_folders import FilingDecisions, FilingFolders
+from mailsort.store.filing import Basis
 from mailsort.store.messages import KnownMessage
 from mailsort.store.moves import Purpose
 from mailsort.store.store import Store
@@ -45,7 +44,7 @@ class FolderRecord:
 
 def filing_decision(store: Store, message: int) -> FilingDecision | None:
     """As it was made. None if filing never considered the message."""
-    found = FilingDecisions(store.sql).get(message)
+    found = store.filing_decisions.get(message)
     if found is None:
         return None
     _, outcome, grounds = found
@@ -58,7 +57,7 @@ def suggestions(store: Store) -> list[Suggestion]:
     with store.snapshot():
         return [
             Suggestion(known, account, folder)
-            for message, account, folder in FilingDecisions(store.sql).suggested(_SUGGESTIONS)
+            for message, account, folder in store.filing_decisions.suggested(_SUGGESTIONS)
             if (known := store.messages.get(message))
         ]
 
@@ -66,7 +65,7 @@ def suggestions(store: Store) -> list[Suggestion]:
 def accept(store: Store, message: int) -> str:
     """Take a suggestion, which teaches as a drag does. Returns the folder; the agent makes the move."""
     with store.transaction():
-        for id, account, folder in FilingDecisions(store.sql).suggested(_SUGGESTIONS):
+        for id, account, folder in store.filing_decisions.suggested(_SUGGESTIONS):
             if id == message:
                 filer = Filer(store, account)
                 filer.placed(filer.examples.identity_of(message), None, folder, None, clock.now())
@@ -80,11 +79,11 @@ def accept(store: Store, message: int) -> str:
 def take_back_acceptance(store: Store, message: int) -> bool:
     """Back to the Inbox, with the lesson withdrawn. False if the person has moved it on since."""
     with store.transaction():
-        decided, last = FilingDecisions(store.sql).get(message), store.moves.last(message)
+        decided, last = store.filing_decisions.get(message), store.moves.last(message)
         if not (decided and last and last.purpose is Purpose.CORRECTION and last.target_folder):
             return False
         account, _, _ = decided
-        examples = FilingExamples(store.sql, account)
+        examples = store.filing_examples(account)
         example = examples.get(examples.identity_of(message))
         if not example or example.folders != (last.target_folder,):
             return False
@@ -98,7 +97,7 @@ def take_back_acceptance(store: Store, message: int) -> bool:
 def records(store: Store, account: str) -> list[FolderRecord]:
     """Of the folders in `file_into`, and of those that are being previewed."""
     with store.snapshot():
-        folders, examples = FilingFolders(store.sql, account), FilingExamples(store.sql, account)
+        folders, examples = store.filing_folders(account), store.filing_examples(account)
         studied, targets = folders.all(), folders.targets()
         if not (names := sorted({*targets, *folders.previewed})):
             return []
@@ -123,6 +122,4 @@ def ordinary_folders(store: Store, account: str) -> list[str]:
 def ask_preview(store: Store, account: str, folders: Sequence[str]) -> None:
     """Have the agent read these folders and keep their `records`, moving nothing. An empty list ends that."""
     with store.transaction():
-        FilingFolders(store.sql, account).previewed = sorted(
-            set(folders) & set(ordinary_folders(store, account))
-        )
+        store.filing_folders(account).previewed = sorted(set(folders) & set(ordinary_folders(store, account)))

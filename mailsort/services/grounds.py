@@ -12,7 +12,6 @@ from mailsort.scoring.chi_square import log_combined
 from mailsort.scoring.method import Clue, Explanation, Judgement
 from mailsort.scoring.verdict import decide
 from mailsort.settings.scoring import Scoring
-from mailsort.store.browse_activity import BrowseActivity
 from mailsort.store.store import Store
 from mailsort.terms import Reason, Verdict
 
@@ -112,7 +111,7 @@ def grounds_of(explanation: Explanation, *, new_sender: bool) -> Grounds:
 
 def is_new_sender(store: Store, address: str, message: int | None, at: float = math.inf) -> bool:
     """Whether this message was the first that mailsort knew of from its sender, at that time."""
-    earlier = BrowseActivity(store.sql).has_other_mail_from(address, message, at)
+    earlier = store.activity.has_other_mail_from(address, message, at)
     return bool(address) and not earlier and store.correspondents.written_at(address) is None
 
 

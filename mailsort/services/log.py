@@ -6,8 +6,6 @@ from itertools import islice
 from mailsort.filing.filer import FilingDecision
 from mailsort.services.filing import filing_decision
 from mailsort.services.grounds import Grounds, grounds_of, is_new_sender
-from mailsort.store.browse import Browse
-from mailsort.store.browse_activity import BrowseActivity
 from mailsort.store.messages import KnownMessage
 from mailsort.store.placements import Whereabouts
 from mailsort.store.store import Store
@@ -28,8 +26,8 @@ class LogEntry:
 def latest(store: Store, limit: int) -> list[LogEntry]:
     """Decisions, moves and corrections, newest first. Mail only learned from fills any room left."""
     with store.snapshot():
-        times = dict(BrowseActivity(store.sql).latest(limit))
-        messages = Browse(store.sql).known(list(times))
+        times = dict(store.activity.latest(limit))
+        messages = store.browse.known(list(times))
         lessons = (known for known in store.messages.newest(2 * limit) if known.id not in times)
         messages += list(lessons)[: limit - len(messages)]
         return [entry(store, known, times.get(known.id)) for known in messages]
@@ -40,11 +38,9 @@ def search(store: Store, text: str, limit: int | None) -> list[KnownMessage]:
     wanted = folded(text)
     with store.snapshot():
         found = (
-            id
-            for id, *fields in BrowseActivity(store.sql).headers()
-            if any(wanted in folded(field) for field in fields)
+            id for id, *fields in store.activity.headers() if any(wanted in folded(field) for field in fields)
         )
-        return Browse(store.sql).known(list(islice(found, limit)))
+        return store.browse.known(list(islice(found, limit)))
 
 
 def entry(store: Store, known: KnownMessage, at: float | None = None) -> LogEntry:

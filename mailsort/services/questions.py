@@ -1,17 +1,17 @@
 """The questions that wait for the person. To answer one, `corrections.mark` its message."""
 
-from mailsort.store.questions import Question, Questions
+from mailsort.store.questions import Question
 from mailsort.store.store import Store
 from mailsort.terms import Label
 
 
 def count_questions(store: Store) -> int:
-    return Questions(store.sql).count()
+    return store.questions.count()
 
 
 def open_questions(store: Store) -> list[Question]:
     """The most useful first."""
-    return sorted(Questions(store.sql).open(), key=_usefulness, reverse=True)
+    return sorted(store.questions.open(), key=_usefulness, reverse=True)
 
 
 def _usefulness(question: Question) -> tuple[bool, float, float]:

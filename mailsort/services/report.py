@@ -13,7 +13,6 @@ from mailsort.services.questions import open_questions
 from mailsort.services.rescue import GoodInSpam, likely_good
 from mailsort.services.waiting import Waiting, waiting
 from mailsort.settings.schema import Settings
-from mailsort.store.browse import Browse
 from mailsort.store.browse_activity import BrowseActivity
 from mailsort.store.messages import KnownMessage
 from mailsort.store.store import Store
@@ -79,11 +78,11 @@ def make_report(
 
     With `settings`, mail that is blocked or fails the server's checks is never called likely good.
     """
-    past = BrowseActivity(store.sql)
+    past = store.activity
     until = clock.now() if until is None else until
     since = until - USUAL_DAYS * DAY if since is None else since
     with store.snapshot():
-        browse, first = Browse(store.sql), past.first_decision_at() or until
+        browse, first = store.browse, past.first_decision_at() or until
         weeks = [(until - (back + 1) * 7 * DAY, until - back * 7 * DAY) for back in range(_TREND_WEEKS)]
         questions = [q.message for q in open_questions(store) if account in (None, q.account)]
         good_in_spam = [good for good in likely_good(store, settings) if account in (None, good.account)]
@@ -117,9 +116,7 @@ def unread_bulk(store: Store, settings: Settings | None, account: str | None = N
 
     Spam is left out: to unsubscribe tells a spammer that you read it.
     """
-    for sender in BrowseActivity(store.sql).unread_senders(
-        _UNREAD_AT_LEAST, clock.now() - _TIME_TO_READ, account
-    ):
+    for sender in store.activity.unread_senders(_UNREAD_AT_LEAST, clock.now() - _TIME_TO_READ, account):
         if settings and listed(sender.address, settings.senders):
             continue
         raw = store.messages.text(sender.newest_with_text) if sender.newest_with_text else None

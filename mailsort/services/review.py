@@ -8,7 +8,6 @@ from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
 from mailsort.scoring.method import Counts, Judgement, Lesson, MemoryCounts, Tally
 from mailsort.services.questions import open_questions
-from mailsort.store.browse import Browse
 from mailsort.store.messages import KnownMessage
 from mailsort.store.questions import Question
 from mailsort.terms import Label, Verdict
@@ -37,7 +36,7 @@ class Reviewer:
 
     def __init__(self, filter: Filter) -> None:
         self._filter = filter
-        self._browse = Browse(filter.store.sql)
+        self._browse = filter.store.browse
         self._cleared: set[int] = set()
         self._contradicted: dict[int, int] = {}
         """By ledger position, the stamp of the counts that contradicted the label."""

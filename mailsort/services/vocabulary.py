@@ -4,7 +4,6 @@ from collections.abc import Iterable
 
 from mailsort.learning.filter import Filter
 from mailsort.scoring.method import Clue
-from mailsort.store.browse import Browse, BrowseTokens
 from mailsort.store.messages import KnownMessage
 from mailsort.store.store import Store
 
@@ -19,13 +18,13 @@ def one_side(clues: Iterable[Clue], *, spammy: bool) -> list[Clue]:
 def look_up(filter: Filter, text: str) -> list[Clue]:
     filter.model.refresh()
     with filter.store.snapshot():
-        return _each_alone(filter, BrowseTokens(filter.store.sql).containing(text, LISTED_AT_MOST))
+        return _each_alone(filter, filter.store.vocabulary.containing(text, LISTED_AT_MOST))
 
 
 def strongest(filter: Filter, *, spammy: bool) -> list[Clue]:
     """Tokens with one tally have one probability, so one of each is weighed to find the best tallies."""
     filter.model.refresh()
-    browse, counts = BrowseTokens(filter.store.sql), filter.store.counts
+    browse, counts = filter.store.vocabulary, filter.store.counts
     with filter.store.snapshot():
         alike = browse.one_of_each_tally()
         tallies, found = [], 0
@@ -40,7 +39,7 @@ def strongest(filter: Filter, *, spammy: bool) -> list[Clue]:
 
 def teachers(store: Store, token: str) -> list[KnownMessage]:
     """The newest messages that put the token into the counts."""
-    return Browse(store.sql).known(BrowseTokens(store.sql).teachers(token, LISTED_AT_MOST))
+    return store.browse.known(store.vocabulary.teachers(token, LISTED_AT_MOST))
 
 
 def _each_alone(filter: Filter, tokens: Iterable[str]) -> list[Clue]:

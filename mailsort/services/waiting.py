@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from mailsort.services.questions import open_questions
 from mailsort.services.rescue import likely_good
 from mailsort.settings.schema import Settings
-from mailsort.store.browse import Browse
 from mailsort.store.store import Store
 
 
@@ -33,5 +32,5 @@ def waiting(store: Store, settings: Settings | None, account: str | None = None)
     return Waiting.among(
         [question.message for question in open_questions(store) if account in (None, question.account)],
         [good.message.id for good in likely_good(store, settings) if account in (None, good.account)],
-        Browse(store.sql).waiting_in_unsure(account),
+        store.browse.waiting_in_unsure(account),
     )

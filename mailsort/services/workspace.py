@@ -16,7 +16,6 @@ from mailsort.services.review import Queue, Reviewer
 from mailsort.settings.live import LiveSettings
 from mailsort.settings.schema import Settings
 from mailsort.settings.scoring import Scoring
-from mailsort.store.browse import Browse
 from mailsort.store.messages import KnownMessage
 from mailsort.store.store import Store
 from mailsort.terms import Label, Role, Source
@@ -62,7 +61,7 @@ class Workspace:
     def __init__(self, live: LiveSettings) -> None:
         self._live = live
         self.store = Store.open(live.current().database)
-        self.browse = Browse(self.store.sql)
+        self.browse = self.store.browse
         self._filter: Filter | None = None
         self._reviewer: tuple[Filter, Reviewer] | None = None
         self._past: tuple[int, Past] | None = None

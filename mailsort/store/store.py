@@ -3,21 +3,31 @@
 from pathlib import Path
 from typing import Self
 
+from mailsort.store.account_data import AccountRows
 from mailsort.store.accounts import Accounts
+from mailsort.store.browse import Browse, BrowsePast, BrowseTokens
+from mailsort.store.browse_activity import BrowseActivity
 from mailsort.store.copies import Copies
 from mailsort.store.correspondents import Correspondents
 from mailsort.store.counts import StoredCounts
 from mailsort.store.decisions import Decisions
 from mailsort.store.expiry import Expiry
+from mailsort.store.filing import FilingExamples
+from mailsort.store.filing_folders import FilingDecisions, FilingFolders
 from mailsort.store.folders import Folders
+from mailsort.store.label_history import LabelHistory
 from mailsort.store.ledger import Ledger
 from mailsort.store.messages import Messages
 from mailsort.store.migration import bring_up_to_date
 from mailsort.store.moves import Moves
 from mailsort.store.placements import Placements
+from mailsort.store.questions import Questions, Unvetted
+from mailsort.store.server_names import ServerNames
 from mailsort.store.spare import SpareModel
 from mailsort.store.sql import Sql
 from mailsort.store.state import State
+from mailsort.store.traffic import Traffic
+from mailsort.store.troubles import Troubles
 from mailsort.store.upkeep import Maintenance
 
 
@@ -34,6 +44,9 @@ class Store:
         self.transaction = sql.transaction
         self.attempt = sql.attempt
         self.snapshot = sql.snapshot
+        self.briefly = sql.briefly
+        self.in_turns = sql.in_turns
+        self.path = sql.path
         self.state = State(sql)
         self.messages = Messages(sql)
         self.ledger = Ledger(sql)
@@ -48,6 +61,32 @@ class Store:
         self.moves = Moves(sql)
         self.expiry = Expiry(sql)
         self.upkeep = Maintenance(sql)
+        self.questions = Questions(sql)
+        self.unvetted = Unvetted(sql)
+        self.label_history = LabelHistory(sql)
+        self.server_names = ServerNames(sql)
+        self.troubles = Troubles(sql)
+        self.traffic = Traffic(sql)
+        self.account_data = AccountRows(sql)
+        self.filing_decisions = FilingDecisions(sql)
+        self.browse = Browse(sql)
+        self.activity = BrowseActivity(sql)
+        self.past_decisions = BrowsePast(sql)
+        self.vocabulary = BrowseTokens(sql)
+
+    def filing_examples(self, account: str) -> FilingExamples:
+        return FilingExamples(self.sql, account)
+
+    def filing_folders(self, account: str) -> FilingFolders:
+        return FilingFolders(self.sql, account)
+
+    @property
+    def in_transaction(self) -> bool:
+        return self.sql.in_transaction
+
+    @property
+    def is_writing(self) -> bool:
+        return self.sql.is_writing
 
     @classmethod
     def open(cls, path: Path) -> Self:

@@ -11,7 +11,6 @@ from mailsort.learning.order import mixed
 from mailsort.learning.vetting import vet_history
 from mailsort.mail.parse import parse
 from mailsort.services.questions import open_questions
-from mailsort.store.questions import Unvetted
 from mailsort.store.store import Store
 from mailsort.terms import Label, Source
 from tests.support import letters
@@ -105,8 +104,8 @@ def test_an_upgrade_has_its_labels_vetted(novice):
     sample = Path(__file__).parents[1] / "promises/samples/format-1.db.gz"
     settings.database.write_bytes(gzip.decompress(sample.read_bytes()))
     with Store.open(settings.database) as store:
-        before, due = store.ledger.sizes(), Unvetted(store.sql).ready()
+        before, due = store.ledger.sizes(), store.unvetted.ready()
         assert due
         assert set(due.values()) == {None}
         assert vet_history(Filter(store, settings)) == len(open_questions(store))
-        assert (store.ledger.sizes(), Unvetted(store.sql).ready()) == (before, {})
+        assert (store.ledger.sizes(), store.unvetted.ready()) == (before, {})

@@ -254,5 +254,5 @@ def test_a_long_job_commits_as_it_goes(database):
             seen.append(other.execute("SELECT value FROM state WHERE key = 'done'").fetchall())
             other.close()
 
-        store.sql.in_turns(range(3), work, seconds=0)
+        store.in_turns(range(3), work, seconds=0)
     assert seen == [[], [("0",)], [("1",)]]

@@ -17,7 +17,7 @@ from mailsort.mail.parse import parse
 from mailsort.services.activity import corrections_by_day
 from mailsort.services.corrections import undo_sort
 from mailsort.store.lock import agent_lock
-from mailsort.store.questions import Question, Questions
+from mailsort.store.questions import Question
 from mailsort.store.store import Store
 from mailsort.terms import DAY, Label, Role, Source
 from mailsort.views.output import wrapped
@@ -156,7 +156,7 @@ def test_the_report_lists_or_counts_each_question_once(memory_world, run):
             id = store.messages.remember(message := parse(letters.spam()))
             store.messages.keep_text(id, message.raw)
             store.placements.put("home", id, Role.INBOX)
-            Questions(store.sql).put(Question(id, "home", Label.HAM, Source.SETTLED, None, "sure-spam", 1, 0))
+            store.questions.put(Question(id, "home", Label.HAM, Source.SETTLED, None, "sure-spam", 1, 0))
     printed = run("report").out
     assert "13 questions (7 likely good in Spam)" in printed
     assert len(re.findall(r"(?m)^ +\d+  ", printed)) == 7 + 5

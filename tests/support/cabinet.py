@@ -12,7 +12,7 @@ from mailsort.settings.reading import load_settings
 from mailsort.settings.scoring import Scoring
 from mailsort.store.copies import Copy
 from mailsort.store.moves import MoveState, Purpose
-from mailsort.store.questions import Question, Questions
+from mailsort.store.questions import Question
 from mailsort.store.store import Store
 from mailsort.terms import Label, Role, Source, Verdict
 from tests.support import letters
@@ -128,5 +128,5 @@ class Cabinet:
                 1,
                 time.time() - 60,
             )
-            Questions(self.store.sql).put(question)
+            self.store.questions.put(question)
         return settled

@@ -11,7 +11,6 @@ from mailsort import clock
 from mailsort.agent.runner import run_once
 from mailsort.agent.sorter import RunOptions
 from mailsort.settings.reading import load_settings
-from mailsort.store.questions import Questions
 from mailsort.store.store import Store
 from tests.support import letters
 from tests.support.person import Person, message_id
@@ -135,7 +134,7 @@ class World:
         """Why the person is being asked about it, or None."""
         id = self.known(raw).id
         with Store.open(self.database) as store:
-            question = Questions(store.sql).get(id)
+            question = store.questions.get(id)
         return question and question.reason
 
     def problem(self):

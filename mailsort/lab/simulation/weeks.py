@@ -21,7 +21,6 @@ from mailsort.mail.parse import parse
 from mailsort.services.corrections import mark
 from mailsort.services.questions import count_questions, open_questions
 from mailsort.settings.schema import Account, Senders, Settings
-from mailsort.store.label_history import LabelHistory
 from mailsort.store.store import Store
 from mailsort.terms import DAY, Label, Source
 
@@ -154,7 +153,7 @@ class Simulation:
 
     def labels(self) -> dict[int, Label]:
         """By the number of the delivery."""
-        return {self._truths[it.message].number: it.label for it in LabelHistory(self._store.sql).labels()}
+        return {self._truths[it.message].number: it.label for it in self._store.label_history.labels()}
 
     def _experience(self) -> Experience:
         truth = [delivery.truth for delivery in self.deliveries]
