@@ -35,6 +35,21 @@ class Reason(StrEnum):
     BLOCK_LIST = "block-list"
 
 
+class Leave(StrEnum):
+    """Why a message was scored but not moved."""
+
+    PAUSED = "paused"
+    STILL_LEARNING = "still-learning"
+    NOTHING_KNOWN = "nothing-known"
+    OLD_MAIL = "old-mail"
+    ALREADY_READ = "already-read"
+    PLACED_BEFORE = "placed-before"
+    MAYBE_PLACED = "maybe-placed"
+    FOUND_IN_SPAM = "found-in-spam"
+    SORTED_BEFORE = "sorted-before"
+    SORTED_BY_ANOTHER = "sorted-by-another"
+
+
 class Kind(StrEnum):
     """What kind of mail a message is, spam or not."""
 

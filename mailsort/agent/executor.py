@@ -20,10 +20,10 @@ from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
 from mailsort.scoring.method import Explanation
 from mailsort.store.copies import Arrival
+from mailsort.store.events import Event, EventKind
 from mailsort.store.messages import KnownMessage
 from mailsort.store.moves import Purpose
-from mailsort.store.questions import Questions
-from mailsort.terms import DAY, Label, Marks, Place, Reason, Role, Source, Verdict
+from mailsort.terms import DAY, Label, Leave, Marks, Place, Reason, Role, Source, Verdict
 
 log = logging.getLogger(__name__)
 
@@ -45,7 +45,7 @@ class Decided:
     message: KnownMessage
     destination: Role | None
     """None if it stays where it is."""
-    left_because: str | None
+    left_because: Leave | None
     rule: str = ""
     purpose: Purpose = Purpose.SORT
     folder: str | None = None
@@ -74,7 +74,6 @@ class Executor:
         self._filter = filter
         self._store = filter.store
         self._lessons = Lessons(filter)
-        self._questions = Questions(filter.store.sql)
         self._filing = filing
         self._account = account
 
@@ -90,7 +89,7 @@ class Executor:
         for group in ([id for id in messages if id not in new], sorted(new)):
             taught = len(done.taught)
             for batch in batches(group, _BATCH):
-                with self._store.sql.briefly():
+                with self._store.briefly():
                     now = situation()
                     for message in batch:
                         self._settle(message, now, planner, done)
@@ -127,7 +126,7 @@ class Executor:
     def _case(self, message: int) -> Case:
         store = self._store
         labelled, last = store.ledger.label(message), store.moves.last(message)
-        question = None if labelled else self._questions.get(message)
+        question = None if labelled else store.questions.get(message)
         return Case(
             message,
             store.placements.get(self._account, message),
@@ -135,7 +134,7 @@ class Executor:
             last and store.moves.current(self._account, message),
             labelled and labelled[0],
             stated=labelled is not None and not labelled[1].quiet,
-            asked_by=question.rule if question else None,
+            suggested=(question.label, question.source) if question else None,
             last_move=last,
         )
 
@@ -151,11 +150,13 @@ class Executor:
             case actions.Put(place, event):
                 store.placements.put(account, message, *place)
                 if event:
-                    store.messages.add_event(message, f"{event} [{rule}]")
-            case actions.Defer():
+                    store.messages.add_event(
+                        message, f"{event} [{rule}]" if isinstance(event, str) else event._replace(rule=rule)
+                    )
+            case actions.MarkPlacedByUser():
                 store.messages.mark_placed_by_person(message)
                 store.moves.cancel_waiting(message)
-            case actions.NoteSorted():
+            case actions.MarkSortedByAnother():
                 store.messages.mark_sorted(message)
                 store.moves.cancel_waiting(message)
             case actions.StartSettling():
@@ -213,13 +214,13 @@ class Executor:
         )
         done.taught.append(Taught(message, ask.label, ask.source, rule, weighed))
 
-    def _score(self, id: int, leave: str | None, rule: str, done: Executed) -> None:
+    def _score(self, id: int, leave: Leave | None, rule: str, done: Executed) -> None:
         if not (judged := self._judge(id, leave, rule)):
             return
         message, judgement = judged[0], judged[1].judgement
         verdict = judgement.verdict
         if judgement.by_starter and judgement.reason is Reason.NO_EVIDENCE:
-            leave = leave or "nothing is known of such mail yet"  # or all mail in its language would be moved
+            leave = leave or Leave.NOTHING_KNOWN  # or all mail in its language would be moved
         purpose, destination = Purpose.SORT, None if leave else _DESTINATIONS.get(verdict)
         place = self._store.placements.get(self._account, id).place
         to_file = verdict is Verdict.HAM and place and place.role is Role.INBOX
@@ -234,14 +235,14 @@ class Executor:
         judged = self._judge(id, None, rule)
         role = judged and rescue_to(self._filter, *judged, self._account, _marks(case))
         if judged:
-            leave = None if role else "it was found in Spam"
+            leave = None if role else Leave.FOUND_IN_SPAM
             done.decided.append(self._decide(id, Purpose.RESCUE, Place(role) if role else None, leave, rule))
         if role:
             self._store.messages.mark_sorted(id)
             self._store.placements.start_settling(self._account, id)
         return bool(role)
 
-    def _judge(self, id: int, leave: str | None, rule: str) -> tuple[Message, Explanation] | None:
+    def _judge(self, id: int, leave: Leave | None, rule: str) -> tuple[Message, Explanation] | None:
         """Score it and log the decision. None if it has been forgotten."""
         store = self._store
         if (raw := store.messages.text(id)) is None:
@@ -249,11 +250,10 @@ class Executor:
         message = parse(raw)
         explanation = self._filter.judge.explain(message, self._account)
         store.decisions.record(id, self._account, explanation)
-        left = f"; left alone, as {leave}" if leave else ""
-        store.messages.add_event(id, f"scored {explanation.judgement.verdict}{left} [{rule}]")
+        store.messages.add_event(id, Event(EventKind.SCORED, rule, explanation.judgement.verdict, leave))
         return message, explanation
 
-    def _decide(self, id: int, purpose: Purpose, to: Place | None, leave: str | None, rule: str) -> Decided:
+    def _decide(self, id: int, purpose: Purpose, to: Place | None, leave: Leave | None, rule: str) -> Decided:
         if to:
             self._store.moves.ask(self._account, id, purpose, *to)
         known = self._store.messages.get(id)

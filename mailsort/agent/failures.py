@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from mailsort import clock
 from mailsort.desktop.logs import describe, trace
 from mailsort.errors import MailsortError
+from mailsort.store.events import Event, EventKind
 from mailsort.store.store import Store
 from mailsort.terms import DAY
 from mailsort.text import counted
@@ -33,7 +34,7 @@ def contained(store: Store, account: str, message: int) -> Iterator[None]:
 def note_failure(store: Store, account: str, message: int, error: str) -> None:
     log.error("%s: message %d is left where it is. %s", account, message, error)
     store.troubles.note_failure(account, message, error)
-    store.messages.add_event(message, f"left where it is. {error}")
+    store.messages.add_event(message, Event(EventKind.FAILED, text=error))
     store.placements.stop_settling(message)
 
 

@@ -44,7 +44,7 @@ class Reporter:
     def _log_decision(self, decided: Decided) -> None:
         known, role = decided.message, decided.destination
         fate = f"moving it to {Place(role, decided.folder)}" if role else "it stays"
-        fate += f", as {decided.left_because}" if decided.left_because else ""
+        fate += f" ({decided.left_because})" if decided.left_because else ""
         judged = f"{known.verdict} ({known.score:.3f}, {known.reason})"
         log.info("%s: message %d is %s; %s [%s]", self._account, known.id, judged, fate, decided.rule)
 

@@ -7,6 +7,7 @@ from mailsort.learning.model import Model
 from mailsort.mail.identity import identify
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
+from mailsort.store.events import Event, EventKind
 from mailsort.store.ledger import LedgerRow
 from mailsort.terms import Label, Source
 
@@ -53,22 +54,22 @@ class Teacher:
         if not self._make_way(id, label, source):
             return False
         if label is None:
-            messages.add_event(id, "label withdrawn")
+            messages.add_event(id, Event(EventKind.UNLABELLED, rule))
         else:
             self._store.ledger.add(id, label, source, rule)
             if tokens is None:
                 tokens = self._method.tokens(message or parse(messages.text(id) or b""))
             studied = self._model.study(id, tokens, label, source)
-            grounds = f"{source}: {rule}" if rule else source
-            outcome = "learned" if studied else "counts unchanged"
-            messages.add_event(id, f"labelled {label} ({grounds}); {outcome}")
+            messages.add_event(
+                id, Event(EventKind.LABELLED, rule, label=label, source=source, counted=bool(studied))
+            )
         return True
 
     def label_only(self, id: int, label: Label, source: Source) -> LedgerRow | None:
         """`relabel`, in a transaction, for a caller whose rebuild will do the counting."""
         if not self._make_way(id, label, source):
             return None
-        self._store.messages.add_event(id, f"labelled {label} ({source})")
+        self._store.messages.add_event(id, Event(EventKind.LABELLED, label=label, source=source))
         return self._store.ledger.add(id, label, source)
 
     def _make_way(self, id: int, label: Label | None, source: Source) -> bool:
@@ -79,14 +80,14 @@ class Teacher:
         self._unlearn(id)
         return True
 
-    def withdraw(self, id: int, why: str) -> bool:
+    def withdraw(self, id: int, reason: str) -> bool:
         """Take a quiet label back. A stated one stays. Returns whether there was one to take."""
         with self._teaching():
             old = self._store.ledger.label(id)
             if old is None or not old[1].quiet:
                 return False
             self._unlearn(id)
-            self._store.messages.add_event(id, f"label withdrawn ({why})")
+            self._store.messages.add_event(id, Event(EventKind.UNLABELLED, reason=reason))
             return True
 
     def forget(self, id: int) -> None:

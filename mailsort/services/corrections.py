@@ -76,7 +76,7 @@ def undo_sort(filter: Filter, message: int) -> bool:
         if store.placements.get(where.account, message).placed_by == "person":
             return False
         if (labelled := store.ledger.label(message)) and labelled[1] is Source.SETTLED:
-            filter.teacher.withdraw(message, "the move was undone")  # it rested on the move alone
+            filter.teacher.withdraw(message, "move-undone")  # it rested on the move alone
         store.placements.stop_settling(message)
         store.questions.drop(message)
         origin = last.origin or Place(where.place, where.folder)  # it has not been sent yet

@@ -12,6 +12,7 @@ from mailsort.mail.parse import parse
 from mailsort.scoring.method import Explanation, Judgement
 from mailsort.services.filing import filing_decision
 from mailsort.services.grounds import DecisiveClues, Grounds, decisive_clues, grounds_of, is_new_sender
+from mailsort.store.events import Event
 from mailsort.store.messages import KnownMessage
 from mailsort.store.moves import Move, MoveState
 from mailsort.store.placements import Whereabouts
@@ -34,7 +35,7 @@ class Evidence:
     open_move: Move | None = None
     filing: FilingDecision | None = None
     question: Question | None = None
-    history: Sequence[tuple[float, str]] = ()
+    history: Sequence[tuple[float, Event]] = ()
 
 
 def evidence_for_file(filter: Filter, raw: bytes) -> Evidence:

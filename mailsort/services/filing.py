@@ -8,6 +8,7 @@ from mailsort.errors import UsageError
 from mailsort.filing.choice import Choice, FilingClue
 from mailsort.filing.filer import Filer, FilingDecision, FilingOutcome
 from mailsort.filing.record import record_of
+from mailsort.store.events import Event, EventKind
 from mailsort.store.filing import Basis
 from mailsort.store.messages import KnownMessage
 from mailsort.store.moves import Purpose
@@ -70,7 +71,7 @@ def accept(store: Store, message: int) -> str:
                 filer = Filer(store, account)
                 filer.placed(filer.examples.identity_of(message), None, folder, None, clock.now())
                 store.messages.mark_placed_by_person(message)
-                store.messages.add_event(message, f"suggestion of {folder} accepted")
+                store.messages.add_event(message, Event(EventKind.SUGGESTION_ACCEPTED, to=folder))
                 store.moves.ask(account, message, Purpose.CORRECTION, Role.ORDINARY, folder)
                 return folder
     raise UsageError("No folder is suggested for this message.")
@@ -89,7 +90,7 @@ def take_back_acceptance(store: Store, message: int) -> bool:
             return False
         example.basis, example.folders = Basis.WAITING, ()
         examples.save(example)
-        store.messages.add_event(message, "the accepted suggestion was taken back")
+        store.messages.add_event(message, Event(EventKind.SUGGESTION_TAKEN_BACK))
         store.moves.ask(account, message, Purpose.UNDO, Role.INBOX)
         return True
 

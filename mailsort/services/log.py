@@ -6,6 +6,7 @@ from itertools import islice
 from mailsort.filing.filer import FilingDecision
 from mailsort.services.filing import filing_decision
 from mailsort.services.grounds import Grounds, grounds_of, is_new_sender
+from mailsort.store.events import Event
 from mailsort.store.messages import KnownMessage
 from mailsort.store.placements import Whereabouts
 from mailsort.store.store import Store
@@ -20,7 +21,7 @@ class LogEntry:
     where: Whereabouts | None
     grounds: Grounds | None
     filing: FilingDecision | None
-    events: list[tuple[float, str]]
+    events: list[tuple[float, Event]]
 
 
 def latest(store: Store, limit: int) -> list[LogEntry]:

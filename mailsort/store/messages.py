@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 from mailsort import clock
 from mailsort.mail.identity import identify
 from mailsort.mail.message import Message
+from mailsort.store.events import Event
 from mailsort.store.moves import MoveState, Purpose
+from mailsort.store.old_events import event_from_sentence
 from mailsort.store.sql import Sql, deflate
 from mailsort.terms import Label, Reason, Role, Source, Verdict
 
@@ -171,11 +173,16 @@ class Messages:
     def mark_placed_by_person(self, id: int) -> None:
         self._sql.run("UPDATE messages SET placed_by = 'person' WHERE id = ?", id)
 
-    def add_event(self, id: int, what: str) -> None:
-        self._sql.run("INSERT INTO events (message, at, what) VALUES (?, ?, ?)", id, clock.now(), what)
+    def add_event(self, id: int, event: Event | str) -> None:
+        if isinstance(event, str):
+            fields = json.loads(event_from_sentence(event))
+            event = Event.from_row(fields.pop("kind"), json.dumps(fields))
+        query = "INSERT INTO events (message, at, kind, data) VALUES (?, ?, ?, ?)"
+        self._sql.run(query, id, clock.now(), event.kind, event.data())
 
-    def events(self, id: int) -> list[tuple[float, str]]:
-        return self._sql.rows("SELECT at, what FROM events WHERE message = ? ORDER BY id", id)
+    def events(self, id: int) -> list[tuple[float, Event]]:
+        rows = self._sql.rows("SELECT at, kind, data FROM events WHERE message = ? ORDER BY id", id)
+        return [(at, Event.from_row(kind, data)) for at, kind, data in rows]
 
     def forget(self, id: int) -> None:
         """Drop all but its identity, which keeps it from being sorted or stored again. Unlearn it first."""

@@ -21,6 +21,9 @@ def apply_migrations(connection: sqlite3.Connection) -> None:
     """Run those that the database has not had, inside the caller's transaction."""
     from sqlite_utils import Database, Migrations  # slow to import, and seldom needed
 
+    from mailsort.store.old_events import event_from_sentence
+
+    connection.create_function("event_from_sentence", 1, event_from_sentence)
     migrations = Migrations("mailsort")
     for name, script in SCRIPTS.items():
         migrations(name=name)(partial(_run, script))  # type: ignore[type-var]

@@ -14,6 +14,7 @@ from mailsort.services.vocabulary import one_side
 from mailsort.terms import Verdict
 from mailsort.text import counted, printable
 from mailsort.views.cells import clue_bar, fit, long_time, mail_text, outcome_style, subject_cell, token_cell
+from mailsort.views.events import event_text
 from mailsort.views.filing import clue_text, filing_line
 from mailsort.views.marked_text import Marker
 from mailsort.views.palette import Palette
@@ -23,11 +24,9 @@ from mailsort.views.score_bars import score_bars
 from mailsort.views.wording import (
     FOLDER_WORDS,
     VERDICT_WORDS,
-    event_text,
     label_story,
     outcome,
     place,
-    plain_event,
     putting_back,
     score_text,
 )
@@ -244,9 +243,9 @@ class EvidenceView:
     def _history(self, width: int) -> Iterator[Text]:
         if self.evidence.history:
             yield from self._rule("History", width)
-        words = event_text if self.numbers else plain_event
-        for at, what in self.evidence.history:
-            yield Text.assemble((f"{long_time(at)}  ", self.palette.muted), printable(words(what)))
+        for at, event in self.evidence.history:
+            words = event_text(event, with_names=self.numbers)
+            yield Text.assemble((f"{long_time(at)}  ", self.palette.muted), printable(words))
 
 
 def _beside(left: tuple[Iterable[RenderableType], int], right: tuple[Iterable[RenderableType], int]) -> Table:

@@ -17,19 +17,18 @@ from mailsort.views.cells import (
     short_line,
     short_time,
 )
+from mailsort.views.events import event_text, why_left
 from mailsort.views.filing import filing_line
 from mailsort.views.palette import Palette
 from mailsort.views.reasons import why_it_happened
 from mailsort.views.records import message_line
 from mailsort.views.wording import (
-    event_text,
     label_grounds,
     label_story,
     outcome,
     place,
     putting_back,
     score_text,
-    why_left,
 )
 
 _INDENT = " " * 8
@@ -119,4 +118,4 @@ def _details(entry: LogEntry, numbers: bool, whereabouts: bool) -> Iterator[str]
     if since:
         yield "; ".join(since)
     for at, event in entry.events if numbers else ():
-        yield f"{long_time(at)}: {event_text(event)}"
+        yield f"{long_time(at)}: {event_text(event, with_names=True)}"

@@ -1,7 +1,6 @@
 """Verdicts, moves, labels and numbers in plain words."""
 
 import math
-import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -44,15 +43,6 @@ _RULES = {
     "left-in-spam": "you left it in Spam",
 }
 _AT_SET_UP = {Label.HAM: "it was among your good mail at set-up", Label.SPAM: "it was in Spam at set-up"}
-_RULE_NAME = re.compile(r" \[[\w-]+\]$")
-_PLAIN_EVENTS = (
-    (re.compile(r"^labelled (\w+) \(.*"), r"learned as \1"),
-    (re.compile(r"^not labelled (\w+) \(.*"), r"not learned as \1, but put to you as a question"),
-    (re.compile(r"^label withdrawn( \([\w-]+\))?"), "its lesson was taken back"),
-    (re.compile(r"^scored "), "judged "),
-    (re.compile(r"^moved (to .*) \(undo\)$"), r"moved back \1"),
-    (re.compile(r"^(moved to .*) \((sort|file|rescue|correction)\)$"), r"\1"),
-)
 
 
 def verdict_word(verdict: Verdict) -> str:
@@ -91,28 +81,6 @@ def putting_back(known: "KnownMessage") -> str:
 def latest_outcome(known: "KnownMessage") -> str:
     """For a row of a list, which has room for one thing."""
     return putting_back(known) or outcome(known)
-
-
-def event_text(event: str) -> str:
-    """A stored event, less the name of a rule that only repeats it."""
-    event = re.sub(r"\(([\w-]+): \1\)", r"(\1)", event)
-    event = re.sub(r"^((?:not )?labelled|scored) ham\b", r"\1 good", event)
-    ruled = re.fullmatch(r"(.*) \[([\w-]+)\]", event)
-    return ruled[1] if ruled and ruled[1].startswith(ruled[2].replace("-", " ")) else event
-
-
-def plain_event(event: str) -> str:
-    """A stored event, without the names of rules."""
-    event = _RULE_NAME.sub("", event_text(event))
-    for stored, plain in _PLAIN_EVENTS:
-        event = stored.sub(plain, event)
-    return event
-
-
-def why_left(events: Sequence[tuple[float, str]]) -> str:
-    """Such as "left alone, as it is old mail", if that is what came of its last verdict."""
-    verdicts = [plain_event(event) for _, event in events if event.startswith("scored ")]
-    return verdicts[-1].partition("; ")[2] if verdicts else ""
 
 
 def label_story(known: "KnownMessage", *, with_rule: bool = False) -> str:

@@ -13,7 +13,7 @@ from mailsort.agent.unseen_moves import numbers_in_a_row, shown_to_be_moved
 from mailsort.store.copies import Arrival, Copy
 from mailsort.store.moves import Move, MoveState, Purpose
 from mailsort.store.placements import Placement
-from mailsort.terms import DAY, Label, Marks, Place, Role
+from mailsort.terms import DAY, Label, Marks, Place, Role, Source
 
 NOW = 100 * DAY
 FOLDERS = {
@@ -76,7 +76,7 @@ RESCUE_IN_DOUBT = found(missed_in={place("INBOX")}) | {"rescues": True}
 ROWS = [
     ("seen-only-as-deleted", unknown(at("Junk", marks=Marks.DELETED), new("INBOX")), {}, ""),
     ("there-all-along", unknown(new("INBOX", arrival=Arrival.REFOUND)), {}, ""),
-    ("back-from-another-mailsort", unknown(new("INBOX", marks=SORTED)), ROUND_TRIP, "left, ham dragged"),
+    ("brought-back-before-it-was-seen", unknown(new("INBOX", marks=SORTED)), ROUND_TRIP, "left, ham dragged"),
     ("sorted-by-another-mailsort", unknown(new("INBOX", marks=SORTED)), {}, "left"),
     ("found-in-spam", unknown(new("Junk")), RESCUE_IN_DOUBT, "left, spam found-in-spam"),
     ("found-in-spam", unknown(new("Junk", saved_at=NOW)), RESCUE_IN_DOUBT, "rescue"),
@@ -105,7 +105,7 @@ ROWS = [
     ("back-from-another-mailsort", known("INBOX", new("INBOX", marks=SORTED)), {}, "ham dragged"),
     (
         "dragged-back-to-spam",
-        replace(known("Junk", new("Junk")), asked_by="delivered-again"),
+        replace(known("Junk", new("Junk")), suggested=(Label.HAM, Source.DRAGGED)),
         {},
         "spam dragged",
     ),

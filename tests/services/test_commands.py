@@ -22,7 +22,6 @@ from mailsort.store.store import Store
 from mailsort.terms import DAY, Label, Role, Source
 from mailsort.views.output import wrapped
 from mailsort.views.review import question_text
-from mailsort.views.wording import event_text, plain_event
 from tests.support import letters
 
 
@@ -86,41 +85,6 @@ def test_the_log_says_what_was_put_back_and_keeps_its_columns(busy_world, run):
     assert outcomes()["2"] == "To be put back"
     busy_world.cycle()
     assert outcomes()["2"] == back
-
-
-@pytest.mark.parametrize(
-    ("stored", "drawn"),
-    [
-        ("labelled spam (found-in-spam: found-in-spam); learned", "labelled spam (found-in-spam); learned"),
-        ("labelled ham (first-run: history)", "labelled good (first-run: history)"),
-        ("moved to Junk (sort) [moved]", "moved to Junk (sort)"),
-        ("scored spam [new-mail]", "scored spam [new-mail]"),
-    ],
-)
-def test_an_event_is_drawn_without_repeats(stored, drawn):
-    assert event_text(stored) == drawn
-
-
-@pytest.mark.parametrize(
-    ("stored", "drawn"),
-    [
-        ("labelled ham (first-run: history); counts unchanged", "learned as good"),
-        (
-            "not labelled ham (filed), but asked about: sure-spam",
-            "not learned as good, but put to you as a question",
-        ),
-        ("label withdrawn (sure-ham)", "its lesson was taken back"),
-        (
-            "scored ham; left alone, as it is old mail [new-mail]",
-            "judged good; left alone, as it is old mail",
-        ),
-        ("moved to INBOX (undo) [moved]", "moved back to INBOX"),
-        ("moved to Tax (old) (file) [moved]", "moved to Tax (old)"),
-        ("dragged from INBOX to Tax (file) [filed]", "dragged from INBOX to Tax (file)"),
-    ],
-)
-def test_a_plain_event_names_no_rule(stored, drawn):
-    assert plain_event(stored) == drawn
 
 
 def test_explain_names_rules_only_with_the_numbers(busy_world, run):

@@ -119,7 +119,13 @@ def test_all_the_evidence_is_there_at_any_width(cabinet, width):
     assert words.startswith("Moved to Unsure: signs of both spam and good mail in its words.")
     assert "H and S are both below q." in words
     if width >= 60:
-        for phrase in ("q 0.001", "0.990", "0.010", "Without 1 clue it would be", "labelled good (dragged)"):
+        for phrase in (
+            "q 0.001",
+            "0.990",
+            "0.010",
+            "Without 1 clue it would be",
+            "learned as good [dragged]",
+        ):
             assert phrase in words
 
 

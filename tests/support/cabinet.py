@@ -11,6 +11,7 @@ from mailsort.scoring.verdict import decide
 from mailsort.settings.reading import load_settings
 from mailsort.settings.scoring import Scoring
 from mailsort.store.copies import Copy
+from mailsort.store.events import Event, EventKind
 from mailsort.store.moves import MoveState, Purpose
 from mailsort.store.questions import Question
 from mailsort.store.store import Store
@@ -84,7 +85,7 @@ class Cabinet:
             id = store.messages.remember(message)
             store.messages.keep_text(id, message.raw)
             store.decisions.record(id, account, explanation)
-            store.messages.add_event(id, f"scored {explanation.judgement.verdict}")
+            store.messages.add_event(id, Event(EventKind.SCORED, verdict=explanation.judgement.verdict))
             store.placements.put(account, id, place)
             if place is _PLACES[explanation.judgement.verdict] is not Role.INBOX:
                 store.moves.ask(account, id, Purpose.SORT, place)

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from mailsort.store.copies import Copy
+from mailsort.store.events import Event
 from mailsort.store.moves import MoveState
-from mailsort.terms import Label, Place, Source
+from mailsort.terms import Label, Leave, Place, Source
 
 
 @dataclass(frozen=True)
@@ -28,16 +29,16 @@ class Put:
     """Note where the message now stands."""
 
     place: Place
-    event: str | None = None
+    event: Event | str | None = None
 
 
 @dataclass(frozen=True)
-class Defer:
+class MarkPlacedByUser:
     """The person has placed it: never sort it, and drop any move not yet sent."""
 
 
 @dataclass(frozen=True)
-class NoteSorted:
+class MarkSortedByAnother:
     """Another mailsort has sorted it: never sort it, and drop any move not yet sent."""
 
 
@@ -45,7 +46,7 @@ class NoteSorted:
 class Score:
     """Judge it and log the decision; then sort or file it, unless there is a reason to leave it."""
 
-    leave: str | None = None
+    leave: Leave | None = None
 
 
 @dataclass(frozen=True)
@@ -122,8 +123,20 @@ class Remove:
     originals: tuple[Copy, ...]
 
 
+Defer = MarkPlacedByUser
+
 Action = (
-    (Accept | Hold | Put | Defer | NoteSorted | Score | Rescue | StartSettling | StopSettling)
+    (
+        Accept
+        | Hold
+        | Put
+        | MarkPlacedByUser
+        | MarkSortedByAnother
+        | Score
+        | Rescue
+        | StartSettling
+        | StopSettling
+    )
     | (Teach | Ask | TeachFolder)
     | (Advance | Stall | Send | Remove)
 )

@@ -8,17 +8,18 @@ from mailsort.agent.planner.actions import (
     Accept,
     Action,
     Ask,
-    Defer,
     Hold,
-    NoteSorted,
+    MarkPlacedByUser,
+    MarkSortedByAnother,
     Put,
     StopSettling,
     Teach,
     TeachFolder,
 )
 from mailsort.agent.planner.case import Case, Situation, foremost, handled, has_keyword
-from mailsort.agent.planner.rules import Actions, Rule, name_of
+from mailsort.agent.planner.rules import Actions, Rule
 from mailsort.store.copies import Arrival, Copy
+from mailsort.store.events import Event, EventKind
 from mailsort.store.moves import Purpose
 from mailsort.terms import Label, Marks, Role, Source
 
@@ -27,23 +28,27 @@ def back_from_another_mailsort(case: Case, situation: Situation) -> Actions:
     """Between two looks, another mailsort took it out of the Inbox and the person brought it back."""
     if _elsewhere(case) or case.place.role is not Role.INBOX or not _gained_keyword(case):
         return None
-    return [Accept(case.arrivals), Put(case.place), Defer(), Teach(Label.HAM, Source.DRAGGED)]
+    return [Accept(case.arrivals), Put(case.place), MarkPlacedByUser(), Teach(Label.HAM, Source.DRAGGED)]
 
 
 def dragged_back_to_spam(case: Case, situation: Situation) -> Actions:
     """It left Spam in a way that could not be taken for a drag, and was asked about."""
-    in_doubt = case.asked_by in (name_of(copy_outlasted_by_its_original), name_of(delivered_again))
+    in_doubt = case.suggested == (Label.HAM, Source.DRAGGED)
     new = any(copy.arrival is Arrival.NEW for copy in case.arrivals)
     if _elsewhere(case) or case.place.role is not Role.SPAM or not (in_doubt and new):
         return None
-    return [Accept(case.arrivals), Put(case.place), Defer(), Teach(Label.SPAM, Source.DRAGGED)]
+    return [Accept(case.arrivals), Put(case.place), MarkPlacedByUser(), Teach(Label.SPAM, Source.DRAGGED)]
 
 
 def back_in_its_place(case: Case, situation: Situation) -> Actions:
     if _elsewhere(case):
         return None
     put_back = any(copy.arrival is Arrival.NEW for copy in case.arrivals)
-    return [Accept(case.arrivals), Put(foremost(case.arrivals).place), *([Defer()] if put_back else [])]
+    return [
+        Accept(case.arrivals),
+        Put(foremost(case.arrivals).place),
+        *([MarkPlacedByUser()] if put_back else []),
+    ]
 
 
 def moved_by_another_mailsort(case: Case, situation: Situation) -> Actions:
@@ -53,8 +58,8 @@ def moved_by_another_mailsort(case: Case, situation: Situation) -> Actions:
         return None
     noted: list[Action] = [
         Accept(case.arrivals),
-        Put(copy.place, f"moved to {copy.place} by another mailsort"),
-        NoteSorted(),
+        Put(copy.place, Event(EventKind.MOVED_BY_ANOTHER, to=str(copy.place))),
+        MarkSortedByAnother(),
     ]
     return noted + (_doubt_spam(case) if case.label is Label.SPAM and not case.stated else [])
 
@@ -226,11 +231,11 @@ def _no_drag(case: Case) -> list[Action]:
     if case.live_at(case.place):
         return [Accept(case.arrivals)]
     place = _copy(case).place
-    found: list[Action] = [Accept(case.arrivals), Put(place, f"found again in {place}")]
+    found: list[Action] = [Accept(case.arrivals), Put(place, Event(EventKind.FOUND_AGAIN, to=str(place)))]
     if place.role is case.place.role:
         return found
     # Lying read where it has turned up says nothing of mail that was in Spam or Unsure.
-    return [*found, Defer(), *([StopSettling()] if place.role is Role.ORDINARY else [])]
+    return [*found, MarkPlacedByUser(), *([StopSettling()] if place.role is Role.ORDINARY else [])]
 
 
 def _doubt_spam(case: Case) -> list[Action]:
@@ -241,5 +246,5 @@ def _doubt_spam(case: Case) -> list[Action]:
 
 def _moved(case: Case) -> list[Action]:
     source, target = case.place, _copy(case).place
-    event = f"dragged from {source} to {target}"
-    return [Accept(case.arrivals), Put(target, event), Defer(), TeachFolder(target, source)]
+    event = Event(EventKind.DRAGGED, origin=str(source), to=str(target))
+    return [Accept(case.arrivals), Put(target, event), MarkPlacedByUser(), TeachFolder(target, source)]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from mailsort.store.copies import Copy
 from mailsort.store.moves import Move
 from mailsort.store.placements import Placement
-from mailsort.terms import Label, Marks, Place, Role
+from mailsort.terms import Label, Marks, Place, Role, Source
 
 # Where a message counts as being when it turns up in several folders at once.
 _PRECEDENCE = (Role.SPAM, Role.UNSURE, Role.INBOX, Role.ORDINARY)
@@ -23,8 +23,8 @@ class Case:
     label: Label | None = None
     stated: bool = False
     """Whether that label is the person's own word."""
-    asked_by: str | None = None
-    """The rule behind the open question about a message with no label."""
+    suggested: tuple[Label, Source] | None = None
+    """The label that the open question asks about, for a message with no label."""
     last_move: Move | None = None
     """The latest, open or not."""
 

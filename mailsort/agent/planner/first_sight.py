@@ -3,8 +3,8 @@
 from mailsort.agent.planner.actions import (
     Accept,
     Action,
-    Defer,
-    NoteSorted,
+    MarkPlacedByUser,
+    MarkSortedByAnother,
     Put,
     Rescue,
     Score,
@@ -15,7 +15,7 @@ from mailsort.agent.planner.actions import (
 from mailsort.agent.planner.case import Case, Situation, foremost, handled, has_keyword
 from mailsort.agent.planner.rules import Actions, Rule
 from mailsort.store.copies import Arrival, Copy
-from mailsort.terms import DAY, Label, Place, Role, Source
+from mailsort.terms import DAY, Label, Leave, Place, Role, Source
 
 # Servers date a message when they accept it, and may scan it for minutes before it shows.
 _DELIVERY_SECONDS = 300
@@ -26,15 +26,15 @@ def seen_only_as_deleted(case: Case, situation: Situation) -> Actions:
     deleted = [copy for copy in case.copies if not copy.live]
     if case.arrivals and not any(copy.role in (Role.SPAM, Role.UNSURE) for copy in deleted):
         return None
-    return [Put(foremost(deleted or case.copies).place), Defer()] if case.copies else []
+    return [Put(foremost(deleted or case.copies).place), MarkPlacedByUser()] if case.copies else []
 
 
 def there_all_along(case: Case, situation: Situation) -> Actions:
     """It was in a new or renumbered folder when that was first read."""
-    return [*_noted(case), Defer()] if _copy(case).arrival is not Arrival.NEW else None
+    return [*_noted(case), MarkPlacedByUser()] if _copy(case).arrival is not Arrival.NEW else None
 
 
-def back_from_another_mailsort(case: Case, situation: Situation) -> Actions:
+def brought_back_before_it_was_seen(case: Case, situation: Situation) -> Actions:
     """Another mailsort took it out of the Inbox, and the person has brought it back."""
     copy = _copy(case)
     # With no sign that it has been away, the other mailsort is only about to move it.
@@ -44,7 +44,7 @@ def back_from_another_mailsort(case: Case, situation: Situation) -> Actions:
         return None
     # What another mailsort rescues from Spam looks the same, and a rescue is not a label.
     lesson = Teach(Label.HAM, Source.DRAGGED, unless_agreed=situation.rescues)
-    return [*_noted(case), Defer(), Score("it has been sorted before"), lesson]
+    return [*_noted(case), MarkPlacedByUser(), Score(Leave.SORTED_BEFORE), lesson]
 
 
 def sorted_by_another_mailsort(case: Case, situation: Situation) -> Actions:
@@ -53,20 +53,20 @@ def sorted_by_another_mailsort(case: Case, situation: Situation) -> Actions:
     place = _copy(case).place
     has_moved = place.role is not Role.INBOX and place.folder not in situation.watched
     noted: list[Action] = [Put(place), Accept(case.arrivals, with_keyword=has_moved)]
-    return [*noted, NoteSorted(), Score("another mailsort has sorted it"), StartSettling()]
+    return [*noted, MarkSortedByAnother(), Score(Leave.SORTED_BY_ANOTHER), StartSettling()]
 
 
 def found_in_spam(case: Case, situation: Situation) -> Actions:
     copy = _copy(case)
     if copy.role is not Role.SPAM:
         return None
-    stays = (Defer(), Teach(Label.SPAM, Source.FOUND_IN_SPAM))
+    stays = (MarkPlacedByUser(), Teach(Label.SPAM, Source.FOUND_IN_SPAM))
     delivered_here = copy.saved_at is not None and copy.saved_at - copy.received_at <= 1
     maybe_dragged = not delivered_here and _missed_in(situation, Role.INBOX, Role.UNSURE, Role.ORDINARY)
     moved = _moved_unseen(copy, situation) or _perhaps_moved(copy, situation) or _came_late(copy, situation)
     if situation.rescues and not (maybe_dragged or moved or _reason_to_leave(case, situation)):
         return [*_noted(case), Rescue(otherwise=stays)]
-    return [*_noted(case), Score("it was found in Spam"), *stays]
+    return [*_noted(case), Score(Leave.FOUND_IN_SPAM), *stays]
 
 
 def found_in_a_folder(case: Case, situation: Situation) -> Actions:
@@ -74,7 +74,7 @@ def found_in_a_folder(case: Case, situation: Situation) -> Actions:
     place = _copy(case).place
     if place.role is Role.INBOX or place.folder in situation.watched:
         return None
-    return [*_noted(case), Defer(), *([TeachFolder(place)] if place.role is Role.ORDINARY else [])]
+    return [*_noted(case), MarkPlacedByUser(), *([TeachFolder(place)] if place.role is Role.ORDINARY else [])]
 
 
 def moved_before_it_was_seen(case: Case, situation: Situation) -> Actions:
@@ -83,15 +83,15 @@ def moved_before_it_was_seen(case: Case, situation: Situation) -> Actions:
     if not (_moved_unseen(copy, situation) or _perhaps_moved(copy, situation)):
         return None
     # A guess is not recorded as the person's act, so that `--backlog` can still sort the message.
-    placed = [Defer()] if _moved_unseen(copy, situation) else []
-    return [*_noted(case), Score("you may have put it there"), *placed, StartSettling()]
+    placed = [MarkPlacedByUser()] if _moved_unseen(copy, situation) else []
+    return [*_noted(case), Score(Leave.MAYBE_PLACED), *placed, StartSettling()]
 
 
 def received_before_the_last_look(case: Case, situation: Situation) -> Actions:
     """It has been somewhere else in between. It may only have been imported, so `--backlog` can sort it."""
     if not _came_late(_copy(case), situation):
         return None
-    return [*_noted(case), Score("it is old mail"), StartSettling()]
+    return [*_noted(case), Score(Leave.OLD_MAIL), StartSettling()]
 
 
 def new_mail(case: Case, situation: Situation) -> Actions:
@@ -101,7 +101,7 @@ def new_mail(case: Case, situation: Situation) -> Actions:
 RULES: tuple[Rule, ...] = (
     seen_only_as_deleted,
     there_all_along,
-    back_from_another_mailsort,
+    brought_back_before_it_was_seen,
     sorted_by_another_mailsort,
     found_in_spam,
     found_in_a_folder,
@@ -117,7 +117,7 @@ def backlog(case: Case, situation: Situation) -> Actions:
         return None
     if _person_was_first(case, Place(Role.INBOX)) or has_keyword(copies):
         return None
-    return [Put(copies[0].place), Score(situation.hold), StartSettling()]
+    return [Put(copies[0].place), Score(_hold(situation)), StartSettling()]
 
 
 def _copy(case: Case) -> Copy:
@@ -146,13 +146,17 @@ def _came_late(copy: Copy, situation: Situation) -> bool:
     return copy.received_at < max(before, situation.last_look - DAY)
 
 
-def _reason_to_leave(case: Case, situation: Situation) -> str | None:
+def _reason_to_leave(case: Case, situation: Situation) -> Leave | None:
     copy = _copy(case)
-    too_old = "it is old mail" if copy.received_at < situation.sort_since else None
-    return _person_was_first(case, copy.place) or too_old or situation.hold
+    too_old = Leave.OLD_MAIL if copy.received_at < situation.sort_since else None
+    return _person_was_first(case, copy.place) or too_old or _hold(situation)
 
 
-def _person_was_first(case: Case, place: Place) -> str | None:
+def _hold(situation: Situation) -> Leave | None:
+    return (Leave.PAUSED if "paused" in situation.hold else Leave.STILL_LEARNING) if situation.hold else None
+
+
+def _person_was_first(case: Case, place: Place) -> Leave | None:
     if case.placement.placed_by or case.label is (Label.SPAM if place.role is Role.SPAM else Label.HAM):
-        return "it has been placed before"
-    return "it was already read or flagged" if handled(case.live_at(place)) else None
+        return Leave.PLACED_BEFORE
+    return Leave.ALREADY_READ if handled(case.live_at(place)) else None

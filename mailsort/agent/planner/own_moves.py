@@ -7,7 +7,7 @@ from mailsort.agent.planner.actions import (
     Accept,
     Action,
     Advance,
-    Defer,
+    MarkPlacedByUser,
     Put,
     Remove,
     Send,
@@ -17,6 +17,7 @@ from mailsort.agent.planner.actions import (
 from mailsort.agent.planner.case import Case, Situation, foremost, handled, has_keyword
 from mailsort.agent.planner.rules import Actions, Rule
 from mailsort.store.copies import Arrival, Copy
+from mailsort.store.events import Event, EventKind
 from mailsort.store.moves import Move, MoveState, Purpose
 from mailsort.terms import Role
 
@@ -113,8 +114,8 @@ def sent_straight_back(case: Case, situation: Situation) -> Actions:
         return None
     if (copy := foremost(theirs)).role is not Role.SPAM:
         return None
-    back = Put(copy.place, f"rescued, and sent back to {copy.place}")
-    return [Accept(case.arrivals), back, Defer(), StopSettling(), Advance(MoveState.DONE)]
+    back = Put(copy.place, Event(EventKind.SENT_BACK, to=str(copy.place)))
+    return [Accept(case.arrivals), back, MarkPlacedByUser(), StopSettling(), Advance(MoveState.DONE)]
 
 
 def moved(case: Case, situation: Situation) -> Actions:
@@ -125,7 +126,7 @@ def moved(case: Case, situation: Situation) -> Actions:
     actions: list[Action] = [Accept(tuple(copy for copy in case.arrivals if copy not in drags))]
     if move.state is not MoveState.COPIED:
         target = ours[0].place if ours else move.destination
-        actions.append(Put(target, f"moved to {target} ({move.purpose})"))
+        actions.append(Put(target, Event(EventKind.MOVED, to=str(target), purpose=move.purpose)))
     if theirs and not ours and not drags:
         actions += [Put(foremost(theirs).place), StopSettling()]
     return actions + (_remove(originals) if originals else [Advance(MoveState.DONE)])
