@@ -68,7 +68,7 @@ def _quotes_the_sender(name: str, value: str) -> bool:
         "=?" in value[1:]
         and value.isascii()
         and value.isprintable()
-        and name.lower() == "authentication-results"
+        and name.lower().endswith("authentication-results")
     )
 
 

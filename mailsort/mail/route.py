@@ -16,7 +16,6 @@ _ADDRESS = re.compile(
 _PRIVATE = re.compile(r"(?:::ffff:)?(?:127|10|192\.168|172\.(?:1[6-9]|2\d|3[01]))\.|::1$|f[cd]\w\w:|fe80:")
 _LOCAL_PROTOCOLS = ("lmtp", "local", "spamassassin", "mapi")
 _SUBMISSION = re.compile(r"(?:utf8|e)smtps?a|asmtp|mapi|https?")
-_MICROSOFT = (".outlook.com", ".office365.com", ".exchangelabs.com")
 
 
 class Hop(NamedTuple):
@@ -27,13 +26,12 @@ class Hop(NamedTuple):
     """Whether the receiver itself shows that the message came from its own machine or network."""
     submitted: bool
     """Whether a signed-in user handed the message over."""
+    has_address: bool
 
     @property
     def within_site(self) -> bool:
-        """Whether the sending host claims to be one of the receiver's own."""
-        return same_site(self.origin, self.receiver) or (
-            is_microsoft(self.origin) and is_microsoft(self.receiver)
-        )
+        """Whether the sending host seems to be the receiver's own. Of a stranger, it notes the address."""
+        return same_site(self.origin, self.receiver) or not self.has_address
 
 
 def read_hop(received: str) -> Hop:
@@ -50,8 +48,5 @@ def read_hop(received: str) -> Hop:
         ascii_host(by[1]) if by else "",
         local or protocol.startswith(_LOCAL_PROTOCOLS),
         bool(_SUBMISSION.fullmatch(protocol)),
+        bool(addresses),
     )
-
-
-def is_microsoft(host: str) -> bool:
-    return host.endswith(_MICROSOFT)
