@@ -130,6 +130,20 @@ def last_line_of(text: str, table: tuple[str, ...]) -> int:
     return max(ends, default=0)
 
 
+def lines_of_tables(text: str, name: str) -> list[range]:
+    """For each table under [[name]], its lines from 0, with those of the comment right above it."""
+    lines = text.split("\n")
+    spans: dict[str, range] = {}
+    for first, last, values in _statements(text):
+        if isinstance(tables := values.get(name), dict):
+            [number] = tables
+            start = spans[number].start if number in spans else first - 1
+            while start and lines[start - 1].lstrip().startswith("#"):
+                start -= 1
+            spans[number] = range(start, last)
+    return list(spans.values())
+
+
 def _depth(values: Any, keys: tuple[str, ...]) -> int:
     for depth, key in enumerate(keys):
         if not isinstance(values, dict) or key not in values:

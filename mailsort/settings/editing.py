@@ -1,7 +1,7 @@
 """Change the config file and keep the person's comments and layout."""
 
 import tomllib
-from collections.abc import Mapping, MutableMapping
+from collections.abc import Mapping, MutableMapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -10,9 +10,17 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from mailsort.errors import ConfigError
-from mailsort.settings.document import ConfigFileError, last_line_of, parse, read_text, write_atomically
+from mailsort.settings.document import (
+    ConfigFileError,
+    last_line_of,
+    lines_of_tables,
+    parse,
+    read_text,
+    write_atomically,
+)
 from mailsort.settings.environment import given_keys
 from mailsort.settings.reading import settings_from_text
+from mailsort.settings.rules import Rule
 from mailsort.settings.schema import Settings
 
 
@@ -31,7 +39,28 @@ def update_config(path: Path, table: tuple[str, ...], values: Mapping[str, Any])
 
     The file is created if need be, and is left as it was unless the result is a valid config.
     """
-    text = _edited_text(path, table, values)
+    _save(path, _edited_text(path, table, values))
+
+
+def write_rules(path: Path, rules: Sequence[Rule]) -> None:
+    """Make these the config's rules, in this order. Those it has keep their spelling and comments."""
+    text = read_text(path) or ""
+    old, spans = settings_from_text(text, path, given_keys()).rules, lines_of_tables(text, "rules")
+    if "rules" in parse(text, path) and not spans:  # written as one inline list
+        update_config(path, (), {"rules": [rule.as_table() for rule in rules] or None})
+        return
+    lines = text.rstrip("\n").split("\n")
+    written = {rule: "\n".join(lines[span.start : span.stop]) for rule, span in zip(old, spans, strict=True)}
+    tables = [written.get(rule) or f"[[rules]]\n{tomlkit.dumps(rule.as_table()).rstrip()}" for rule in rules]
+    for at, span in reversed(list(enumerate(spans))):
+        if at < len(tables):
+            lines[span.start : span.stop] = [tables[at]]
+        else:
+            del lines[span.start - (span.start and not lines[span.start - 1].strip()) : span.stop]
+    _save(path, "\n\n".join(filter(None, ["\n".join(lines), *tables[len(spans) :]])) + "\n")
+
+
+def _save(path: Path, text: str) -> None:
     _checked(text, path)
     if text == read_text(path):
         return

@@ -4,9 +4,10 @@ from dataclasses import dataclass, field, fields
 
 from mailsort.settings.addresses import sender_entry
 from mailsort.settings.checks import is_line, require
-from mailsort.terms import Kind
+from mailsort.terms import Kind, Place, Role
 
 MAX_SUBJECT = 200
+_ROLES = {"inbox": Role.INBOX, "spam": Role.SPAM, "junk": Role.SPAM}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +56,12 @@ class Rule(Match):
         super().__post_init__()
         require(is_line(self.to), "to", "must be the name of a folder")
         require(bool(self.conditions()), "", "would match all mail; add from, sent_to, list, subject or kind")
+
+    @property
+    def place(self) -> Place:
+        """As far as the name can tell. The agent also asks the server."""
+        role = _ROLES.get(self.to.lower())
+        return Place(role) if role else Place(Role.ORDINARY, self.to)
 
     def as_table(self) -> dict[str, str]:
         """As the config has it."""

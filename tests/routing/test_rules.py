@@ -8,7 +8,8 @@ import pytest
 
 from mailsort.errors import ConfigError
 from mailsort.routing.rules import MailFacts, RuleIndex, matches
-from mailsort.settings.reading import settings_from_text
+from mailsort.settings.editing import write_rules
+from mailsort.settings.reading import load_settings, settings_from_text
 from mailsort.settings.rules import Match, Rule
 from mailsort.terms import Kind
 
@@ -102,3 +103,41 @@ def test_rules_are_read_in_order():
 def test_a_bad_rule_is_refused_with_its_line(rule, line, problem):
     with pytest.raises(ConfigError, match=f"line {line}: .*{problem}"):
         settings_from_text(CONFIG + rule, Path("config.toml"))
+
+
+BY_HAND = """# mine
+[[rules]]
+kind = 'Receipt'  # for the tax
+to = "Bills"
+
+[senders]
+block = ["junk.example"]
+
+# too many
+[[rules]]
+from = "@Shop.Example"
+to = "Offers"
+"""
+
+
+def test_editing_rules_keeps_each_with_its_comments(tmp_path):
+    config = tmp_path / "config.toml"
+    config.write_text(BY_HAND)
+    bills, offers = load_settings(config).rules
+    odd = Rule(subject='"50%" \\ [[rules]] # é', to="Spam")
+    write_rules(config, [offers, odd, bills])
+    assert load_settings(config).rules == (offers, odd, bills)
+    assert config.read_text().startswith('# too many\n[[rules]]\nfrom = "@Shop.Example"\n')
+    write_rules(config, [bills, offers])
+    assert config.read_text() == BY_HAND
+    write_rules(config, [])
+    assert config.read_text().strip() == '[senders]\nblock = ["junk.example"]'
+
+
+@pytest.mark.parametrize("text", ["", "rules = []\n", 'rules = [{ kind = "list", to = "A" }]\n[learning]\n'])
+def test_a_rule_can_be_added_however_the_others_are_written(tmp_path, text):
+    config, new = tmp_path / "config.toml", Rule(subject="sale", to="B")
+    config.write_text(text)
+    rules = (*load_settings(config).rules, new)
+    write_rules(config, rules)
+    assert load_settings(config).rules == rules
