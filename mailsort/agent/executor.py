@@ -84,8 +84,9 @@ class Executor:
         done = Executed()
         self._filter.model.refresh()
         self._doubt_junk_folders(situation(), done)
-        # Known mail comes first, so that new mail which arrived beside a drag is judged with it learned.
+        # Known and filed mail comes first, so that new mail beside a drag is judged with that learned.
         new = {id for id in messages if self._store.placements.get(self._account, id).place is None}
+        new.difference_update(self._filing.read_arrivals())
         for group in ([id for id in messages if id not in new], sorted(new)):
             taught = len(done.taught)
             for batch in batches(group, _BATCH):

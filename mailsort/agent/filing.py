@@ -2,14 +2,17 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict, replace
 
 from mailsort import clock
 from mailsort.agent.batches import batches
-from mailsort.agent.filing_targets import Targets, unfit
+from mailsort.agent.filing_targets import Targets
+from mailsort.agent.intake import download_texts
+from mailsort.filing.drags import Drags
 from mailsort.filing.features import EDITION
-from mailsort.filing.filer import Filer, FilingOutcome
+from mailsort.filing.filer import Filer, FilingDecision, FilingOutcome, outcome_of_drag
+from mailsort.filing.targets import unfit
 from mailsort.imap.folders import Layout
 from mailsort.imap.mailbox import INBOX, Fetched, Mailbox, Search
 from mailsort.imap.refusals import RefusedError
@@ -20,10 +23,11 @@ from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
 from mailsort.services.filing import FolderRecord, records
 from mailsort.settings.schema import Account, Settings
+from mailsort.store.copies import Copy
 from mailsort.store.filing import Basis, FilingExample
 from mailsort.store.filing_folders import StudiedFolder
 from mailsort.store.store import Store
-from mailsort.terms import DAY, Marks, Role
+from mailsort.terms import DAY, Marks, Place, Role
 from mailsort.text import counted
 
 log = logging.getLogger(__name__)
@@ -46,23 +50,29 @@ class Filing:
         self._filer = Filer(self._store, account.name)
         self._examples = self._filer.examples
         self._folders = self._store.filing_folders(account.name)
-        self._active = bool(account.file_into or self._folders.previewed)
+        self._drags = Drags(self._store, account.name)
+        self._rules = [rule for rule in filter.settings.rules if rule.account in (None, account.name)]
+        self._learning = bool(account.file_into or self._folders.previewed)
+        """Whether it gathers examples. Rules and drags need none."""
         self._layout: Layout | None = None
         self._targets: Collection[str] = ()
         self._previewed: list[str] = []
+        self._arrived: dict[int, Message] = {}
         self._problems: list[str] = []
         self._resolved_at = self._tidied_at = 0.0
+        self.rule_places: dict[str, Place] = {}
+        """By a rule's `to`. One that is missing or unfit is left out."""
 
     def prepare(self, layout: Layout) -> list[str]:
         """Bring filing up to date with the folders. Returns its problems. Call it outside any transaction."""
         previewed = self._folders.previewed
-        self._active = bool(self._account.file_into or previewed)
-        if not self._active:
-            self._start_afresh_if(self._folders.all())  # what it knows would go stale
-            return []
+        self._learning = bool(self._account.file_into or previewed)
         changed = (layout, previewed) != (self._layout, self._previewed)
-        if changed or abs(clock.now() - self._resolved_at) > _RECHECK_SECONDS or not self._folders.all():
+        unstudied = self._learning and not self._folders.all()
+        if changed or unstudied or abs(clock.now() - self._resolved_at) > _RECHECK_SECONDS:
             self._resolve(layout, previewed)
+        if not self._learning:
+            return self._problems
         problems = self._read_folders(layout)
         self._try_out()
         if abs(clock.now() - self._tidied_at) > min(_UPKEEP_SECONDS, max(self._settle_seconds, 1)):
@@ -72,38 +82,89 @@ class Filing:
             self._tidied_at = clock.now()
         return self._problems + problems
 
+    def read_arrivals(self) -> Collection[int]:
+        """Fetch the mail that has turned up in folders, of which the agent needed only the header.
+
+        Its text is held for `note_placed`, and not stored. Call it outside any transaction.
+        """
+        self._arrived = {}
+        if not (self._learning or self._drag_targets):
+            return ()
+        places: defaultdict[tuple[str, int], dict[int, int]] = defaultdict(dict)
+        for name, uidvalidity, uid, message in self._folders.arrived_without_text():
+            if self._learning or name in self._drag_targets:
+                places[name, uidvalidity][uid] = message
+        for (name, uidvalidity), messages in places.items():
+            try:
+                if self._mailbox.open(name).uidvalidity != uidvalidity:
+                    continue
+                for batch in batches(sorted(messages)[-READ_IN_TARGET:], _READ_AT_ONCE):
+                    for download in download_texts(self._mailbox, batch).found:
+                        self._arrived[messages[download.fetched.uid]] = download.message
+            except RefusedError as error:
+                if error.passing:
+                    raise
+        return self._arrived.keys()
+
     def note_placed(self, message_id: int, folder: str, *, left: str | None) -> None:
-        """The person, or a rule of theirs, put the message in an ordinary folder or in the Inbox."""
-        if not self._active:
+        """The person, or a rule on their server, put the message in an ordinary folder or in the Inbox."""
+        targets = self._drag_targets
+        if not (self._learning or targets):
             return
-        identity, studied = self._examples.identity_of(message_id), self._folders.all()
+        identity = self._examples.identity_of(message_id)
         left = left or self._left_unseen(identity, folder)
-        left = left if left != INBOX and left in studied else None
-        archived = self._layout and folder in self._layout.archives and folder not in self._targets
-        if archived and left in self._targets:
+        archived = self._layout and folder in self._layout.archives and folder not in targets
+        if archived and left in targets:
             return  # putting filed mail away says nothing against its folder
         raw = self._store.messages.text(message_id)
-        message = None if raw is None else parse(raw)
-        dates = [copy.received_at for copy in self._store.copies.of(self._account.name, message_id)]
-        received_at = min([clock.now(), *dates])
-        self._filer.placed(identity, message, None if folder == INBOX else folder, left, received_at)
+        message = self._arrived.get(message_id) if raw is None else parse(raw)
+        copies = self._store.copies.of(self._account.name, message_id)
+        if message and (left or self._dragged_unseen(copies)):
+            self._drags.note(identity, message, folder, left, targets)
+        if self._learning:
+            left = left if left != INBOX and left in self._folders.all() else None
+            received_at = min([clock.now(), *(copy.received_at for copy in copies)])
+            self._filer.placed(identity, message, None if folder == INBOX else folder, left, received_at)
 
     def note_junked(self, message_id: int) -> None:
-        if self._active:
+        if self._learning:
             self._filer.junked(self._examples.identity_of(message_id))
 
     def choose(self, message_id: int, message: Message, *, may_move: bool) -> str | None:
         """The folder that this new good mail is to be moved to, if any."""
-        if not self._active:
+        targets = self._drag_targets
+        if not (self._learning or targets):
             return None
-        identity, targets = self._examples.identity_of(message_id), self._targets
+        identity = self._examples.identity_of(message_id)
         if left := self._left_unseen(identity, INBOX):
             self._filer.placed(identity, message, None, left, clock.now())
-        decision = self._filer.decide(identity, message, targets, may_move=may_move)
-        if self._account.file_into:
+            self._drags.note(identity, message, INBOX, left, targets)
+        dragged = self._drags.choice(message, targets)
+        if self._learning:
+            decision = self._filer.decide(identity, message, self._targets, dragged, may_move=may_move)
+        elif dragged and may_move:
+            decision = FilingDecision(outcome_of_drag(dragged), dragged)
+        else:
+            return None
+        if self._account.file_into or dragged:
             decisions = self._store.filing_decisions
             decisions.record(message_id, self._account.name, decision.outcome, asdict(decision.choice))
         return decision.choice.folder if decision.outcome is FilingOutcome.FILED else None
+
+    @property
+    def _drag_targets(self) -> set[str]:
+        return {*self._targets, *(place.folder for place in self.rule_places.values() if place.folder)}
+
+    def _dragged_unseen(self, copies: Sequence[Copy]) -> bool:
+        """Whether mail that was not seen to leave a folder was dragged all the same.
+
+        It may have been delivered there by a server rule, whose terms are not known, or merely labelled.
+        """
+        store, account = self._store, self._account.name
+        if sum(copy.live for copy in copies) != 1:
+            return False
+        is_old = any(copy.received_at < store.accounts.get(account).looked_at for copy in copies)
+        return is_old or any(folder.missed for folder in store.folders.of(account))
 
     def _left_unseen(self, identity: str, arrived_in: str) -> str | None:
         """The folder that an example has come from. The agent does not follow a folder's old mail."""
@@ -120,7 +181,18 @@ class Filing:
                 self._folders.drop(stale)
 
     def _resolve(self, layout: Layout, previewed: list[str]) -> None:
-        targets, self._problems = Targets(self._mailbox, self._store, self._account).resolve(layout)
+        resolver = Targets(self._mailbox, self._store, self._account)
+        targets, problems = resolver.resolve(layout)
+        self.rule_places, rule_problems = resolver.resolve_rules(self._rules, layout)
+        if self._learning:
+            self._list_folders(layout, targets)
+        else:
+            self._start_afresh_if(self._folders.all())  # what it knows would go stale
+        self._layout, self._targets, self._previewed = layout, targets, previewed
+        self._problems, self._resolved_at = problems + rule_problems, clock.now()
+
+    def _list_folders(self, layout: Layout, targets: dict[str, str]) -> None:
+        """Bring the list of folders to read up to date."""
         studied = self._folders.all()
         wanted = [name for name, role in layout.roles.items() if role in (Role.INBOX, Role.ORDINARY)]
         folders = {
@@ -139,8 +211,6 @@ class Filing:
                     folder.depth, folder.lowest_uid, folder.edition = 0, None, EDITION
                 if folder != studied.get(name):
                     self._folders.save(folder)
-        self._layout, self._targets, self._previewed = layout, targets, previewed
-        self._resolved_at = clock.now()
 
     def _read_folders(self, layout: Layout) -> list[str]:
         studied = self._folders.all()
@@ -218,33 +288,10 @@ class Filing:
 
     def _try_out(self) -> None:
         """Give each folder its record, by replaying in order the mail that has not been tried."""
-        untried = self._examples.untried()
-        if textless := [example for example in untried if self._examples.tokens(example.id) is None]:
-            self._fetch(textless)
-        for batch in batches(untried, _TRIED_AT_ONCE):
+        for batch in batches(self._examples.untried(), _TRIED_AT_ONCE):
             with self._store.transaction():
                 for example in self._again(batch):
                     self._filer.try_out(example, {*self._targets, *self._previewed})
-
-    def _fetch(self, examples: list[FilingExample]) -> None:
-        """Read the text of mail of which the agent had needed only the header."""
-        places: defaultdict[tuple[str, int], list[int]] = defaultdict(list)
-        for example in examples:
-            for name, uidvalidity, uid, _ in self._examples.copies(example.identity)[:1]:
-                places[name, uidvalidity].append(uid)
-        for (name, uidvalidity), uids in places.items():
-            try:
-                if self._mailbox.open(name).uidvalidity != uidvalidity:
-                    continue
-                for batch in batches(sorted(uids)[-READ_IN_TARGET:], _READ_AT_ONCE):
-                    texts = self._mailbox.fetch_texts(batch).values()
-                    with self._store.transaction():
-                        for text in texts:
-                            if found := self._examples.get(identify(text.raw)):
-                                self._filer.read(found, parse(text.raw))
-            except RefusedError as error:
-                if error.passing:
-                    raise
 
     def _again(self, examples: Iterable[FilingExample]) -> list[FilingExample]:
         """As they are now: another program may have changed them between two transactions."""

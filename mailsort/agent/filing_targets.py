@@ -1,38 +1,23 @@
-"""From the names in `file_into` to folders on the server that mail may be filed into."""
+"""From the names in `file_into` and in rules to folders on the server that mail may be filed into."""
 
 import logging
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from mailsort.filing.filer import Filer
+from mailsort.filing.targets import place_of, unfit
 from mailsort.imap.folders import Layout
 from mailsort.imap.mailbox import Mailbox, Search
 from mailsort.imap.refusals import RefusedError
 from mailsort.mail.identity import identify
+from mailsort.settings.rules import Rule
 from mailsort.settings.schema import Account
 from mailsort.store.filing_folders import StudiedFolder
 from mailsort.store.store import Store
-from mailsort.terms import Role
+from mailsort.terms import Place, Role
 
 log = logging.getLogger(__name__)
 
 _COMPARED = 10
-_UNFIT = {
-    Role.INBOX: "is the Inbox",
-    Role.SPAM: "is the Spam folder",
-    Role.UNSURE: "is the Unsure folder",
-    Role.SENT: "holds sent mail",
-}
-
-
-def unfit(name: str, layout: Layout, mailbox: Mailbox) -> str | None:
-    """Why no mail may be filed into this folder, if that is so. It reads on from the folder's name."""
-    if name in layout.shared:
-        return "is a shared folder"
-    if (role := layout.roles[name]) is not Role.ORDINARY:
-        return _UNFIT.get(role, "is Trash, Drafts or another folder that mailsort leaves alone")
-    if readers := mailbox.other_readers(name):
-        return f"can be read by others ({', '.join(readers)})"
-    return None
 
 
 class Targets:
@@ -63,6 +48,20 @@ class Targets:
                 targets[name] = asked
         return targets, problems
 
+    def resolve_rules(self, rules: Iterable[Rule], layout: Layout) -> tuple[dict[str, Place], list[str]]:
+        """The place for each `to` that may receive mail, and what is wrong with the rest."""
+        places, problems = {}, []
+        for to, rule in {rule.to: rule for rule in rules}.items():
+            if (place := place_of(rule, layout)) is None:
+                problems.append(
+                    f"A rule names {to}, but the account has no such folder; create it, or correct the rule."
+                )
+            elif place.folder and (reason := unfit(place.folder, layout, self._mailbox)):
+                problems.append(f"No rule moves mail to {place}, as it {reason}; correct the rule.")
+            else:
+                places[to] = place
+        return places, problems
+
     def _follow(self, old: StudiedFolder, layout: Layout, studied: Collection[str]) -> str | None:
         appeared = [
             name for name, role in layout.roles.items() if role is Role.ORDINARY and name not in studied
@@ -76,6 +75,7 @@ class Targets:
         )
         with self._store.transaction():
             self._filer.rename(old.name, name)
+            self._folders.drags.rename(old.name, name)
             self._folders.redirect_moves(old.name, name)
             self._folders.drop([old.name])
             old.name = name

@@ -50,7 +50,7 @@ class FilingClue:
     """Of the latest mail that had this in common with the message, how much went to the chosen folder."""
 
     trait: str
-    """thread, list, subject, sender, domain, recipient or word."""
+    """drag, thread, list, subject, sender, domain, recipient or word."""
     text: str
     in_folder: int
     seen: int
@@ -63,6 +63,8 @@ class Choice:
     runner_up: str | None = None
     runner_up_confidence: float = 0.0
     clues: tuple[FilingClue, ...] = ()
+    by_drag: bool = False
+    """Whether one drag decided it, and not the weight of the evidence."""
 
 
 class Likeness:

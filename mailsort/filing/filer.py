@@ -10,6 +10,7 @@ from mailsort.filing.choice import STAY, Choice, Likeness
 from mailsort.filing.features import features
 from mailsort.filing.record import CLEAR, record_of
 from mailsort.mail.message import Message
+from mailsort.mail.parse import parse
 from mailsort.store.filing import Basis, FilingExample
 from mailsort.store.store import Store
 from mailsort.terms import Marks
@@ -36,36 +37,58 @@ class FilingDecision:
     choice: Choice
 
 
+def outcome_of_drag(choice: Choice) -> FilingOutcome:
+    return FilingOutcome.STAYS if choice.folder == STAY else FilingOutcome.FILED
+
+
 class Filer:
     """Call its methods inside a transaction."""
 
     def __init__(self, store: Store, account: str) -> None:
         self._account = account
+        self._messages = store.messages
         self.examples = store.filing_examples(account)
 
     def decide(
-        self, identity: str, message: Message, targets: Collection[str], *, may_move: bool
+        self,
+        identity: str,
+        message: Message,
+        targets: Collection[str],
+        dragged: Choice | None,
+        *,
+        may_move: bool,
     ) -> FilingDecision:
-        """For new mail in the Inbox. It goes on the folder's record whether or not it is moved."""
+        """For new mail in the Inbox. The choice of a drag comes before that of the evidence.
+
+        The evidence's choice goes on the folder's record, whether or not the message is moved.
+        """
         example = self.examples.get(identity) or self._new(identity, clock.now(), Basis.WAITING)
-        found, unfiled = features(message, self._account), example.basis in _IN_INBOX
+        found, unfiled = features(message, self._account), example.basis in (*_IN_INBOX, Basis.MISSED)
         if unfiled:  # it may have been read with the rest of the Inbox, and is no evidence about itself
             self.examples.set_tokens(example.id, ())
-        choice = Likeness(self.examples, list(found), targets, None if unfiled else example.id).choice(found)
-        if choice.confidence < CLEAR:
-            outcome = FilingOutcome.UNSURE
-        elif choice.folder not in targets:
-            outcome = FilingOutcome.STAYS
-        else:
-            bar = record_of(self.examples, choice.folder).bar if may_move and unfiled else None
-            outcome = FilingOutcome.FILED if bar and choice.confidence >= bar else FilingOutcome.SUGGESTED
-        if outcome is FilingOutcome.FILED:
-            example.basis, example.folders = Basis.FILED, (choice.folder,)
+        tried = Likeness(self.examples, list(found), targets, None if unfiled else example.id).choice(found)
+        choice = dragged or tried
+        outcome = outcome_of_drag(dragged) if dragged else self._outcome(tried, targets)
+        sure = outcome is FilingOutcome.FILED
+        if sure and not (may_move and unfiled):
+            outcome = FilingOutcome.SUGGESTED
         if unfiled:
+            if outcome is FilingOutcome.FILED:
+                example.basis, example.folders = Basis.FILED, (choice.folder,)
+            elif sure:  # mail read on the phone first is left where it is, and that is no vote for the Inbox
+                example.basis = Basis.MISSED
             example.noted_at = clock.now()
-            self._note_trial(example, choice)
-            self.examples.set_tokens(example.id, () if example.basis is Basis.FILED else found)
+            self._note_trial(example, tried)
+            self.examples.set_tokens(example.id, found if example.basis in _IN_INBOX else ())
         return FilingDecision(outcome, choice)
+
+    def _outcome(self, choice: Choice, targets: Collection[str]) -> FilingOutcome:
+        if choice.confidence < CLEAR:
+            return FilingOutcome.UNSURE
+        if choice.folder not in targets:
+            return FilingOutcome.STAYS
+        bar = record_of(self.examples, choice.folder).bar
+        return FilingOutcome.FILED if bar and choice.confidence >= bar else FilingOutcome.SUGGESTED
 
     def found(self, identity: str, message: Message, basis: Basis, folder: str | None, at: float) -> None:
         """Learn from a message that was already in a folder, or in the Inbox if `folder` is None."""
@@ -76,7 +99,7 @@ class Filer:
             example = self._new(identity, at, basis)
             if basis is not Basis.WAITING:
                 example.noted_at = at
-        elif example.basis is Basis.FILED:
+        elif example.basis is Basis.FILED or (example.basis is Basis.MISSED and folder is None):
             return
         if folder is not None and folder not in example.folders:
             example.basis, example.folders = Basis.PLACED, (*example.folders, folder)
@@ -106,7 +129,7 @@ class Filer:
             example.basis, example.folders = Basis.RETURNED, ()
         example.noted_at = clock.now()
         self.examples.save(example)
-        if message:
+        if message and example.basis is not Basis.MISSED:
             self.read(example, message)
 
     def read(self, example: FilingExample, message: Message) -> None:
@@ -119,6 +142,12 @@ class Filer:
             example.basis = Basis.KEPT
             self.examples.save(example)
 
+    def accepted(self, example: FilingExample, message: Message) -> None:
+        """The person has let a filing stand. If that taught nothing, only the exceptions would add up."""
+        example.basis = Basis.PLACED
+        self.examples.save(example)
+        self.read(example, message)
+
     def junked(self, identity: str) -> None:
         if example := self.examples.get(identity):
             self.examples.drop([example.id])
@@ -129,9 +158,12 @@ class Filer:
         self._note_trial(example, Likeness(self.examples, tokens, targets, example.id).choice())
 
     def settle(self, before: float) -> None:
-        """Mail that has been in the Inbox since `before` counts as left there."""
+        """Mail that has been in the Inbox since `before` counts as left there; filed mail, once read too."""
         examples = self.examples
         examples.drop(e.id for e in examples.perhaps_undone() if examples.filing_undone(e.identity))
+        for example, message in examples.accepted(before):
+            if raw := self._messages.text(message):
+                self.accepted(example, parse(raw))
         for example in examples.each(Basis.WAITING, Basis.UNREAD):
             if example.noted_at <= before:
                 read = [Marks.SEEN in marks for *_, marks in examples.copies(example.identity)]

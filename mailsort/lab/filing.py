@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from mailsort import clock
 from mailsort.filing.choice import STAY
+from mailsort.filing.drags import Drags
 from mailsort.filing.filer import Filer, FilingOutcome
 from mailsort.learning.progress import Progress, silent, tracked
 from mailsort.mail.files import index_entries, read_mail
@@ -59,22 +60,25 @@ def folder_corpus(index: Path) -> list[tuple[str, bytes]]:
 def replay_filing(mail: Sequence[tuple[str, bytes]], progress: Progress = silent) -> list[Replayed]:
     """Every folder is a target, and starts empty. The person then puts each message where it belongs.
 
-    A message that was filed rightly teaches nothing, as in the agent.
+    The person also reads what was filed rightly, and lets it stand.
     """
     targets, results = {folder for folder, _ in mail} - {STAY}, list[Replayed]()
     with Store.scratch() as store, store.transaction(), clock.following(lambda: float(len(results))):
         store.accounts.register("replay", "")
-        filer = Filer(store, "replay")
+        filer, drags = Filer(store, "replay"), Drags(store, "replay")
         for truth, raw in tracked(mail, "Replaying filing", progress):
             # Each line is a delivery of its own, even where a corpus holds a message twice.
             identity, message = f"{identify(raw)}{len(results)}", parse(raw)
-            decision = filer.decide(identity, message, targets, may_move=True)
+            decision = filer.decide(identity, message, targets, drags.choice(message, targets), may_move=True)
             filed = decision.choice.folder if decision.outcome is FilingOutcome.FILED else STAY
             if filed != truth:
                 folder, left = (None if name == STAY else name for name in (truth, filed))
                 filer.placed(identity, message, folder, left, clock.now())
+                drags.note(identity, message, truth, filed, targets)
             elif truth == STAY:
                 filer.kept(identity)
+            elif example := filer.examples.get(identity):
+                filer.accepted(example, message)
             results.append(Replayed(truth, filed))
             if len(results) % _TRIM_EVERY == 0:
                 filer.trim(targets)

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 from mailsort import clock
 from mailsort.errors import UsageError
 from mailsort.filing.choice import Choice, FilingClue
+from mailsort.filing.drags import Drags
 from mailsort.filing.filer import Filer, FilingDecision, FilingOutcome
 from mailsort.filing.record import record_of
+from mailsort.mail.parse import parse
+from mailsort.settings.schema import Settings
 from mailsort.store.events import Event, EventKind
 from mailsort.store.filing import Basis
 from mailsort.store.messages import KnownMessage
@@ -68,8 +71,11 @@ def accept(store: Store, message: int) -> str:
     with store.transaction():
         for id, account, folder in store.filing_decisions.suggested(_SUGGESTIONS):
             if id == message:
-                filer = Filer(store, account)
-                filer.placed(filer.examples.identity_of(message), None, folder, None, clock.now())
+                filer, raw = Filer(store, account), store.messages.text(message)
+                identity, mail = filer.examples.identity_of(message), parse(raw) if raw else None
+                filer.placed(identity, mail, folder, None, clock.now())
+                if mail:
+                    Drags(store, account).note(identity, mail, folder, None, [folder])
                 store.messages.mark_placed_by_person(message)
                 store.messages.add_event(message, Event(EventKind.SUGGESTION_ACCEPTED, to=folder))
                 store.moves.ask(account, message, Purpose.CORRECTION, Role.ORDINARY, folder)
@@ -90,6 +96,7 @@ def take_back_acceptance(store: Store, message: int) -> bool:
             return False
         example.basis, example.folders = Basis.WAITING, ()
         examples.save(example)
+        store.filing_folders(account).drags.drop_made_by(example.identity)
         store.messages.add_event(message, Event(EventKind.SUGGESTION_TAKEN_BACK))
         store.moves.ask(account, message, Purpose.UNDO, Role.INBOX)
         return True
@@ -113,6 +120,18 @@ def records(store: Store, account: str) -> list[FolderRecord]:
             counts = (len(own), record.right, record.wrong, record.corrections)
             found.append(FolderRecord(name, name in targets, *counts, record.bar is not None, won, learning))
         return found
+
+
+def stopped_folders(store: Store, settings: Settings) -> list[tuple[str, FolderRecord]]:
+    """Those that have been receiving mail and have lost the right, each with its account."""
+    return [
+        (name, record)
+        for name, account in settings.accounts.items()
+        if account.file_into
+        for record in records(store, name)
+        if record.target and not (record.earned or record.learning)
+        if store.filing_decisions.has_filed_into(name, record.folder)
+    ]
 
 
 def ordinary_folders(store: Store, account: str) -> list[str]:

@@ -2,9 +2,9 @@
 
 import difflib
 
-from mailsort.agent.filing_targets import unfit
 from mailsort.desktop.credentials import Credentials
 from mailsort.errors import ConfigError, UsageError
+from mailsort.filing.targets import unfit
 from mailsort.imap.connect import connect
 from mailsort.imap.folders import Layout, lay_out
 from mailsort.imap.mailbox import INBOX, Mailbox, Search

@@ -21,7 +21,7 @@ class Basis(StrEnum):
     """Why an example counts as belonging where it does."""
 
     PLACED = "placed"
-    """The person, or a rule of theirs, put it in a folder."""
+    """The person or a server rule put it in a folder, or mailsort did and the person let that stand."""
     RETURNED = "returned"
     """Dragged from a folder back to the Inbox."""
     KEPT = "kept"
@@ -30,7 +30,9 @@ class Basis(StrEnum):
     WAITING = "waiting"
     """In the Inbox, and too new to tell."""
     FILED = "filed"
-    """By mailsort. It has no tokens, and so teaches nothing."""
+    """By mailsort, and not yet accepted. It has no tokens, and so teaches nothing."""
+    MISSED = "missed"
+    """It would have been filed, had it been free to move. It has no tokens either."""
 
 
 @dataclass(slots=True)
@@ -148,7 +150,8 @@ class FilingExamples:
     def count_outside(self, folder: str, before: int | None, limit: int) -> int:
         """How many examples are not in this folder, up to the limit."""
         query = """SELECT count(*) FROM (SELECT 1 FROM filing_examples WHERE account = ? AND id < ?
-            AND basis != 'filed' AND ? NOT IN (SELECT value FROM json_each(folders)) LIMIT ?)"""
+            AND basis NOT IN ('filed', 'missed')
+            AND ? NOT IN (SELECT value FROM json_each(folders)) LIMIT ?)"""
         return int(self._sql.value(query, self._account, _bound(before), folder, limit))
 
     def labels(self, ids: Collection[int]) -> dict[int, tuple[Basis, tuple[str, ...]]]:
@@ -159,7 +162,7 @@ class FilingExamples:
         return {id: _label(basis, folders) for id, basis, folders in rows}
 
     def untried(self) -> list[FilingExample]:
-        """Oldest first. Those whose text is still to be read are among them."""
+        """Oldest first."""
         found = self._where(
             "id IN (SELECT id FROM filing_examples WHERE account = ?1 AND confidence IS NULL)"
         )
@@ -177,7 +180,7 @@ class FilingExamples:
         rows = self._sql.rows(
             f"""SELECT guess, confidence, corrected, basis, folders FROM filing_examples
             WHERE account = ?1 AND {"guess IS NOT ?2" if folder is None else "guess = ?2"}
-            AND guess IS NOT NULL AND basis NOT IN ('waiting', 'unread')
+            AND guess IS NOT NULL AND basis NOT IN ('waiting', 'unread', 'missed')
             ORDER BY noted_at DESC, id DESC LIMIT ?3""",
             *(self._account, folder, limit),
         )
@@ -199,6 +202,17 @@ class FilingExamples:
             *(identity, self._account),
         )
         return [(name, uidvalidity, uid, Marks(marks)) for name, uidvalidity, uid, marks in rows]
+
+    def accepted(self, before: float) -> list[tuple[FilingExample, int]]:
+        """Mail filed before then that lies read in its folder, each with its message's id."""
+        rows = self._sql.rows(
+            f"""SELECT DISTINCT e.identity, m.id FROM filing_examples e CROSS JOIN messages m USING (identity)
+            CROSS JOIN copies ON message = m.id CROSS JOIN folders f ON f.id = folder
+            WHERE e.account = ?1 AND basis = 'filed' AND noted_at <= ?2 AND f.account = ?1
+            AND name = json_extract(e.folders, '$[0]') AND marks & {Marks.SEEN:d} AND {_LIVE}""",
+            *(self._account, before),
+        )
+        return [(example, message) for identity, message in rows if (example := self.get(identity))]
 
     def perhaps_undone(self) -> list[FilingExample]:
         return self._where(

@@ -29,6 +29,9 @@ def _folder(name: str) -> str:
 
 
 def clue_text(clue: FilingClue, choice: Choice) -> str:
+    if clue.trait == "drag":
+        to = "out of its folder" if choice.folder == STAY else f"to {choice.folder}"
+        return f"you dragged {cut(clue.text, 120)} {to}"
     trait = _TRAITS.get(clue.trait, "with {}").format(cut(clue.text, 80))
     if clue.trait == "word" and clue.text.startswith("header:"):
         trait = f"with the field {clue.text.removeprefix('header:')}"
@@ -45,6 +48,8 @@ def why_filed(choice: Choice) -> str:
 def filing_line(decision: FilingDecision) -> str:
     """The folder and the runner-up."""
     choice = decision.choice
+    if choice.by_drag:
+        return "not filed, as you ended that" if choice.folder == STAY else f"folder: {choice.folder}"
     if not choice.confidence:
         return "not filed, as no folder fits"
     best = f"{_folder(choice.folder)} ({choice.confidence:.0%})"
