@@ -1,10 +1,13 @@
 """Reaching a server and signing in. No secret is sent before the server has proved who it is."""
 
 import base64
+import errno
 import imaplib
+import os
 import re
 import socket
 import ssl
+import sys
 from contextlib import suppress
 
 from imapclient import IMAPClient
@@ -18,6 +21,8 @@ from mailsort.imap.wire import Wire
 from mailsort.settings.schema import Account
 
 TIMEOUT_SECONDS = 30
+# From macOS 15, a background program may be kept from the local network though Terminal is not (TN3179).
+LOCAL_NETWORK_REMEDY = "allow Python under System Settings, Privacy & Security, Local Network"
 
 # Exchange's words for a wrong account or scope, and also for a block that passes.
 _NOT_CONNECTED = "authenticated but not connected"
@@ -72,11 +77,25 @@ def _reach(account: Account) -> IMAPClient:
 
 def _tls_context(account: Account) -> ssl.SSLContext:
     try:
-        return ssl.create_default_context(cafile=account.ca_file)
+        context = ssl.create_default_context(cafile=account.ca_file or bundled_authorities())
     except OSError as error:
         raise ConfigError(
             f"The ca_file {account.ca_file} cannot be used ({error.strerror}); name a PEM certificate."
         ) from None
+    # Python 3.13 changed both defaults. Strict checks refuse most home-made authorities, and without
+    # partial chains a server's own certificate cannot be the ca_file.
+    context.verify_flags = context.verify_flags & ~ssl.VERIFY_X509_STRICT | ssl.VERIFY_X509_PARTIAL_CHAIN
+    return context
+
+
+def bundled_authorities() -> str | None:
+    """certifi's file, if this Python finds no root certificates, as python.org's for macOS does not."""
+    paths = ssl.get_default_verify_paths()
+    if sys.platform == "win32" or paths.cafile or (paths.capath and os.listdir(paths.capath)):
+        return None
+    import certifi
+
+    return certifi.where()
 
 
 def _why(error: Exception, where: str) -> str:
@@ -94,6 +113,8 @@ def _why(error: Exception, where: str) -> str:
             return (
                 f"{where} did not answer in {TIMEOUT_SECONDS} seconds; check the network, port and security."
             )
+        case OSError(errno=errno.EHOSTUNREACH) if sys.platform == "darwin":
+            return f"Cannot reach {where} ({error.strerror}); for a server at home, {LOCAL_NETWORK_REMEDY}."
         case OSError():
             return f"Cannot reach {where} ({error.strerror}); check the host, the port and the network."
     return f"{where} hung up or does not speak IMAP; check the port and security, or try again later."
@@ -101,15 +122,15 @@ def _why(error: Exception, where: str) -> str:
 
 def _sign_in(wire: Wire, account: Account, credentials: Credentials) -> None:
     user, secret = account.username, credentials.secret
-    wire.command("CAPABILITY")
-    offered = b" ".join(wire.raw_replies("CAPABILITY")).upper().split()
-    login_will_do = (user + secret).isascii() and b"LOGINDISABLED" not in offered
+    wire.read_capabilities()
+    offered = wire.capabilities
+    login_will_do = (user + secret).isascii() and "LOGINDISABLED" not in offered
     try:
         if credentials.is_token:
             wire.authenticate("XOAUTH2", _sasl_response(account, credentials))
-        elif b"AUTH=PLAIN" in offered and not login_will_do:
+        elif "AUTH=PLAIN" in offered and not login_will_do:
             wire.authenticate("PLAIN", _sasl_response(account, credentials))
-        elif b"LOGINDISABLED" in offered:
+        elif "LOGINDISABLED" in offered:
             raise SignInError(f"{account.host} takes no password here; it may want TLS, or OAuth.")
         else:
             wire.login(user, secret)

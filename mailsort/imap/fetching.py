@@ -1,6 +1,8 @@
 """Reading the open folder. Nothing here marks a message as read."""
 
-from collections.abc import Collection, Iterable
+import math
+import re
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -10,16 +12,20 @@ from mailsort import clock
 from mailsort.imap.mailbox import Fetched, Fetches, Search, marks_of
 from mailsort.imap.refusals import RefusalKind, RefusedError
 from mailsort.imap.replies import named
-from mailsort.imap.uids import uid_sets
+from mailsort.imap.uids import runs_of
 from mailsort.imap.unreadable import CarefulFetch
 from mailsort.imap.wire import Wire, quoted
 from mailsort.mail.limits import FIRST_BYTES, MAX_BYTES
 from mailsort.mail.parse import wants_more
 from mailsort.terms import Marks
 
+# A few bytes of ranges must not fill the memory.
+_MOST_MESSAGES = 10_000_000
 
-def search(wire: Wire, wanted: Search) -> list[int]:
-    criteria = [f"UID {wanted.after_uid + 1}:*"] if wanted.after_uid else []
+
+def search(wire: Wire, wanted: Search) -> set[int]:
+    """With `after_uid`, the folder's last message may be among them even if its UID is lower."""
+    criteria = []
     if wanted.undeleted:
         criteria.append("UNDELETED")
     if wanted.seen is not None:
@@ -28,36 +34,74 @@ def search(wire: Wire, wanted: Search) -> list[int]:
         criteria.append(f"SINCE {format_criteria_date(wanted.since).decode()}")
     if wanted.message_id:
         if not (wanted.message_id.isascii() and wanted.message_id.isprintable()):
-            return []
+            return set()
         criteria.append(f"HEADER Message-ID {quoted(wanted.message_id)}")
-    wire.command("UID", "SEARCH", " ".join(criteria) or "ALL")
-    found = (int(uid) for uid in b" ".join(wire.raw_replies("SEARCH")).split() if uid.isdigit())
-    # "n:*" always matches the last message, even one below n.
-    return sorted(uid for uid in found if uid > wanted.after_uid)
+    found = set()
+    for page in _pages(wire, wanted.after_uid):
+        found |= _search(wire, " ".join(criteria if page == "1:*" else [f"UID {page}", *criteria]) or "ALL")
+    return found
 
 
-def matched(wire: Wire) -> bool:
-    """Whether the search just made named any message."""
-    return bool(b"".join(wire.raw_replies("SEARCH")).strip())
-
-
-def uids_after(wire: Wire, last: int) -> list[int]:
+def fetch_uids(wire: Wire, after_uid: int) -> set[int]:
     """Without SEARCH, which a server whose index lags may answer with nothing."""
-    if not wire.attempt("UID", "FETCH", f"{last + 1}:*", "(UID)"):
-        return []
-    found = {int(named(items).get(b"UID", 0)) for _, items in wire.replies("FETCH")}
-    return sorted(uid for uid in found if uid > last)
+    found = set()
+    for page in _pages(wire, after_uid):
+        if wire.attempt("UID", "FETCH", page, "(UID)"):
+            found |= {int(named(items).get(b"UID", 0)) for _, items in wire.replies("FETCH")}
+    return found
+
+
+def _pages(wire: Wire, after_uid: int) -> Iterator[str]:
+    """The range above a UID, and then whatever the last command left of it.
+
+    A server with a limit takes the newest messages, and names the lowest UID that it reached (RFC 9738).
+    """
+    lowest, highest = after_uid + 1, math.inf
+    yield f"{lowest}:*"
+    while codes := wire.raw_replies("MESSAGELIMIT"):
+        reached = re.fullmatch(rb"\d+ (\d+)", codes[-1])
+        if not reached or int(reached[1]) > highest:
+            raise RefusedError(wire.host, "SEARCH", "it gave only part of the folder", RefusalKind.LASTING)
+        if (highest := int(reached[1]) - 1) < lowest:
+            return
+        yield f"{lowest}:{highest}"
+
+
+def _search(wire: Wire, criteria: str) -> set[int]:
+    wire.command("UID", "SEARCH", criteria)
+    # IMAP4rev1 lists the UIDs, and IMAP4rev2 gives them as a set.
+    found = {int(uid) for uid in b" ".join(wire.raw_replies("SEARCH")).split() if uid.isdigit()}
+    for uid_set in re.findall(rb" ALL (\d+(?:[:,]\d+)*)", b" ".join(wire.raw_replies("ESEARCH"))):
+        runs = runs_of(uid_set.decode())
+        if sum(map(len, runs)) > _MOST_MESSAGES:
+            raise RefusedError(wire.host, "SEARCH", "it named more messages than a folder can hold")
+        found.update(*runs)
+    return found
 
 
 def fetch_marks(wire: Wire, uids: Collection[int]) -> dict[int, Marks]:
     """A UID that is left out is gone."""
-    return {uid: _marks(items) for uid, items in _fetch(wire, uids, "FLAGS").items()}
+    return {uid: _marks(items) for uid, items in _fetch_flags(wire, uids, "FLAGS").items()}
 
 
 def fetch_changes(wire: Wire, uids: Collection[int]) -> dict[int, tuple[Marks, int]]:
     """The marks of each message, and the number of its last change (RFC 7162)."""
-    replies = _fetch(wire, uids, "FLAGS MODSEQ").items()
+    replies = _fetch_flags(wire, uids, "FLAGS MODSEQ").items()
     return {uid: (_marks(items), int((items.get(b"MODSEQ") or [0])[0])) for uid, items in replies}
+
+
+def _fetch_flags(wire: Wire, uids: Collection[int], items: str) -> dict[int, dict[bytes, Any]]:
+    """A message with no reply counts as gone only if a search does not find it either."""
+    found: dict[int, dict[bytes, Any]] = {}
+    silent = set(uids)
+    for _ in range(2):
+        found |= {uid: given for uid, given in _fetch(wire, silent, items).items() if b"FLAGS" in given}
+        silent -= found.keys()
+        silent &= {uid for uid_set in wire.uid_sets(silent) for uid in _search(wire, f"UID {uid_set}")}
+        if not silent:
+            return found
+        wire.command("NOOP")  # until then, a server may go on listing what another client has purged
+    raise RefusedError(wire.host, "FETCH", "it gave no flags for mail that is there", RefusalKind.LASTING)
 
 
 def fetch_dates(wire: Wire, uids: Collection[int]) -> dict[int, float]:
@@ -83,7 +127,9 @@ def fetch_texts(wire: Wire, uids: Collection[int]) -> Fetches:
 
 def _fetch_section(wire: Wire, uids: Collection[int], section: str) -> Fetches:
     items = f"FLAGS INTERNALDATE {'SAVEDATE ' if 'SAVEDATE' in wire.capabilities else ''}{section}"
-    careful = CarefulFetch(wire, section, lambda some: _fetch(wire, some, items))
+    careful = CarefulFetch(
+        wire, section, lambda some: _fetch(wire, some, items), lambda: _search(wire, "1,*")
+    )
     careful.run(uids)
     found = Fetches()
     found.unreadable = careful.unreadable
@@ -104,7 +150,7 @@ def _fetch_section(wire: Wire, uids: Collection[int], section: str) -> Fetches:
 def _fetch(wire: Wire, uids: Iterable[int], items: str) -> dict[int, dict[bytes, Any]]:
     wanted = set(uids)
     found: dict[int, dict[bytes, Any]] = {}
-    for uid_set in uid_sets(wanted):
+    for uid_set in wire.uid_sets(wanted):
         wire.command("UID", "FETCH", uid_set, f"(UID {items})")
         for _, items_given in wire.replies("FETCH"):
             reply = named(items_given)

@@ -6,8 +6,8 @@ from collections.abc import Collection
 from mailsort.imap.fetching import fetch_changes, fetch_marks
 from mailsort.imap.mailbox import SORTED_KEYWORD
 from mailsort.imap.refusals import RefusedError
-from mailsort.imap.uids import in_set, uid_sets
-from mailsort.imap.wire import Wire, folder_argument
+from mailsort.imap.uids import in_set
+from mailsort.imap.wire import Wire
 from mailsort.terms import Marks
 
 _COPYUID = re.compile(rb"\d+ (\d+(?:[:,]\d+)*) ")
@@ -15,7 +15,7 @@ _NONE_FOUND = re.compile(r"no (matching )?messages", re.IGNORECASE)
 
 
 def set_sorted_keyword(wire: Wire, uids: Collection[int], present: bool) -> None:
-    for uid_set in uid_sets(uids):
+    for uid_set in wire.uid_sets(uids):
         wire.command("UID", "STORE", uid_set, f"{'+' if present else '-'}FLAGS.SILENT", f"({SORTED_KEYWORD})")
 
 
@@ -24,9 +24,16 @@ def claim(wire: Wire, uids: Collection[int]) -> set[int]:
         free = {uid for uid, marks in fetch_marks(wire, uids).items() if Marks.SORTED not in marks}
         set_sorted_keyword(wire, free, True)
         return free
-    changes = {uid: n for uid, (marks, n) in fetch_changes(wire, uids).items() if Marks.SORTED not in marks}
+    won = _claim_unchanged(wire, uids, unless=Marks.SORTED)
+    # A claim also fails on any other change, such as the junk mark that a mail client gives new mail.
+    taken = Marks.SORTED | Marks.SEEN | Marks.ANSWERED | Marks.FLAGGED | Marks.DELETED
+    return won | _claim_unchanged(wire, set(uids) - won, unless=taken)
+
+
+def _claim_unchanged(wire: Wire, uids: Collection[int], unless: Marks) -> set[int]:
+    changes = {uid: n for uid, (marks, n) in fetch_changes(wire, uids).items() if not marks & unless}
     lost: list[str] = []
-    for uid_set in uid_sets(changes):
+    for uid_set in wire.uid_sets(changes):
         unchanged = f"(UNCHANGEDSINCE {max(changes.values())})"
         wire.command("UID", "STORE", uid_set, unchanged, "+FLAGS.SILENT", f"({SORTED_KEYWORD})")
         lost += [listed.decode() for listed in wire.raw_replies("MODIFIED")]
@@ -36,7 +43,7 @@ def claim(wire: Wire, uids: Collection[int]) -> set[int]:
 def send(wire: Wire, uids: Collection[int], target: str) -> set[int]:
     """MOVE, or else COPY. Returns the UIDs that this may have taken; the person got to the others first."""
     taken = set()
-    for uid_set in uid_sets(uids):
+    for uid_set in wire.uid_sets(uids):
         taken |= _send(wire, {uid for uid in uids if in_set(uid, uid_set)}, uid_set, target)
     return taken
 
@@ -44,7 +51,7 @@ def send(wire: Wire, uids: Collection[int], target: str) -> set[int]:
 def _send(wire: Wire, uids: set[int], uid_set: str, target: str) -> set[int]:
     verb = "MOVE" if "MOVE" in wire.capabilities else "COPY"
     try:
-        reply = wire.command("UID", verb, uid_set, folder_argument(target))
+        reply = wire.command("UID", verb, uid_set, wire.folder_argument(target))
     except RefusedError as error:
         if "[EXPUNGEISSUED]" not in error.reply.upper():
             raise
@@ -60,7 +67,7 @@ def _send(wire: Wire, uids: set[int], uid_set: str, target: str) -> set[int]:
 
 def remove_originals(wire: Wire, uids: Collection[int]) -> None:
     """Finish a move made by COPY. Call it only once the copies have been seen."""
-    for uid_set in uid_sets(uids):
+    for uid_set in wire.uid_sets(uids):
         wire.command("UID", "STORE", uid_set, "+FLAGS.SILENT", "(\\Deleted)")
         # A plain EXPUNGE would also purge what another client has marked.
         if "UIDPLUS" in wire.capabilities:

@@ -8,12 +8,10 @@ from contextlib import suppress
 from importlib.metadata import version
 from typing import Self
 
-from imapclient import imap_utf7
-
 from mailsort.imap import fetching, moving
 from mailsort.imap.mailbox import INBOX, SORTED_KEYWORD, Fetches, Listed, Namespaces, Opened, Search
 from mailsort.imap.refusals import RefusedError
-from mailsort.imap.wire import Wire, folder_argument
+from mailsort.imap.wire import Wire
 from mailsort.terms import Marks
 
 # How long a round of IDLE lasts where it brings no news. Courier looks only once a minute by default.
@@ -33,8 +31,7 @@ class Session:
         self._idled_in_silence = False
         self._longest_round = math.inf
         self._keeps_keywords = False
-        wire.command("CAPABILITY")  # they differ after sign-in
-        wire.capabilities = set(b" ".join(wire.raw_replies("CAPABILITY")).decode("latin-1").upper().split())
+        wire.read_capabilities()  # they differ after sign-in
         if self.can("ID"):  # NetEase and Yahoo insist
             wire.attempt("ID", f'("name" "mailsort" "version" "{version("mailsort")}")')
         if self.has_labels:  # Gmail's HIGHESTMODSEQ is the whole account's, and says nothing of a folder
@@ -65,7 +62,9 @@ class Session:
         if self.can("NAMESPACE") and self.wire.attempt("NAMESPACE"):
             with suppress(ValueError):
                 [kinds] = self.wire.replies("NAMESPACE")
-                own, *others = ([_decode(prefix) or "" for prefix, *_ in kind or ()] for kind in kinds)
+                own, *others = (
+                    [self.wire.folder_name(prefix) or "" for prefix, *_ in kind or ()] for kind in kinds
+                )
                 return Namespaces(
                     own[0] if own else "", tuple(p for kind in others for p in kind), tuple(own[1:])
                 )
@@ -78,7 +77,7 @@ class Session:
         return [
             Listed(name, (delimiter or b"").decode(), frozenset(a.decode().lower() for a in attributes))
             for attributes, delimiter, encoded, *_ in self.wire.replies("LIST")
-            if (name := _decode(encoded))
+            if (name := self.wire.folder_name(encoded))
         ]
 
     def statuses(self, names: Collection[str]) -> dict[str, str]:
@@ -90,7 +89,7 @@ class Session:
             found = self._ask_status("LIST", '""', '"*"', f"RETURN (STATUS {items})")
         for name in names:
             if name not in found:
-                found |= self._ask_status("STATUS", folder_argument(name), items)
+                found |= self._ask_status("STATUS", self.wire.folder_argument(name), items)
         if _share_one_modseq(found.values()):
             self.wire.capabilities.discard("CONDSTORE")
             found = {name: _MODSEQ.sub("", status) for name, status in found.items()}
@@ -101,25 +100,29 @@ class Session:
         if not self.wire.attempt(*command):
             return {}
         return {
-            _decode(name) or "": b" ".join(filter(None, items)).decode("latin-1").upper()
+            self.wire.folder_name(name) or "": b" ".join(filter(None, items)).decode("latin-1").upper()
             for name, *_, items in self.wire.replies("STATUS")
         }
 
     def folder_id(self, name: str) -> str | None:
-        if self.can("OBJECTID") and self.wire.attempt("STATUS", folder_argument(name), "(MAILBOXID)"):
+        if self.can("OBJECTID") and self.wire.attempt(
+            "STATUS", self.wire.folder_argument(name), "(MAILBOXID)"
+        ):
             for reply in self.wire.raw_replies("STATUS"):
                 if isinstance(reply, bytes) and (found := re.search(rb"MAILBOXID \(([\w-]+)\)\s*\)$", reply)):
                     return found[1].decode()
         return None
 
     def other_readers(self, name: str) -> list[str]:
-        if not (self.can("ACL") and self.wire.attempt("GETACL", folder_argument(name))):
+        if not (self.can("ACL") and self.wire.attempt("GETACL", self.wire.folder_argument(name))):
             return []
         readers = [
             who.decode(errors="replace")
             for _, *entries in self.wire.replies("ACL")
             for who, rights in zip(entries[::2], entries[1::2], strict=False)
             if who and b"r" in (rights or b"") and not who.startswith(b"-")
+            # Cyrus, as at Fastmail, may list the server's own administrator on every folder.
+            if not (who == b"admin" and b"a" in rights)
         ]
         # A server may know the person with or without the domain that they sign in with.
         me, bare = self._username, self._username.partition("@")[0]
@@ -132,7 +135,7 @@ class Session:
 
     def open(self, name: str, *, write: bool = False) -> Opened:
         self._selected = None
-        self.wire.select(folder_argument(name), write=write)
+        self.wire.select(name, write=write)
         self._selected = name
         uidvalidity, uidnext, size = (
             int(replies[-1]) if (replies := self.wire.raw_replies(item)) else None
@@ -152,9 +155,9 @@ class Session:
     def search(self, wanted: Search) -> list[int]:
         found = fetching.search(self.wire, wanted)
         # Such a search always matches the last message. Believed, it would have new mail skipped for good.
-        if self._size and wanted == Search(after_uid=wanted.after_uid) and not fetching.matched(self.wire):
-            return fetching.uids_after(self.wire, wanted.after_uid)
-        return found
+        if self._size and wanted == Search(after_uid=wanted.after_uid) and not found:
+            found = fetching.fetch_uids(self.wire, wanted.after_uid)
+        return sorted(uid for uid in found if uid > wanted.after_uid)
 
     def fetch_marks(self, uids: Collection[int]) -> dict[int, Marks]:
         return fetching.fetch_marks(self.wire, uids)
@@ -182,15 +185,15 @@ class Session:
         moving.remove_originals(self.wire, uids)
 
     def create(self, name: str) -> None:
-        self.wire.command("CREATE", folder_argument(name))
+        self.wire.command("CREATE", self.wire.folder_argument(name))
 
     def append(self, folder: str, raw: bytes) -> None:
         if folder == self._selected:  # Courier adds nothing to a folder that is open read-only
             self.open(folder, write=True)
-        self.wire.append(folder_argument(folder), raw)
+        self.wire.append(folder, raw)
 
     def subscribe(self, name: str) -> None:
-        self.wire.attempt("SUBSCRIBE", folder_argument(name))
+        self.wire.attempt("SUBSCRIBE", self.wire.folder_argument(name))
 
     def idle(self, seconds: float, wanted_elsewhere: Callable[[], bool], check_seconds: float) -> bool:
         """One round of IDLE on the open folder. Returns whether the server told of new mail."""
@@ -215,13 +218,3 @@ def _share_one_modseq(statuses: Collection[str]) -> bool:
     numbers = {found and found[1] for found in map(_MODSEQ.search, statuses)}
     uidnexts = {tuple(re.findall(r"UIDNEXT (\d+)", status)) for status in statuses}
     return len(numbers) == 1 and None not in numbers and len(uidnexts) > 1 and len(statuses) >= 5
-
-
-def _decode(encoded: bytes | None) -> str | None:
-    """None for a name so malformed that it could not be sent back."""
-    try:
-        name: str = imap_utf7.decode(b"NIL" if encoded is None else encoded)
-        name.encode()
-    except ValueError:
-        return None
-    return INBOX if name.upper() == INBOX else name

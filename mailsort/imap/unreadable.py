@@ -13,7 +13,14 @@ _REST_SECONDS = 600
 
 
 class CarefulFetch:
-    def __init__(self, wire: Wire, section: str, fetch: Callable[[Collection[int]], Replies]) -> None:
+    def __init__(
+        self,
+        wire: Wire,
+        section: str,
+        fetch: Callable[[Collection[int]], Replies],
+        first_and_last: Callable[[], Collection[int]],
+    ) -> None:
+        self._first_and_last = first_and_last
         self._wire = wire
         self._section = section
         self._fetch = fetch
@@ -83,8 +90,7 @@ class CarefulFetch:
         """Whether the trouble is with some messages, and not with the server or the folder."""
         if self._readable is not None:
             return self._ask([self._readable], keep=False) is None
-        self._wire.command("UID", "SEARCH", "1,*")
-        ends = [int(uid) for uid in b" ".join(self._wire.raw_replies("SEARCH")).split() if uid.isdigit()]
+        ends = sorted(self._first_and_last())
         for uid in dict.fromkeys([*ends[-1:], *ends[:1], uids[len(uids) // 2]]):
             if [uid] != uids and self._ask([uid], keep=False) is None:
                 self._readable = uid

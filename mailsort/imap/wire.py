@@ -5,10 +5,11 @@ COPYUID, and its IDLE misses news that is already buffered.
 """
 
 import imaplib
+import re
 import select
 import socket
 import ssl
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -18,6 +19,7 @@ from mailsort.errors import ServerError
 from mailsort.imap.refusals import HungUpError, RefusalKind
 from mailsort.imap.refusals import RefusedError as RefusedError
 from mailsort.imap.replies import parse_replies
+from mailsort.imap.uids import uid_sets
 from mailsort.imap.usage import Usage
 
 # A list of UIDs for millions of messages fits; imaplib's own limit stops at about 143,000.
@@ -26,6 +28,11 @@ _MAX_REPLY_BYTES = 64 * 2**20
 _PASSING_TRIES = 2
 _PASSING_FETCHES = 12  # each try takes a few, to tell one message from all
 _HARMLESS_TWICE = ("FETCH", "SEARCH", "SELECT", "STATUS", "LIST")
+# IMAP4rev2 includes these extensions, so its servers need not list them (RFC 9051, appendix E).
+_PART_OF_REV2 = {"IDLE", "MOVE", "UIDPLUS", "NAMESPACE", "LIST-EXTENDED", "LIST-STATUS"}
+
+# imaplib hangs up on a server that names none of these.
+imaplib.AllowedVersions = (*imaplib.AllowedVersions, "IMAP4REV2")  # type: ignore[attr-defined]
 
 
 class _SocketBuffer:
@@ -69,6 +76,8 @@ class Wire:
         """Takes over a client whose TLS is in place."""
         self.host: str = client.host
         self.capabilities: set[str] = set()
+        self._only_rev2 = False
+        self._message_limit: int | None = None
         self._imap: Any = client._imap
         self.greeting = _text([self._imap.welcome])
         self.usage = usage
@@ -85,6 +94,35 @@ class Wire:
         sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._reader = _SocketBuffer(sock, usage)
         self._imap.read, self._imap.readline = self._reader.read, self._reader.readline
+
+    def read_capabilities(self) -> None:
+        self.command("CAPABILITY")
+        offered = b" ".join(self.raw_replies("CAPABILITY")).decode("latin-1").upper()
+        self.capabilities = set(offered.split())
+        # A server with both versions speaks the first unless it is asked for the second.
+        self._only_rev2 = self.capabilities & {"IMAP4REV1", "IMAP4REV2"} == {"IMAP4REV2"}
+        if self._only_rev2:
+            self.capabilities |= _PART_OF_REV2
+        self._message_limit = min(
+            map(int, re.findall(r"\b(?:MESSAGE|SAVE)LIMIT=(\d+)", offered)), default=None
+        )
+
+    def uid_sets(self, uids: Iterable[int]) -> Iterator[str]:
+        """One for each command. Past its limit, a server leaves messages out and says OK (RFC 9738)."""
+        return uid_sets(uids, self._message_limit)
+
+    def folder_argument(self, name: str) -> str:
+        return quoted(name if self._only_rev2 else imap_utf7.encode(name).decode("ascii"))
+
+    def folder_name(self, encoded: bytes | None) -> str | None:
+        """None for a name so malformed that it could not be sent back."""
+        encoded = b"NIL" if encoded is None else encoded
+        try:
+            name: str = encoded.decode() if self._only_rev2 else imap_utf7.decode(encoded)
+            name.encode()
+        except ValueError:
+            return None
+        return "INBOX" if name.upper() == "INBOX" else name
 
     def _outcome(self, tag: bytes, expect_bye: bool = False) -> tuple[str, list[Any]]:
         """imaplib would drop the words of a BAD, and those of any refusal that is followed by a BYE."""
@@ -201,15 +239,15 @@ class Wire:
     def replies(self, name: str) -> Iterator[list[Any]]:
         return parse_replies(self._imap.untagged_responses.get(name, ()))
 
-    def select(self, quoted_name: str, *, write: bool) -> None:
-        self.folder = ""
+    def select(self, name: str, *, write: bool) -> None:
+        self.folder, quoted_name = "", self.folder_argument(name)
         what = ("SELECT", quoted_name, str(write))
         self._carry_out(what, lambda: self._imap.select(quoted_name, readonly=not write))
         self.folder = quoted_name
 
-    def append(self, quoted_name: str, raw: bytes) -> None:
+    def append(self, folder: str, raw: bytes) -> None:
         self._imap.literal = imaplib.MapCRLF.sub(b"\r\n", raw)  # type: ignore[attr-defined]
-        self.command("APPEND", quoted_name)
+        self.command("APPEND", self.folder_argument(folder))
 
     def login(self, username: str, password: str) -> None:
         if password.isascii() and password.isprintable():
@@ -269,10 +307,6 @@ def quoted(text: str) -> str:
     if any(control in text for control in "\r\n\0"):
         raise ServerError("A name that holds a line break cannot be sent to an IMAP server.")
     return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
-
-
-def folder_argument(name: str) -> str:
-    return quoted(imap_utf7.encode(name).decode("ascii"))
 
 
 def _text(reply: list[Any]) -> str:

@@ -11,7 +11,7 @@ from mailsort.demo.server import EmbeddedServer
 from mailsort.desktop.credentials import Credentials
 from mailsort.imap.connect import connect
 from mailsort.imap.folders import lay_out
-from mailsort.imap.mailbox import INBOX, Search
+from mailsort.imap.mailbox import INBOX, SORTED_KEYWORD, Search
 from mailsort.imap.memory import MemoryMailbox, MemoryServer
 from mailsort.imap.refusals import RefusedError
 from mailsort.mail.limits import FIRST_BYTES, MAX_BYTES
@@ -270,10 +270,10 @@ def test_a_message_is_claimed_once(site, mailbox, person):
     assert mailbox.claim([first, second]) == ({second} if site.keywords else {first, second})
 
 
-def test_a_claim_is_lost_to_a_change_between_its_look_and_its_store(new_world, proxy):
+def test_a_claim_is_lost_to_another_between_its_look_and_its_store(new_world, proxy):
     raw = new_world.person.put(letters.ham())
     proxy.on_command = lambda command: (
-        ("STORE" in command and new_world.person.flag(raw, INBOX, "Other")) or None
+        ("STORE" in command and new_world.person.flag(raw, INBOX, SORTED_KEYWORD)) or None
     )
     with connect(new_world.settings.accounts["home"], Credentials(new_world.server.password)) as mailbox:
         mailbox.open(INBOX, write=True)

@@ -33,6 +33,10 @@ class Proxy:
         """Return the line to pass on."""
         return line
 
+    def to_server(self, line):
+        """Return the client's line as the server is to hear it."""
+        return line
+
     def count(self, verb):
         return sum(command.startswith(verb) for command in self.commands)
 
@@ -105,7 +109,7 @@ class _Link:
                     self.to_client.put((0, command[1] + f" {fate}\r\n".encode()))
                     continue
                 if not self.silent:
-                    self._server.sendall(line)
+                    self._server.sendall(proxy.to_server(line))
         self.cut()
 
     def _from_server(self):

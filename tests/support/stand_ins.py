@@ -2,6 +2,9 @@
 
 import re
 
+from imapclient import imap_utf7
+
+from mailsort.imap.uids import runs_of, uid_sets
 from tests.support.proxy import Proxy
 
 
@@ -68,3 +71,49 @@ GMAIL = {
     },
 }
 """Arguments for a Dovecot with Gmail's folders. A label is a copy in that label's folder."""
+
+
+class MessageLimit(Proxy):
+    """Like Yahoo and Stalwart: a command reaches only the newest LIMIT messages, and says OK (RFC 9738)."""
+
+    LIMIT = 4
+    _reached = None
+
+    def on_command(self, command):
+        self._reached = None
+        if named := re.match(r"UID (?:FETCH|STORE|MOVE|COPY) ([\d:,]+) ", command):
+            uids = sorted(uid for run in runs_of(named[1]) for uid in run)
+            self._reached = uids[-self.LIMIT] if len(uids) > self.LIMIT else None
+
+    def on_reply(self, line):
+        if line.startswith(b"* CAPABILITY"):
+            return line.rstrip() + b" MESSAGELIMIT=%d\r\n" % self.LIMIT
+        if line.startswith(b"* SEARCH") and len(uids := line.split()[2:]) > self.LIMIT:
+            self._reached = int(uids[-self.LIMIT])
+            return b"* SEARCH %s\r\n" % b" ".join(uids[-self.LIMIT :])
+        if self._reached is None:
+            return line
+        if done := re.match(rb"\w+ OK ", line):
+            return done[0] + b"[MESSAGELIMIT %d %d] Done\r\n" % (self.LIMIT, self._reached)
+        uid = re.match(rb"\* \d+ FETCH \(UID (\d+)", line)
+        return (
+            b"* OK left out" + b"\r\n" * line.endswith(b")\r\n")
+            if uid and int(uid[1]) < self._reached
+            else line
+        )
+
+
+class OnlyRev2(Proxy):
+    """A server with IMAP4rev2 alone: no extension is listed, SEARCH gives ESEARCH, and names are UTF-8."""
+
+    def on_reply(self, line):
+        line = re.sub(rb"CAPABILITY IMAP4rev1[^\]\r]*", b"CAPABILITY IMAP4rev2 AUTH=PLAIN", line)
+        if line.startswith(b"* SEARCH"):
+            found = ",".join(uid_sets(map(int, line.split()[2:])))
+            return f'* ESEARCH (TAG "a") UID{found and " ALL "}{found}\r\n'.encode()
+        return imap_utf7.decode(line).encode() if line.startswith((b"* LIST", b"* STATUS")) else line
+
+    def to_server(self, line):
+        return b"".join(
+            part if part.isspace() else imap_utf7.encode(part.decode()) for part in re.split(rb"(\s+)", line)
+        )
