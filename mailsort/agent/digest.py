@@ -26,7 +26,6 @@ Composer = Callable[[Filter, Account, float], bytes]
 _MORNING = 6 * 3600
 # IMAP has no lock. Two machines that find the digest due at once are parted by chance, and look again.
 LONGEST_PAUSE = 3.0
-_RETRY_SECONDS = 3600
 _PERIODS_KEPT = 10
 
 
@@ -52,33 +51,35 @@ class Digest:
         self._filter = filter
         self._account = account
         self._compose = compose
-        self._retry_at = 0.0
+        self._drafts: dict[str, bytes] = {}
         self.problem: str | None = None
 
     def add_if_due(self, layout: Layout) -> None:
-        store, account, now = self._filter.store, self._account, clock.now()
-        period = period_at(now, account.digest)
+        store, account = self._filter.store, self._account
+        period = period_at(clock.now(), account.digest)
         if period in _come(store, account.name):
             self.problem = None
-        elif now >= self._retry_at:
+        else:
             try:
                 self._add_unless_there(period, layout)
             except RefusedError as error:
                 if error.passing:
                     raise
-                self.problem, self._retry_at = f"The digest cannot be added. {error}", now + _RETRY_SECONDS
+                self.problem = f"The digest cannot be added. {error}"
             else:
                 self.problem = None
                 note_digests(store, account.name, [period])
 
     def _add_unless_there(self, period: str, layout: Layout) -> None:
-        if any(self._holds(folder, period) for folder in layout.roles):
-            return
-        since = clock.now() - DAY * (7 if self._account.digest == "weekly" else 1)
-        raw = marked(self._compose(self._filter, self._account, since), period)
-        time.sleep(random.uniform(0, LONGEST_PAUSE))
+        # One that was refused is offered again at each cycle, with no new search of every folder.
+        if period not in self._drafts:
+            if any(self._holds(folder, period) for folder in layout.roles):
+                return
+            since = clock.now() - DAY * (7 if self._account.digest == "weekly" else 1)
+            self._drafts = {period: marked(self._compose(self._filter, self._account, since), period)}
+            time.sleep(random.uniform(0, LONGEST_PAUSE))
         if not self._holds(INBOX, period):
-            self._mailbox.append(INBOX, raw)
+            self._mailbox.append(INBOX, self._drafts[period])
             log.info("%s: added the digest %s", self._account.name, period)
 
     def _holds(self, folder: str, period: str) -> bool:

@@ -16,7 +16,7 @@ from mailsort.store.copies import Copy
 from mailsort.store.folders import Folder
 from mailsort.store.moves import Move, MoveState, Purpose
 from mailsort.store.store import Store
-from mailsort.terms import Marks
+from mailsort.terms import DAY, Marks, Place
 
 log = logging.getLogger(__name__)
 
@@ -43,18 +43,20 @@ class Mover:
         self._trial: int | None = None
         self._refused_until: dict[str, float] = {}
         self._one_by_one: set[int] = set()
-        self.folder_problems: list[str] = []
+        self._expected_copies: dict[int, int] = {}
+        self._doubled_at: dict[int, float] = {}
+        self._folder_problems: list[str] = []
 
     def make_folders(self, layout: Layout) -> bool:
         """Create the folders that are missing. Returns whether that changed anything."""
-        made, self.folder_problems = False, []
+        made, self._folder_problems = False, []
         for name in layout.missing:
             try:
                 created = self._create(name, layout)
             except RefusedError as error:
                 if error.passing:
                     raise
-                self.folder_problems.append(
+                self._folder_problems.append(
                     f"The folder {name} cannot be created; create it yourself. {error}"
                 )
             else:
@@ -140,6 +142,9 @@ class Mover:
                         sent.append(transfer)
             # A stop from here on is settled against the server at the next look.
             sent = self._claim(sent)
+            self._expected_copies |= {
+                each.move.message: self._live_copies(each.move.message) for each in sent
+            }
             uids = self._mailbox.send([transfer.original.uid for transfer in sent], target)
         except RefusedError as error:
             self._note_refusal(transfers, sent, target, error)
@@ -170,10 +175,10 @@ class Mover:
         self._set_keyword(sent, False)
 
     def _claim(self, transfers: list[Transfer]) -> list[Transfer]:
-        """Two MOVEs of one message make one copy, but two COPYs make two: so only one mailsort may go on."""
-        if self._mailbox.can("MOVE"):
-            self._set_keyword(transfers, True)
-            return transfers
+        """Set the keyword, and leave out what another mailsort has set it on first.
+
+        Two COPYs of one message make two copies, and on Dovecot so do two MOVEs that overlap.
+        """
         # One that is tried again may carry our own keyword.
         own = [
             each
@@ -185,6 +190,7 @@ class Mover:
         except RefusedError as error:
             if error.passing:
                 raise
+            self._set_keyword(own, True)  # a folder may keep keywords and yet refuse CONDSTORE
             return transfers
         if lost := [each for each in own if each.original.uid not in won]:
             with self._store.transaction():
@@ -201,6 +207,32 @@ class Mover:
         except RefusedError as error:
             if error.passing:
                 raise
+
+    def problems(self) -> list[str]:
+        self._check_for_doubles()
+        doubled = [message for message, at in self._doubled_at.items() if abs(clock.now() - at) < DAY]
+        return self._folder_problems + [
+            f"Message {message} now has a second copy, since another mailsort or mail client moved it at "
+            "the same instant; delete one, and run only one mailsort on this account."
+            for message in doubled[-1:]
+        ]
+
+    def _check_for_doubles(self) -> None:
+        """Note each finished move that left more copies than there were.
+
+        A claim is one step only with CONDSTORE and keywords. Elsewhere two mailsorts can both win it.
+        """
+        for message, expected in list(self._expected_copies.items()):
+            move = self._store.moves.last(message)
+            if move and move.state not in (MoveState.DONE, MoveState.CANCELLED):
+                continue
+            del self._expected_copies[message]
+            if move and self._live_copies(message, move.destination) > expected:
+                self._doubled_at[message] = clock.now()
+
+    def _live_copies(self, message: int, place: Place | None = None) -> int:
+        copies = self._store.copies.of(self._account.name, message)
+        return sum(copy.live and (place is None or place.includes(copy.place)) for copy in copies)
 
     def remove(self, transfers: Sequence[Transfer]) -> bool:
         """Take away originals whose copies have been seen. Returns whether the server was asked."""

@@ -133,14 +133,19 @@ def test_a_forged_one_is_sorted_and_does_not_stand_in_for_the_real_one(world, de
     assert sorted(folder for _, folder in digests(world)) == ["INBOX", "INBOX", "Junk"]
 
 
-def test_a_refusal_is_reported(world):
+def test_a_refusal_is_reported_until_the_first_cycle_with_room(world):
     def refuse(moment, name, arguments):
         if (moment, name) == ("before", "append"):
             raise RefusedError("memory", "APPEND", "[OVERQUOTA] Full")
 
     world.hook = refuse
-    cycle(world)
-    assert "The digest cannot be added" in world.problem()
+    world.configure("accounts.home", digest="daily")
+    with world.running(compose_digest=compose_digest) as sorter:
+        sorter.cycle()
+        assert "The digest cannot be added" in world.problem()
+        world.hook = None
+        sorter.cycle()
+    assert (world.problem(), len(digests(world))) == (None, 1)
 
 
 def test_mail_text_in_it_is_inert(world):

@@ -1,18 +1,22 @@
 """Two mailsorts are woken by the same delivery, and one runs between two steps of the other."""
 
+from concurrent.futures import ThreadPoolExecutor
+from threading import Barrier
+
 import pytest
 
 from mailsort.imap.mailbox import SORTED_KEYWORD
 from mailsort.imap.memory import MemoryServer
 from tests.support import letters
 from tests.support.memory_world import MemoryWorld
+from tests.support.proxy import Proxy
 
 
 @pytest.mark.parametrize("moment", ["before", "after"])
 @pytest.mark.parametrize(
     ("move", "call"),
     [
-        (True, "set_sorted_keyword"),
+        (True, "claim"),
         (True, "send"),
         (False, "claim"),
         (False, "send"),
@@ -55,3 +59,45 @@ def test_the_one_that_gives_way_takes_the_others_move_for_no_drag(tmp_path, move
         world.person.drag(raw, "INBOX", "Junk")
         world.cycle()
         assert (world.person.where(raw), world.label(raw)) == (["Junk"], None)
+
+
+def test_of_two_that_reach_the_same_message_together_on_dovecot_only_one_sends_move(world):
+    other = world.second_machine()
+    other.cycle()
+    together = Barrier(2)
+
+    def hold_the_keyword_until_both_ask(command):
+        if "STORE" in command:
+            together.wait(20)
+
+    with Proxy(world.server.port) as proxy, ThreadPoolExecutor() as pool:
+        proxy.on_command = hold_the_keyword_until_both_ask
+        for each in (world, other):
+            each.configure("accounts.home", port=proxy.port)
+        raw = world.person.put(letters.spam())
+        list(pool.map(lambda each: each.cycle(), (world, other)))
+    assert (proxy.count("UID MOVE"), world.person.where(raw)) == (1, ["Junk"])
+
+
+def test_a_mail_clients_own_mark_does_not_spoil_the_claim(world, proxy):
+    raw = world.person.put(letters.spam())
+    proxy.on_command = lambda command: (
+        world.person.flag(raw, "INBOX", "$Junk") if "STORE" in command else None
+    )
+    world.cycle()
+    assert world.person.where(raw) == ["Junk"]
+
+
+@pytest.mark.parametrize("doubled", [True, False])
+def test_a_message_that_is_doubled_where_no_claim_is_possible_is_reported(tmp_path, doubled):
+    with MemoryWorld(tmp_path, MemoryServer(keywords=False)) as world:
+        raw = world.trained().person.put(letters.spam())
+        if doubled:
+            world.hook = lambda *call: (
+                call[:2] == ("before", "send") and world.person.copy(raw, "INBOX", "Junk")
+            )
+        else:
+            world.person.put(raw)  # delivered twice
+        world.cycle()
+        assert world.person.where(raw) == ["Junk", "Junk"]
+        assert ("another mailsort" in (world.problem() or "")) == doubled
