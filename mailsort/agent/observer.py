@@ -1,5 +1,6 @@
 """Looking at the folders, and writing down what has changed. It draws no conclusions."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
@@ -16,7 +17,7 @@ from mailsort.store.copies import Arrival
 from mailsort.store.folders import Folder
 from mailsort.store.moves import MoveState
 from mailsort.store.troubles import Troubles
-from mailsort.terms import DAY, Role
+from mailsort.terms import DAY, Marks, Role
 
 SORTED_ROLES = (Role.INBOX, Role.UNSURE, Role.SPAM)
 # How many of a folder's newest messages are read to find known ones again. A drag is always among the newest.
@@ -194,7 +195,10 @@ class Observer:
         with self._store.transaction():
             for download in found:
                 self._record(folder, download, last_look)
-                folder.newest_at = max(folder.newest_at, min(download.fetched.received_at, clock.now()))
+                fetched = download.fetched  # a client can append mail with a date in the future
+                folder.newest_at = max(
+                    folder.newest_at, min(fetched.received_at, fetched.saved_at or math.inf, clock.now())
+                )
             note_digests(self._store, self._account, digests.values())
             if unreadable:
                 self._troubles.note_unfetched(folder.id, unreadable, longest_wait=DAY)
@@ -218,7 +222,7 @@ class Observer:
         if download.fetched.uid <= folder.refind_until:
             id = self._store.messages.find(identify(download.message.raw))
             known = id is not None and self._store.placements.get(self._account, id).place is not None
-            if known or download.fetched.received_at < int(last_look):
+            if known or not _came_since(folder, download, last_look):
                 arrival = Arrival.REFOUND
                 if not known and folder.role is Role.ORDINARY:
                     return
@@ -226,3 +230,11 @@ class Observer:
             self._senders.note_delivery(self._account, download.message)
         self._store.copies.add(remember(self._store, download), download.copy_in(folder, arrival))
         self._fresh.add((folder.id, download.fetched.uid))
+
+
+def _came_since(folder: Folder, download: Download, last_look: float) -> bool:
+    """Whether an unknown message in a renumbered folder is new. After a restore, every folder is one."""
+    fetched = download.fetched
+    if folder.role is Role.INBOX and folder.newest_at and Marks.SORTED not in fetched.marks:
+        return fetched.received_at >= min(folder.newest_at, int(last_look))
+    return fetched.received_at >= int(last_look)

@@ -29,14 +29,18 @@ log = logging.getLogger(__name__)
 _HOUSEKEEPING_SECONDS = 3600
 
 
-def run_once(settings: Settings, options: RunOptions) -> None:
-    """One whole cycle of every account. Raises the first failure once all have had their turn."""
+def run_once(settings: Settings, options: RunOptions) -> MailsortError | None:
+    """One whole cycle of every account. Raises the first failure once all have had their turn.
+
+    Returns an error if every cycle ran to its end, but a server kept new mail from one.
+    """
     with _prepared(settings, options) as settings:
         failures: dict[str, MailsortError] = {}
+        refusals: dict[str, MailsortError | None] = {}
 
         def cycle(name: str) -> None:
             try:
-                Watcher(settings, settings.accounts[name], options).run_once()
+                refusals[name] = Watcher(settings, settings.accounts[name], options).run_once()
             except Exception as error:
                 failures[name] = error if isinstance(error, MailsortError) else MailsortError(describe(error))
 
@@ -49,6 +53,7 @@ def run_once(settings: Settings, options: RunOptions) -> None:
         if failed:
             raise failures[failed[0]]
         keep_house(settings)
+        return next(filter(None, refusals.values()), None)
 
 
 def run(settings: Settings, options: RunOptions, stop: Event, *, stop_if_refused: bool = False) -> None:

@@ -16,10 +16,11 @@ from mailsort.agent.first_run import FirstRun
 from mailsort.agent.housekeeping import remembered_since
 from mailsort.agent.intake import download_texts, remember
 from mailsort.agent.mover import Mover
-from mailsort.agent.observer import Observer
+from mailsort.agent.observer import SORTED_ROLES, Observer
 from mailsort.agent.planner import plan_backlog
 from mailsort.agent.planner.case import Findings, Situation
 from mailsort.agent.reporting import Reporter
+from mailsort.agent.wrong_clock import mend_future_times, possible_lead
 from mailsort.imap.folders import Layout, lay_out
 from mailsort.imap.mailbox import INBOX, Mailbox, Search
 from mailsort.learning.filter import Filter
@@ -66,6 +67,7 @@ class Sorter:
         compose = options.compose_digest if self._mover and account.digest != "off" else None
         self._digest = Digest(mailbox, filter, account, compose) if compose else None
         self._filing_problems: list[str] = []
+        self._clock_lead = 0.0
         self._layout = self._lay_out()
         self._store.moves.retry_now(self._name)
         if not mailbox.can("MOVE") and not mailbox.can("UIDPLUS"):
@@ -77,6 +79,7 @@ class Sorter:
 
     def cycle(self) -> None:
         """Look at every folder."""
+        mend_future_times(self._filter)
         self._read_layout()
         self._learn_history()
         if self._options.learn_only:
@@ -104,6 +107,12 @@ class Sorter:
     def inbox_has_news(self) -> bool:
         """Leaves the Inbox open, ready for IDLE."""
         return self._mailbox.open(INBOX) != self._observer.inbox_seen
+
+    def cannot_read_new_mail(self) -> bool:
+        """Whether the server refused a folder that is sorted, or a message in the Inbox."""
+        withheld = self._store.troubles.unfetched(self._name, clock.now() - DAY)
+        refused = (self._layout.roles.get(name) for name in self._observer.problems)
+        return any(role in SORTED_ROLES for role in refused) or any(name == INBOX for name, *_ in withheld)
 
     def sort_backlog(self) -> None:
         """Sort the unread mail that was in the Inbox already. Call it after a cycle."""
@@ -164,7 +173,9 @@ class Sorter:
         self._filing_problems = self._filing.prepare(self._layout)
 
     def _begin_look(self) -> None:
-        self._observer.begin(self._store.folders.of(self._name), self._layout.watched)
+        folders = self._store.folders.of(self._name)
+        self._clock_lead = possible_lead(self._store.accounts.get(self._name).looked_at, folders)
+        self._observer.begin(folders, self._layout.watched)
 
     def _act(self, *, whole: bool) -> None:
         for _ in range(_MOST_LOOKS):
@@ -210,8 +221,9 @@ class Sorter:
         return Situation(
             now=clock.now(),
             # Older mail may have been sorted once and since pruned from the database.
-            sort_since=max(state.sort_since or 0, remembered_since(self._filter.settings)),
+            sort_since=max(state.sort_since or 0, remembered_since(self._filter.settings)) - self._clock_lead,
             last_look=state.looked_at,
+            clock_lead=self._clock_lead,
             last_cycle_end=state.last_cycle_at or 0,
             half_drag_seconds=self._half_drag_seconds,
             settled_before=self._settled_before(),
@@ -233,7 +245,7 @@ class Sorter:
         self._reporter.note_problems(
             [
                 *self._layout.problems,
-                *(self._mover.folder_problems if self._mover else ()),
+                *(self._mover.problems() if self._mover else ()),
                 *([refusal[0].upper() + refusal[1:]] if refusal else ()),
                 *(problem for name, problem in self._observer.problems.items() if name in self._layout.roles),
                 *message_problems(self._store, self._name),

@@ -13,7 +13,7 @@ from mailsort.agent.sorter import RunOptions, Sorter
 from mailsort.desktop.credentials import credentials_for, secret_stamp
 from mailsort.desktop.logs import describe, trace
 from mailsort.desktop.notices import announce
-from mailsort.errors import MailsortError, SecretUnavailableError, SignInError
+from mailsort.errors import MailsortError, SecretUnavailableError, ServerError, SignInError
 from mailsort.imap.connect import connect
 from mailsort.imap.refusals import HungUpError, RefusedError
 from mailsort.imap.session import Session
@@ -64,12 +64,15 @@ class Watcher:
         """Whether its sign-in has failed for a reason that will not pass."""
         return isinstance(self.error, SignInError) and self._retries.lasting
 
-    def run_once(self) -> None:
+    def run_once(self) -> ServerError | None:
+        """Returns an error if the cycle ran to its end, but the server kept new mail from it."""
         while True:
             try:
                 with suppress(_Stopped), self._connected() as (session, store):
-                    self._cycle(self._sorter(session, store), session, store)
-                return
+                    self._cycle(sorter := self._sorter(session, store), session, store)
+                    if sorter.cannot_read_new_mail():
+                        return ServerError(store.accounts.get(self._account.name).last_error)
+                return None
             except Exception as error:
                 delay = self._note_failure(error)
                 passing = isinstance(error, RefusedError) and error.passing

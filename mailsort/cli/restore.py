@@ -12,7 +12,8 @@ from mailsort.views.output import notice
 def restore(context: Context, file: Path) -> None:
     """Bring back a backup, even while the agent runs.
 
-    Mail stays where it is now. The database that is replaced is kept beside the new one.
+    Mail that has been sorted stays where it is, and unread mail that has come since the backup is
+    sorted at the agent's next cycle. The database that is replaced is kept beside the new one.
 
     \b
     Example:

@@ -44,16 +44,16 @@ def run(
       mailsort run --once --backlog --dry-run
     """
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(130 if once else 0))
-    settings = context.settings
 
     from mailsort.agent import runner
     from mailsort.agent.sorter import RunOptions
-    from mailsort.desktop.logs import start_logging
+    from mailsort.desktop.logs import logging_to
 
-    if dry_run:
-        notice("This is a dry run: nothing is moved, and nothing that is learned is kept.")
-    with progress("Reading mail") as on_progress:
-        start_logging(log_file, debug=debug or os.environ.get("MAILSORT_DEBUG", "").lower() not in _OFF)
+    debug = debug or os.environ.get("MAILSORT_DEBUG", "").lower() not in _OFF
+    with progress("Reading mail") as on_progress, logging_to(log_file, debug=debug):
+        settings = context.settings
+        if dry_run:
+            notice("This is a dry run: nothing is moved, and nothing that is learned is kept.")
         options = RunOptions(
             dry_run,
             backlog,
@@ -61,11 +61,11 @@ def run(
             _preview if dry_run else lambda decided: None,
             compose_digest=_compose_digest,
         )
-        if once:
-            runner.run_once(settings, options)
-        else:
+        if not once:
             # A service waits for the password to be mended; a person at a terminal wants to be told.
             runner.run(settings, options, Event(), stop_if_refused=sys.stderr.isatty())
+        elif refusal := runner.run_once(settings, options):
+            raise refusal
 
 
 def _compose_digest(filter: "Filter", account: "Account", since: float) -> bytes:

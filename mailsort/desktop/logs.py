@@ -4,6 +4,8 @@ import logging
 import os
 import sys
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from io import TextIOWrapper
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
@@ -87,6 +89,19 @@ def start_logging(log_file: Path | None, *, debug: bool = False) -> None:
     logger.setLevel(logging.DEBUG if debug else logging.INFO)
     for name in _SILENCED:
         logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+
+
+@contextmanager
+def logging_to(log_file: Path | None, *, debug: bool = False) -> Iterator[None]:
+    """A log file also gets the failure that ends the block: a service's standard error may go nowhere."""
+    start_logging(log_file, debug=debug)
+    try:
+        yield
+    except Exception as error:
+        if log_file and str(log_file) != "-":
+            log.error("mailsort has stopped. %s", describe(error))
+            trace(error)
+        raise
 
 
 def _file_handler(path: Path) -> logging.Handler:

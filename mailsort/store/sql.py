@@ -16,6 +16,7 @@ from mailsort.store.schema import APPLICATION_ID, FORMAT, SCRIPTS, apply_migrati
 T = TypeVar("T")
 R = TypeVar("R")
 
+_OLDEST_SQLITE = (3, 35)  # for RETURNING, and ON CONFLICT with no target
 LOCK_WAIT_SECONDS = 10
 TURN_SECONDS = 0.03
 """How long a long job holds the write lock at a time."""
@@ -36,6 +37,11 @@ _ADVICE = {
 class Sql:
     def __init__(self, path: Path | None) -> None:
         """With no path, the database is private and ends with the connection."""
+        if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+            raise StoreError(
+                f"This Python has SQLite {sqlite3.sqlite_version}, and mailsort needs 3.35 or later; "
+                "install mailsort with a newer Python, such as one from uv or conda-forge."
+            )
         self.path = path
         with self._explained():
             if path is not None:

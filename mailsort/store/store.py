@@ -15,6 +15,7 @@ from mailsort.store.expiry import Expiry
 from mailsort.store.filing import FilingExamples
 from mailsort.store.filing_folders import FilingDecisions, FilingFolders
 from mailsort.store.folders import Folders
+from mailsort.store.future_times import FutureTimes
 from mailsort.store.label_history import LabelHistory
 from mailsort.store.ledger import Ledger
 from mailsort.store.messages import Messages
@@ -67,6 +68,7 @@ class Store:
         self.server_names = ServerNames(sql)
         self.troubles = Troubles(sql)
         self.traffic = Traffic(sql)
+        self.future_times = FutureTimes(sql)
         self.account_data = AccountRows(sql)
         self.filing_decisions = FilingDecisions(sql)
         self.browse = Browse(sql)

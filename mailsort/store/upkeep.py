@@ -49,7 +49,14 @@ class Maintenance:
         with self._sql.transaction():
             self._sql.run("""UPDATE accounts SET sort_since = NULL
                 WHERE name IN (SELECT account FROM first_run JOIN folders ON id = folder)""")
+            # The Inbox keeps the date of its newest mail, by which what has come since is told and sorted.
+            inboxes = self._sql.rows("""SELECT account, f.name, role,
+                coalesce(nullif(newest_at, 0), looked_at)
+                FROM folders f JOIN accounts a ON a.name = account WHERE role = 'inbox'""")
             self._sql.run("DELETE FROM folders")
+            self._sql.run_each(
+                "INSERT INTO folders (account, name, role, newest_at) VALUES (?, ?, ?, ?)", inboxes
+            )
             self._sql.run("UPDATE placements SET left_at = NULL")
             self._sql.run("UPDATE moves SET state = 'cancelled' WHERE state != 'done'")
             self._sql.run("UPDATE accounts SET looked_at = ?", now)

@@ -2,6 +2,7 @@
 
 from mailsort.learning.filter import Filter
 from mailsort.services.corrections import mark, take_back
+from mailsort.store.backups import restore
 from mailsort.store.store import Store
 from mailsort.terms import Label
 from tests.support import letters
@@ -117,6 +118,20 @@ def test_restore_replaces_a_damaged_database_and_keeps_it(world):
     world.cli("restore", backup)
     assert world.model() == before
     assert (world.folder / "mailsort.db.replaced-1").read_bytes() == b"ruined" * 1000
+
+
+def test_mail_that_came_while_the_database_was_damaged_is_sorted_after_a_restore(world):
+    backup = world.folder / "backup.db"
+    world.cli("backup", backup)
+    before, rescued = world.model(), world.sorted(letters.spam())
+    world.person.drag(rescued, "Junk", "INBOX")
+    world.database.write_bytes(b"ruined" * 1000)
+    meanwhile, read = world.person.put(letters.spam()), world.person.put(letters.spam(), flags=["\\Seen"])
+    world.wait(3600)
+    restore(backup, world.database)
+    world.cycle()
+    assert [world.person.where(raw) for raw in (meanwhile, read, rescued)] == [["Junk"], ["INBOX"], ["INBOX"]]
+    assert world.model() == before
 
 
 def test_undo_leaves_mail_that_the_person_dragged_away_and_back(world):

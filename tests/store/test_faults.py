@@ -8,6 +8,7 @@ from contextlib import closing
 import pytest
 
 from mailsort.errors import StoreError
+from mailsort.setup.doctor import conclusion, examine
 from mailsort.store import sql
 from mailsort.store.store import Store
 from tests.support import letters
@@ -122,3 +123,18 @@ def test_nothing_is_written_to_a_database_that_has_been_moved_away(tmp_path):
         (tmp_path / "a.db").rename(tmp_path / "b.db")
         with pytest.raises(StoreError, match="moved or deleted"), store.transaction():
             store.state.set("x", 1)
+
+
+def test_an_sqlite_that_is_too_old_is_named_by_doctor_and_touches_nothing(world, monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    with pytest.raises(StoreError, match=r"needs 3\.35"):
+        Store.open(world.folder / "new.db")
+    assert not (world.folder / "new.db").exists()
+    assert "needs 3.35" in conclusion(list(examine(lambda: world.settings)))
+
+
+@pytest.mark.parametrize(("file", "exit_code"), [("config", 2), ("database", 1)])
+def test_a_failure_to_start_reaches_the_log_file(world, file, exit_code):
+    getattr(world, file).write_bytes(b"ruined" * 1000)
+    [line] = world.cli("run", "--log-file", world.folder / "log", exit_code=exit_code).stderr.splitlines()
+    assert line.removeprefix("mailsort: ") in (world.folder / "log").read_text()

@@ -81,6 +81,8 @@ class Situation:
     """How long an original may outlast its copy in a drag."""
     hold: str | None = None
     """Why nothing is being sorted, if that is so."""
+    clock_lead: float = 0
+    """How far `last_look` may be ahead of the server's clock. `sort_since` has it subtracted."""
     server_moves: bool = True
     server_has_labels: bool = False
     rescues: bool = False

@@ -143,7 +143,7 @@ def _missed_in(situation: Situation, *roles: Role) -> bool:
 def _came_late(copy: Copy, situation: Situation) -> bool:
     # The server's clock may differ from ours, so one of its own later dates must bear it out.
     before = min(situation.last_look, max(copy.follows_at, copy.saved_at or 0)) - _DELIVERY_SECONDS
-    return copy.received_at < max(before, situation.last_look - DAY)
+    return copy.received_at < max(before, situation.last_look - situation.clock_lead - DAY)
 
 
 def _reason_to_leave(case: Case, situation: Situation) -> Leave | None:
