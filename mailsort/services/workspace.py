@@ -12,7 +12,7 @@ from mailsort.services.cutoffs import ADJUSTABLE, Past, read_past
 from mailsort.services.filing import accept, suggestions, take_back_acceptance
 from mailsort.services.health import Health, health
 from mailsort.services.rescue import GoodInSpam, likely_good
-from mailsort.services.review import Queue, Reviewer
+from mailsort.services.review import Queue, review_queue
 from mailsort.settings.live import LiveSettings
 from mailsort.settings.schema import Settings
 from mailsort.settings.scoring import Scoring
@@ -63,7 +63,6 @@ class Workspace:
         self.store = Store.open(live.current().database)
         self.browse = self.store.browse
         self._filter: Filter | None = None
-        self._reviewer: tuple[Filter, Reviewer] | None = None
         self._past: tuple[int, Past] | None = None
         self._status: tuple[float, WorkspaceStatus] | None = None
         self._undoable: list[list[Callable[[], bool]]] = []
@@ -100,10 +99,7 @@ class Workspace:
         return self._status[1]
 
     def review(self) -> ToReview:
-        filter = self.filter
-        if self._reviewer is None or self._reviewer[0] is not filter:
-            self._reviewer = filter, Reviewer(filter)
-        queue = self._reviewer[1].look()
+        queue = review_queue(self.store)
         good, to_file = likely_good(self.store, self.settings), suggestions(self.store)
         # What the provider may purge comes before all else, and tidying up comes last.
         messages = [*(each.message for each in good), *queue.messages, *(each.message for each in to_file)]

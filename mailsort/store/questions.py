@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from mailsort.store.sql import Sql
 from mailsort.terms import Label, Source
@@ -34,6 +34,13 @@ class Question:
         return cls(message, account, Label(label), Source(source), *rest)
 
 
+class Doubted(NamedTuple):
+    question: Question
+    open: bool
+    sender_address: str
+    subject: str
+
+
 class Questions:
     """A question is open until a label is stated for its message, or the message's text is dropped."""
 
@@ -58,8 +65,13 @@ class Questions:
         query = f"SELECT * FROM questions q WHERE asked_at >= ? AND {_OPEN} ORDER BY asked_at, message"
         return list(map(Question.from_row, self._sql.rows(query, since)))
 
-    def count(self) -> int:
-        return int(self._sql.value(f"SELECT count(*) FROM questions q WHERE {_OPEN}"))
+    def doubted(self) -> list[Doubted]:
+        """Every question, answered or not, with its message. Oldest first."""
+        rows = self._sql.rows(
+            f"""SELECT q.*, {_OPEN}, sender_address, subject
+            FROM questions q CROSS JOIN messages m ON m.id = q.message ORDER BY asked_at, message"""
+        )
+        return [Doubted(Question.from_row(row[:-3]), bool(row[-3]), *row[-2:]) for row in rows]
 
 
 class Unvetted:

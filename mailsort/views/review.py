@@ -43,9 +43,7 @@ def kind_of(review: ToReview, message: int) -> str:
         return "question"
     if message in review.good_in_spam or doubt is Doubt.HAM_IN_SPAM:
         return "good in Spam"
-    if doubt is None:
-        return "to file"
-    return "in Unsure" if doubt is Doubt.UNSURE else "odd label"
+    return "to file" if doubt is None else "in Unsure"
 
 
 def kind_cell(review: ToReview, message: int, palette: Palette) -> Text:
@@ -60,7 +58,6 @@ def review_headline(review: ToReview) -> str:
         by_kind[kind_of(review, known.id)].append(known.id)
     good = [*by_kind["good in Spam"], *(id for id in by_kind["question"] if id in review.good_in_spam)]
     parts = waiting_parts(Waiting.among(by_kind["question"], good, by_kind["in Unsure"]))
-    parts += [counted(len(by_kind["odd label"]), "odd label")] if by_kind["odd label"] else []
     parts += [f"{len(by_kind['to file']):,} to file"] if by_kind["to file"] else []
     return for_you(parts)
 
@@ -68,19 +65,18 @@ def review_headline(review: ToReview) -> str:
 def asking(review: ToReview, message: int, palette: Palette) -> Text:
     """What is doubtful about the message, and the keys that answer."""
     kind, keys = kind_of(review, message), "Spam (s) or not (n)?"
-    if kind == "question":
-        text = question_text(review.queue.questions[message])
+    if group := review.queue.questions.get(message):
+        text = question_text(group.question)
     elif kind == "to file":
         text, keys = f"It seems to belong in {review.suggestions[message]}.", "File it there (f)?"
     else:
-        text = {
-            "good in Spam": "It is in Spam, but looks like good mail.",
-            "in Unsure": "It waits in Unsure.",
-            "odd label": "It was learned as one kind, but looks like the other.",
-        }[kind]
+        text = "It waits in Unsure." if kind == "in Unsure" else "It is in Spam, but looks like good mail."
     if good := review.good_in_spam.get(message):
         age = f"{counted(int(good.age_days), 'day')} ago" if good.age_days >= 1 else "in the last day"
         text, keys = f"{text} It came {age}.", "Bring it out (n), or is it spam (s)?"
+    if group and group.others:
+        shared = "from this sender" if group.same_sender else "with this subject"
+        keys = f"All {len(group.others) + 1:,} {shared}: spam (s) or not (n)?"
     return Text.assemble(printable(text), " ", (keys, palette.accent))
 
 

@@ -4,7 +4,6 @@ from mailsort import clock
 from mailsort.learning.evidence import Lessons
 from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
-from mailsort.services.questions import open_questions
 from mailsort.settings.schema import Learning, Settings
 from mailsort.store.store import Store
 from mailsort.terms import DAY, Label, Marks, Source
@@ -52,7 +51,7 @@ class Learner:
         return (self.store.ledger.label(id) or [None])[0]
 
     def questions(self):
-        return {question.message: question.reason for question in open_questions(self.store)}
+        return {question.message: question.reason for question in self.store.questions.open()}
 
 
 @pytest.fixture

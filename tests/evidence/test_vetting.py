@@ -10,7 +10,6 @@ from mailsort.learning.filter import Filter
 from mailsort.learning.order import mixed
 from mailsort.learning.vetting import vet_history
 from mailsort.mail.parse import parse
-from mailsort.services.questions import open_questions
 from mailsort.store.store import Store
 from mailsort.terms import Label, Source
 from tests.support import letters
@@ -101,11 +100,12 @@ def test_doubtful_labels_of_format_1_are_asked_about_once_and_stay(novice):
 
 def test_an_upgrade_has_its_labels_vetted(novice):
     settings = novice.filter.settings
-    sample = Path(__file__).parents[1] / "promises/samples/format-1.db.gz"
+    novice.wait(10_000)  # until after the sample was made
+    sample = Path(__file__).parents[1] / "promises/format_1/mailsort.db.gz"
     settings.database.write_bytes(gzip.decompress(sample.read_bytes()))
     with Store.open(settings.database) as store:
         before, due = store.ledger.sizes(), store.unvetted.ready()
         assert due
         assert set(due.values()) == {None}
-        assert vet_history(Filter(store, settings)) == len(open_questions(store))
+        assert vet_history(Filter(store, settings)) == len(store.questions.open())
         assert (store.ledger.sizes(), store.unvetted.ready()) == (before, {})

@@ -12,8 +12,8 @@ from mailsort.mail.parse import parse
 from mailsort.scoring.method import Judgement
 from mailsort.scoring.verdict import logistic
 from mailsort.services.corrections import mark, take_back
-from mailsort.services.questions import count_questions
-from mailsort.services.review import Doubt, Reviewer
+from mailsort.services.questions import open_questions, question_groups
+from mailsort.services.review import Doubt, review_queue
 from mailsort.settings.schema import Learning
 from mailsort.terms import EvidenceKind, Label, Marks, Reason, Source, Verdict
 from tests.support.letters import ham, letter, spam, strange
@@ -108,20 +108,41 @@ def test_an_answer_closes_a_question_until_it_is_undone_and_forgetting_closes_it
     id = learner.arrives(spam())
     learner.offer(id, HAM, Source.SETTLED)
     answer = mark(learner.filter, id, SPAM)
-    assert count_questions(learner.store) == 0
+    assert not open_questions(learner.store)
     assert take_back(learner.filter, answer)
-    assert count_questions(learner.store) == 1
+    assert len(open_questions(learner.store)) == 1
     learner.filter.teacher.forget(id)
-    assert count_questions(learner.store) == 0
+    assert not open_questions(learner.store)
 
 
 def test_review_puts_lost_good_mail_first_and_what_is_known_already_last(learner):
     unsure, lost, plain = (learner.arrives(raw) for raw in (tagged(strange()), ham(), spam()))
     for id, label in ((unsure, HAM), (lost, SPAM), (plain, HAM)):
         learner.offer(id, label, Source.SETTLED)
-    queue = Reviewer(learner.filter).look()
+    queue = review_queue(learner.store)
     assert [known.id for known in queue.messages] == list(queue.questions) == [lost, unsure, plain]
     assert set(queue.doubts.values()) == {Doubt.QUESTION}
+
+
+def test_one_question_is_asked_for_a_sender_or_a_campaign(learner):
+    shop = [spam(sender="shop@example.com", subject=word) for word in ("casino", "pills", "loan")]
+    campaign = [spam(sender=f"{n}@example.net", subject=f"Claim your {n}00 dollar prize") for n in (1, 2)]
+    unrelated = [spam(sender=f"{n}@example.net", subject="Your prize") for n in (3, 4)]
+    ids = learner.teach([*shop, *campaign, *unrelated], HAM, Source.SETTLED)
+    other_reason = learner.arrives(spam(sender="shop@example.com"))
+    learner.offer(other_reason, HAM, Source.SETTLED, Marks.JUNK)
+    groups = {frozenset([it.question.message, *it.others]) for it in question_groups(learner.store)}
+    assert groups == set(map(frozenset, [ids[:3], ids[3:5], [other_reason]]))
+
+
+@pytest.mark.parametrize(("source", "after_answering"), [(Source.FIRST_RUN, 0), (Source.SETTLED, 3)])
+def test_three_questions_are_asked_at_a_time_and_no_more_about_old_mail(learner, source, after_answering):
+    for n in range(8):
+        learner.offer(learner.arrives(spam(sender=f"{n}@example.com")), HAM, source, Marks.JUNK)
+    asked = open_questions(learner.store)
+    for question in asked:
+        mark(learner.filter, question.message, SPAM)
+    assert (len(asked), len(open_questions(learner.store))) == (3, after_answering)
 
 
 def test_spam_that_is_read_and_left_does_not_blunt_the_model(learner):

@@ -113,18 +113,17 @@ def test_undo_takes_any_time_that_report_takes_and_says_why_it_cannot(busy_world
 
 def test_the_report_lists_or_counts_each_question_once(memory_world, run):
     for number in range(7):
-        memory_world.person.put(letters.ham(subject=f"agenda {number}"), "Junk")
+        memory_world.person.put(letters.ham(sender=f"{number}@example.net"), "Junk")
     memory_world.cycle()
     with Store.open(memory_world.database) as store:
-        for _ in range(6):
-            id = store.messages.remember(message := parse(letters.spam()))
+        for number in range(6):
+            id = store.messages.remember(message := parse(letters.spam(sender=f"{number}@example.com")))
             store.messages.keep_text(id, message.raw)
             store.placements.put("home", id, Role.INBOX)
             store.questions.put(Question(id, "home", Label.HAM, Source.SETTLED, None, "sure-spam", 1, 0))
     printed = run("report").out
-    assert "13 questions (7 likely good in Spam)" in printed
-    assert len(re.findall(r"(?m)^ +\d+  ", printed)) == 7 + 5
-    assert re.findall(r"… and (\d+) more", printed) == ["1"]
+    assert "6 questions (3 likely good in Spam) and 4 more likely good in Spam" in printed
+    assert len(re.findall(r"(?m)^ +\d+  ", printed)) == 7 + 3
 
 
 def test_a_report_warns_when_nothing_is_being_sorted(memory_world, run):

@@ -8,7 +8,6 @@ import pytest
 
 from mailsort.errors import UsageError
 from mailsort.learning.filter import Filter
-from mailsort.mail.parse import parse
 from mailsort.services import vocabulary
 from mailsort.services.cutoffs import adjusted, try_cutoffs
 from mailsort.services.review import Doubt
@@ -37,9 +36,7 @@ def listed(workspace, limit=100, **query):
 
 
 def doubts(workspace):
-    while (queue := workspace.review().queue).unchecked:
-        pass
-    return queue.doubts
+    return workspace.review().queue.doubts
 
 
 def test_search_finds_sender_subject_and_token(cabinet, workspace):
@@ -71,31 +68,21 @@ def test_batches_skip_nothing_even_when_times_are_equal(cabinet, workspace, monk
     assert listed(workspace, limit=4, text="jackpot") == ids[1::2][:4]
 
 
-def test_review_lists_the_three_kinds_of_doubt(cabinet, workspace, monkeypatch):
-    monkeypatch.setattr("mailsort.services.review._CHECKED_AT_ONCE", 5)
+def test_review_lists_the_three_kinds_of_doubt(cabinet, workspace):
     cabinet.trained()
     unsure, misfiled = cabinet.decided(WEAK), cabinet.decided(HAMMY, place=Role.SPAM)
     cabinet.decided(SPAMMY), cabinet.decided(HAMMY)
-    slip = cabinet.taught(letters.spam(), Label.HAM, Source.FILED)
-    assert doubts(workspace) == {unsure: Doubt.UNSURE, misfiled: Doubt.HAM_IN_SPAM, slip: Doubt.CONTRADICTED}
-
-
-def test_a_label_cannot_vouch_for_itself(cabinet, workspace):
-    own_words = [f"zz{a}{b}" for a in "abcdefghij" for b in "abcdefghij"]
-    raw = letters.letter([" ".join([*letters.SPAM_WORDS, *own_words])], subject="jackpot")
-    slip = cabinet.trained().taught(raw, Label.HAM)
-    assert workspace.filter.judge.score(parse(raw)).verdict is not Verdict.SPAM
-    assert doubts(workspace) == {slip: Doubt.CONTRADICTED}
+    asked = cabinet.asked()
+    assert doubts(workspace) == {unsure: Doubt.UNSURE, misfiled: Doubt.HAM_IN_SPAM, asked: Doubt.QUESTION}
 
 
 @pytest.mark.parametrize("source", [Source.FILED, Source.DRAGGED, Source.TRAINED])
-def test_a_confirmed_label_stays_out_of_review_until_undone(cabinet, workspace, source):
+def test_an_answer_that_confirms_a_label_can_be_undone(cabinet, workspace, source):
     slip = cabinet.trained().taught(letters.spam(), Label.HAM, source)
-    assert list(doubts(workspace)) == [slip]
     workspace.mark([slip], Label.HAM)
-    assert doubts(workspace) == {}
+    assert cabinet.label(slip) == "ham marked"
     workspace.undo()
-    assert (list(doubts(workspace)), cabinet.label(slip)) == ([slip], f"ham {source}")
+    assert cabinet.label(slip) == f"ham {source}"
     assert cabinet.store.upkeep.faults() == []
 
 

@@ -115,19 +115,18 @@ class Cabinet:
         move = self.store.moves.last(id)
         return move.target if move and move.purpose is not Purpose.SORT else None
 
+    def asked(self, **headers):
+        """Spam that was read and left, and so became a question. Returns its id."""
+        id = self.decided(SPAMMY, **headers)
+        asked_at = time.time() - 60
+        self.store.questions.put(
+            Question(id, "home", Label.HAM, Source.SETTLED, None, "sure-spam", 1, asked_at)
+        )
+        return id
+
     def alarmed(self):
         """A run of spam that was read and left. Returns the id of the one that was learned as ham."""
         settled = self.taught(letters.spam(), Label.HAM, Source.SETTLED)
         for _ in range(12):
-            question = Question(
-                self.decided(SPAMMY),
-                "home",
-                Label.HAM,
-                Source.SETTLED,
-                None,
-                "sure-spam",
-                1,
-                time.time() - 60,
-            )
-            self.store.questions.put(question)
+            self.asked()
         return settled

@@ -1,7 +1,7 @@
 """Review, Tokens and Overview."""
 
 from mailsort.settings.editing import update_config
-from mailsort.terms import Label, Role, Source
+from mailsort.terms import Label, Role
 from tests.support import letters
 from tests.support.cabinet import HAMMY, SPAMMY, WEAK
 from tests.support.terminal import WIDE, opened, press, see, text, until
@@ -10,21 +10,17 @@ from tests.support.terminal import WIDE, opened, press, see, text, until
 async def test_review_takes_one_key_a_message_however_slow_the_database(cabinet):
     cabinet.trained()
     unsure, misfiled = cabinet.decided(WEAK), cabinet.decided(HAMMY, place=Role.SPAM)
-    slip = cabinet.taught(letters.spam(), Label.HAM, Source.DRAGGED)
+    asked = [cabinet.asked(sender="shop@example.com") for _ in range(3)]
     async with opened(cabinet.settings) as pilot:
         await press(pilot, "2")
-        await see(pilot, "in Unsure", "good in Spam", "odd label", "1 of 3")
+        await see(pilot, "in Unsure", "good in Spam", "question", "1 of 3")
         with cabinet.store.transaction():
             await press(pilot, "n", "s", "s")
-        await see(pilot, "Nothing to review", "Marked as spam.")
-        assert list(map(cabinet.label, (unsure, misfiled, slip))) == [
-            "spam marked",
-            "ham marked",
-            "spam marked",
-        ]
+        await see(pilot, "Nothing to review", "Marked 3 messages as spam.")
+        assert list(map(cabinet.label, (misfiled, unsure, *asked))) == ["ham marked", *["spam marked"] * 4]
         assert list(map(cabinet.heading_to, (unsure, misfiled))) == [Role.SPAM, Role.INBOX]
         await press(pilot, "u")
-        await see(pilot, "odd label", "1 of 1")
+        await see(pilot, "All 3 from this", "1 of 1")
 
 
 async def test_review_can_be_worked_through_from_the_evidence(cabinet):

@@ -19,7 +19,7 @@ from mailsort.learning.replay import Example
 from mailsort.mail.identity import identify
 from mailsort.mail.parse import parse
 from mailsort.services.corrections import mark
-from mailsort.services.questions import count_questions, open_questions
+from mailsort.services.questions import question_groups
 from mailsort.settings.schema import Account, Senders, Settings
 from mailsort.store.store import Store
 from mailsort.terms import DAY, Label, Source
@@ -146,10 +146,11 @@ class Simulation:
             self._filter.teacher.learn(parse(delivery.raw), delivery.truth, Source.TRAINED)
 
     def _answer_questions(self) -> None:
-        for question in open_questions(self._store) if self._habits.answers else ():
-            delivery = self._truths[question.message]
-            if self._actors.happens("answer", delivery.number, self._habits.answers):
-                mark(self._filter, question.message, delivery.truth)
+        for group in question_groups(self._store) if self._habits.answers else ():
+            shown = self._truths[group.question.message]
+            if self._actors.happens("answer", shown.number, self._habits.answers):
+                for message in (group.question.message, *group.others):
+                    mark(self._filter, message, shown.truth)
 
     def labels(self) -> dict[int, Label]:
         """By the number of the delivery."""
@@ -175,7 +176,7 @@ class Simulation:
             labels=len(labels),
             false_ham=false[Label.HAM],
             false_spam=false[Label.SPAM],
-            questions=count_questions(self._store),
+            questions=len(question_groups(self._store)),
             alarm_days=len(self._alarm_days),
             spam_junked_by_provider=sum(it.junked and it.truth is Label.SPAM for it in new),
             ham_rescued=self._rescued[Label.HAM],

@@ -11,6 +11,7 @@ from textual.containers import Container
 from mailsort.services.review import Queue
 from mailsort.services.workspace import ToReview, Workspace
 from mailsort.store.messages import KnownMessage
+from mailsort.terms import Label
 from mailsort.views.review import accepted, asking, kind_cell, review_headline
 from mailsort_tui.keys import key
 from mailsort_tui.session import Answer, DatabaseSession, Lane
@@ -38,15 +39,18 @@ class _ReviewList(MessageList):
         super().__init__(
             session, (kind, columns.TIME, columns.SENDER, columns.SUBJECT, columns.LABEL), "queue"
         )
+        self.border_title = "Review"
         self._pane = pane
         self._being_answered: set[int] = set()
-        self.review = ToReview([], Queue([], {}, 0), {}, {})
+        self.review = ToReview([], Queue([], {}, {}), {}, {})
 
     def show_review(self, review: ToReview) -> None:
         left = [known for known in review.messages if known.id not in self._being_answered]
-        self.review, unchecked = replace(review, messages=left), review.queue.unchecked
-        self.border_title = "Review · still looking for more" if unchecked else "Review"
-        self.show(left, "Looking through your mail…" if unchecked else _NOTHING)
+        self.review = replace(review, messages=left)
+        self.show(left, _NOTHING)
+
+    def mark(self, messages: list[int], label: Label) -> None:
+        super().mark(self.review.queue.settled_by(messages), label)
 
     def answer(
         self, messages: list[int], request: Callable[[Workspace], Answer], word: Callable[[Answer], str]
@@ -92,12 +96,7 @@ class ReviewPane(Live):
             yield EvidencePanel(self.session, tokens=5, text_first=True)
 
     async def load(self) -> None:
-        while self.in_view:
-            review = await self.session.ask(Lane.ANALYSIS, Workspace.review)
-            self._list.show_review(review)
-            if not review.queue.unchecked:
-                return
-        self.call_later(self.reload)
+        self._list.show_review(await self.session.ask(Lane.ANALYSIS, Workspace.review))
 
     def on_listing_moved(self) -> None:
         current, review = self._list.current, self._list.review
