@@ -170,7 +170,7 @@ class FirstRun:
                 self._store.accounts.sort_only_since(self._account, began_at)
             self._store.folders.dequeue([queued])
 
-        self._store.sql.in_turns(work, take, seconds=_TURN_SECONDS)
+        self._store.in_turns(work, take, seconds=_TURN_SECONDS)
         return True
 
     def _tokens(self, download: Download) -> Sequence[str] | None:

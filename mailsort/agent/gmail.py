@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from mailsort.agent.intake import download_as_needed
+from mailsort.agent.planner.left_alone import may_be_archived
 from mailsort.imap.folders import Layout
 from mailsort.imap.mailbox import Mailbox, Search
 from mailsort.imap.refusals import RefusedError
@@ -14,6 +15,11 @@ from mailsort.terms import Place, Role
 # Each costs a search, and more than this at once is Spam being emptied.
 _MOST_FROM_SPAM = 50
 _MOST_WITH_ONE_ID = 20
+
+
+def archive_candidates(store: Store, account: str) -> list[int]:
+    left = store.placements.left_since(account, store.accounts.get(account).looked_at)
+    return [message for message, role, settling in left if may_be_archived(role, settling)]
 
 
 class GmailArchive:
@@ -33,7 +39,7 @@ class GmailArchive:
         arrivals = {
             id: [copy.role for copy in store.copies.of(account, id) if copy.arrival] for id in messages
         }
-        left = store.placements.may_be_archived(account, store.accounts.get(account).looked_at)
+        left = archive_candidates(store, account)
         gone = [id for id in left if arrivals.get(id) == [] and not store.moves.current(account, id)]
         new_in_spam = any(Role.SPAM in roles for roles in arrivals.values())
         if not all_mail or not (gone or new_in_spam):

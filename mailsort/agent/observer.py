@@ -16,7 +16,6 @@ from mailsort.mail.identity import identify
 from mailsort.store.copies import Arrival
 from mailsort.store.folders import Folder
 from mailsort.store.moves import MoveState
-from mailsort.store.troubles import Troubles
 from mailsort.terms import DAY, Marks, Role
 
 SORTED_ROLES = (Role.INBOX, Role.UNSURE, Role.SPAM)
@@ -33,7 +32,7 @@ class Observer:
         self._mailbox = mailbox
         self._store = filter.store
         self._senders = filter.senders
-        self._troubles = Troubles(filter.store.sql)
+        self._troubles = filter.store.troubles
         self._account = account
         self.inbox_seen: Opened | None = None
         self.problems: dict[str, str] = {}

@@ -13,12 +13,14 @@ from mailsort.agent.failures import message_problems
 from mailsort.agent.filing import Filing
 from mailsort.agent.findings import Finder
 from mailsort.agent.first_run import FirstRun
+from mailsort.agent.gmail import archive_candidates
 from mailsort.agent.housekeeping import remembered_since
 from mailsort.agent.intake import download_texts, remember
 from mailsort.agent.mover import Mover
 from mailsort.agent.observer import SORTED_ROLES, Observer
 from mailsort.agent.planner import plan_backlog
 from mailsort.agent.planner.case import Findings, Situation
+from mailsort.agent.planner.left_alone import CONDITIONS
 from mailsort.agent.reporting import Reporter
 from mailsort.agent.wrong_clock import mend_future_times, possible_lead
 from mailsort.imap.folders import Layout, lay_out
@@ -26,7 +28,7 @@ from mailsort.imap.mailbox import INBOX, Mailbox, Search
 from mailsort.learning.filter import Filter
 from mailsort.learning.vetting import vet_history
 from mailsort.settings.schema import Account
-from mailsort.terms import DAY, Role
+from mailsort.terms import DAY, Leave, Role
 from mailsort.text import counted
 
 log = logging.getLogger(__name__)
@@ -202,10 +204,11 @@ class Sorter:
         store, name = self._store, self._name
         messages = set(store.copies.arrived(name))
         messages.update(move.message for move in store.moves.due(name, sorting=not store.state.paused))
-        if whole:
-            messages.update(store.placements.may_have_settled(name, self._settled_before()))
+        for condition in CONDITIONS if whole else ():
+            began_by = condition.began_by(self._settled_before())
+            messages.update(store.placements.settling(name, condition.roles, condition.marks, began_by))
         if whole and self._mailbox.has_labels:
-            messages.update(store.placements.may_be_archived(name, store.accounts.get(name).looked_at))
+            messages.update(archive_candidates(store, name))
         return messages
 
     @property
@@ -217,7 +220,7 @@ class Sorter:
 
     def _situation(self, findings: Findings) -> Situation:
         state = self._store.accounts.get(self._name)
-        hold = None if self._filter.judge.can_sort() else "mailsort is still learning"
+        hold = None if self._filter.judge.can_sort() else Leave.STILL_LEARNING
         return Situation(
             now=clock.now(),
             # Older mail may have been sorted once and since pruned from the database.
@@ -227,7 +230,7 @@ class Sorter:
             last_cycle_end=state.last_cycle_at or 0,
             half_drag_seconds=self._half_drag_seconds,
             settled_before=self._settled_before(),
-            hold="sorting is paused" if self._store.state.paused else hold,
+            hold=Leave.PAUSED if self._store.state.paused else hold,
             server_moves=self._mailbox.can("MOVE"),
             server_has_labels=self._mailbox.has_labels,
             rescues=self._account.rescue,

@@ -21,7 +21,6 @@ from mailsort.imap.usage import Usage, today
 from mailsort.learning.filter import Filter
 from mailsort.settings.schema import Account, Settings
 from mailsort.store.store import Store
-from mailsort.store.traffic import Traffic
 
 log = logging.getLogger(__name__)
 
@@ -138,7 +137,7 @@ class Watcher:
     def _connected(self) -> Iterator[tuple[Session, Store]]:
         name = self._account.name
         with Store.open(self.settings.database) as store:
-            self._saved_bytes = Traffic(store.sql).bytes_on(name, today())
+            self._saved_bytes = store.traffic.bytes_on(name, today())
             self._usage.count(max(self._saved_bytes - self._usage.bytes_today, 0))
             self._tried_secret = secret_stamp(self._account)
             credentials = credentials_for(self._account)
@@ -158,7 +157,7 @@ class Watcher:
     def _save_usage(self, store: Store) -> None:
         if abs(self._usage.bytes_today - self._saved_bytes) >= _UNSAVED_BYTES:
             self._saved_bytes = self._usage.bytes_today
-            Traffic(store.sql).note(self._account.name, today(), self._saved_bytes)
+            store.traffic.note(self._account.name, today(), self._saved_bytes)
 
     def _sorter(self, session: Session, store: Store) -> Sorter:
         def on_progress(done: int, total: int) -> None:

@@ -1,10 +1,11 @@
 """Where each message stands in an account: the place that it was last put in."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
 from mailsort import clock
-from mailsort.store.sql import Sql
+from mailsort.store.sql import Sql, as_json
 from mailsort.terms import Marks, Place, Role
 
 
@@ -79,23 +80,19 @@ class Placements:
         query = "SELECT count(*) FROM placements WHERE account = ? AND left_at >= ?"
         return int(self._sql.value(query, account, since))
 
-    def may_be_archived(self, account: str, since: float) -> list[int]:
-        """Mail that has left Spam or Unsure since then, or the Inbox while it could still earn a label."""
-        return self._sql.column(
-            """SELECT message FROM placements INDEXED BY placements_left WHERE account = ? AND left_at >= ?
-            AND (place IN ('spam', 'unsure') OR place = 'inbox' AND settling_since IS NOT NULL)""",
-            account,
-            since,
-        )
+    def left_since(self, account: str, since: float) -> list[tuple[int, Role, bool]]:
+        """Each message that has left its place since then, that place, and whether it is still settling."""
+        query = """SELECT message, place, settling_since IS NOT NULL
+            FROM placements INDEXED BY placements_left WHERE account = ? AND left_at >= ?"""
+        return [
+            (id, Role(place), bool(settling)) for id, place, settling in self._sql.rows(query, account, since)
+        ]
 
-    def may_have_settled(self, account: str, since: float) -> list[int]:
-        """Messages worth showing to the planner for a quiet label."""
+    def settling(self, account: str, roles: Collection[Role], marks: Marks, began_by: float) -> list[int]:
+        """Those that began to settle by then, in such a folder, with a live copy that has these marks."""
         return self._sql.column(
             f"""SELECT message FROM placements INDEXED BY placements_settling JOIN copies USING (message)
-            WHERE account = ? AND settling_since IS NOT NULL AND NOT marks & {Marks.DELETED:d} AND (
-                marks & {Marks.ANSWERED:d}
-                OR settling_since <= ? AND (
-                    place = 'spam' OR place IN ('inbox', 'ordinary') AND marks & {Marks.SEEN:d}))""",
-            account,
-            since,
+            WHERE account = ?1 AND settling_since <= ?2 AND place IN (SELECT value FROM json_each(?3))
+            AND marks & (?4 | {Marks.DELETED:d}) = ?4""",
+            *(account, began_by, as_json(list(roles)), int(marks)),
         )

@@ -1,10 +1,12 @@
 """The planner's tables, row by row: a case, the rule that it meets, and what that teaches."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
+from mailsort.agent import planner
 from mailsort.agent.planner import arrivals, first_sight, left_alone, own_moves, plan
 from mailsort.agent.planner.actions import Advance, Ask, Rescue, Score, Send, Stall, Teach
 from mailsort.agent.planner.case import Case, Findings, Situation
@@ -13,7 +15,7 @@ from mailsort.agent.unseen_moves import numbers_in_a_row, shown_to_be_moved
 from mailsort.store.copies import Arrival, Copy
 from mailsort.store.moves import Move, MoveState, Purpose
 from mailsort.store.placements import Placement
-from mailsort.terms import DAY, Label, Marks, Place, Role, Source
+from mailsort.terms import DAY, Label, Leave, Marks, Place, Role, Source
 
 NOW = 100 * DAY
 FOLDERS = {
@@ -32,7 +34,14 @@ USUAL = Situation(
     settled_before=NOW - 3 * DAY,
     half_drag_seconds=120,
 )
-TABLES = (first_sight.RULES, arrivals.RULES, left_alone.RULES, own_moves.WAITING_RULES, own_moves.SENT_RULES)
+DOCUMENTED = (
+    *planner.RULES,
+    *first_sight.RULES,
+    *first_sight.BACKLOG_RULES,
+    *arrivals.RULES,
+    *left_alone.RULES,
+)
+EVERY_RULE = (*DOCUMENTED, *own_moves.WAITING_RULES, *own_moves.SENT_RULES)
 SEEN, SORTED, LONG_AGO = Marks.SEEN, Marks.SORTED, NOW - 10 * DAY
 
 
@@ -74,6 +83,7 @@ JUNK_LIKE = found(junk_like={IDS["Work"]})
 ROUND_TRIP = found(missed_in={place("Junk"), place("INBOX")})
 RESCUE_IN_DOUBT = found(missed_in={place("INBOX")}) | {"rescues": True}
 ROWS = [
+    ("deleted-on-arrival", known("INBOX", at("INBOX"), new("Junk", marks=Marks.DELETED)), {}, ""),
     ("seen-only-as-deleted", unknown(at("Junk", marks=Marks.DELETED), new("INBOX")), {}, ""),
     ("there-all-along", unknown(new("INBOX", arrival=Arrival.REFOUND)), {}, ""),
     ("brought-back-before-it-was-seen", unknown(new("INBOX", marks=SORTED)), ROUND_TRIP, "left, ham dragged"),
@@ -101,7 +111,7 @@ ROWS = [
     ("new-mail", unknown(new("INBOX", marks=Marks.NOT_JUNK)), {}, "sort"),
     ("new-mail", unknown(new("Shop")), {"watched": {"Shop"}}, "sort"),
     ("new-mail", unknown(new("INBOX", marks=SEEN)), {}, "left"),
-    ("new-mail", unknown(new("INBOX")), {"hold": "sorting is paused"}, "left"),
+    ("new-mail", unknown(new("INBOX")), {"hold": Leave.PAUSED}, "left"),
     ("back-from-another-mailsort", known("INBOX", new("INBOX", marks=SORTED)), {}, "ham dragged"),
     (
         "dragged-back-to-spam",
@@ -173,7 +183,7 @@ ROWS = [
     (None, known("INBOX", at("INBOX", marks=SEEN), settling_since=NOW), {}, ""),
     (None, known("Unsure", at("Unsure", marks=SEEN), settling_since=LONG_AGO), {}, ""),
     ("already-there", moving("waiting", at("INBOX"), target=Role.INBOX), {}, "done"),
-    (None, moving("waiting", at("INBOX")), {"hold": "sorting is paused"}, ""),
+    (None, moving("waiting", at("INBOX")), {"hold": Leave.PAUSED}, ""),
     (None, moving("waiting", at("INBOX"), retry_at=NOW + 1), {}, ""),
     ("due-to-move", moving("waiting", at("INBOX")), {}, "send"),
     ("due-to-move", moving("waiting", at("INBOX", marks=SEEN)), {}, "cancelled"),
@@ -221,14 +231,18 @@ def test_row(rule, case, situation, outcome):
     assert ", ".join(filter(None, map(gist, planned.actions if planned else []))) == outcome
 
 
-def test_every_rule_has_a_row():
-    rules = {name_of(rule) for table in TABLES for rule in table}
-    assert rules - {row[0] for row in ROWS} == {"held-back"}  # it plans nothing, so its rows have no name
+def test_every_rule_has_a_name_of_its_own_and_a_row():
+    names = [name_of(rule) for rule in EVERY_RULE]
+    assert len(set(names)) == len(names)
+    # The first plans nothing, so its rows have no name. `plan` never tries the second.
+    assert set(names) ^ {row[0] for row in ROWS if row[0]} == {"held-back", "backlog"}
 
 
-def test_the_manual_names_the_rules_for_what_the_person_does():
+def test_the_manual_has_a_row_for_each_rule_in_order_and_for_no_other():
     page = (Path(__file__).parents[2] / "docs" / "learning.md").read_text()
-    assert [name_of(rule) for table in TABLES[:3] for rule in table if f"`{name_of(rule)}`" not in page] == []
+    tables = re.findall(r"^\| Rule \|.*\n((?:\|.*\n)+)", page, re.MULTILINE)
+    cells = [row.split("|")[1] for table in tables for row in table.splitlines()]
+    assert re.findall("`(.+?)`", "".join(cells)) == [name_of(rule) for rule in DOCUMENTED]
 
 
 @pytest.mark.parametrize(

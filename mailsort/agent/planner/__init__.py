@@ -6,20 +6,27 @@ A message is in one of five states. Each has a table of named rules, and the fir
 from mailsort.agent.planner import arrivals, first_sight, left_alone, own_moves
 from mailsort.agent.planner.actions import Accept, Plan
 from mailsort.agent.planner.case import Case, Situation
-from mailsort.agent.planner.rules import Rule, first_that_applies
+from mailsort.agent.planner.rules import Actions, Rule, first_that_applies
 from mailsort.store.moves import MoveState
 
 
+def deleted_on_arrival(case: Case, situation: Situation) -> Actions:
+    """A copy that came and was marked deleted before anyone looked is no arrival."""
+    stale = tuple(copy for copy in case.copies if copy.arrival and not copy.live)
+    return [Accept(stale)] if stale else None
+
+
+RULES: tuple[Rule, ...] = (deleted_on_arrival,)
+"""Tried first, in every state."""
+
+
 def plan(case: Case, situation: Situation) -> Plan | None:
-    # A copy that came and was marked deleted before anyone looked is no arrival.
-    if stale := tuple(copy for copy in case.copies if copy.arrival and not copy.live):
-        return Plan("deleted-on-arrival", [Accept(stale)])
-    return first_that_applies(_table(case), case, situation)
+    return first_that_applies((*RULES, *_table(case)), case, situation)
 
 
 def plan_backlog(case: Case, situation: Situation) -> Plan | None:
     """For unread Inbox mail that the person has asked to have sorted."""
-    return first_that_applies([first_sight.backlog], case, situation)
+    return first_that_applies(first_sight.BACKLOG_RULES, case, situation)
 
 
 def _table(case: Case) -> tuple[Rule, ...]:

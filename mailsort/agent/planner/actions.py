@@ -29,7 +29,7 @@ class Put:
     """Note where the message now stands."""
 
     place: Place
-    event: Event | str | None = None
+    event: Event | None = None
 
 
 @dataclass(frozen=True)
@@ -122,8 +122,6 @@ class Remove:
 
     originals: tuple[Copy, ...]
 
-
-Defer = MarkPlacedByUser
 
 Action = (
     (

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from mailsort.store.copies import Copy
 from mailsort.store.moves import Move
 from mailsort.store.placements import Placement
-from mailsort.terms import Label, Marks, Place, Role, Source
+from mailsort.terms import Label, Leave, Marks, Place, Role, Source
 
 # Where a message counts as being when it turns up in several folders at once.
 _PRECEDENCE = (Role.SPAM, Role.UNSURE, Role.INBOX, Role.ORDINARY)
@@ -79,7 +79,7 @@ class Situation:
     settled_before: float
     half_drag_seconds: float
     """How long an original may outlast its copy in a drag."""
-    hold: str | None = None
+    hold: Leave | None = None
     """Why nothing is being sorted, if that is so."""
     clock_lead: float = 0
     """How far `last_look` may be ahead of the server's clock. `sort_since` has it subtracted."""

@@ -117,7 +117,10 @@ def backlog(case: Case, situation: Situation) -> Actions:
         return None
     if _person_was_first(case, Place(Role.INBOX)) or has_keyword(copies):
         return None
-    return [Put(copies[0].place), Score(_hold(situation)), StartSettling()]
+    return [Put(copies[0].place), Score(situation.hold), StartSettling()]
+
+
+BACKLOG_RULES: tuple[Rule, ...] = (backlog,)
 
 
 def _copy(case: Case) -> Copy:
@@ -149,11 +152,7 @@ def _came_late(copy: Copy, situation: Situation) -> bool:
 def _reason_to_leave(case: Case, situation: Situation) -> Leave | None:
     copy = _copy(case)
     too_old = Leave.OLD_MAIL if copy.received_at < situation.sort_since else None
-    return _person_was_first(case, copy.place) or too_old or _hold(situation)
-
-
-def _hold(situation: Situation) -> Leave | None:
-    return (Leave.PAUSED if "paused" in situation.hold else Leave.STILL_LEARNING) if situation.hold else None
+    return _person_was_first(case, copy.place) or too_old or situation.hold
 
 
 def _person_was_first(case: Case, place: Place) -> Leave | None:

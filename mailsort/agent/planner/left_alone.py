@@ -1,12 +1,51 @@
 """The rules for a message that has turned up nowhere new. These give the quiet labels.
 
-So that a quiet cycle stays cheap, they see only what `Placements.may_have_settled` selects.
+So that a quiet cycle stays cheap, they see only mail that meets one of `CONDITIONS` or `may_be_archived`.
 """
 
-from mailsort.agent.planner.actions import Defer, Put, StopSettling, Teach
+import math
+from typing import NamedTuple
+
+from mailsort.agent.planner.actions import MarkPlacedByUser, Put, StopSettling, Teach
 from mailsort.agent.planner.case import Case, Situation
 from mailsort.agent.planner.rules import Actions, Rule
+from mailsort.store.events import Event, EventKind
 from mailsort.terms import Label, Marks, Role, Source
+
+
+class Condition(NamedTuple):
+    """What a settling message must show to earn a label. The store can select by it too."""
+
+    roles: tuple[Role, ...]
+    marks: Marks
+    waits: bool
+    """Whether it must have lain there for `settle_days`."""
+
+    def began_by(self, settled_before: float) -> float:
+        return settled_before if self.waits else math.inf
+
+    def holds(self, case: Case, situation: Situation) -> bool:
+        since = case.placement.settling_since
+        if (
+            since is None
+            or since > self.began_by(situation.settled_before)
+            or case.place.role not in self.roles
+        ):
+            return False
+        # A reply may be marked on any copy, but only the copy that lay there can have been read and left.
+        copies = case.live_at(case.place) if self.waits else [copy for copy in case.copies if copy.live]
+        return not self.marks or any(self.marks in copy.marks for copy in copies)
+
+
+_ANSWERED = Condition(tuple(Role), Marks.ANSWERED, waits=False)
+_READ_AND_LEFT = Condition((Role.INBOX, Role.ORDINARY), Marks.SEEN, waits=True)
+_LEFT_IN_SPAM = Condition((Role.SPAM,), Marks.NONE, waits=True)
+CONDITIONS = (_ANSWERED, _READ_AND_LEFT, _LEFT_IN_SPAM)
+
+
+def may_be_archived(left: Role, settling: bool) -> bool:
+    """Whether `archived` has anything to learn from mail that has left such a folder."""
+    return left in (Role.SPAM, Role.UNSURE) or (left is Role.INBOX and settling)
 
 
 def archived(case: Case, situation: Situation) -> Actions:
@@ -18,32 +57,23 @@ def archived(case: Case, situation: Situation) -> Actions:
         return None
     labelled = case.live_in(Role.ORDINARY)
     source = Source.FILED if case.place.role is Role.INBOX else Source.DRAGGED
-    kept = Put(labelled[0].place if labelled else all_mail, f"archived from {case.place}")
-    return [kept, Defer(), Teach(Label.HAM, source)]
+    kept = Put(labelled[0].place if labelled else all_mail, Event(EventKind.ARCHIVED, origin=str(case.place)))
+    return [kept, MarkPlacedByUser(), Teach(Label.HAM, source)]
 
 
 def answered(case: Case, situation: Situation) -> Actions:
-    replied = any(copy.live and Marks.ANSWERED in copy.marks for copy in case.copies)
-    settling = case.placement.settling_since is not None
-    return [Teach(Label.HAM, Source.ANSWERED)] if replied and settling else None
+    return [Teach(Label.HAM, Source.ANSWERED)] if _ANSWERED.holds(case, situation) else None
 
 
 def read_and_left(case: Case, situation: Situation) -> Actions:
-    kept = case.place.role in (Role.INBOX, Role.ORDINARY)
-    read = any(Marks.SEEN in copy.marks for copy in case.live_at(case.place))
-    return [Teach(Label.HAM, Source.SETTLED)] if kept and read and _settled(case, situation) else None
+    return [Teach(Label.HAM, Source.SETTLED)] if _READ_AND_LEFT.holds(case, situation) else None
 
 
 def left_in_spam(case: Case, situation: Situation) -> Actions:
-    if case.place.role is not Role.SPAM or not _settled(case, situation):
+    if not _LEFT_IN_SPAM.holds(case, situation):
         return None
     undisputed = case.live_in(Role.SPAM) and not case.live_in(Role.INBOX)
     return [Teach(Label.SPAM, Source.SETTLED) if undisputed else StopSettling()]
 
 
 RULES: tuple[Rule, ...] = (archived, answered, read_and_left, left_in_spam)
-
-
-def _settled(case: Case, situation: Situation) -> bool:
-    since = case.placement.settling_since
-    return since is not None and since <= situation.settled_before
