@@ -45,6 +45,52 @@ def install(context: Context, print_only: bool) -> None:
 
 
 @service.command()
+def start() -> None:
+    """Start the installed service, if it is not running.
+
+    \b
+    Example:
+      mailsort service start
+    """
+    from mailsort.desktop.service import user_service
+
+    background = user_service()
+    background.start()
+    notice("mailsort is running in the background.")
+
+
+@service.command()
+def stop() -> None:
+    """Stop the agent, and keep the service installed.
+
+    \b
+    Example:
+      mailsort service stop
+    """
+    from mailsort.desktop.service import user_service
+
+    background = user_service()
+    background.stop()
+    notice(f"mailsort is stopped until {background.stopped_until}.")
+
+
+@service.command()
+def restart() -> None:
+    """Stop the agent and start it again, as after an upgrade.
+
+    \b
+    Example:
+      mailsort service restart
+    """
+    from mailsort.desktop.service import user_service
+
+    background = user_service()
+    background.stop()
+    background.start()
+    notice("mailsort is running in the background again.")
+
+
+@service.command()
 def uninstall() -> None:
     """Stop the agent and remove the service. The config and the database stay.
 

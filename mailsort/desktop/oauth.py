@@ -26,6 +26,7 @@ _CLIENT_FAULTS = {"invalid_client", "unauthorized_client", "invalid_request", "i
 _CLIENT_GONE = {"deleted_client", "disabled_client"}
 # Entra's security defaults and conditional access: AADSTS530035, AADSTS53003 and their kin.
 _BLOCKED_BY_POLICY = "AADSTS5300"
+_NEEDS_ADMINISTRATOR = ("AADSTS65001", "AADSTS90094", "AADSTS90095")
 
 log = logging.getLogger(__name__)
 
@@ -126,6 +127,11 @@ def refusal(account: Account, code: object, description: object) -> ServerError:
         return SignInError(
             f"The directory's security policy blocks this sign-in ({said}); "
             "use --paste in place of --device, or ask its administrator."
+        )
+    if any(each in said for each in _NEEDS_ADMINISTRATOR):
+        return SignInError(
+            f"The app lacks consent ({said}); at work or school, ask an administrator to grant "
+            f"admin consent to IMAP.AccessAsUser.All, then {login}."
         )
     if code in _CLIENT_GONE:
         again = f"mailsort setup --account {shlex.quote(account.name)} --client-id ID"

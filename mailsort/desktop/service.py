@@ -1,4 +1,4 @@
-"""Install, remove and look at the background service of this user."""
+"""Install, start, stop, remove and look at the background service of this user."""
 
 import getpass
 import os
@@ -21,6 +21,8 @@ from mailsort.settings.places import default_config_path, default_log_path
 from mailsort.text import printable
 
 TIME_LIMIT = 30
+# A manager calls the agent running as soon as it has started it. One that cannot run has ended by now.
+TRIAL_SECONDS = 2.0
 
 # A service does not get the shell's environment, and these decide which programs and files the agent finds.
 _CARRIED_OVER = (
@@ -51,17 +53,24 @@ class Service(ABC):
     log: str
     """Where the agent's log is: a file, or a command that shows it."""
     encoding = "utf-8"
+    stopped_until = "the next login"
 
     @abstractmethod
     def definition(self, config: Path) -> str: ...
 
     @abstractmethod
-    def _start(self) -> None:
+    def _register(self) -> None:
         """Start the agent afresh now, and at each login."""
 
     @abstractmethod
-    def _stop(self) -> None:
+    def _unregister(self) -> None:
         """Stop the agent, and start it no more."""
+
+    @abstractmethod
+    def _start(self) -> None: ...
+
+    @abstractmethod
+    def _stop(self) -> None: ...
 
     @abstractmethod
     def _is_running(self) -> bool: ...
@@ -79,17 +88,42 @@ class Service(ABC):
         except OSError as error:
             raise MailsortError(f"Cannot write {self.file} ({error.strerror}); check its folder.") from error
         try:
-            self._start()
+            self._register()
         except ManagerError as error:
             advice = "try again from a desktop or SSH login, or keep `mailsort run` going in another way"
             raise ManagerError(f"Wrote {self.file}, but {error}; {advice}.") from None
+        self._require_running()
+
+    def start(self) -> None:
+        """Does nothing if it is running."""
+        if self.state() is not ServiceState.RUNNING:
+            self._ask(self._start, "started")
+            self._require_running()
+
+    def stop(self) -> None:
+        self._ask(self._stop, "stopped")
+
+    def _ask(self, request: Callable[[], None], done: str) -> None:
+        if not self.file.exists():
+            raise MailsortError("The service is not installed; run `mailsort service install`.")
+        try:
+            request()
+        except ManagerError as error:
+            raise ManagerError(f"The service was not {done}, since {error}; try again.") from None
+
+    def _require_running(self) -> None:
+        for _ in range(3):  # a slow machine may not have started it yet
+            time.sleep(TRIAL_SECONDS)
+            if self.state() is ServiceState.RUNNING:
+                return
+        raise ManagerError(f"The agent was started, but is not running; read its log ({self.log}).")
 
     def uninstall(self) -> bool:
         """Whether there was anything to remove."""
         if not self.file.exists():
             return False
         try:
-            self._stop()
+            self._unregister()
         except ManagerError as error:
             if self.state() is ServiceState.RUNNING:
                 raise ManagerError(f"The service is still running, since {error}; try again.") from None
@@ -111,7 +145,7 @@ class Service(ABC):
             ServiceState.NOT_INSTALLED: ("The service is not installed.", "Run `mailsort service install`."),
             ServiceState.STOPPED: (
                 "The service is installed but not running.",
-                f"Read its log ({self.log}), then run `mailsort service install` to start it.",
+                f"Read its log ({self.log}), then run `mailsort service start`.",
             ),
             ServiceState.UNKNOWN: (
                 f"The service file is in place, but {self.manager} does not answer.",
@@ -137,13 +171,19 @@ class Systemd(Service):
             return False
         return True
 
-    def _start(self) -> None:
+    def _register(self) -> None:
         _call("systemctl", "--user", "daemon-reload")
         _call("systemctl", "--user", "enable", self.file.name)
         _call("systemctl", "--user", "restart", self.file.name)
 
-    def _stop(self) -> None:
+    def _unregister(self) -> None:
         _call("systemctl", "--user", "disable", "--now", self.file.name)
+
+    def _start(self) -> None:
+        _call("systemctl", "--user", "start", self.file.name)
+
+    def _stop(self) -> None:
+        _call("systemctl", "--user", "stop", self.file.name)
 
     def _is_running(self) -> bool:
         return "ActiveState=active" in _call("systemctl", "--user", "show", "-pActiveState", self.file.name)
@@ -159,17 +199,27 @@ class Launchd(Service):
         self._target = f"{self._domain}/{LAUNCHD_LABEL}"
 
     def definition(self, config: Path) -> str:
-        return launchd_agent(_agent_command(sys.executable, config, "--log-file", self.log), _environment())
+        command = _agent_command(sys.executable, config, "--log-file", self.log)
+        return launchd_agent(command, _environment(), self.log)
 
-    def _start(self) -> None:
+    def _register(self) -> None:
+        with suppress(OSError):  # launchd makes no folder for StandardErrorPath
+            Path(self.log).parent.mkdir(parents=True, exist_ok=True)
         with suppress(ManagerError):
-            self._stop()
+            self._unregister()
         _call("launchctl", "enable", self._target)
         _call("launchctl", "bootstrap", self._domain, str(self.file))
 
-    def _stop(self) -> None:
+    def _unregister(self) -> None:
         _call("launchctl", "bootout", self._target)
         _wait_while(lambda: bool(self._description()))
+
+    def _start(self) -> None:
+        self._register()
+
+    def _stop(self) -> None:
+        if self._description():  # merely killed, it would be started again
+            self._unregister()
 
     def _is_running(self) -> bool:
         return "state = running" in self._description()
@@ -183,6 +233,7 @@ class Launchd(Service):
 class TaskScheduler(Service):
     manager = "task-scheduler"
     encoding = "utf-16"
+    stopped_until = "you run `mailsort service start`"
 
     def __init__(self) -> None:
         self.file = default_config_path().with_name("mailsort-task.xml")
@@ -197,14 +248,23 @@ class TaskScheduler(Service):
         user = "\\".join(filter(None, [os.environ.get("USERDOMAIN"), getpass.getuser()]))
         return windows_task(_agent_command(python, config, "--log-file", self.log), user)
 
-    def _start(self) -> None:
+    def _register(self) -> None:
         self._end()
         _call("schtasks", "/Create", "/TN", "mailsort", "/XML", str(self.file), "/F")
         _call("schtasks", "/Run", "/TN", "mailsort")
 
-    def _stop(self) -> None:
+    def _unregister(self) -> None:
         self._end()
         _call("schtasks", "/Delete", "/TN", "mailsort", "/F")
+
+    def _start(self) -> None:
+        _call("schtasks", "/Change", "/TN", "mailsort", "/ENABLE")
+        _call("schtasks", "/Run", "/TN", "mailsort")
+
+    def _stop(self) -> None:
+        # Merely ended, it would be started again within five minutes.
+        _call("schtasks", "/Change", "/TN", "mailsort", "/DISABLE")
+        self._end()
 
     def _end(self) -> None:
         with suppress(ManagerError):

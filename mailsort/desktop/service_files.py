@@ -87,7 +87,7 @@ def _unit_word(word: str) -> str:
     return '"' + word.replace("\\", "\\\\").replace('"', '\\"').replace("%", "%%") + '"'
 
 
-def launchd_agent(command: Sequence[str], environment: Mapping[str, str]) -> str:
+def launchd_agent(command: Sequence[str], environment: Mapping[str, str], log: str | None = None) -> str:
     job = {
         "Label": LAUNCHD_LABEL,
         "ProgramArguments": list(command),
@@ -97,6 +97,8 @@ def launchd_agent(command: Sequence[str], environment: Mapping[str, str]) -> str
         "ThrottleInterval": 30,
         "Umask": 0o077,
     }
+    if log:  # for a failure that comes before mailsort can open its log, such as a broken installation
+        job["StandardErrorPath"] = log
     return plistlib.dumps(job, sort_keys=False).decode()
 
 

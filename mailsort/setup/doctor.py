@@ -1,5 +1,8 @@
 """What `doctor` looks at."""
 
+import ipaddress
+import socket
+import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -8,7 +11,7 @@ from mailsort.desktop.credentials import credentials_for, secret_source
 from mailsort.desktop.secret_files import file_of, others_can_read
 from mailsort.desktop.service import ServiceState, user_service
 from mailsort.errors import ConfigError, MailsortError, ServerError, SignInError
-from mailsort.imap.connect import connect
+from mailsort.imap.connect import LOCAL_NETWORK_REMEDY, bundled_authorities, connect
 from mailsort.imap.mailbox import INBOX
 from mailsort.imap.refusals import RefusedError, SignInPostponedError
 from mailsort.imap.session import Session
@@ -78,7 +81,7 @@ def examine(load_settings: Callable[[], Settings]) -> Iterator[Finding]:
     for account in settings.accounts.values():
         left = list(_ACCOUNT_CHECKS)
         for finding in _examine_account(account):
-            left.remove(finding.check)
+            left = [check for check in left if check != finding.check]
             yield replace(finding, account=account.name)
         for check in left:
             yield Finding(check, "skipped", "It needs the checks above to pass.", account=account.name)
@@ -99,6 +102,7 @@ def _examine_account(account: Account) -> Iterator[Finding]:
             yield _capabilities(session, account)
             check = "folders"
             yield _folders(session, account)
+            yield from _known_traps(session, account)
     except MailsortError as error:
         if check == "connection" and isinstance(error, SignInError | SignInPostponedError | RefusedError):
             yield _encryption(account)
@@ -131,7 +135,7 @@ def _encryption(account: Account) -> Finding:
         return Finding(
             "connection", "ok", f"{where} is not encrypted, but the connection stays on this machine."
         )
-    by = account.ca_file or "the system's authorities"
+    by = account.ca_file or ("certifi's authorities" if bundled_authorities() else "the system's authorities")
     return Finding(
         "connection", "ok", f"{where} speaks {account.security.upper()}, and is vouched for by {by}."
     )
@@ -167,6 +171,25 @@ def _folders(session: Session, account: Account) -> Finding:
         detail += " Without Sent, the people you write to are not protected."
         return Finding("folders", "warning", detail, "Set sent_folder.")
     return Finding("folders", "ok", detail)
+
+
+def _known_traps(session: Session, account: Account) -> Iterator[Finding]:
+    """What mailsort can neither look into nor change, and so only names."""
+    if "mox imap" in session.wire.greeting:
+        detail = "mox learns mail that is moved to Unsure as good, unless that folder is neutral."
+        remedy = "Add its name to NeutralMailboxRegexp in the account's AutomaticJunkFlags, if you have not."
+        yield Finding("server", "warning", detail, remedy)
+    if sys.platform == "darwin" and _is_on_the_local_network(account.host):
+        detail = "macOS may keep the background service from a server on the local network."
+        yield Finding("network", "warning", detail, f"If it cannot connect, {LOCAL_NETWORK_REMEDY}.")
+
+
+def _is_on_the_local_network(host: str) -> bool:
+    try:
+        addresses = [ipaddress.ip_address(each[4][0]) for each in socket.getaddrinfo(host, None)]
+    except OSError:
+        return False
+    return any(address.is_private and not address.is_loopback for address in addresses)
 
 
 def _examine_database(settings: Settings) -> Iterator[Finding]:

@@ -22,7 +22,11 @@ class Provider:
     """Where the MX hosts of its customers' own domains lie."""
 
 
-# As in Thunderbird's ISPDB.
+def _domains(**endings: str) -> str:
+    return " ".join(f"{name}.{end}" for name, ends in endings.items() for end in ends.split())
+
+
+# The domains in this file follow Thunderbird's ISPDB.
 _MICROSOFT_ENDINGS = {
     "outlook": "com at be cl cz de dk es fr hu ie in it jp kr lv my ph pt sa sg sk "
     "co.id co.il co.th com.ar com.au com.br com.gr com.tr com.vn",
@@ -40,6 +44,8 @@ MICROSOFT_STEPS = (
     "Give it any name, and choose the account type that covers any directory and personal accounts.",
     'Add the redirect URI http://localhost, of the kind "Public client/native".',
     'Under Authentication, turn on "Allow public client flows". Make no client secret.',
+    "At work or school, add the Microsoft Graph permission IMAP.AccessAsUser.All under API permissions, and "
+    'ask an administrator to choose "Grant admin consent" there. By default you cannot allow it yourself.',
     'Copy the "Application (client) ID" from the overview.',
 )
 _GMX = "Turn on IMAP in GMX webmail first (Settings, POP3 & IMAP). With two-factor, use an app password."
@@ -60,7 +66,7 @@ PROVIDERS = (
         "outlook",
         "Outlook.com or Microsoft 365",
         "outlook.office365.com",
-        " ".join(f"{name}.{end}" for name, ends in _MICROSOFT_ENDINGS.items() for end in ends.split()),
+        _domains(**_MICROSOFT_ENDINGS),
         "Outlook.com and Microsoft 365 accept no password. They need an app registration of your own, "
         "which is free and is made once.",
         oauth="microsoft",
@@ -80,8 +86,8 @@ PROVIDERS = (
         "yahoo",
         "Yahoo",
         "imap.mail.yahoo.com",
-        "yahoo.com yahoo.ca yahoo.co.in yahoo.co.uk yahoo.com.au yahoo.com.br yahoo.de yahoo.es yahoo.fr "
-        "yahoo.it ymail.com rocketmail.com",
+        _domains(yahoo="com ca de es fr it se co.in co.nz co.uk com.ar com.au com.br com.mx")
+        + " ymail.com rocketmail.com cox.net",
         "Yahoo needs an app password, not your usual one. "
         "Make one at https://login.yahoo.com/account/security",
         mx_domains="am0.yahoodns.net",
@@ -90,7 +96,8 @@ PROVIDERS = (
         "aol",
         "AOL",
         "imap.aol.com",
-        "aol.com aol.co.uk aol.de aim.com",
+        _domains(aol="com de es fr it se co.nz co.uk com.ar com.au com.br com.mx", netscape="com net")
+        + " aim.com compuserve.com cs.com verizon.net wmconnect.com",
         "AOL needs an app password, not your usual one. Make one at https://login.aol.com/account/security",
         mx_domains="mx-aol.mail.gm0.yahoodns.net",
     ),
@@ -102,8 +109,20 @@ PROVIDERS = (
         "Fastmail needs an app password with IMAP access. Make one under Settings, Privacy & Security.",
         mx_domains="messagingengine.com",
     ),
-    Provider("gmx", "GMX", "imap.gmx.net", "gmx.net gmx.de gmx.at gmx.ch", _GMX),
-    Provider("gmx.com", "GMX", "imap.gmx.com", "gmx.com gmx.co.uk gmx.es gmx.fr gmx.us", _GMX),
+    Provider(
+        "gmx",
+        "GMX",
+        "imap.gmx.net",
+        _domains(gmx="net at biz ch de eu info org") + " email.gmx mail.gmx mein.gmx",
+        _GMX,
+    ),
+    Provider(
+        "gmx.com",
+        "GMX",
+        "imap.gmx.com",
+        _domains(gmx="com ca cn es fr hk ie it li ph pt ru se sg tm tw us co.in co.uk com.br com.my com.tr"),
+        _GMX,
+    ),
     Provider(
         "web.de",
         "WEB.DE",

@@ -197,6 +197,7 @@ def test_a_token_file_never_takes_the_place_of_another_file(server, tmp_path):
         ({"error": "deleted_client", "error_description": "The OAuth client was deleted."}, "make a new one"),
         ({"error": "admin_policy_enforced"}, "mailsort login work"),
         ({"error": "invalid_grant", "error_description": "AADSTS530035: Access is blocked."}, "--paste"),
+        ({"error": "invalid_grant", "error_description": "AADSTS90094: Needs approval."}, "admin consent"),
     ],
 )
 def test_a_refusal_that_lasts_is_a_failed_sign_in(server, granted, reply, words):

@@ -14,7 +14,7 @@ import pytest
 
 from mailsort.desktop.service import Launchd, ManagerError, ServiceState, Systemd, TaskScheduler
 from mailsort.desktop.service_files import launchd_agent, systemd_unit, windows_task
-from mailsort.errors import UsageError
+from mailsort.errors import MailsortError, UsageError
 from tests.support.dovecot import require
 
 ROOT = Path(__file__).parents[2]
@@ -22,8 +22,8 @@ AWKWARD = ["plain", "my 100% %h mail", 'it\'s "$HOME" \\n; <é> & co']
 MANAGER = """#!/bin/sh
 echo "${0##*/} $*" >> "$HOME/calls"
 case "$*" in
-  *restart*|bootstrap*|/Run*) : > "$HOME/running" ;;
-  *disable*|bootout*|/End*) rm -f "$HOME/running" ;;
+  *start\\ *|bootstrap*|/Run*) [ -e "$HOME/broken" ] || : > "$HOME/running" ;;
+  *disable*|*stop\\ *|bootout*|/End*) rm -f "$HOME/running" ;;
   *show*) [ -e "$HOME/running" ] && echo ActiveState=active || echo ActiveState=inactive ;;
   print*) [ -e "$HOME/running" ] && echo "state = running" ;;
   *Get-ScheduledTask*) [ -e "$HOME/running" ] && echo Running || echo Ready ;;
@@ -34,6 +34,8 @@ esac
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
+    monkeypatch.setattr("mailsort.desktop.service.TRIAL_SECONDS", 0)
     monkeypatch.delenv("XDG_CONFIG_HOME", raising=False)
     for name in ("systemctl", "launchctl", "schtasks", "powershell"):
         (tmp_path / name).write_text(MANAGER)
@@ -72,6 +74,7 @@ def test_the_launchd_agent_holds_its_paths_and_restarts(home, name):
     job = plistlib.loads(service.definition(home / name).encode())
     assert job["ProgramArguments"][-5:] == ["--config", str(home / name), "run", "--log-file", service.log]
     assert job["RunAtLoad"] and job["KeepAlive"] == {"SuccessfulExit": False}
+    assert job["StandardErrorPath"] == service.log
 
 
 def test_the_windows_task_holds_its_paths_and_needs_no_administrator():
@@ -110,6 +113,24 @@ def test_install_twice_then_uninstall(home, make, at_login):
     service.install(home / "new.toml")
     assert service.uninstall() and not service.uninstall()
     assert not (home / "running").exists()
+
+
+@pytest.mark.parametrize("make", [Systemd, lambda: Launchd(501), TaskScheduler])
+def test_stop_and_start_keep_it_installed_and_an_agent_that_ends_at_once_is_no_success(home, make):
+    service = make()
+    for request in (service.start, service.stop):
+        with pytest.raises(MailsortError, match="not installed"):
+            request()
+    service.install(home / "config.toml")
+    for request, state in ((service.stop, ServiceState.STOPPED), (service.start, ServiceState.RUNNING)):
+        for _ in range(2):
+            request()
+            assert service.state() is state
+    service.stop()
+    (home / "broken").touch()
+    for request in (service.start, lambda: service.install(home / "config.toml")):
+        with pytest.raises(ManagerError, match=f"not running; read its log .{service.log}"):
+            request()
 
 
 def test_without_a_manager_the_file_is_written_and_the_rest_is_said(home):

@@ -41,6 +41,7 @@ class Desktop:
         self.manager_calls = []
         self._monkeypatch = monkeypatch
         monkeypatch.setattr(service, "_call", self._manage)
+        monkeypatch.setattr(service, "TRIAL_SECONDS", 0)
 
     def _manage(self, *command):
         self.manager_calls.append(command)

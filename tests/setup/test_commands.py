@@ -7,11 +7,14 @@ import subprocess
 import sys
 import threading
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from mailsort.settings.editing import update_config
 from mailsort.settings.reading import load_settings
+from mailsort.setup import doctor
+from mailsort.setup.doctor import examine
 from mailsort.store.lock import agent_lock
 from mailsort.store.store import Store
 from tests.support.dovecot import Dovecot
@@ -145,6 +148,23 @@ def test_doctor_warns_of_a_poor_server_and_too_few_labels(desktop):
     assert "20 more spam" in found["learning"]["remedy"]
 
 
+def test_doctor_names_what_mox_learns_from_unsure(new_world, proxy):
+    assert "server" not in [each.check for each in examine(lambda: new_world.settings)]
+    proxy.on_reply = lambda line: line.replace(b"Dovecot (Debian) ready.", b"mox imap")
+    [finding] = [each for each in examine(lambda: new_world.settings) if each.check == "server"]
+    assert "NeutralMailboxRegexp" in finding.remedy
+
+
+@pytest.mark.parametrize(("address", "named"), [("192.168.1.5", True), ("127.0.0.1", False)])
+def test_on_macos_doctor_names_the_local_network(new_world, monkeypatch, address, named):
+    # Only doctor's own look-up sees the address: the connection goes to Dovecot on loopback.
+    monkeypatch.setattr(doctor, "sys", SimpleNamespace(platform="darwin"))
+    monkeypatch.setattr(
+        doctor, "socket", SimpleNamespace(getaddrinfo=lambda *_: [(0, 0, 0, "", (address, 0))])
+    )
+    assert any("Local Network" in str(each.remedy) for each in examine(lambda: new_world.settings)) == named
+
+
 def test_the_service_is_printed_installed_and_removed(configured):
     desktop = configured
     printed = desktop.run("service", "install", "--print").stdout
@@ -153,6 +173,9 @@ def test_the_service_is_printed_installed_and_removed(configured):
     desktop.run("service", "install")
     status = json.loads(desktop.run("service", "status", "--json").stdout)
     assert status["state"] == "running" and Path(status["file"]).read_text() == printed
+    assert "stopped until the next login" in desktop.run("service", "stop").said
+    for request in ("start", "restart"):
+        assert "is running" in desktop.run("service", request).said
     desktop.run("service", "uninstall")
     assert not Path(status["file"]).exists()
     desktop.write_config("")

@@ -4,6 +4,7 @@ import pytest
 
 from mailsort.setup import discovery
 from mailsort.setup.discovery import find_server
+from mailsort.setup.providers import provider_of_address
 
 ME = "me@example.org"
 AUTOCONFIG = "autoconfig.example.org/mail/config-v1.1.xml"
@@ -119,3 +120,18 @@ def test_microsofts_registration_is_explained_before_any_question(desktop, look_
     said = desktop.run("setup", address, answers=["hunter2"], exit_code=1).said
     assert said.index("app registration") < said.index("entra.microsoft.com") < said.index("Client ID (")
     assert "No password is needed" in said and "hunter2" not in said
+
+
+@pytest.mark.parametrize(
+    ("domain", "host"),
+    [
+        ("aol.fr", "imap.aol.com"),
+        ("verizon.net", "imap.aol.com"),
+        ("yahoo.se", "imap.mail.yahoo.com"),
+        ("cox.net", "imap.mail.yahoo.com"),
+        ("gmx.it", "imap.gmx.com"),
+        ("gmx.eu", "imap.gmx.net"),
+    ],
+)
+def test_a_providers_lesser_domains_have_its_preset(domain, host):
+    assert provider_of_address(f"me@{domain}").host == host
