@@ -18,15 +18,18 @@ from mailsort.agent.watcher import Watcher
 from mailsort.desktop.logs import describe, trace
 from mailsort.desktop.notices import silenced
 from mailsort.errors import ConfigError, MailsortError
+from mailsort.services.jobs import JobState
 from mailsort.settings.reading import load_settings
 from mailsort.settings.schema import Settings
+from mailsort.store.backlogs import Backlogs
 from mailsort.store.backups import back_up
-from mailsort.store.lock import agent_lock
+from mailsort.store.lock import agent_is_running, agent_lock
 from mailsort.store.store import Store
 
 log = logging.getLogger(__name__)
 
 _HOUSEKEEPING_SECONDS = 3600
+_PATIENCE_SECONDS = 5
 
 
 def run_once(settings: Settings, options: RunOptions) -> MailsortError | None:
@@ -76,6 +79,30 @@ def run(settings: Settings, options: RunOptions, stop: Event, *, stop_if_refused
             watchers.stop()
 
 
+def ask_for_backlog(settings: Settings) -> None:
+    with Store.open(settings.database) as store, store.transaction():
+        for name in settings.accounts:
+            Backlogs(store.sql).ask(name)
+
+
+def see_through(settings: Settings, state_of: Callable[[Store], JobState], options: RunOptions) -> JobState:
+    """Wait for the agent to do a job, or with none running do it here. It returns early if it is stuck."""
+    with Store.open(settings.database) as store:
+        last, changed_at = None, time.monotonic()
+        while (state := state_of(store)).accounts:
+            if not agent_is_running(settings.database):
+                accounts = {name: a for name, a in settings.accounts.items() if name in state.accounts}
+                run_once(replace(settings, accounts=accounts), options)
+                return state_of(store)
+            if state != last:
+                last, changed_at = state, time.monotonic()
+                options.on_progress(state.done, state.total)
+            elif state.obstacle and time.monotonic() - changed_at > _PATIENCE_SECONDS:
+                break
+            time.sleep(0.1)
+        return state
+
+
 class _Watchers:
     def __init__(self, options: RunOptions) -> None:
         self._options = options
@@ -87,7 +114,6 @@ class _Watchers:
         for watcher in self._watchers.values():
             watcher.stop.set()
         self._watchers = {name: Watcher(settings, a, self._options) for name, a in settings.accounts.items()}
-        self._options = replace(self._options, backlog=False)
         for name, watcher in self._watchers.items():
             self._threads[name] = _start(self._take_over, watcher, self._threads.get(name))
 
@@ -124,11 +150,18 @@ def _prepared(settings: Settings, options: RunOptions) -> Iterator[Settings]:
             copy = Path(folder, "dry-run.db")
             if settings.database.exists():
                 back_up(settings.database, copy)
-            yield replace(silenced(settings), database=copy, learning=replace(settings.learning, tune_days=0))
+            settings = replace(
+                silenced(settings), database=copy, learning=replace(settings.learning, tune_days=0)
+            )
+            if options.backlog:
+                ask_for_backlog(settings)
+            yield settings
         return
     with Store.open(settings.database) as store:
         store.upkeep.require_intact()
     with agent_lock(settings.database):
+        if options.backlog:
+            ask_for_backlog(settings)
         yield settings
 
 

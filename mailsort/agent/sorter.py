@@ -1,12 +1,12 @@
 """One account's cycle on one connection: observe, plan, apply."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 from mailsort import clock
-from mailsort.agent.batches import batches
+from mailsort.agent.backlog import BacklogJob
 from mailsort.agent.digest import Composer, Digest
 from mailsort.agent.executor import Decided, Executed, Executor
 from mailsort.agent.failures import message_problems
@@ -15,7 +15,7 @@ from mailsort.agent.findings import Finder
 from mailsort.agent.first_run import FirstRun
 from mailsort.agent.gmail import archive_candidates
 from mailsort.agent.housekeeping import remembered_since
-from mailsort.agent.intake import download_texts, remember
+from mailsort.agent.jobs import Job
 from mailsort.agent.mover import Mover
 from mailsort.agent.observer import SORTED_ROLES, Observer
 from mailsort.agent.planner import plan_backlog
@@ -24,7 +24,7 @@ from mailsort.agent.planner.left_alone import CONDITIONS
 from mailsort.agent.reporting import Reporter
 from mailsort.agent.wrong_clock import mend_future_times, possible_lead
 from mailsort.imap.folders import Layout, lay_out
-from mailsort.imap.mailbox import INBOX, Mailbox, Search
+from mailsort.imap.mailbox import INBOX, Mailbox
 from mailsort.learning.filter import Filter
 from mailsort.learning.vetting import vet_history
 from mailsort.settings.schema import Account
@@ -44,7 +44,7 @@ class RunOptions:
     dry_run: bool = False
     backlog: bool = False
     on_progress: Callable[[int, int], None] = lambda done, total: None
-    """Called with the messages read and their total, during the first run and the backlog."""
+    """Called with the messages read and their total, during the first run and any long job."""
     on_decision: Callable[[Decided], None] = lambda decided: None
     learn_only: bool = False
     """Do the first run's learning, and change nothing on the server."""
@@ -70,6 +70,8 @@ class Sorter:
         self._digest = Digest(mailbox, filter, account, compose) if compose else None
         self._filing_problems: list[str] = []
         self._clock_lead = 0.0
+        self._jobs: list[Job] = [BacklogJob(mailbox, self._store, self._name, self._sort_backlog)]
+        """The most urgent first."""
         self._layout = self._lay_out()
         self._store.moves.retry_now(self._name)
         if not mailbox.can("MOVE") and not mailbox.can("UIDPLUS"):
@@ -116,26 +118,25 @@ class Sorter:
         refused = (self._layout.roles.get(name) for name in self._observer.problems)
         return any(role in SORTED_ROLES for role in refused) or any(name == INBOX for name, *_ in withheld)
 
-    def sort_backlog(self) -> None:
-        """Sort the unread mail that was in the Inbox already. Call it after a cycle."""
-        store, mailbox = self._store, self._mailbox
-        inbox = next(folder for folder in store.folders.of(self._name) if folder.role is Role.INBOX)
-        mailbox.open(INBOX)
-        unread = [uid for uid in mailbox.search(Search(undeleted=True, seen=False)) if uid <= inbox.last_uid]
-        done = 0
-        for batch in batches(unread):
-            if not mailbox.may_read_history or mailbox.open(INBOX).uidvalidity != inbox.uidvalidity:
-                break
-            downloads, known = download_texts(mailbox, batch).found, set(store.copies.uids(inbox.id))
-            with store.transaction():
-                messages = [remember(store, download) for download in downloads]
-                marks = {download.fetched.uid: download.fetched.marks for download in downloads}
-                store.copies.update(inbox.id, marks.keys(), marks)
-                for message, download in zip(messages, downloads, strict=True):
-                    if download.fetched.uid not in known:
-                        store.copies.add(message, download.copy_in(inbox))
-            self._report(self._executor.work(messages, partial(self._situation, Findings()), plan_backlog))
-            self._options.on_progress(done := done + len(batch), len(unread))
+    def has_work(self) -> bool:
+        return self._due_job() is not None
+
+    def work(self) -> None:
+        """Do one slice of a long job, if any is due. Call it after a cycle or a glance."""
+        if job := self._due_job():
+            self._options.on_progress(*job.do_slice())
+
+    def finish_jobs(self) -> None:
+        """As far as they can go today."""
+        while self.has_work():
+            self.work()
+            self.glance()
+
+    def _due_job(self) -> Job | None:
+        return None if self._options.learn_only else next((job for job in self._jobs if job.is_due()), None)
+
+    def _sort_backlog(self, messages: Sequence[int]) -> None:
+        self._report(self._executor.work(messages, partial(self._situation, Findings()), plan_backlog))
         self.glance()
 
     def _lay_out(self) -> Layout:

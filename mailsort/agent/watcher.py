@@ -49,7 +49,6 @@ class Watcher:
         """Why it is not sorting."""
         self._account = account
         self._options = options
-        self._backlog = options.backlog
         self._expires_at = math.inf
         self._retries = Retries()
         self._announced: set[str] = set()
@@ -69,6 +68,8 @@ class Watcher:
             try:
                 with suppress(_Stopped), self._connected() as (session, store):
                     self._cycle(sorter := self._sorter(session, store), session, store)
+                    sorter.finish_jobs()
+                    session.wire.require_ready()
                     if sorter.cannot_read_new_mail():
                         return ServerError(store.accounts.get(self._account.name).last_error)
                 return None
@@ -155,7 +156,8 @@ class Watcher:
         store.accounts.register(account.name, f"{account.username} at {account.host}".lower())
 
     def _save_usage(self, store: Store) -> None:
-        if abs(self._usage.bytes_today - self._saved_bytes) >= _UNSAVED_BYTES:
+        unsaved = abs(self._usage.bytes_today - self._saved_bytes)
+        if unsaved >= _UNSAVED_BYTES or (unsaved and not self._usage.within_budget):
             self._saved_bytes = self._usage.bytes_today
             store.traffic.note(self._account.name, today(), self._saved_bytes)
 
@@ -174,10 +176,6 @@ class Watcher:
     def _cycle(self, sorter: Sorter, session: Session, store: Store) -> None:
         sorter.cycle()
         session.wire.require_ready()
-        if self._backlog:
-            sorter.sort_backlog()
-            session.wire.require_ready()
-            self._backlog = not session.may_read_history
         self._save_usage(store)
         self.error = None
         self._retries.worked()
@@ -204,12 +202,16 @@ class Watcher:
                 sorter.glance()
                 session.wire.require_ready()
                 self._announce_recovery(store)
+            if sorter.has_work():
+                sorter.work()
+                continue
             self._wait(sorter, session, store, last_request, min(next_cycle, self._expires_at))
 
     def _wait(self, sorter: Sorter, session: Session, store: Store, last_request: int, until: float) -> None:
         def wanted() -> bool:
             due = not 0 < until - time.time() <= self._account.poll_seconds
-            return due or self.stop.is_set() or store.moves.newest_request() != last_request
+            asked = store.moves.newest_request() != last_request or sorter.has_work()
+            return due or asked or self.stop.is_set()
 
         heard = False
         while not wanted():

@@ -62,6 +62,13 @@ class Copies:
             *(copy.saved_at, copy.follows_at, copy.uploaded),
         )
 
+    def refresh(self, message: int, copy: Copy) -> None:
+        """Add it, or if it is known bring only its marks up to date."""
+        if self._sql.value("SELECT 1 FROM copies WHERE folder = ? AND uid = ?", copy.folder, copy.uid):
+            self.update(copy.folder, [copy.uid], {copy.uid: copy.marks})
+        else:
+            self.add(message, copy)
+
     def of(self, account: str, message: int) -> tuple[Copy, ...]:
         rows = self._sql.rows(
             """SELECT folder, uid, role, received_at, found_at, marks, arrival, leaving,

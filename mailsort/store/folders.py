@@ -50,6 +50,10 @@ class Folders:
         )
         return [Folder(id, name, Role(role), *progress) for id, name, role, *progress in rows]
 
+    def inbox(self, account: str) -> Folder:
+        """Of an account whose folders have been listed."""
+        return next(folder for folder in self.of(account) if folder.role is Role.INBOX)
+
     def match(self, account: str, roles: Mapping[str, Role]) -> None:
         """Watch just these folders. One whose role has changed counts as new."""
         known = {folder.name: folder.role for folder in self.of(account)}

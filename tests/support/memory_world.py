@@ -9,6 +9,7 @@ from mailsort.imap.mailbox import SORTED_KEYWORD
 from mailsort.imap.memory import MemoryMailbox
 from mailsort.imap.memory_server import MemoryServer
 from mailsort.learning.filter import Filter
+from mailsort.store.backlogs import Backlogs
 from mailsort.store.store import Store
 from tests.support.person import Person
 from tests.support.world import World
@@ -104,13 +105,14 @@ class MemoryWorld(World):
         mailbox = MemoryMailbox(self.memory, lambda *call: self.hook and self.hook(*call))
         with Store.open(self.database) as store:
             store.accounts.register("home", "me@example.org at 127.0.0.1")
+            if options.get("backlog"):
+                Backlogs(store.sql).ask("home")
             yield Sorter(mailbox, Filter(store, settings), settings.accounts["home"], RunOptions(**options))
 
     def cycle(self, **options):
         with self.running(**options) as sorter:
             sorter.cycle()
-            if options.get("backlog"):
-                sorter.sort_backlog()
+            sorter.finish_jobs()
 
     def renumber(self, *folders):
         for folder in folders:

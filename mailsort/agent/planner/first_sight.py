@@ -15,6 +15,7 @@ from mailsort.agent.planner.actions import (
 from mailsort.agent.planner.case import Case, Situation, foremost, handled, has_keyword
 from mailsort.agent.planner.rules import Actions, Rule
 from mailsort.store.copies import Arrival, Copy
+from mailsort.store.moves import MoveState
 from mailsort.terms import DAY, Label, Leave, Place, Role, Source
 
 # Servers date a message when they accept it, and may scan it for minutes before it shows.
@@ -115,7 +116,10 @@ def backlog(case: Case, situation: Situation) -> Actions:
     place, copies = case.placement.place, case.live_in(Role.INBOX)
     if (place and place.role is not Role.INBOX) or case.arrivals or not copies:
         return None
-    if _person_was_first(case, Place(Role.INBOX)) or has_keyword(copies):
+    # Mail that was only judged and left is judged again: a sender may have been blocked since.
+    was_moved = case.last_move and case.last_move.state is not MoveState.CANCELLED
+    kept = case.placement.placed_by == "person" or case.label is Label.HAM or handled(copies)
+    if kept or was_moved or has_keyword(copies):
         return None
     return [Put(copies[0].place), Score(situation.hold), StartSettling()]
 
