@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from mailsort.agent.batches import batches
 from mailsort.agent.intake import download_as_needed
 from mailsort.agent.planner.left_alone import may_be_archived
 from mailsort.imap.folders import Layout
@@ -15,11 +16,24 @@ from mailsort.terms import Place, Role
 # Each costs a search, and more than this at once is Spam being emptied.
 _MOST_FROM_SPAM = 50
 _MOST_WITH_ONE_ID = 20
+# What has just been given a label is among its newest, with whatever a filter has added since.
+_MOVED_MEANWHILE = 20
 
 
 def archive_candidates(store: Store, account: str) -> list[int]:
     left = store.placements.left_since(account, store.accounts.get(account).looked_at)
     return [message for message, role, settling in left if may_be_archived(role, settling)]
+
+
+def set_aside_mail(mailbox: Mailbox, store: Store, layout: Layout, newest: int) -> set[str]:
+    """The identities of the newest mail under each ignored label. Being in All Mail says nothing for it."""
+    found: set[str] = set()
+    for name in layout.set_aside:
+        if mailbox.open(name).size:
+            for batch in batches(mailbox.search(Search(undeleted=True))[-newest:]):
+                downloads = download_as_needed(mailbox, store, Role.ORDINARY, batch).found
+                found.update(identify(download.message.raw) for download in downloads)
+    return found
 
 
 class GmailArchive:
@@ -46,7 +60,9 @@ class GmailArchive:
             return {}
         try:
             opened = self._mailbox.open(all_mail.name)
-            found = self._seek(gone, all_mail)
+            if found := self._seek(gone, all_mail):
+                aside = set_aside_mail(self._mailbox, store, layout, len(gone) + _MOVED_MEANWHILE)
+                found -= set(map(store.messages.find, aside))
         except RefusedError as error:
             if error.passing:
                 raise

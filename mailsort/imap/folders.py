@@ -31,6 +31,8 @@ class Layout:
     """Ordinary folders whose new mail is scored, as the Inbox's is."""
     all_mail: str | None = None
     """Where Gmail keeps archived mail."""
+    set_aside: tuple[str, ...] = ()
+    """Folders that the config ignores, or whose names hint at junk. Gmail has their mail in All Mail too."""
     shared: frozenset[str] = frozenset()
     """Shared and other users' folders."""
     problems: tuple[str, ...] = ()
@@ -123,6 +125,7 @@ def lay_out(
         archives=(*archives, *([all_mail] if all_mail else [])),
         watched=tuple(name for name in dict.fromkeys(to_watch) if roles.get(name) is Role.ORDINARY),
         all_mail=all_mail,
+        set_aside=tuple(n for n in roles if roles[n] is Role.IGNORED and uses.get(n) not in _SPECIAL_USES),
     )
     return replace(layout, problems=tuple(_problems(layout, account)))
 

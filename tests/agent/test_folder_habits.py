@@ -24,7 +24,7 @@ def gmail(tmp_path):
 @pytest.mark.parametrize(
     ("write", "source", "target", "label"),
     [
-        (letters.strange, "Unsure", ALL_MAIL, "ham dragged"),
+        (letters.strange, "Unsure", ALL_MAIL, None),
         (letters.ham, "INBOX", ALL_MAIL, "ham filed"),
         (letters.spam, SPAM, ALL_MAIL, "ham dragged"),
         (letters.spam, SPAM, TRASH, None),
@@ -39,6 +39,23 @@ def test_on_gmail_archiving_is_keeping_and_deleting_is_not(gmail, write, source,
     for _ in range(2):
         gmail.cycle()
     assert (gmail.person.where(raw), gmail.label(raw)) == ([target], label)
+
+
+def test_on_gmail_mail_that_only_loses_the_unsure_label_may_have_been_deleted_and_is_asked_about(gmail):
+    raw = gmail.sorted(letters.strange())
+    gmail.person.drag(raw, "Unsure", ALL_MAIL)
+    gmail.cycle()
+    assert (gmail.label(raw), gmail.question(raw)) == (None, "archived")
+
+
+@pytest.mark.parametrize(("name", "label"), [("Quarantine", None), ("Cellar", None), ("Work", "ham filed")])
+def test_on_gmail_moving_to_a_label_that_is_ignored_is_no_archiving(gmail, name, label):
+    gmail.configure("accounts.home", ignored_folders=["Cellar"])
+    gmail.person.create(name)
+    raw = gmail.sorted(letters.ham())
+    gmail.person.drag(raw, "INBOX", name)
+    gmail.cycle()
+    assert gmail.label(raw) == label
 
 
 def test_on_gmail_another_message_with_its_id_does_not_make_deleted_mail_kept(gmail):

@@ -6,7 +6,7 @@ So that a quiet cycle stays cheap, they see only mail that meets one of `CONDITI
 import math
 from typing import NamedTuple
 
-from mailsort.agent.planner.actions import MarkPlacedByUser, Put, StopSettling, Teach
+from mailsort.agent.planner.actions import Ask, MarkPlacedByUser, Put, StopSettling, Teach
 from mailsort.agent.planner.case import Case, Situation
 from mailsort.agent.planner.rules import Actions, Rule
 from mailsort.store.events import Event, EventKind
@@ -58,7 +58,9 @@ def archived(case: Case, situation: Situation) -> Actions:
     labelled = case.live_in(Role.ORDINARY)
     source = Source.FILED if case.place.role is Role.INBOX else Source.DRAGGED
     kept = Put(labelled[0].place if labelled else all_mail, Event(EventKind.ARCHIVED, origin=str(case.place)))
-    return [kept, MarkPlacedByUser(), Teach(Label.HAM, source)]
+    # By Gmail's settings, deleting in a mail client may also only take the label off. In Spam it deletes.
+    maybe_deleted = case.place.role is Role.UNSURE and not labelled
+    return [kept, MarkPlacedByUser(), Ask(Label.HAM, source) if maybe_deleted else Teach(Label.HAM, source)]
 
 
 def answered(case: Case, situation: Situation) -> Actions:
