@@ -279,8 +279,8 @@ def _transaction(signs: _Signs, bulk: bool) -> KindFinding | None:
         return KindFinding(Kind.ACCOUNT, reason)
     if signs.sender_kind in (Kind.RECEIPT, Kind.ACCOUNT) and not (bulk and _makes_offer(signs.subject)):
         return KindFinding(signs.sender_kind, KindReason.SENDER)
-    if signs.is_automatic and not bulk and topics & {"trade", "welcome"}:
-        return KindFinding(Kind.RECEIPT if "trade" in topics else Kind.ACCOUNT, KindReason.SUBJECT)
+    if signs.is_automatic and not bulk and "welcome" in topics:
+        return KindFinding(Kind.ACCOUNT, KindReason.SUBJECT)
     return None
 
 
@@ -289,12 +289,12 @@ def _kind_by_subject(signs: _Signs, topics: frozenset[str], bulk: bool) -> Kind 
         return Kind.ACCOUNT  # even with a discount for confirming
     if bulk and _makes_offer(signs.subject):
         return None
-    addressed = "yours" in topics and (signs.is_automatic or bulk)
+    automatic = signs.is_automatic or bulk
     if "account" in topics:
         return Kind.ACCOUNT
-    if "receipt" in topics or (addressed and "trade" in topics):
+    if "receipt" in topics or (automatic and "trade" in topics):
         return Kind.RECEIPT
-    return Kind.ACCOUNT if addressed and "code" in topics else None
+    return Kind.ACCOUNT if automatic and topics >= {"yours", "code"} else None
 
 
 def _figures(signs: _Signs) -> KindFinding | None:

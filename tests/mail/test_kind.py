@@ -49,7 +49,7 @@ KINDS = [
     ("receipt total", mail("Thanks, and 10% off", "Tea 4,00 €\nGesamtbetrag 12,50 €", BULK)),
     ("receipt document", mail("Labas", PDF, "Content-Type: multipart/mixed; boundary=b", sender="noreply")),
     ("receipt subject", mail("Votre facture Free est disponible", "", BULK)),
-    ("receipt subject", mail("Your Tuesday evening trip", "", BULK)),
+    ("receipt subject", mail("Arriving today: tea", "", BULK)),
     ("receipt subject", mail("Ihre MOBILFUNKRECHNUNG", "", BULK)),
     ("receipt subject", mail("商品を発送しました", "", BULK)),
     ("receipt subject", mail("SİPARİŞİNİZ yolda", "", BULK)),
