@@ -53,6 +53,7 @@ def _fields(made: "Report") -> dict[str, object]:
         "trend": [asdict(week) for week in made.trend],
         "likely_mistakes": [message_fields(known) for known in made.likely_mistakes],
         "in_unsure": made.waiting.in_unsure,
+        "filing_stopped": [asdict(folder) for folder in made.waiting.stopped_folders],
         "open_questions": made.waiting.questions,
         "questions": [message_fields(known) for known in made.questions],
         "good_in_spam": [

@@ -52,6 +52,7 @@ def _fields(now: "Health", settings: "Settings") -> dict[str, object]:
         "in_unsure": now.waiting.in_unsure,
         "questions": now.waiting.questions,
         "good_in_spam": now.waiting.good_in_spam,
+        "filing_stopped": [asdict(folder) for folder in now.waiting.stopped_folders],
         "starter": now.starter,
         "alarm": now.alarm and asdict(now.alarm) | {"since": json_time(now.alarm.since)},
         "removed_accounts": [account.name for account in now.removed_accounts],

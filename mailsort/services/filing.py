@@ -10,7 +10,6 @@ from mailsort.filing.drags import Drags
 from mailsort.filing.filer import Filer, FilingDecision, FilingOutcome
 from mailsort.filing.record import record_of
 from mailsort.mail.parse import parse
-from mailsort.settings.schema import Settings
 from mailsort.store.events import Event, EventKind
 from mailsort.store.filing import Basis
 from mailsort.store.messages import KnownMessage
@@ -44,6 +43,16 @@ class FolderRecord:
     """How many of its examples it would take now, judged in the same way."""
     learning: bool
     """The agent has still to read it."""
+
+
+@dataclass(frozen=True, slots=True)
+class StoppedFolder:
+    """One that has been receiving mail, and has lost the right."""
+
+    account: str
+    folder: str
+    wrong: int
+    tried: int
 
 
 def filing_decision(store: Store, message: int) -> FilingDecision | None:
@@ -122,15 +131,13 @@ def records(store: Store, account: str) -> list[FolderRecord]:
         return found
 
 
-def stopped_folders(store: Store, settings: Settings) -> list[tuple[str, FolderRecord]]:
-    """Those that have been receiving mail and have lost the right, each with its account."""
+def stopped_folders(store: Store, account: str) -> list[StoppedFolder]:
+    examples = store.filing_examples(account)
     return [
-        (name, record)
-        for name, account in settings.accounts.items()
-        if account.file_into
-        for record in records(store, name)
-        if record.target and not (record.earned or record.learning)
-        if store.filing_decisions.has_filed_into(name, record.folder)
+        StoppedFolder(account, folder, record.wrong, record.right + record.wrong)
+        for folder in store.filing_folders(account).targets()
+        if (record := record_of(examples, folder)).bar is None
+        and store.filing_decisions.has_filed_into(account, folder)
     ]
 
 

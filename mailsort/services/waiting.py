@@ -1,8 +1,9 @@
 """How much waits for the person. `status`, `report` and the TUI all count by this."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from mailsort.services.filing import StoppedFolder, stopped_folders
 from mailsort.services.questions import open_questions
 from mailsort.services.rescue import likely_good
 from mailsort.settings.schema import Settings
@@ -17,6 +18,7 @@ class Waiting:
     """Those that are both."""
     in_unsure: int
     """Leaving out any that are questions."""
+    stopped_folders: tuple[StoppedFolder, ...] = ()
 
     @classmethod
     def among(
@@ -29,8 +31,10 @@ class Waiting:
 
 
 def waiting(store: Store, settings: Settings | None, account: str | None = None) -> Waiting:
-    return Waiting.among(
+    counts = Waiting.among(
         [question.message for question in open_questions(store) if account in (None, question.account)],
         [good.message.id for good in likely_good(store, settings) if account in (None, good.account)],
         store.browse.waiting_in_unsure(account),
     )
+    names = [name for name in (settings.accounts if settings else ()) if account in (None, name)]
+    return replace(counts, stopped_folders=tuple(f for name in names for f in stopped_folders(store, name)))

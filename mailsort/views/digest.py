@@ -15,6 +15,7 @@ from mailsort.settings.addresses import is_address
 from mailsort.settings.schema import Account
 from mailsort.text import printable
 from mailsort.views.cells import sender_name
+from mailsort.views.filing import stopped_text
 from mailsort.views.report import corrections_line, report_headline, sections, to_do_line, trend_line
 from mailsort.views.wording import moves_made
 
@@ -44,9 +45,10 @@ class _Part(NamedTuple):
 
 def compose_digest(filter: Filter, account: Account, since: float) -> bytes:
     report = make_report(filter.store, since, account=account.name, settings=filter.settings)
+    stopped = map(stopped_text, report.waiting.stopped_folders)
     lead = [
         report_headline(report),
-        f"{corrections_line(report.activity)} {to_do_line(report)}",
+        " ".join([corrections_line(report.activity), to_do_line(report), *stopped]),
         trend_line(report),
     ]
     parts = list(_parts(report))

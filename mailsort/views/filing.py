@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from mailsort.filing.choice import STAY, Choice, FilingClue
 from mailsort.filing.filer import FilingDecision, FilingOutcome
-from mailsort.services.filing import FolderRecord
+from mailsort.services.filing import FolderRecord, StoppedFolder
 from mailsort.services.rescue import GoodInSpam
 from mailsort.terms import Role
 from mailsort.text import counted
@@ -77,6 +77,13 @@ def record_text(record: FolderRecord | None, *, on: bool = False) -> str:
             else f"would file {record.would_file:,} of its {record.examples:,}; {right}"
         )
     return f"{'only suggests' if on else 'would only suggest'}, for now; {right}"
+
+
+def stopped_text(stopped: StoppedFolder) -> str:
+    return (
+        f"Filing into {stopped.folder} has stopped in {stopped.account}: {stopped.wrong:,} of its last "
+        f"{stopped.tried:,} choices were wrong. File such mail yourself to start it again, or add a rule."
+    )
 
 
 def rescue_preview(found: Sequence[tuple[GoodInSpam, Role]]) -> Iterator[str]:

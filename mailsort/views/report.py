@@ -13,6 +13,7 @@ from mailsort.store.messages import KnownMessage
 from mailsort.terms import DAY
 from mailsort.text import counted, printable
 from mailsort.views.cells import fit, mail_text, short_line, short_time
+from mailsort.views.filing import stopped_text
 from mailsort.views.palette import Palette
 from mailsort.views.records import local_time
 from mailsort.views.wording import for_you, listed, moves_made, outcome, waiting_parts
@@ -108,6 +109,8 @@ class ReportView:
         yield Text(report_headline(report), "bold")
         yield Text(corrections_line(report.activity))
         yield Text(to_do_line(report))
+        for stopped in report.waiting.stopped_folders:
+            yield Text(printable(stopped_text(stopped)), self.palette.unsure)
         yield Text(trend_line(report), muted)
         for section in sections(report):
             yield from self._heading(section.title, section.advice)

@@ -17,9 +17,10 @@ from mailsort.mail.digest_mark import marked
 from mailsort.services.filing import accept, ask_preview, filing_decision, suggestions, take_back_acceptance
 from mailsort.store.store import Store
 from mailsort.terms import DAY
+from mailsort.views.filing import why_filed
 from tests.support import letters
 from tests.support.corpora import corpus
-from tests.support.filing_scenarios import SCENARIOS, fill, post, receipt, record, undo
+from tests.support.filing_scenarios import SCENARIOS, fill, minutes, offer, post, receipt, record, undo
 from tests.support.memory_world import MemoryWorld
 
 
@@ -133,20 +134,80 @@ def test_mail_that_the_person_has_come_to_leave_in_the_inbox_stays(tmp_path):
         assert goes(world, post()) == ["INBOX"]
 
 
-def test_an_empty_folder_first_suggests_and_then_earns_the_right(tmp_path):
+def test_for_letters_an_empty_folder_first_suggests_and_then_earns_the_right(tmp_path):
     with MemoryWorld(tmp_path, file_into=["Lists"]) as world:
         world.person.create("Lists")
         world.trained()
         outcomes = []
         while "filed" not in outcomes:
             assert len(outcomes) < 10
-            raw = world.sorted(post())
+            raw = world.sorted(minutes())
             outcomes.append(decision(world, raw).outcome)
             if outcomes[-1] != "filed":
                 world.person.drag(raw, "INBOX", "Lists")
                 world.cycle()
         assert outcomes[0] != "suggested"
         assert outcomes[-3:] == ["suggested", "suggested", "filed"]
+
+
+def test_mail_read_before_it_could_be_filed_is_no_vote_for_the_inbox(home):
+    for _ in range(12):
+        home.person.put(post(), flags=["\\Seen"])
+    home.cycle()
+    home.wait(4 * DAY)
+    assert home.person.where(home.sorted(post())) == ["Lists"]
+    assert record(home, "Lists").wrong == 0
+
+
+def test_a_filing_teaches_once_it_has_been_read_and_left(home):
+    read, _ = home.sorted(post()), home.sorted(post())
+    home.person.flag(read, "Lists", "\\Seen")
+    home.cycle()
+    assert record(home, "Lists").examples == 8
+    home.wait(4 * DAY)
+    home.cycle()
+    assert record(home, "Lists").examples == 9
+
+
+def test_a_drag_of_old_mail_counts_for_the_mail_that_comes_with_it(tmp_path):
+    with MemoryWorld(tmp_path, file_into=["Offers"]) as world:
+        world.person.create("Offers")
+        neglected = [world.person.put(offer(), received=time.time() - 30 * DAY) for _ in range(30)]
+        world.trained().person.drag(neglected[0], "INBOX", "Offers")
+        assert goes(world, raw := offer()) == ["Offers"]
+        assert why_filed(decision(world, raw).choice) == (
+            "you dragged newsletter mail from news@shop.example to Offers"
+        )
+
+
+def test_one_delivery_by_a_server_rule_is_no_drag(home):
+    home.person.put(offer(), "Lists", received=time.time() + 1)
+    home.cycle()
+    assert not decision(home, home.sorted(offer())).choice.by_drag
+
+
+def test_a_drag_is_followed_to_another_folder_and_outlasts_archiving_and_renaming(home):
+    home.person.drag(home.sorted(offer()), "INBOX", "Lists")
+    home.person.drag(home.sorted(offer()), "Lists", "Receipts")
+    home.person.drag(home.sorted(offer()), "Receipts", "Archive")
+    home.cycle()
+    home.person.rename("Receipts", "Shops")
+    assert goes(home, offer()) == ["Shops"]
+
+
+def test_a_drag_back_ends_it_whatever_the_other_evidence(home):
+    home.person.drag(home.person.put(post(), flags=["\\Seen"]), "INBOX", "Lists")
+    home.person.drag(home.sorted(post()), "Lists", "INBOX")
+    assert goes(home, post()) == ["INBOX"]
+
+
+def test_forgetting_the_dragged_message_forgets_the_drag(home):
+    home.person.drag(raw := home.sorted(offer()), "INBOX", "Lists")
+    home.cycle()
+    id = home.known(raw).id
+    with Store.open(home.database) as store:
+        Filter(store, home.settings).teacher.forget(id)
+    assert goes(home, offer()) == ["INBOX"]
 
 
 def test_an_accepted_suggestion_is_moved_and_teaches(tmp_path):
@@ -191,6 +252,16 @@ def test_corrections_cost_a_folder_the_right(home, target):
     assert (record(home, "Lists").corrections, record(home, "Lists").earned) == (3, False)
     assert goes(home, post()) != ["Lists"]
     assert [home.person.where(raw) for raw in mail] == [[target]] * 3
+
+
+def test_status_and_the_report_tell_of_a_folder_that_has_lost_the_right(home):
+    mail = [home.sorted(post()) for _ in range(3)]
+    assert home.json_lines("status")[0]["filing_stopped"] == []
+    for raw in mail:
+        home.person.drag(raw, "Lists", "INBOX")
+    home.cycle()
+    for command in ("report",):
+        assert "Filing into Lists has stopped" in home.cli(command).stdout
 
 
 def test_archiving_filed_mail_is_no_correction(home):

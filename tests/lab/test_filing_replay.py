@@ -16,7 +16,7 @@ from mailsort.mail.parse import parse
 from tests.support import letters
 from tests.support.corpora import corpus
 from tests.support.dovecot import require
-from tests.support.filing_scenarios import post, receipt
+from tests.support.filing_scenarios import minutes, post, receipt
 
 LISTS = ("fork", "ilug", "rpm-zzzlist", "razor-users")
 
@@ -60,8 +60,10 @@ def test_labels_that_follow_no_rule_earn_next_to_nothing():
     assert filing_figures(results).moved <= 10
 
 
-def test_mail_that_two_folders_share_is_not_filed():
-    assert filing_figures(replay_filing([(folder, post()) for folder in "abbaabab" * 6])).moved == 0
+@pytest.mark.parametrize(("make", "wrong"), [(minutes, 0), (post, 3)])
+def test_mail_that_two_folders_share_stays_once_drags_have_been_overruled_three_times(make, wrong):
+    results = replay_filing([(folder, make()) for folder in "abbaabab" * 6])
+    assert (filing_figures(results).wrong, filing_figures(results[8:]).moved) == (wrong, 0)
 
 
 def test_no_decision_looks_ahead():
@@ -75,7 +77,7 @@ def test_a_persons_topic_folders():
     require(index.exists(), "The folders corpus")
     figures = filing_figures(replay_filing(folder_corpus(index)))
     print(figures)
-    assert figures.precision >= 0.85
+    assert figures.precision >= 0.9
     assert figures.filed_share >= 0.15
 
 

@@ -14,12 +14,29 @@ def post(to="choir", sender="alto@example.com"):
     """Good mail that came by a list."""
     words = [*letters.HAM_WORDS, *(f"{to}{end}" for end in "abcdef")]
     raw = letters.letter(words, sender, f"{to}@lists.example.com", subject=f"{to} news")
-    return raw.replace(b"Subject:", f"List-Id: <{to}.lists.example.com>\r\nSubject:".encode())
+    return with_fields(
+        raw, f"List-Id: <{to}.lists.example.com>", f"List-Post: <mailto:{to}@lists.example.com>"
+    )
 
 
-def receipt():
+def with_fields(raw, *fields):
+    return raw.replace(b"Subject:", "\r\n".join([*fields, "Subject:"]).encode(), 1)
+
+
+def minutes():
+    """A person's letter, always about the same."""
+    words = [*letters.HAM_WORDS, *(f"board{end}" for end in "abcdef")]
+    return letters.letter(words, "clerk@example.com", "board@example.com", subject="board news")
+
+
+def offer(sender="news@shop.example"):
+    raw = letters.letter([*letters.HAM_WORDS, "autumn", "range"], sender, subject="New this week")
+    return with_fields(raw, "List-Unsubscribe: <mailto:leave@shop.example>")
+
+
+def receipt(sender="orders@shop.example"):
     words = [*letters.HAM_WORDS, "order", "total", "invoice", "shipped", "tax"]
-    return letters.letter(words, "orders@shop.example", subject="Your order")
+    return letters.letter(words, sender, subject="Your order")
 
 
 def fill(world, folder, make, count=8):
@@ -58,6 +75,22 @@ def mail_is_filed_and_the_person_takes_some_back(world):
     assert (record(world, "Lists").examples, record(world, "Lists").corrections) == (8, 1)
 
 
+def one_drag_files_a_senders_mail_of_that_kind_until_a_drag_back(world):
+    person = world.person
+    person.create("Offers")
+    world.configure("accounts.home", file_into=["Offers"])
+    first = person.put(offer())
+    yield
+    person.drag(first, "INBOX", "Offers")
+    mail = [person.put(raw) for raw in (offer(), receipt("news@shop.example"), offer("hi@bikes.example"))]
+    yield
+    assert [person.where(raw) for raw in mail] == [["Offers"], ["INBOX"], ["INBOX"]]
+    person.drag(mail[0], "Offers", "INBOX")
+    last = person.put(offer())
+    yield
+    assert person.where(last) == ["INBOX"]
+
+
 def a_renamed_folder_goes_on_receiving_mail(world):
     fill(world, "Lists", post)
     world.configure("accounts.home", file_into=["Lists"])
@@ -85,6 +118,7 @@ def good_mail_is_rescued_once(world):
 
 SCENARIOS = [
     mail_is_filed_and_the_person_takes_some_back,
+    one_drag_files_a_senders_mail_of_that_kind_until_a_drag_back,
     a_renamed_folder_goes_on_receiving_mail,
     good_mail_is_rescued_once,
 ]
