@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from mailsort import clock
 from mailsort.agent.batches import batches
 from mailsort.agent.planner.own_moves import may_send
-from mailsort.imap.folders import Layout
-from mailsort.imap.mailbox import INBOX, Mailbox
+from mailsort.imap.folders import Layout, create_folder
+from mailsort.imap.mailbox import Mailbox
 from mailsort.imap.refusals import RefusalKind, RefusedError
 from mailsort.settings.schema import Account
 from mailsort.store.copies import Copy
@@ -52,7 +52,7 @@ class Mover:
         made, self._folder_problems = False, []
         for name in layout.missing:
             try:
-                created = self._create(name, layout)
+                created = create_folder(self._mailbox, layout, name)
             except RefusedError as error:
                 if error.passing:
                     raise
@@ -63,15 +63,6 @@ class Mover:
                 log.info("%s: created the folder %s", self._account.name, created)
                 made = True
         return made
-
-    def _create(self, name: str, layout: Layout) -> str:
-        try:
-            self._mailbox.create(name)
-        except RefusedError as error:
-            if error.passing or self._mailbox.can("NAMESPACE") or not layout.all_under_inbox:
-                raise
-            self._mailbox.create(name := INBOX + layout.delimiter + name)
-        return name
 
     def show(self, folder: str) -> None:
         """Subscribe to a folder, since some mail clients show no others."""

@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from mailsort.imap.folder_names import may_hold_junk, usual_use
-from mailsort.imap.mailbox import INBOX, Listed, Namespaces
+from mailsort.imap.mailbox import INBOX, Listed, Mailbox, Namespaces
+from mailsort.imap.refusals import RefusedError
 from mailsort.settings.schema import Account
 from mailsort.terms import Role
 
@@ -43,6 +44,17 @@ class Layout:
     @property
     def missing(self) -> list[str]:
         return [name for name in (self.spam, self.unsure) if name and name not in self.roles]
+
+    @property
+    def ordinary(self) -> list[str]:
+        return [
+            name for name, role in self.roles.items() if role is Role.ORDINARY and name not in self.shared
+        ]
+
+    def new_name(self, name: str) -> str:
+        """The server's name for a folder that the person names, and that is still to be created."""
+        name = _composed(name.replace("/", self.delimiter))
+        return name if name.startswith(self.prefix) else self.prefix + name
 
     def target(self, role: Role) -> str | None:
         return {Role.SPAM: self.spam, Role.UNSURE: self.unsure}.get(role, INBOX)
@@ -128,6 +140,17 @@ def lay_out(
         set_aside=tuple(n for n in roles if roles[n] is Role.IGNORED and uses.get(n) not in _SPECIAL_USES),
     )
     return replace(layout, problems=tuple(_problems(layout, account)))
+
+
+def create_folder(mailbox: Mailbox, layout: Layout, name: str) -> str:
+    """Returns the name that it got."""
+    try:
+        mailbox.create(name)
+    except RefusedError as error:
+        if error.passing or mailbox.can("NAMESPACE") or not layout.all_under_inbox:
+            raise
+        mailbox.create(name := INBOX + layout.delimiter + name)
+    return name
 
 
 def _problems(layout: Layout, account: Account) -> Iterator[str]:
