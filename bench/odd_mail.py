@@ -13,7 +13,7 @@ import tracemalloc
 from collections.abc import Callable
 from itertools import count
 
-from mailsort.mail.html import sheets
+from mailsort.mail.html import sheets, tags
 from mailsort.mail.identity import identify
 from mailsort.mail.limits import MAX_BYTES
 from mailsort.mail.parse import parse
@@ -89,12 +89,17 @@ SHAPES: dict[str, Shape] = {
     "many selectors": repeated(HTML + b"<style>", b"a,", b"a{display:none}</style><a>"),
     "nested blocks": repeated(HTML + b"<style>a{overflow:", b"{"),
     "deep selector": repeated(HTML + b"<style>i b b b{display:none}</style>", b"<b>"),
+    "many pages": repeated(
+        MIXED, b"--b\n" + HTML + b"<style>i b b b b b{display:none}</style><i></i>" + b"<b>" * 40 + b"x\n"
+    ),
+    "unclosed at-rules": repeated(HTML + b"<style>", b"@a(/*'", b"{}"),
     "look-alikes": numbered(b"\n", "paс#сa ".encode()),
 }
 
 
 def read(raw: bytes) -> object:
-    sheets._remembered.cache_clear()  # only small sheets are remembered, which would flatter them
+    for memo in (sheets._SHEETS, sheets._BLOCKS, sheets._SELECTORS, tags.TAGS):
+        memo.clear()  # or a second reading would be flattered
     message = parse(raw)
     return message.sender_address, message.recipients, message.received_at, identify(raw)
 

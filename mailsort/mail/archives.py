@@ -1,14 +1,19 @@
 """Compressed files and archives, told by their first bytes and unpacked as a stream, never to disk."""
 
+import copy
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import BufferedReader, RawIOBase
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from mailsort.mail.limits import MAX_UNPACKED_RATIO, UNPACKED_BYTES_ALLOWED
 
+if TYPE_CHECKING:
+    from zipfile import ZipFile, ZipInfo
+
 _COMPRESSED = (b"\x1f\x8b\x08", b"BZh", b"\xfd7zXZ\0")
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_HAS_END_MARK = 2
 _OFFICE = (b"[Content_Types].xml", b"mimetype", b"_rels/", b"word/", b"docProps/")
 
 
@@ -68,11 +73,36 @@ def members(start: bytes, stream: IO[bytes], allowance: Allowance) -> Iterator[t
                     if info.filename.endswith("/"):
                         continue
                     try:
-                        inner = archive.open(info)
+                        inner = _open_member(archive, info)
                     except (RuntimeError, zipfile.BadZipFile):  # a password, or an unknown method
                         yield info.filename, None
                     else:
                         yield info.filename, _metered(inner, allowance)
+
+
+def _open_member(archive: "ZipFile", info: "ZipInfo") -> Any:
+    """zipfile bounds each read only for deflate: a few bytes of bzip2 or LZMA would fill the memory.
+
+    So those are read as they are stored, and unpacked by the module of that name.
+    """
+    import bz2
+    import lzma
+    import zipfile
+
+    if info.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        return archive.open(info)
+    stored = copy.copy(info)
+    stored.compress_type, stored.file_size = zipfile.ZIP_STORED, info.compress_size
+    del stored.CRC  # it is that of the unpacked bytes
+    packed = archive.open(stored)
+    if info.compress_type == zipfile.ZIP_BZIP2:
+        return bz2.open(packed)
+    if info.compress_type != zipfile.ZIP_LZMA:
+        raise NotImplementedError
+    # An .lzma file starts with the same five bytes of properties, and then the size if it has no end mark.
+    size = -1 if info.flag_bits & _HAS_END_MARK else info.file_size
+    header = packed.read(9)[4:] + (size % 2**64).to_bytes(8, "little")
+    return lzma.open(BufferedReader(_Rejoined(header, packed)), format=lzma.FORMAT_ALONE)
 
 
 @contextmanager
@@ -85,7 +115,7 @@ def _damage_explained() -> Iterator[None]:
     try:
         yield
     except (
-        *(EOFError, OSError, ValueError, NotImplementedError),
+        *(EOFError, OSError, ValueError, NotImplementedError, MemoryError),
         *(zlib.error, lzma.LZMAError, tarfile.TarError, zipfile.BadZipFile),
     ) as error:
         raise UnreadableError("is damaged or cut short, and was read only that far; get it again") from error

@@ -7,7 +7,7 @@ from mailsort.mail.charsets import choose_codec, clean, decode
 from mailsort.mail.headers import Fields, decode_value, is_plain
 from mailsort.mail.html.markup import Page, read_html
 from mailsort.mail.invitations import event_texts
-from mailsort.mail.limits import MAX_GUESSED_PARTS
+from mailsort.mail.limits import MAX_GUESSED_PARTS, SelectorBudget
 from mailsort.mail.mime import AMP_TYPE, NESTED_TYPES, Part
 from mailsort.mail.transfer import decode_transfer
 
@@ -23,30 +23,31 @@ _BARE_HOST = re.compile(rf"\.(?<=[wW]{{3}}\.)(?<![\w/.@=-]....)(?=\w){_URL_TAIL}
 
 def read_body(shown: Sequence[Part], parts: Sequence[Part]) -> Page:
     """`shown` are read in turn, and `parts` are all that is in them."""
-    page = _join([show(part) for part in shown])
+    budget = SelectorBudget()
+    page = _join([show(part, budget) for part in shown])
     if calendars := [part for part in parts if _is_calendar(part)][:_MAX_INVITATIONS]:
         texts = dict.fromkeys(text for part in calendars for text in event_texts(_decoded(part)))
-        events = [_page(text, bool(_LOOKS_LIKE_HTML.search(text))) for text in texts]
+        events = [_page(text, bool(_LOOKS_LIKE_HTML.search(text)), budget) for text in texts]
         # A calendar shows the event above the message, which often repeats it.
         page = _join([*(event for event in events if event.text not in page.text), page])
     if not page.text:
         files = [part for part in parts if part.is_attachment and part.content_type.startswith("text/")]
-        page = _join([page, *(_read(part) for part in files if not _is_calendar(part))])
+        page = _join([page, *(_read(part, budget) for part in files if not _is_calendar(part))])
     return page
 
 
-def show(part: Part) -> Page:
+def show(part: Part, budget: SelectorBudget) -> Page:
     if not part.children:
-        return _read(part) if part.readable and not part.attached else Page()
+        return _read(part, budget) if part.readable and not part.attached else Page()
     if part.content_type in NESTED_TYPES:
-        return _join([_caption(part.children[0]), show(part.children[0])])
+        return _join([_caption(part.children[0]), show(part.children[0], budget)])
     if part.content_type != "multipart/alternative":
-        return _join([show(child) for child in part.children])
+        return _join([show(child, budget) for child in part.children])
     # Clients show the last that has HTML. If that is all pictures it still gives its links.
     choices = sorted(part.children, key=_richness)
-    pages = [show(choices.pop())]
+    pages = [show(choices.pop(), budget)]
     while choices and not pages[-1].text:
-        pages.append(show(choices.pop()))
+        pages.append(show(choices.pop(), budget))
     return _join(pages)
 
 
@@ -86,18 +87,18 @@ def _caption(message: Part) -> Page:
     return Page("\n".join(f"{name}: {value}" for name, value in decode_fields(fields, message)))
 
 
-def _read(part: Part) -> Page:
+def _read(part: Part, budget: SelectorBudget) -> Page:
     text, html = _decoded(part), part.content_type.endswith("html")
     if not html:
         if "\r" in text:
             text = text.replace("\r\n", "\n").replace("\r", "\n")
         if part.parameters.get("delsp", "").lower() == "yes":
             text = text.replace(" \n", "")
-    return _page(text, html)
+    return _page(text, html, budget)
 
 
-def _page(text: str, html: bool) -> Page:
-    page = read_html(text) if html else Page(clean(text).strip())
+def _page(text: str, html: bool, budget: SelectorBudget) -> Page:
+    page = read_html(text, budget) if html else Page(clean(text).strip())
     # The text of a link is only what it claims.
     linked = {*dict(page.links), *_bare_urls(" ".join(text for _, text in page.links))} if page.links else ()
     page.links += [(url, "") for url in _bare_urls(page.text) if url not in linked]

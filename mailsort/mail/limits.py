@@ -12,9 +12,25 @@ MAX_TEXT_CHARS = 100_000
 MAX_LINKS = 1_000
 MAX_ALT_CHARS = 300
 MAX_SELECTOR_STEPS = 200_000
-"""Comparisons of a style sheet's selectors with a page's elements. Past it, only inline styles count."""
+"""Comparisons of selectors with elements, in all of a message's parts. Past it, only inline styles count."""
 
 UNPACKED_BYTES_ALLOWED = 64 * 2**20
 """Any archive may unpack to this, or to MAX_UNPACKED_RATIO times its size. Mail packs to about a fifth."""
 MAX_UNPACKED_RATIO = 100
 MAX_ARCHIVE_DEPTH = 3
+
+
+class TooMuchWorkError(Exception):
+    pass
+
+
+class SelectorBudget:
+    """What is left of one message's MAX_SELECTOR_STEPS. Many rules on many elements take quadratic time."""
+
+    def __init__(self) -> None:
+        self.left = MAX_SELECTOR_STEPS
+
+    def spend(self, steps: int) -> None:
+        self.left -= steps
+        if self.left < 0:
+            raise TooMuchWorkError

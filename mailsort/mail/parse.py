@@ -5,7 +5,14 @@ from itertools import starmap
 from mailsort.mail.body import decode_fields, read_body, show
 from mailsort.mail.headers import Fields
 from mailsort.mail.html.markup import Page
-from mailsort.mail.limits import FIRST_BYTES, MAX_ALT_CHARS, MAX_BYTES, MAX_LINKS, MAX_TEXT_CHARS
+from mailsort.mail.limits import (
+    FIRST_BYTES,
+    MAX_ALT_CHARS,
+    MAX_BYTES,
+    MAX_LINKS,
+    MAX_TEXT_CHARS,
+    SelectorBudget,
+)
 from mailsort.mail.lookalikes import read_through
 from mailsort.mail.message import Attachment, Link, Message
 from mailsort.mail.mime import Part, read_tree
@@ -64,7 +71,7 @@ def wants_more(prefix: bytes) -> bool:
     *above, last = top.walk()
     if not (last.open_ended and last.body and last.is_attachment):
         return True
-    return any(_awaits_html(part) for part in above) or not show(top).text
+    return any(_awaits_html(part) for part in above) or not show(top, SelectorBudget()).text
 
 
 def _awaits_html(part: Part) -> bool:

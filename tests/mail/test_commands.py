@@ -7,6 +7,7 @@ import json
 import lzma
 import sys
 import tarfile
+import tracemalloc
 import zipfile
 from pathlib import Path
 from types import SimpleNamespace
@@ -84,6 +85,21 @@ def test_damage_and_bombs_are_named(tmp_path, monkeypatch, pack):
     (tmp_path / "cut").write_bytes(pack(THREE)[:100])
     list(read_mail(tmp_path, log := ReadingLog()))
     assert [file.problem[:10] for file in log.files_left_out] == ["unpacks to", "is damaged"]
+
+
+@pytest.mark.parametrize("method", [zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA])
+def test_each_method_of_a_zip_is_read_and_unpacks_no_further_than_the_limit(tmp_path, monkeypatch, method):
+    monkeypatch.setattr(archives, "UNPACKED_BYTES_ALLOWED", 100_000)
+    monkeypatch.setattr(archives, "MAX_UNPACKED_RATIO", 1)
+    with zipfile.ZipFile(tmp_path / "a.zip", "w", method) as archive:
+        archive.writestr("1.eml", ONE)
+        archive.writestr("2.mbox", THREE + bytes(20_000_000))
+    tracemalloc.start()
+    first, *_ = read_mail(tmp_path, log := ReadingLog())
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert (first.raw, [file.problem[:10] for file in log.files_left_out]) == (ONE, ["unpacks to"])
+    assert peak < 20_000_000
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-from mailsort.mail.memo import Memo
+from mailsort.mail.memo import Memo, TextMemo
 
 
 def test_a_memo_works_each_result_out_once_and_never_outgrows_its_size():
@@ -7,3 +7,9 @@ def test_a_memo_works_each_result_out_once_and_never_outgrows_its_size():
     assert [memo[number] for number in (1, 2, 1, 3, 3, 4, 5)] == [-1, -2, -1, -3, -3, -4, -5]
     assert asked == [1, 2, 3, 4, 5]
     assert len(memo) <= 2
+
+
+def test_a_text_memo_holds_few_long_keys():
+    memo = TextMemo(len, 10_000)
+    assert [memo[letter * 6000] for letter in "abcdef"] == [6000] * 6
+    assert len(memo) == 2

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from mailsort.mail.limits import FIRST_BYTES, MAX_ALT_CHARS
+from mailsort.mail.limits import FIRST_BYTES, MAX_ALT_CHARS, MAX_SELECTOR_STEPS, SelectorBudget
 from mailsort.mail.lookalikes import read_through
 from mailsort.mail.message import Link
 from mailsort.mail.parse import parse, wants_more
@@ -96,6 +96,9 @@ def test_a_style_sheet_hides(css):
         ".a{display:none} .b{display:inline}",
         "@media (prefers-color-scheme:dark){.a{color:#fff}}",
         "@media print{.a{display:none}}",
+        "/* .a{display:none} */ p{content:'} .a{display:none}'}",
+        "p{margin:calc(1px} .a{display:none}",
+        "@font-face{.a{display:none}} p{.a{display:none}}",
         "@media only screen and (max-width:600px){.a{display:none!important}}",
         ".a{display:none} @media (max-width:480px){.a{display:block}}",
         "body{background:#000;color:#fff}",
@@ -122,6 +125,15 @@ def test_an_inline_style_beats_a_sheet_unless_that_is_important():
 def test_a_sheet_too_costly_to_apply_is_reported():
     message = page(f"<style>{'i b{display:none}' * 300}</style><i></i><p hidden>no</p>{'<b>' * 300}yes")
     assert (message.text, message.cuts) == ("yes", ("the style sheets were too involved to apply",))
+
+
+def test_all_the_parts_of_a_message_share_one_budget_for_selectors(monkeypatch):
+    steps, spend = [], SelectorBudget.spend
+    monkeypatch.setattr(SelectorBudget, "spend", lambda self, n: steps.append(n) or spend(self, n))
+    message = case("many-pages")
+    assert message.text.split() == [f"x{number}" for number in range(24)]
+    assert message.cuts == ("the style sheets were too involved to apply",)
+    assert sum(steps) < MAX_SELECTOR_STEPS
 
 
 def test_rules_for_what_the_page_lacks_cost_nothing():
@@ -226,6 +238,8 @@ def test_an_invitation_alone_is_read_without_its_alarm():
     [
         "td{padding:0} i{margin:0} p{margin:0; DISPLAY : none; border:0} b{margin:0}",
         "@media screen{td{padding:0} i{margin:0} p{display:none}}",
+        "@import url(a;b{.css); @charset 'x;{'; /* } { */ <!-- p{display:none} -->",
+        "td{content:'}' \"{\"; background:url(a}'b)} i\\{{margin:0} p{display:none",
         "} td{padding:0} p{display:none}",
         "td{font-family:'open}\ni{margin:0} b{margin:0}} p{display:none}",
     ],

@@ -1,6 +1,6 @@
 """The text and links of a page.
 
-No tree is built: an HTML5 tree builder needs quadratic time and memory for markup that any sender can write.
+No HTML5 tree builder is used: one needs quadratic time and memory for markup that any sender can write.
 """
 
 import re
@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 
 from mailsort.mail.charsets import clean
 from mailsort.mail.html.hiding import Hidden, find_hidden
-from mailsort.mail.html.tags import Tag, decode_entities, read_tag
+from mailsort.mail.html.tags import TAGS, Tag, decode_entities
+from mailsort.mail.limits import SelectorBudget
 
 # Once a branch has started it cannot fail, so nothing is scanned twice.
 _MARKUP = re.compile(
@@ -47,12 +48,12 @@ class Page:
     cuts: list[str] = field(default_factory=list)
 
 
-def read_html(source: str) -> Page:
+def read_html(source: str, budget: SelectorBudget) -> Page:
     for mark in ("\0", _LINK_START, _LINK_END, _BREAK):
         source = source.replace(mark, "")
     pieces = _MARKUP.split(source)  # text and tags by turns
     written = pieces[1::2]
-    tags = {source: read_tag(source) for source in dict.fromkeys(written)}
+    tags = {source: TAGS[source] for source in dict.fromkeys(written)}
     marks = {
         source: _LINK_START if tag.url and tag.name == "a" else _MARKS.get(tag.name, "")
         for source, tag in tags.items()
@@ -60,7 +61,7 @@ def read_html(source: str) -> Page:
     pieces[1::2] = marks_in_order = list(map(marks.__getitem__, written))
     in_order = list(map(tags.__getitem__, written))
     cuts: list[str] = []
-    hidden = find_hidden(in_order, tags.values(), cuts)
+    hidden = find_hidden(in_order, tags.values(), budget, cuts)
     unseen_links = _unseen_links(pieces, in_order, hidden) if hidden else set()
     hidden_text = _take_hidden(pieces, in_order, hidden)
 

@@ -1,11 +1,14 @@
-"""CSS selectors, matched against an element as soon as its start tag is read."""
+"""CSS selectors: reading them, and matching them against the elements of a page."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from tinycss2.nth import parse_nth
 
-from mailsort.mail.html.tags import Element
+from mailsort.mail.html.tags import attributes_of
+from mailsort.mail.html.tree import NONE, Tree
+from mailsort.mail.limits import SelectorBudget
+from mailsort.mail.memo import Memo
 
 _MAX_TOKENS = 100
 _ATTRIBUTE_TESTS = {
@@ -27,7 +30,7 @@ class Step(NamedTuple):
     combinator: str
     """How it stands to the step before: " ", ">", "+" or "~"."""
     keys: frozenset[str]
-    """A tag name, `.class` and `#id`, as in `Element.keys`."""
+    """A tag name, `.class` and `#id`, as in `Tag.keys`."""
     tests: tuple[tuple[Any, ...], ...]
 
 
@@ -36,10 +39,6 @@ Selector = tuple[Step, ...]
 
 class _UnsupportedError(Exception):
     """The selector depends on what the reader does, or on what follows the element."""
-
-
-class TooMuchWorkError(Exception):
-    pass
 
 
 def read_selectors(prelude: Sequence[Any]) -> Iterator[Selector]:
@@ -127,42 +126,37 @@ def _attribute_test(content: Sequence[Any]) -> tuple[Any, ...]:
 
 
 class Matcher:
-    """Many rules on many elements take quadratic time, so it gives up after a number of steps."""
+    def __init__(self, tree: Tree, budget: SelectorBudget) -> None:
+        self._tree, self._budget = tree, budget
+        self._attributes = Memo(attributes_of, len(tree.elements))
 
-    def __init__(self, steps: int) -> None:
-        self._steps_left = steps
-
-    def spend(self, steps: int) -> None:
-        self._steps_left -= steps
-        if self._steps_left < 0:
-            raise TooMuchWorkError
-
-    def matches(self, selector: Selector, element: Element) -> bool:
-        combinator, keys, tests = selector[-1]
-        self.spend(1 + len(tests))
-        if not keys <= element.keys or (tests and not all(self._passes(test, element) for test in tests)):
+    def matches(self, selector: Selector, element: int) -> bool:
+        tree, (combinator, keys, tests) = self._tree, selector[-1]
+        self._budget.spend(1 + len(tests))
+        if not keys <= tree.elements[element].keys:
+            return False
+        if tests and not all(self._passes(test, element) for test in tests):
             return False
         if not (before := selector[:-1]):
             return True
-        other: Element | None = element
-        wanted = before[-1].keys
-        while other and (other := other.parent if combinator in " >" else other.previous):
-            if not wanted <= other.keys:
-                self._steps_left -= 1
-            elif self.matches(before, other):
+        wanted, onward = before[-1].keys, tree.parents if combinator in " >" else tree.previous
+        while (element := onward[element]) != NONE:
+            if not wanted <= tree.elements[element].keys:
+                self._budget.left -= 1
+            elif self.matches(before, element):
                 return True
             if combinator in ">+":
                 break
         return False
 
-    def _passes(self, test: tuple[Any, ...], element: Element) -> bool:
+    def _passes(self, test: tuple[Any, ...], element: int) -> bool:
         match test:
             case "attribute", name, compare, wanted:
-                value = element.attributes.get(name)
-                self.spend(len(value or "") // 100)
+                value = self._attributes[self._tree.elements[element].source].get(name)
+                self._budget.spend(len(value or "") // 100)
                 return value is not None and bool(compare(value.lower(), wanted))
             case "any", wanted, selectors:
                 return any(self.matches(selector, element) for selector in selectors) is wanted
         _, stride, first = test
-        distance = element.number - first
+        distance = self._tree.positions[element] - first
         return bool(distance % stride == 0 and distance * stride >= 0 if stride else distance == 0)

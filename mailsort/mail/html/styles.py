@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
+from itertools import chain
 from typing import Any, NamedTuple
 
 from mailsort.mail.html.colours import BLACK, UNKNOWN, WHITE, Colour, attribute_colour, read_colour
+from mailsort.mail.memo import TextMemo
 
 Declarations = dict[str, str]
 """Property and value, in lower case. The name of an important one starts with "!"."""
+Pairs = tuple[tuple[str, str], ...]
+"""Declarations in order, where a later one overrides an earlier one of its name."""
 
 _SIDES = ("height", "max-height", "width", "max-width")
 _MARGINS = ("text-indent", "margin-left", "margin-top")
@@ -35,11 +38,7 @@ _ALIASES = {
 }
 _READ = _HEEDED | {"background", "font", *_ALIASES}
 _LONGEST_VALUE = 300
-_NEEDS_A_PARSER = re.compile(r"""\\|/\*|"[^";]*;[^";]*"|'[^';]*;[^';]*'|\([^();]*;""")
-_CLOSED = re.compile(r""""[^"\n{}]*+"|'[^'\n{}]*+'|\[[^][{}]*+\]""")
-_OPENER = re.compile(r"""["'\[]""")
-_PLAIN_BLOCK = re.compile(r"\{(?<!\\.)([\w\s:;,.#%!+-]++)\}", re.ASCII)
-_EMPTY_RULES = re.compile(r"\}(?<!\\.)(?:[\w\s:,.#>+~-]++\{\})++", re.ASCII)
+_NEEDS_A_PARSER = re.compile(r"""\\|/\*|\{|"[^";]*;[^";]*"|'[^';]*;[^';]*'|\([^();]*;""")
 _NUMBER = r"[-+]?(?:\d{1,12}(?:\.\d*)?|\.\d+)(?:e[-+]?\d\d?)?"
 _INHERITED = ("inherit", "unset", "revert")
 _VALUES = {
@@ -99,21 +98,23 @@ class Look(NamedTuple):
     font_pixels: float = _USUAL_FONT
     colour: Colour = BLACK
     background: Colour = WHITE
+    hides: bool = False
+    """Whether text cannot be seen."""
 
     @property
-    def hides(self) -> bool:
-        tiny = self.font_pixels < _SMALLEST_FONT
-        return self.removed or self.invisible or tiny or self.colour.blends_into(self.background)
+    def gone(self) -> bool:
+        """Whether not even a picture can be seen."""
+        return self.removed or self.invisible
 
     def styled(self, style: Style) -> "Look":
         """Only removal cannot be undone by an inner element."""
-        return Look(
-            self.removed or style.removed,
-            self.invisible if style.invisible is None else style.invisible,
-            self.font_pixels * style.font_scale if style.font_pixels is None else style.font_pixels,
-            style.colour or self.colour,
-            style.background.over(self.background) if style.background else self.background,
-        )
+        removed = self.removed or style.removed
+        invisible = self.invisible if style.invisible is None else style.invisible
+        pixels = self.font_pixels * style.font_scale if style.font_pixels is None else style.font_pixels
+        colour = style.colour or self.colour
+        background = style.background.over(self.background) if style.background else self.background
+        hides = removed or invisible or pixels < _SMALLEST_FONT or colour.blends_into(background)
+        return Look(removed, invisible, pixels, colour, background, hides)
 
 
 def implied_declarations(tag: str, attributes: Mapping[str, str]) -> Declarations:
@@ -138,42 +139,26 @@ def implied_declarations(tag: str, attributes: Mapping[str, str]) -> Declaration
     return css
 
 
-def inline_declarations(style: str) -> Declarations:
-    if _NEEDS_A_PARSER.search(style):
+def declarations(block: str) -> Pairs:
+    """Those that bear on what is seen, of a `style` attribute or of a rule."""
+    if _NEEDS_A_PARSER.search(block):
         from tinycss2 import parse_blocks_contents  # many times slower than splitting
 
-        return parsed_declarations(parse_blocks_contents(with_short_numbers(style)))
-    css: Declarations = {}
-    for line in style.lower().split(";"):
-        if declared := (_remembered_line if len(line) <= _LONGEST_VALUE else _read_line)(line):
-            css |= declared
-    return css
+        return tuple(_parsed_declarations(parse_blocks_contents(with_short_numbers(block))).items())
+    return tuple(chain.from_iterable(map(_LINES.__getitem__, block.lower().split(";"))))
 
 
-def _read_line(line: str) -> Declarations:
+def _read_line(line: str) -> Pairs:
     css: Declarations = {}
     name, _, value = line.partition(":")
     if _matters(name := name.strip()):
         value, _, priority = value.partition("!")
         _declare(css, name, value, "important" in priority)
-    return css
+    return tuple(css.items())
 
 
 # Styles that differ are mostly made of the same declarations.
-_remembered_line = lru_cache(maxsize=2048)(_read_line)
-
-
-def without_idle_rules(sheet: str) -> str:
-    """Most of a sheet has no bearing on what is seen, and dropping that is far cheaper than parsing it."""
-
-    def trimmed(block: re.Match[str]) -> str:
-        kept = [line for line in block[1].split(";") if _matters(line.partition(":")[0].strip().lower())]
-        return "{" + ";".join(kept) + "}"
-
-    if _OPENER.search(_CLOSED.sub("", sheet)):  # what looks like a rule may then be none
-        return sheet
-    # One empty rule stays, or the mistake that spoiled it would spoil the next.
-    return _EMPTY_RULES.sub("}a{}", _PLAIN_BLOCK.sub(trimmed, sheet))
+_LINES = TextMemo(_read_line, 500_000)
 
 
 def with_short_numbers(css: str) -> str:
@@ -181,7 +166,7 @@ def with_short_numbers(css: str) -> str:
     return _LONG_NUMBER.sub(r"\1", css) if len(css) > _LONGEST_VALUE else css
 
 
-def parsed_declarations(nodes: Iterable[Any]) -> Declarations:
+def _parsed_declarations(nodes: Iterable[Any]) -> Declarations:
     """From what tinycss2 has found in a block."""
     css: Declarations = {}
     for node in nodes:
@@ -225,18 +210,18 @@ def _is_colour(value: str) -> bool:
     return bool(read_colour(value)) or value == "currentcolor" or value.startswith("var(")
 
 
-def with_variables(css: Declarations, of_page: Mapping[str, str]) -> Declarations:
+def _with_variables(css: Declarations) -> Declarations:
     def value_of(variable: re.Match[str]) -> str:
-        return css.get(variable[1]) or of_page.get(variable[1]) or variable[2] or ""
+        return css.get(variable[1]) or variable[2] or ""
 
     stated = [(name, value) for name, value in css.items() if "var(" in value]
     return css | {name: _VARIABLE.sub(value_of, value, count=4) for name, value in stated}
 
 
-def read_style(css: Declarations) -> Style | None:
-    """None if it changes nothing."""
-    if not css:
-        return None
+def _read_style(declared: Pairs) -> Style | None:
+    css = dict(declared)
+    if "var(" in "".join(css.values()):
+        css = _with_variables(css)
     if "!" in "".join(css):
         css = css | {name[1:]: value for name, value in css.items() if name[0] == "!"}
     colour = read_colour(css["color"]) if "color" in css else None
@@ -258,6 +243,8 @@ def read_style(css: Declarations) -> Style | None:
 
 
 _PLAIN = Style()
+STYLES = TextMemo(_read_style, 1_000_000, lambda pairs: len("".join(chain.from_iterable(pairs))))
+"""By all that is declared of an element, its style. None if that changes nothing."""
 
 
 def may_hide(styles: Iterable[Style]) -> bool:
