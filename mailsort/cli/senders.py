@@ -1,3 +1,4 @@
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
@@ -24,6 +25,7 @@ def senders() -> None:
     Examples:
       mailsort senders allow ann@example.org
       mailsort senders block offers.example
+      mailsort senders import contacts.vcf
     """
 
 
@@ -47,36 +49,81 @@ def block(context: Context, entries: tuple[str, ...]) -> None:
 @_senders_argument
 @click.pass_obj
 def remove(context: Context, entries: tuple[str, ...]) -> None:
-    """Take them off either list, so that their mail is judged like any other."""
-    _change(context, entries, None)
+    """Take them off either list, and out of the address book."""
+    from mailsort.services.senders import entry_for, list_sender, remove_contacts
+    from mailsort.views.senders import change_text, removed_contacts_text
+
+    settings, contacts = context.settings, _contacts(context)
+    listed = (*settings.senders.allow, *settings.senders.block)
+    wanted = list(dict.fromkeys(map(entry_for, entries)))
+    for entry in wanted:  # a slip in one must change none
+        if entry not in listed and entry not in contacts:
+            raise UsageError(f"{entry} is on neither list; see `mailsort senders list`.")
+    for entry in wanted:
+        if entry in listed:
+            say(change_text(list_sender(settings.path, entry, None)))
+    if contacts.keys() & wanted:
+        with context.open_store() as store:
+            say(removed_contacts_text(remove_contacts(store, wanted)))
+
+
+@senders.command("import")
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option("--remove", "removing", is_flag=True, help="Take the file's people out again.")
+@click.pass_obj
+def import_(context: Context, file: Path, removing: bool) -> None:
+    """Make the people in an address book known senders.
+
+    Their mail then goes to Unsure at worst. FILE is vCard, or the CSV of Google, Outlook or Thunderbird.
+    Only addresses and names are kept.
+    """
+    from mailsort.mail.address_books import read_address_book
+    from mailsort.services.senders import import_contacts, remove_contacts
+    from mailsort.views.senders import import_text, removed_contacts_text
+
+    book = read_address_book(file)
+    with context.open_store() as store:
+        if removing:
+            say(removed_contacts_text(remove_contacts(store, book.names)))
+        else:
+            say(import_text(book, import_contacts(store, book)))
 
 
 @senders.command("list")
 @json_option
 @click.pass_obj
 def show(context: Context, as_json: bool) -> None:
-    """Show both lists."""
-    lists = context.settings.senders
+    """Show both lists, and the size of the address book."""
+    from mailsort.views.senders import contacts_text
+
+    lists, contacts = context.settings.senders, _contacts(context)
     if as_json:
-        emit_json({"allow": lists.allow, "block": lists.block})
-    elif not (lists.allow or lists.block):
+        emit_json({"allow": lists.allow, "block": lists.block} | ({"contacts": contacts} if contacts else {}))
+        return
+    if not (lists.allow or lists.block):
         click.echo("No sender is allowed or blocked. Add one with `mailsort senders allow ADDRESS`.")
     else:
         for word, entries in (("allowed", lists.allow), ("blocked", lists.block)):
             for entry in sorted(entries):
                 click.echo(f"{word}  {printable(entry)}")
+    if contacts:
+        say(contacts_text(len(contacts)))
 
 
-def _change(context: Context, given: tuple[str, ...], wanted: "SenderList | None") -> None:
+def _contacts(context: Context) -> dict[str, str]:
+    if not context.settings.database.exists():
+        return {}
+    with context.open_store() as store:
+        return store.contacts.all()
+
+
+def _change(context: Context, given: tuple[str, ...], wanted: "SenderList") -> None:
     from mailsort.services.senders import entry_for, list_sender, require_real
     from mailsort.views.senders import change_text
 
     settings = context.settings
     entries = list(dict.fromkeys(map(entry_for, given)))  # a slip in one must change none
     for entry in entries:
-        if wanted:
-            require_real(entry)
-        elif entry not in (*settings.senders.allow, *settings.senders.block):
-            raise UsageError(f"{entry} is on neither list; see `mailsort senders list`.")
+        require_real(entry)
     for entry in entries:
         say(change_text(list_sender(settings.path, entry, wanted)))

@@ -1,15 +1,22 @@
-"""The allow and block lists. They live in the config file, which a running agent reads again by itself."""
+"""The allow and block lists, and the address book.
 
+The lists live in the config file, which a running agent reads again by itself.
+"""
+
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
 from mailsort.errors import UsageError
+from mailsort.mail.address_books import AddressBook
 from mailsort.mail.addresses import main_address
+from mailsort.mail.hosts import has_known_ending
 from mailsort.settings.addresses import sender_entry
 from mailsort.settings.checks import BadValueError
 from mailsort.settings.editing import update_config, written_values
 from mailsort.settings.schema import Senders
+from mailsort.store.store import Store
 
 SenderList = Literal["allow", "block"]
 
@@ -62,14 +69,29 @@ def entry_for(sender: str) -> str:
 
 def require_real(entry: str) -> None:
     """A bare name has the shape of a domain, but would match no mail. An ending such as `ru` will do."""
-    if not ("@" in entry or "." in entry or _is_ending(entry)):
+    if not ("@" in entry or "." in entry or has_known_ending(entry)):
         raise _no_sender(entry)
 
 
-def _is_ending(word: str) -> bool:
-    from publicsuffixlist import PublicSuffixList  # slow to load, and seldom needed
+def import_contacts(store: Store, book: AddressBook) -> int:
+    """Make its people known senders. Returns how many addresses were new."""
+    known = store.contacts.all()
+    # A name that another book gave is not lost to one that has none.
+    changed = {
+        address: name
+        for address, name in book.names.items()
+        if address not in known or name not in ("", known[address])
+    }
+    store.contacts.put(changed)
+    return len(changed.keys() - known.keys())
 
-    return bool(PublicSuffixList(accept_unknown=False).publicsuffix(f"example.{word}"))
+
+def remove_contacts(store: Store, addresses: Iterable[str]) -> list[str]:
+    """Returns those that were in the address book."""
+    with store.transaction():
+        found = list(filter(store.contacts.has, addresses))
+        store.contacts.remove(found)
+    return found
 
 
 def _no_sender(text: str) -> UsageError:

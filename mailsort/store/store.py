@@ -7,6 +7,7 @@ from mailsort.store.account_data import AccountRows
 from mailsort.store.accounts import Accounts
 from mailsort.store.browse import Browse, BrowsePast, BrowseTokens
 from mailsort.store.browse_activity import BrowseActivity
+from mailsort.store.contacts import Contacts
 from mailsort.store.copies import Copies
 from mailsort.store.correspondents import Correspondents
 from mailsort.store.counts import StoredCounts
@@ -55,6 +56,7 @@ class Store:
         self.spare = SpareModel(sql)
         self.decisions = Decisions(sql)
         self.correspondents = Correspondents(sql)
+        self.contacts = Contacts(sql)
         self.accounts = Accounts(sql)
         self.folders = Folders(sql)
         self.copies = Copies(sql)
