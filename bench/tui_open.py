@@ -20,6 +20,8 @@ from tempfile import TemporaryDirectory
 from bench.measuring import scaled
 from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
+from mailsort.routing.decision import record_decision
+from mailsort.routing.router import Router
 from mailsort.scoring.method import Clue, Explanation
 from mailsort.scoring.verdict import decide
 from mailsort.settings.reading import load_settings
@@ -58,9 +60,8 @@ def fill(config: Path, size: int) -> None:
             clues = [Clue(word, 3, 4, chance.random(), True) for word in words]
             id, place = store.messages.remember(message), PLACES[judgement.verdict]
             store.messages.keep_text(id, message.raw)
-            store.decisions.record(
-                id, "home", Explanation(judgement, "fisher", filter.method.parameters, (9, 9), clues, ())
-            )
+            words_say = Explanation(judgement, "fisher", filter.method.parameters, (9, 9), clues, ())
+            record_decision(store, id, "home", words_say, Router(filter).decide(message, "home", judgement))
             store.placements.put("home", id, place)
             store.copies.add(id, Copy(folders[place], id, place, 0, 0))
 

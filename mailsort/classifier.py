@@ -1,11 +1,13 @@
 """The filter as other programs use it: on raw messages, with the person's own config and database."""
 
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Self
 
 from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
+from mailsort.routing.router import Router
 from mailsort.scoring.method import Explanation, Judgement
 from mailsort.settings.reading import load_settings
 from mailsort.store.store import Store
@@ -22,15 +24,19 @@ class Classifier:
         settings = load_settings(None if config is None else Path(config))
         self._filter = Filter(Store.open(settings.database), settings)
         self._judge = self._filter.judge.without_starter()
+        self._router = Router(self._filter)
         self._has_learned = False
 
     def classify(self, message: bytes) -> Judgement:
         self._end_learning()
-        return self._judge.score(parse(message))
+        parsed = parse(message)
+        return self._router.decide(parsed, words=self._judge.score(parsed)).treated
 
     def explain(self, message: bytes) -> Explanation:
         self._end_learning()
-        return self._judge.explain(parse(message))
+        parsed = parse(message)
+        words = self._judge.explain(parsed)
+        return replace(words, judgement=self._router.decide(parsed, words=words.judgement).treated)
 
     def learn(self, message: bytes, label: Label | str) -> bool:
         """Label it "ham" or "spam", as `mailsort train` does. Returns whether that changed anything."""

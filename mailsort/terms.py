@@ -23,7 +23,7 @@ class Verdict(StrEnum):
 
 
 class Reason(StrEnum):
-    """The rule that gave a verdict."""
+    """What gave a verdict: the arithmetic, or the routing step that overruled it."""
 
     HAM_CUTOFF = "ham-cutoff"
     SPAM_CUTOFF = "spam-cutoff"
@@ -33,6 +33,34 @@ class Reason(StrEnum):
     CORRESPONDENT = "correspondent"
     ALLOW_LIST = "allow-list"
     BLOCK_LIST = "block-list"
+    WARNING = "warning"
+    FLOOD = "flood"
+    KNOWN_SENDER = "known-sender"
+    JUNKED_SENDER = "junked-sender"
+    CODE_OR_RECEIPT = "code-or-receipt"
+    STRANGER_CUTOFF = "stranger-cutoff"
+
+
+class Step(StrEnum):
+    """The step that chose a message's route. `routing/route.py` has what each one does."""
+
+    BLOCKED = "blocked"
+    WARNING = "warning"
+    ALLOWED = "allowed"
+    FLOOD = "flood"
+    BOUNCE = "bounce"
+    NOTHING_KNOWN = "nothing-known"
+    REPLY = "reply"
+    KNOWN_SENDER = "known-sender"
+    JUNKED_SENDER = "junked-sender"
+    CONTACT_FORM = "contact-form"
+    CODE_OR_RECEIPT = "code-or-receipt"
+    STRANGER_CUTOFF = "stranger-cutoff"
+    WORDS = "words"
+    FILING = "filing"
+    RESCUE_SURE = "rescue-sure"
+    RESCUE_LIKELY = "rescue-likely"
+    NOT_RESCUED = "not-rescued"
 
 
 class Leave(StrEnum):
@@ -82,6 +110,8 @@ class EvidenceKind(StrEnum):
     """Quiet, but something speaks against it. It teaches nothing, and becomes a question."""
     OPINION = "opinion"
     """Another program's. It never counts as the person's act."""
+    OWN_ACT = "own-act"
+    """The message is only where mailsort put it. That teaches nothing, and raises no question."""
 
 
 class Source(StrEnum):
@@ -130,6 +160,11 @@ class Place(NamedTuple):
 
     def __str__(self) -> str:
         return self.folder or ("another folder" if self.role is Role.ORDINARY else self.role.title())
+
+
+class Route(NamedTuple):
+    step: Step
+    to: Place
 
 
 class Marks(IntFlag):

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 from mailsort import clock
 from mailsort.agent.batches import batches
@@ -13,17 +14,18 @@ from mailsort.agent.planner import actions, arrivals, plan
 from mailsort.agent.planner.actions import Plan
 from mailsort.agent.planner.case import Case, Situation, has_keyword
 from mailsort.agent.planner.rules import name_of
-from mailsort.learning.evidence import Lessons, Weighed
+from mailsort.learning.evidence import EvidenceFilter, Weighed
 from mailsort.learning.filter import Filter
-from mailsort.learning.rescue import rescue_to
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
+from mailsort.routing.decision import Decision, record_decision
+from mailsort.routing.router import Router
 from mailsort.scoring.method import Explanation
 from mailsort.store.copies import Arrival
 from mailsort.store.events import Event, EventKind
 from mailsort.store.messages import KnownMessage
 from mailsort.store.moves import Purpose
-from mailsort.terms import DAY, Label, Leave, Marks, Place, Reason, Role, Source, Verdict
+from mailsort.terms import DAY, Label, Leave, Marks, Place, Role, Source, Step
 
 log = logging.getLogger(__name__)
 
@@ -31,7 +33,6 @@ Planner = Callable[[Case, Situation], Plan | None]
 
 # The longest true chain has five plans: a deleted arrival, first sight, a drag, a move, a label.
 MOST_PLANS = 12
-_DESTINATIONS = {Verdict.SPAM: Place(Role.SPAM), Verdict.UNSURE: Place(Role.UNSURE)}
 # How far back a folder that turns out to hold junk loses the ham labels that it gave.
 _JUNK_FOLDER_DAYS = 7
 # One transaction's worth: scoring these keeps another writer waiting for only a moment.
@@ -73,7 +74,8 @@ class Executor:
     def __init__(self, filter: Filter, filing: Filing, account: str) -> None:
         self._filter = filter
         self._store = filter.store
-        self._lessons = Lessons(filter)
+        self._evidence = EvidenceFilter(filter)
+        self._router = Router(filter)
         self._filing = filing
         self._account = account
 
@@ -83,6 +85,7 @@ class Executor:
         """Call it outside any transaction."""
         done = Executed()
         self._filter.model.refresh()
+        self._filter.senders.catch_up()
         self._doubt_junk_folders(situation(), done)
         # Known and filed mail comes first, so that new mail beside a drag is judged with that learned.
         new = {id for id in messages if self._store.placements.get(self._account, id).place is None}
@@ -204,55 +207,60 @@ class Executor:
         known = self._store.messages.get(case.message)
         if teach.unless_agreed and known and str(known.verdict) == str(teach.label):
             return
-        weighed = self._lessons.offer(
+        weighed = self._evidence.offer(
             case.message, teach.label, teach.source, rule=rule, account=self._account, marks=_marks(case)
         )
         done.taught.append(Taught(case.message, teach.label, teach.source, rule, weighed))
 
     def _ask(self, message: int, ask: actions.Ask, rule: str, done: Executed) -> None:
-        weighed = self._lessons.ask(
+        weighed = self._evidence.ask(
             message, ask.label, ask.source, rule=rule, account=self._account, withdraw=ask.withdraw
         )
         done.taught.append(Taught(message, ask.label, ask.source, rule, weighed))
 
     def _score(self, id: int, leave: Leave | None, rule: str, done: Executed) -> None:
-        if not (judged := self._judge(id, leave, rule)):
+        if not (message := self._read(id)):
             return
-        message, judgement = judged[0], judged[1].judgement
-        verdict = judgement.verdict
-        if judgement.by_starter and judgement.reason is Reason.NO_EVIDENCE:
-            leave = leave or Leave.NOTHING_KNOWN  # or all mail in its language would be moved
-        purpose, destination = Purpose.SORT, None if leave else _DESTINATIONS.get(verdict)
         place = self._store.placements.get(self._account, id).place
-        to_file = verdict is Verdict.HAM and place and place.role is Role.INBOX
-        if to_file and (folder := self._filing.choose(id, message, may_move=not leave)):
-            purpose, destination = Purpose.FILE, Place(Role.ORDINARY, folder)
+        in_inbox = place is not None and place.role is Role.INBOX
+        ask_filing = partial(self._filing.choose, id, message, may_move=not leave) if in_inbox else None
+        words = self._filter.judge.explain(message, self._account)
+        decision = self._router.decide(message, self._account, words.judgement, ask_filing)
+        step, to = decision.route
+        if step is Step.NOTHING_KNOWN:
+            leave = leave or Leave.NOTHING_KNOWN  # so that `run --backlog` may still sort it
+        self._record(id, words, decision, leave, rule)
         if not leave:
             self._store.messages.mark_sorted(id)
-        done.decided.append(self._decide(id, purpose, destination, leave, rule))
+        purpose = Purpose.FILE if to.role is Role.ORDINARY else Purpose.SORT
+        stays = leave or to.role is Role.INBOX
+        done.decided.append(self._decide(id, purpose, None if stays else to, leave, rule))
 
     def _rescue(self, case: Case, rule: str, done: Executed) -> bool:
         id = case.message
-        judged = self._judge(id, None, rule)
-        role = judged and rescue_to(self._filter, *judged, self._account, _marks(case))
-        if judged:
-            leave = None if role else Leave.FOUND_IN_SPAM
-            done.decided.append(self._decide(id, Purpose.RESCUE, Place(role) if role else None, leave, rule))
-        if role:
-            self._store.messages.mark_sorted(id)
-            self._store.placements.start_settling(self._account, id)
-        return bool(role)
+        if not (message := self._read(id)):
+            return False
+        words = self._filter.judge.explain(message, self._account)
+        decision = self._router.decide_in_spam(message, self._account, words, _marks(case))
+        self._record(id, words, decision, None, rule)
+        if decision.route.to.role is Role.SPAM:
+            done.decided.append(self._decide(id, Purpose.RESCUE, None, Leave.FOUND_IN_SPAM, rule))
+            return False
+        done.decided.append(self._decide(id, Purpose.RESCUE, decision.route.to, None, rule))
+        self._store.messages.mark_sorted(id)
+        self._store.placements.start_settling(self._account, id)
+        return True
 
-    def _judge(self, id: int, leave: Leave | None, rule: str) -> tuple[Message, Explanation] | None:
-        """Score it and log the decision. None if it has been forgotten."""
-        store = self._store
-        if (raw := store.messages.text(id)) is None:
-            return None
-        message = parse(raw)
-        explanation = self._filter.judge.explain(message, self._account)
-        store.decisions.record(id, self._account, explanation)
-        store.messages.add_event(id, Event(EventKind.SCORED, rule, explanation.judgement.verdict, leave))
-        return message, explanation
+    def _read(self, id: int) -> Message | None:
+        """None if it has been forgotten."""
+        raw = self._store.messages.text(id)
+        return None if raw is None else parse(raw)
+
+    def _record(
+        self, id: int, words: Explanation, decision: Decision, leave: Leave | None, rule: str
+    ) -> None:
+        record_decision(self._store, id, self._account, words, decision)
+        self._store.messages.add_event(id, Event(EventKind.SCORED, rule, decision.treated.verdict, leave))
 
     def _decide(self, id: int, purpose: Purpose, to: Place | None, leave: Leave | None, rule: str) -> Decided:
         if to:

@@ -19,6 +19,7 @@ from mailsort.imap.mailbox import Mailbox, Search
 from mailsort.imap.refusals import RefusedError
 from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
+from mailsort.routing.router import Router
 from mailsort.settings.schema import Account
 from mailsort.store.copies import Arrival, Copy
 from mailsort.store.folders import Folder
@@ -113,7 +114,7 @@ class Finder:
             return None
         with suppress(Exception):  # that is reported when it is scored for good
             message = parse(raw)
-            judgement = self._filter.judge.score(message, self._name)
+            judgement = Router(self._filter).decide(message, self._name).treated
             if judgement.verdict is Verdict.HAM:
                 return None
             keywords = copy.marks & (Marks.JUNK | Marks.NOT_JUNK)

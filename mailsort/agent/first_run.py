@@ -15,7 +15,7 @@ from mailsort.imap.folder_names import names_records
 from mailsort.imap.folders import Layout
 from mailsort.imap.mailbox import Mailbox, Search
 from mailsort.imap.refusals import RefusedError
-from mailsort.learning.evidence import Lessons
+from mailsort.learning.evidence import EvidenceFilter
 from mailsort.learning.filter import Filter
 from mailsort.learning.order import mixed
 from mailsort.scoring.method import MemoryCounts
@@ -40,7 +40,7 @@ class FirstRun:
         self._mailbox = mailbox
         self._filter = filter
         self._store = filter.store
-        self._lessons = Lessons(filter)
+        self._evidence = EvidenceFilter(filter)
         self._account = account
         self._layout = layout
 
@@ -189,12 +189,12 @@ class FirstRun:
     ) -> None:
         store, senders, message = self._store, self._filter.senders, download.message
         if folder.role is Role.SENT:
-            senders.note_sent(self._account, message, download.fetched.received_at)
+            senders.sent.note(self._account, message, download.fetched.received_at)
             return
-        if folder.role is Role.IGNORED and senders.address_book.is_own(message.sender_address):
+        if folder.role is Role.IGNORED and senders.sent.is_own(message.sender_address):
             return
         if folder.role is not Role.SPAM:
-            senders.note_delivery(self._account, message)
+            senders.verifier.note_delivery(self._account, message)
         id = remember(store, download)
         before = store.placements.get(self._account, id)
         if folder.role is Role.IGNORED:
@@ -213,7 +213,7 @@ class FirstRun:
             store.placements.start_settling(self._account, id)
         elif label:
             with contained(store, self._account, id):
-                self._lessons.offer(
+                self._evidence.offer(
                     *(id, label, Source.FIRST_RUN),
                     rule="history",
                     account=self._account,

@@ -14,6 +14,7 @@ log = logging.getLogger(__name__)
 
 _REMEMBERED_DAYS = 90
 _MIGRATION_COPY_DAYS = 30
+_SENT_IDS_KEPT = 20_000
 # A text is needed to unlearn, to explain, and while the message may yet be scored or earn a label.
 _KEEP_THE_TEXT = (
     Tie.LABEL,
@@ -52,6 +53,7 @@ def _drop_old_records(store: Store, settings: Settings) -> None:
     store.expiry.end_settling(remembered_since(settings))
     store.expiry.drop_texts(unless=_KEEP_THE_TEXT)
     store.expiry.drop_messages(remembered_since(settings), unless=_KEEP_THE_MESSAGE)
+    store.correspondents.keep_newest_sent_ids(_SENT_IDS_KEPT)
     for copy in kept_copies(settings.database):
         if copy.stat().st_mtime < now - _MIGRATION_COPY_DAYS * DAY:
             copy.unlink()

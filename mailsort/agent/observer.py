@@ -13,6 +13,7 @@ from mailsort.imap.mailbox import INBOX, Mailbox, Opened, Search
 from mailsort.imap.refusals import RefusedError
 from mailsort.learning.filter import Filter
 from mailsort.mail.identity import identify
+from mailsort.mail.replies import may_answer
 from mailsort.store.copies import Arrival
 from mailsort.store.folders import Folder
 from mailsort.store.moves import MoveState
@@ -49,6 +50,7 @@ class Observer:
         }
         self._visited: set[int] = set()
         self._unreadable: set[int] = set()
+        self._has_an_answer = False
         self._fresh: set[tuple[int, int]] = set()
         self._verified: set[tuple[int, int]] = set()
 
@@ -78,7 +80,7 @@ class Observer:
         for _ in range(6):  # a visit can turn up further arrivals
             doubts = {message: self._doubts(message) for message in sorted(messages_in_question())}
             to_visit: defaultdict[int, set[int]] = defaultdict(set)
-            for doubt in (*doubts.values(), self._for_what_was_missed(doubts)):
+            for doubt in (*doubts.values(), self._for_what_was_missed(doubts), self._for_answers()):
                 for folder, uids in doubt.items():
                     to_visit[folder] |= uids
             if to_visit.keys() <= self._unreadable:
@@ -104,6 +106,11 @@ class Observer:
             or any(self._store.placements.get(self._account, message).place is None for message in messages)
         )
         return {id: set() for id in unvisited} if wanted else {}
+
+    def _for_answers(self) -> dict[int, set[int]]:
+        """A bounce comes within seconds of what it answers, and so before the next look at Sent."""
+        sent = (id for id, folder in self._folders.items() if folder.role is Role.SENT)
+        return {id: set() for id in sent if self._has_an_answer and id not in self._visited}
 
     def _doubts(self, message: int) -> dict[int, set[int]]:
         """The folders to visit, and the UIDs to ask about there, before the message can be planned for."""
@@ -215,7 +222,7 @@ class Observer:
 
     def _record(self, folder: Folder, download: Download, last_look: float) -> None:
         if folder.role is Role.SENT:
-            self._senders.note_sent(self._account, download.message, download.fetched.received_at)
+            self._senders.sent.note(self._account, download.message, download.fetched.received_at)
             return
         arrival = Arrival.NEW
         if download.fetched.uid <= folder.refind_until:
@@ -226,7 +233,8 @@ class Observer:
                 if not known and folder.role is Role.ORDINARY:
                     return
         if folder.role is Role.INBOX and self._store.messages.find(identify(download.message.raw)) is None:
-            self._senders.note_delivery(self._account, download.message)
+            self._senders.verifier.note_delivery(self._account, download.message)
+        self._has_an_answer |= arrival is Arrival.NEW and may_answer(download.message)
         self._store.copies.add(remember(self._store, download), download.copy_in(folder, arrival))
         self._fresh.add((folder.id, download.fetched.uid))
 

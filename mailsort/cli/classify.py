@@ -7,7 +7,7 @@ from mailsort.cli.context import Context
 from mailsort.errors import UsageError
 from mailsort.text import printable
 from mailsort.views.output import emit_json, json_option, notice
-from mailsort.views.records import judgement_fields
+from mailsort.views.records import decision_fields
 
 
 @click.command()
@@ -31,9 +31,9 @@ def classify(context: Context, paths: tuple[str, ...], as_json: bool) -> None:
         if path != "-" and not os.path.exists(path):
             raise UsageError(f"There is no file or folder {path}; check the path.")
 
-    from mailsort.learning.bulk_judging import judge_all
     from mailsort.learning.starter import starter_is_on
     from mailsort.mail.files import ReadingLog, read_named
+    from mailsort.routing.bulk import decide_all
     from mailsort.views.reading import report_reading
 
     with context.open_store() as store:
@@ -43,10 +43,11 @@ def classify(context: Context, paths: tuple[str, ...], as_json: bool) -> None:
                 f"Ham and spam have not both been learned yet{so}; see `mailsort setup` or `mailsort train`."
             )
     log = ReadingLog()
-    for name, judgement in judge_all(read_named(paths, log), context.settings):
+    for name, decision in decide_all(read_named(paths, log), context.settings):
         if as_json:
-            emit_json({"path": name, **judgement_fields(judgement)})
+            emit_json({"path": name, **decision_fields(decision)})
         else:
+            judgement = decision.treated
             print(f"{judgement.verdict:6}  {judgement.score:.4f}  {judgement.reason:15}  {printable(name)}")
     if not (log.read or log.files_left_out):
         notice("Those paths hold no mail.")

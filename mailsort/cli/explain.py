@@ -8,7 +8,7 @@ import click
 from mailsort.cli.context import Context
 from mailsort.errors import UsageError
 from mailsort.views.output import console, emit_json, json_option, notice
-from mailsort.views.records import judgement_fields, require_known
+from mailsort.views.records import decision_fields, require_known
 
 if TYPE_CHECKING:
     from mailsort.services.evidence import Evidence
@@ -73,18 +73,20 @@ def _only_message(path: str) -> bytes:
 
 def _fields(evidence: "Evidence") -> dict[str, object]:
     from mailsort.views.reasons import why
+    from mailsort.views.routes import route_reason
 
     explanation = evidence.explanation
     spam, ham = explanation.totals
     return {
-        **judgement_fields(explanation.judgement),
+        **decision_fields(evidence.decision),
+        "words": {"verdict": explanation.judgement.verdict, "reason": explanation.judgement.reason},
         "scored_now": not evidence.as_decided,
         "method": explanation.method,
         "parameters": explanation.parameters,
         "totals": {"spam": spam, "ham": ham},
         "cuts": explanation.cuts,
         "tokens": [clue._asdict() for clue in explanation.clues],
-        "why": why(evidence.grounds),
+        "why": route_reason(evidence.decision, why(evidence.grounds)),
         "filing": evidence.filing and {"outcome": evidence.filing.outcome, **asdict(evidence.filing.choice)},
         "starter": {token: {"spam": s, "ham": h} for token, (s, h) in explanation.starter.items()},
     }

@@ -1,14 +1,12 @@
 """What can speak against quiet evidence. Pure: from what is known of a message to a named reason."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import StrEnum
 
 from mailsort.scoring.method import Judgement
-from mailsort.store.label_history import SenderRecord
+from mailsort.senders.profile import Profile
 from mailsort.terms import Label, Marks, Source, Verdict
 
-REGULAR = 3
-"""A sender with this much good mail, and no spam, is a regular."""
 # In log-odds. Mail found in Spam that scores less hammy than this is more often spam than not.
 _SURE_HAM = -10
 
@@ -16,6 +14,7 @@ _SURE_HAM = -10
 class Contradiction(StrEnum):
     """In the order in which they are tried. The values are stored, and printed as JSON."""
 
+    IMPOSTOR = "impostor"
     JUNK_KEYWORD = "junk-keyword"
     SURE_SPAM = "sure-spam"
     FLAGGED_BY_FILTER = "flagged-by-filter"
@@ -30,15 +29,13 @@ class Contradiction(StrEnum):
 
 
 @dataclass(frozen=True, slots=True)
-class Signs:
+class Circumstances:
     """All that is known of a message, apart from the evidence that is being weighed."""
 
+    sender: Profile
     marks: Marks = Marks.NONE
     flagged: bool = False
     """Another filter has tagged or wrapped it as spam."""
-    trusted: bool = False
-    """The person has written to its sender, or allowed them."""
-    record: SenderRecord = field(default_factory=SenderRecord)
     judgement: Judgement | None = None
     """None while the model's word means little."""
     arrived_as_spam: bool = False
@@ -46,46 +43,44 @@ class Signs:
     waited: bool = False
     """It was doubted as likely ham, and the person has left it in Spam since."""
 
-    @property
-    def regular(self) -> bool:
-        return self.record.ham >= REGULAR and not self.record.spam
 
-
-def contradiction(label: Label, source: Source, signs: Signs) -> Contradiction | None:
+def contradiction(label: Label, source: Source, known: Circumstances) -> Contradiction | None:
     """The first rule that speaks against this quiet label."""
-    return _against_ham(signs) if label is Label.HAM else _against_spam(source, signs)
+    return _against_ham(known) if label is Label.HAM else _against_spam(source, known)
 
 
-def _against_ham(signs: Signs) -> Contradiction | None:
-    if Marks.JUNK in signs.marks:
+def _against_ham(known: Circumstances) -> Contradiction | None:
+    if known.sender.warnings:
+        return Contradiction.IMPOSTOR
+    if Marks.JUNK in known.marks:
         return Contradiction.JUNK_KEYWORD
-    if signs.judgement and signs.judgement.verdict is Verdict.SPAM:
+    if known.judgement and known.judgement.verdict is Verdict.SPAM:
         return Contradiction.SURE_SPAM
-    if signs.trusted or signs.regular:
+    if known.sender.known:
         return None
-    # One false lesson must not clear the way for the next. The sender's good mail may, though.
-    if signs.arrived_as_spam and not signs.record.ham:
+    # One false lesson must not clear the way for the next.
+    if known.arrived_as_spam:
         return Contradiction.SURE_SPAM
-    if signs.flagged:
+    if known.flagged:
         return Contradiction.FLAGGED_BY_FILTER
-    if signs.record.stated_spam and not signs.record.ham:
+    if known.sender.standing.junked:
         return Contradiction.KNOWN_SPAMMER
-    if signs.judgement and signs.judgement.score > 0.5:
+    if known.judgement and known.judgement.score > 0.5:
         return Contradiction.LIKELY_SPAM
     return None
 
 
-def _against_spam(source: Source, signs: Signs) -> Contradiction | None:
-    if signs.trusted:
+def _against_spam(source: Source, known: Circumstances) -> Contradiction | None:
+    if known.sender.standing.named:
         return Contradiction.TRUSTED_SENDER
-    if signs.regular:
+    if known.sender.known:
         return Contradiction.REGULAR_SENDER
-    as_ham = signs.judgement if signs.judgement and signs.judgement.verdict is Verdict.HAM else None
+    as_ham = known.judgement if known.judgement and known.judgement.verdict is Verdict.HAM else None
     if as_ham and as_ham.log_odds <= _SURE_HAM:
         return Contradiction.SURE_HAM
     # Some clients put the keyword on all new mail, so it means nothing on mail that has lain in Spam a while.
-    if Marks.NOT_JUNK in signs.marks and source is Source.FOUND_IN_SPAM:
+    if Marks.NOT_JUNK in known.marks and source is Source.FOUND_IN_SPAM:
         return Contradiction.NOT_JUNK_KEYWORD
-    if as_ham and not signs.waited:
+    if as_ham and not known.waited:
         return Contradiction.LIKELY_HAM
     return None

@@ -1,23 +1,28 @@
 """What to believe: the one door for every label that is inferred from the mailbox."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from mailsort import clock
-from mailsort.learning.contradictions import Contradiction, Signs, contradiction
+from mailsort.learning.contradictions import Circumstances, Contradiction, contradiction
 from mailsort.learning.cross_validation import FEWEST
 from mailsort.learning.filter import Filter
 from mailsort.learning.teacher import replaces
 from mailsort.learning.vetting import sketch_for_vetting
+from mailsort.mail.kind import kind_of
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
 from mailsort.scoring.fisher import Fisher
 from mailsort.scoring.method import Judgement
+from mailsort.senders.profile import Profile, Standing
 from mailsort.settings.schema import Learning
-from mailsort.store.label_history import LabelHistory, SenderRecord
-from mailsort.store.questions import Question, Questions, Unvetted
-from mailsort.terms import EvidenceKind, Label, Marks, Reason, Source, Verdict
+from mailsort.store.events import Event, EventKind
+from mailsort.store.questions import Question
+from mailsort.terms import EvidenceKind, Label, Marks, Reason, Source, Step, Verdict
 from mailsort.tokens.tokenizer import tokenize
+
+# These steps place mail whatever its words say, so its staying there says nothing about the words.
+_OWN_ACTS = (Step.BLOCKED, Step.ALLOWED, Step.JUNKED_SENDER, Step.FLOOD)
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,14 +33,13 @@ class Weighed:
     contradiction: str | None = None
 
 
-class Lessons:
+class EvidenceFilter:
     """Evidence is weighed once: the message stops settling, unless it is to have a second hearing."""
 
     def __init__(self, filter: Filter) -> None:
         self._filter = filter
         self._store = filter.store
-        self._questions = Questions(filter.store.sql)
-        self._history = LabelHistory(filter.store.sql)
+        self._questions = filter.store.questions
 
     def offer(
         self,
@@ -59,9 +63,12 @@ class Lessons:
             if not (store.ledger.can_hold(message_id) and replaces(old, label, source)):
                 return Weighed(EvidenceKind.QUIET, False)
             message = message or parse(store.messages.text(message_id) or b"")
-            signs = self._signs(message_id, message, account, marks, label, source)
-            if reason := contradiction(label, source, signs):
-                score = signs.judgement.score if signs.judgement else None
+            sender = self._filter.senders.profile(message, kind_of(message).kind, account, message_id)
+            if self._is_own_act(message_id, sender, label, source):
+                return Weighed(EvidenceKind.OWN_ACT, False)
+            known = self._circumstances(message_id, message, account, sender, marks, label, source)
+            if reason := contradiction(label, source, known):
+                score = known.judgement.score if known.judgement else None
                 self._put(Question(message_id, account, label, source, rule, reason, score, clock.now()))
                 if reason is Contradiction.LIKELY_HAM and source is Source.FOUND_IN_SPAM:
                     # Most such mail is spam of a new kind, which the model has most need to learn.
@@ -71,8 +78,8 @@ class Lessons:
             if source is Source.FIRST_RUN:
                 tokens = self._filter.method.tokens(message) if tokens is None else tokens
                 words = tokens if isinstance(self._filter.method, Fisher) else tokenize(message)
-                Unvetted(store.sql).add(
-                    message_id, account, sketch_for_vetting(message, words, label, signs.trusted)
+                store.unvetted.add(
+                    message_id, account, sketch_for_vetting(message, words, label, sender.standing.named)
                 )
             return Weighed(
                 EvidenceKind.QUIET, teacher.relabel(message_id, label, source, message, rule, tokens)
@@ -102,31 +109,42 @@ class Lessons:
                 self._put(Question(message_id, account, label, source, rule, rule, score, clock.now()))
             return Weighed(EvidenceKind.CONTRADICTED, changed, rule)
 
-    def _signs(
-        self, id: int, message: Message, account: str, marks: Marks, label: Label, source: Source
-    ) -> Signs:
-        senders = self._filter.senders
-        signs = Signs(marks, message.flagged_by_filter, senders.trusts(message, account))
-        if source is Source.FIRST_RUN:  # the rest waits until all of the history is read
-            return signs
-        record = self._history.sender_record(id)
-        if senders.fails_checks(message, account) or senders.address_book.is_own(message.sender_address):
-            record = SenderRecord()  # spam forges both
+    def _is_own_act(self, id: int, sender: Profile, label: Label, source: Source) -> bool:
+        """Whether the message lies where it does because of mailsort, or because its sender is blocked."""
+        if sender.standing is Standing.BLOCKED and source is not Source.FIRST_RUN:
+            return label is Label.SPAM or source is Source.SETTLED
+        routed = self._store.decisions.routed(id) if source is Source.SETTLED else None
+        return routed is not None and routed.route.step in _OWN_ACTS
+
+    def _arrived_as_spam(self, id: int) -> bool:
+        explanation = self._store.decisions.explanation(id)
+        return explanation is not None and explanation.judgement.verdict is Verdict.SPAM
+
+    def _circumstances(
+        self,
+        id: int,
+        message: Message,
+        account: str,
+        sender: Profile,
+        marks: Marks,
+        label: Label,
+        source: Source,
+    ) -> Circumstances:
+        if source is Source.FIRST_RUN:  # what rests on other labels waits until all of the history is read
+            named = sender if sender.standing.named else Profile(sender.address)
+            return Circumstances(named, marks, message.flagged_by_filter)
         judgement, asked = self._filter.judge.score(message, account), self._questions.get(id)
-        known, heard = self._store.messages.get(id), self._may_contradict(judgement, label)
-        return replace(
-            signs,
-            arrived_as_spam=heard and known is not None and known.verdict is Verdict.SPAM,
-            record=record,
+        heard = self._may_contradict(judgement, label)
+        return Circumstances(
+            *(sender, marks, message.flagged_by_filter),
             judgement=judgement if heard else None,
+            arrived_as_spam=heard and self._arrived_as_spam(id),
             waited=asked is not None and asked.reason == Contradiction.LIKELY_HAM,
         )
 
     def _may_contradict(self, judgement: Judgement, label: Label) -> bool:
         """A model that has seen few of a kind takes all for the other, and so would never see more."""
-        if judgement.reason is Reason.BLOCK_LIST or (
-            judgement.by_starter and judgement.verdict is not Verdict.UNSURE
-        ):
+        if judgement.by_starter and judgement.verdict is not Verdict.UNSURE:
             return True
         spam, ham = self._store.ledger.sizes()
         enough = max(min(self._filter.settings.learning.min_labels, Learning.min_labels), FEWEST)
@@ -134,7 +152,5 @@ class Lessons:
 
     def _put(self, question: Question) -> None:
         self._questions.put(question)
-        self._store.messages.add_event(
-            question.message,
-            f"not labelled {question.label} ({question.source}), but asked about: {question.reason}",
-        )
+        asked = Event(EventKind.ASKED, label=question.label, source=question.source, reason=question.reason)
+        self._store.messages.add_event(question.message, asked)

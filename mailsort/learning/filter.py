@@ -2,9 +2,9 @@
 
 from mailsort.learning.judge import Judge
 from mailsort.learning.model import Model
-from mailsort.learning.senders import SenderRules
 from mailsort.learning.teacher import Teacher
 from mailsort.learning.upkeep import Upkeep
+from mailsort.senders.profiler import Profiler
 from mailsort.settings.schema import Settings
 from mailsort.store.store import Store
 
@@ -15,7 +15,7 @@ class Filter:
         self.settings = settings
         self.model = Model(store, settings)
         self.method = self.model.method
-        self.senders = SenderRules(store, settings)
-        self.judge = Judge(self.model, self.senders)
+        self.senders = Profiler(store, settings)
+        self.judge = Judge(self.model, self.senders.verifier)
         self.teacher = Teacher(self.model)
         self.upkeep = Upkeep(self.model)

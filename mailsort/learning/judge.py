@@ -1,15 +1,15 @@
-"""Judging a message: its score, the starter's part in it, and the sender rules that may overrule it."""
+"""What the words of a message say: its score and verdict, and the starter's part in them."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from mailsort.learning.model import Model
-from mailsort.learning.senders import SenderRules
 from mailsort.learning.starter import starter_counts, starter_is_on, starter_weight
 from mailsort.mail.message import Message
-from mailsort.scoring.blend import Blend, from_known_sender
+from mailsort.scoring.blend import Blend
 from mailsort.scoring.method import Clue, Counts, Explanation, Judgement, MemoryCounts, Tally
+from mailsort.senders.checks import Verifier
 from mailsort.settings.schema import Learning, Settings
 from mailsort.store.store import Store
 from mailsort.terms import Reason, Verdict
@@ -55,20 +55,20 @@ class _LookedUp:
 
 class Judge:
     def __init__(
-        self, model: Model, senders: SenderRules, starter: Callable[[], MemoryCounts] | None = starter_counts
+        self, model: Model, verifier: Verifier, starter: Callable[[], MemoryCounts] | None = starter_counts
     ) -> None:
         """`starter` loads its counts, which is done only if they are needed."""
         self._model = model
         self._store = model.store
         self._method = model.method
-        self._senders = senders
+        self._verifier = verifier
         self._min_labels = model.settings.learning.min_labels
         self._starter = starter if starter_is_on(model.settings) else None
         self._has_given_way = False
 
     def without_starter(self) -> "Judge":
         """A judge that goes by the person's own counts alone."""
-        return Judge(self._model, self._senders, starter=None)
+        return Judge(self._model, self._verifier, starter=None)
 
     def can_sort(self) -> bool:
         if self._starter:
@@ -139,15 +139,9 @@ class Judge:
         """With the blended clues, if it is they that gave the score."""
         judgement, clues = self._method.judge(tokens, counts), None
         if help:
-            vouched = not self._senders.fails_checks(message, account)
-            blended, weighed = help.blend.weigh(tokens, vouched=vouched)
-            # A friend may forward spam, whose words are all that the starter knows of it.
-            spared = blended.verdict is Verdict.SPAM and vouched and from_known_sender(weighed)
-            if not (spared or (help.own_is_ready and _stands(judgement, blended.verdict))):
+            blended, weighed = help.blend.weigh(tokens, vouched=not self._verifier.fails(message, account))
+            if not (help.own_is_ready and _stands(judgement, blended.verdict)):
                 judgement, clues = blended, weighed
-        judgement = self._senders.overrule(judgement, message, account)
-        if judgement.by_starter and judgement.reason in (Reason.ALLOW_LIST, Reason.BLOCK_LIST):
-            judgement = replace(judgement, by_starter=False)
         return judgement, clues
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mailsort import clock
-from mailsort.learning.correspondents import AddressBook
 from mailsort.learning.model import Model
 from mailsort.learning.order import lopsided, mixed
 from mailsort.learning.rebuilding import stored_tokens
 from mailsort.scoring.method import Lesson
+from mailsort.senders.profiler import Profiler
 from mailsort.store.ledger import LedgerRow
 from mailsort.store.migration import drop_copies_that_know
 from mailsort.terms import DAY, Label
@@ -85,7 +85,7 @@ class Upkeep:
 
     def _retire(self, row: LedgerRow) -> None:
         if self._store.ledger.holds(row):  # or the person has labelled it anew
-            AddressBook(self._store, self._settings).before_dropping_label(row.message)
+            Profiler(self._store, self._settings).sent.before_dropping_label(row.message)
             self._model.take_back(row.message)
 
     def _groom(self, due: Sequence[int]) -> None:

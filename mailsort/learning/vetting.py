@@ -7,10 +7,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from mailsort import clock
-from mailsort.learning.contradictions import REGULAR, Contradiction
+from mailsort.learning.contradictions import Contradiction
 from mailsort.learning.cross_validation import LabelCheck, Sample, cross_validate
 from mailsort.learning.filter import Filter
 from mailsort.learning.starter import starter_is_on
+from mailsort.mail.kind import kind_of
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
 from mailsort.scoring.method import MemoryCounts
@@ -25,6 +26,8 @@ _ENOUGH_SPAM = 20
 _UNLIKE_SPAM = 0.3
 # Each account's thread comes here, and the work need be done only once.
 _one_at_a_time = threading.Lock()
+
+_REGULAR_DAYS = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -155,7 +158,12 @@ def _read(filter: Filter) -> Iterator[_Read]:
             sketch = _Sketch.unpack(packed, it.label)
         elif (raw := store.messages.text(it.message)) is not None:
             message = parse(raw)
-            sketch = _Sketch.of(message, tokenize(message), it.label, filter.senders.trusts(message))
+            sketch = _Sketch.of(
+                message,
+                tokenize(message),
+                it.label,
+                filter.senders.profile(message, kind_of(message).kind).standing.named,
+            )
         else:
             continue  # forgotten meanwhile
         yield _Read(it, sketch, store.messages.sender_address(it.message))
@@ -171,5 +179,7 @@ def _regulars(history: list[_Read]) -> set[str]:
         else:
             junked[read.sender] += 1
     return {
-        sender for sender, kept in days.items() if sender and len(kept) >= REGULAR * max(junked[sender], 1)
+        sender
+        for sender, kept in days.items()
+        if sender and len(kept) >= _REGULAR_DAYS * max(junked[sender], 1)
     }

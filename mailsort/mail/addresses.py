@@ -8,6 +8,7 @@ from mailsort.mail.headers import ENCODED_WORD
 _TOKEN = re.compile(r"""\\.|"[^"\\]*(?:\\.[^"\\]*)*"(?:@[^\s"(),:;<>]+)?|<[^<>]*>?|[(),;]|[^\s"(),:;<>\\]+""")
 _SPECIAL = re.compile(r'["(),:;<>@\\]')
 _ADDRESS = re.compile(r"""(?:"[^"]*"|[^\s"(),:;<>@]+)@[^\s"(),:;<>@]+""")
+_MOST_LABELS = 127  # in a domain, by the limits of DNS
 _COMMENT = re.compile(r"\([^()]*\)")
 
 
@@ -20,6 +21,14 @@ def main_address(value: str) -> str:
     """The one address of a From. Text before an address in angle brackets is a name, commas and all."""
     mailboxes = _mailboxes(value)
     return max(mailboxes, key=lambda mailbox: mailbox[1])[0] if mailboxes else ""
+
+
+def covering(address: str) -> list[str]:
+    """The address, its domain, and each domain above that."""
+    if "@" not in address:
+        return []
+    labels = address.rpartition("@")[2].split(".")[-_MOST_LABELS:]
+    return [address, *(".".join(labels[start:]) for start in range(len(labels)))]
 
 
 def _mailboxes(value: str) -> list[tuple[str, bool]]:

@@ -161,17 +161,6 @@ def signature_covers(message: Message, checks: Iterable[Check], fields: Collecti
     )
 
 
-def disowns(checks: Collection[Check], address: str) -> bool:
-    """Whether the checks speak against the address in From. No checks say nothing."""
-    if any(check.method == "dmarc" and check.result in _FAILURES for check in checks):
-        return True
-    passed = [check.domain for check in checks if check.result == "pass"]
-    if any(not domain or same_site(domain, address.rpartition("@")[2]) for domain in passed):
-        return False
-    # A forger passes with ease for a domain of their own.
-    return bool(passed) or any(check.result in _FAILURES for check in checks)
-
-
 def _is_failure(check: Check) -> bool:
     """Forwarding breaks signatures and softly fails SPF every day, so those prove nothing."""
     return check.result in _FAILURES and check.method != "dkim" and check[:2] != ("spf", "softfail")

@@ -42,10 +42,10 @@ def same_site(one: str, other: str) -> bool:
 
 def has_known_ending(host: str) -> bool:
     """Whether it ends in a real top-level domain, unlike `report.pdf`."""
-    return _unicode(ascii_host(host).rpartition(".")[2]) in _rules_by_ending()
+    return unicode_label(ascii_host(host).rpartition(".")[2]) in _rules_by_ending()
 
 
-def _unicode(label: str) -> str:
+def unicode_label(label: str) -> str:
     try:
         return label[4:].encode().decode("punycode") if label.startswith("xn--") else label
     except UnicodeError:
@@ -57,7 +57,7 @@ def _unicode(label: str) -> str:
 def _suffixes(ending: str) -> "PublicSuffixList":
     from publicsuffixlist import PublicSuffixList
 
-    rules = _rules_by_ending().get(_unicode(ending), "")
+    rules = _rules_by_ending().get(unicode_label(ending), "")
     return PublicSuffixList(rules, accept_encoded_idn=not rules.isascii())
 
 

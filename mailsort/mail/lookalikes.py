@@ -29,6 +29,11 @@ def unmask(text: str) -> str:
     return read_through(text)[0]
 
 
+def as_latin(text: str) -> str:
+    """With every letter that passes for a Latin one replaced, even in a word that is wholly Russian."""
+    return unicodedata.normalize("NFKC", text).translate(_twins()[0])
+
+
 def read_through(text: str) -> tuple[str, bool]:
     """The same, and whether a word mixed scripts to look like one."""
     if text.isascii():

@@ -5,13 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from mailsort.mail.addresses import covering
 from mailsort.mail.kind import kind_of, list_id
 from mailsort.mail.message import Message
 from mailsort.settings.rules import Match, Rule
 from mailsort.terms import Kind
 from mailsort.text import folded
-
-_MOST_LABELS = 127  # in a domain, by the limits of DNS
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,8 +40,8 @@ def matches(match: Match, mail: MailFacts) -> bool:
     return (
         match.kind in (None, mail.kind)
         and match.list_id in (None, mail.list_id)
-        and (match.sender is None or match.sender in _covering(mail.sender))
-        and (match.sent_to is None or any(match.sent_to in _covering(each) for each in mail.recipients))
+        and (match.sender is None or match.sender in covering(mail.sender))
+        and (match.sent_to is None or any(match.sent_to in covering(each) for each in mail.recipients))
         and (match.subject is None or folded(match.subject) in folded(mail.subject))
     )
 
@@ -66,8 +65,8 @@ class RuleIndex:
     def _candidates(self, mail: MailFacts) -> Iterator[NumberedRule]:
         subject = folded(mail.subject)
         values = {
-            "from": _covering(mail.sender),
-            "sent_to": {entry for each in mail.recipients for entry in _covering(each)},
+            "from": covering(mail.sender),
+            "sent_to": {entry for each in mail.recipients for entry in covering(each)},
             "list": [mail.list_id],
             "subject": [text for text in self._by["subject"] if text in subject],
             "kind": [mail.kind],
@@ -75,11 +74,3 @@ class RuleIndex:
         for key, found in values.items():
             for value in found:
                 yield from self._by[key].get(value, ())
-
-
-def _covering(address: str) -> list[str]:
-    """The address, its domain, and each domain above that."""
-    if "@" not in address:
-        return []
-    labels = address.rpartition("@")[2].split(".")[-_MOST_LABELS:]
-    return [address, *(".".join(labels[start:]) for start in range(len(labels)))]

@@ -36,9 +36,8 @@ _SPAM_CUTOFF = 15.0
 _HAM_CUTOFF, _FIRST_HAM_CUTOFF = -1.25, 1.5
 _ENOUGH_HAM = 150
 
-_AUTHOR = re.compile("from:(?!shape:|@).+@")
 _SENDER = re.compile(
-    rf"(?:from|sender|reply-to|return-path|message-id):@.+\.|dkim-signature:.+\.|{_AUTHOR.pattern}"
+    r"(?:from|sender|reply-to|return-path|message-id):@.+\.|dkim-signature:.+\.|from:(?!shape:|@).+@"
 )
 _NAME = re.compile("from:(?!shape:|@)")
 _SUBJECT = re.compile("subject:(?!shape:)")
@@ -133,11 +132,6 @@ class Blend:
         strength, prior = self._settings.strength, self._settings.prior
         f = (strength * prior + seen * spam_share / (spam_share + ham_share)) / (strength + seen)
         return min(f, 1 - math.ulp(0.5))
-
-
-def from_known_sender(clues: Sequence[Clue]) -> bool:
-    """Whether the person's counts hold this very From in more good mail than spam."""
-    return any(clue.ham > clue.spam and _AUTHOR.match(clue.token) for clue in clues)
 
 
 def _kind(token: str, vouched: bool) -> _Kind:

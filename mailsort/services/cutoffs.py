@@ -9,21 +9,21 @@ from typing import Any
 
 from mailsort import clock
 from mailsort.errors import UsageError
-from mailsort.learning.correspondents import AddressBook
 from mailsort.scoring.verdict import decide
 from mailsort.services.activity import corrections_by_day
-from mailsort.services.grounds import FINAL
 from mailsort.settings.checks import BadValueError
 from mailsort.settings.schema import Settings
 from mailsort.settings.scoring import Scoring
 from mailsort.store.browse import PastDecision
 from mailsort.store.store import Store
-from mailsort.terms import Reason, Verdict
+from mailsort.terms import Reason, Step, Verdict
 
 ADJUSTABLE = ("q", "ham_cutoff", "spam_cutoff")
 STEPS = 1000
 """Scores and depths are rounded down to so many steps, so that drawing need not visit every decision."""
 
+_UNSURE_AT_WORST = (Step.REPLY, Step.KNOWN_SENDER, Step.CONTACT_FORM)
+_FOLLOW_THE_WORDS = (Step.WORDS, Step.FILING, *_UNSURE_AT_WORST)
 _HALF_DEPTH = math.log(0.001)
 
 
@@ -54,7 +54,7 @@ def read_past(store: Store, settings: Settings) -> Past:
     browse = store.past_decisions
     with store.snapshot():
         return Past(
-            browse.decisions(AddressBook(store, settings).written_to),
+            browse.decisions(),
             browse.volumes(),
             corrections_by_day(store),
             date.fromtimestamp(clock.now()),
@@ -101,9 +101,10 @@ def try_cutoffs(decisions: Sequence[PastDecision], scoring: Scoring) -> CutoffTr
 
 
 def _verdict_under(scoring: Scoring, past: PastDecision) -> Verdict:
-    if past.method != "fisher" or past.reason in FINAL or past.log_h is None or past.log_s is None:
+    if past.step not in _FOLLOW_THE_WORDS or past.reason is Reason.NO_EVIDENCE:
+        return past.verdict
+    if past.method != "fisher" or past.log_h is None or past.log_s is None:
         return past.verdict
     verdict = decide(past.log_h, past.log_s, scoring).verdict
-    # One that went to Spam was not spared then, whatever the person has written since.
-    spared = past.reason is Reason.CORRESPONDENT or (past.written_to and past.verdict is not Verdict.SPAM)
-    return Verdict.UNSURE if verdict is Verdict.SPAM and (spared or past.held_back) else verdict
+    spared = past.step in _UNSURE_AT_WORST or past.held_back
+    return Verdict.UNSURE if verdict is Verdict.SPAM and spared else verdict

@@ -9,6 +9,8 @@ from mailsort.learning.filter import Filter
 from mailsort.mail.identity import identify
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
+from mailsort.routing.decision import Decision, recall
+from mailsort.routing.router import Router
 from mailsort.scoring.method import Explanation, Judgement
 from mailsort.services.filing import filing_decision
 from mailsort.services.grounds import DecisiveClues, Grounds, decisive_clues, grounds_of, is_new_sender
@@ -22,6 +24,8 @@ from mailsort.store.questions import Question
 @dataclass(frozen=True, slots=True)
 class Evidence:
     explanation: Explanation
+    """Of the words' verdict."""
+    decision: Decision
     grounds: Grounds
     decisive: DecisiveClues | None
     message: Message | None
@@ -42,16 +46,16 @@ def evidence_for_file(filter: Filter, raw: bytes) -> Evidence:
     message = parse(raw)
     explanation = filter.judge.explain(message)
     new = is_new_sender(filter.store, message.sender_address, filter.store.messages.find(identify(raw)))
-    return Evidence(
-        explanation, grounds_of(explanation, new_sender=new), decisive_clues(explanation), message
-    )
+    decision = Router(filter).decide(message, words=explanation.judgement)
+    grounds = grounds_of(explanation, new_sender=new)
+    return Evidence(explanation, decision, grounds, decisive_clues(explanation), message)
 
 
 def evidence_for_known(filter: Filter, id: int) -> Evidence:
     """The decision as it was made. If none is kept, the stored text is scored now."""
     store = filter.store
     with store.snapshot():
-        known, decided, raw = store.messages.get(id), store.decisions.explanation(id), store.messages.text(id)
+        known, decided, raw = store.messages.get(id), recall(store, id), store.messages.text(id)
         where, move, history = (
             store.placements.whereabouts(id),
             store.moves.last(id),
@@ -62,9 +66,10 @@ def evidence_for_known(filter: Filter, id: int) -> Evidence:
     message = None if raw is None else parse(raw)
     account = known.account if known else None
     if decided:
-        explanation, now = decided, filter.judge.score(message, account) if message else None
+        (explanation, decision), now = decided, filter.judge.score(message, account) if message else None
     elif message:
         explanation, now = filter.judge.explain(message, account), None
+        decision = Router(filter).decide(message, account, explanation.judgement)
     else:
         raise UsageError(
             f"Neither a decision nor the text of message {id} is stored; "
@@ -73,6 +78,7 @@ def evidence_for_known(filter: Filter, id: int) -> Evidence:
     new = known is not None and is_new_sender(store, store.messages.sender_address(id), id, known.at)
     return Evidence(
         explanation,
+        decision,
         grounds_of(explanation, new_sender=new),
         decisive_clues(explanation),
         message,

@@ -15,10 +15,7 @@ from mailsort.settings.scoring import Scoring
 from mailsort.store.store import Store
 from mailsort.terms import Reason, Verdict
 
-LISTED = (Reason.ALLOW_LIST, Reason.BLOCK_LIST)
-FINAL = (*LISTED, Reason.NO_EVIDENCE)
-"""The reasons that no cutoff and no removal of tokens can outweigh."""
-
+_BY_THE_SCORE = (Reason.HAM_CUTOFF, Reason.SPAM_CUTOFF, Reason.BETWEEN_CUTOFFS, Reason.BOTH_BELOW_Q)
 _AFTER_THE_CLUES = ("ham_esf", "spam_esf", "q", "ham_cutoff", "spam_cutoff")
 # A part with less than this share of its side's weight is not worth naming.
 _WORTH_NAMING = 0.15
@@ -152,7 +149,7 @@ def decisive_clues(explanation: Explanation) -> DecisiveClues | None:
     taking the k hammiest the reverse. So only those two runs need trying.
     """
     judged = explanation.judgement
-    if explanation.method != "fisher" or judged.reason in FINAL:
+    if explanation.method != "fisher" or judged.reason not in _BY_THE_SCORE:
         return None
     parameters: dict[str, Any] = {name: explanation.parameters[name] for name in _AFTER_THE_CLUES}
     settings = Scoring(**parameters)
@@ -160,8 +157,7 @@ def decisive_clues(explanation: Explanation) -> DecisiveClues | None:
     found = []
     for clues in (hammy_first, hammy_first[::-1]):
         for count, rest in enumerate(_judge_without_first(clues, settings), 1):
-            spared = judged.reason is Reason.CORRESPONDENT and rest.verdict is Verdict.SPAM
-            if rest.verdict is not judged.verdict and not spared:
+            if rest.verdict is not judged.verdict:
                 found.append(DecisiveClues(clues[:count], rest.verdict))
                 break
     return min(found, key=lambda each: len(each.removed), default=None)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from mailsort.filing.filer import FilingDecision
+from mailsort.routing.decision import Decision, recall
 from mailsort.services.filing import filing_decision
 from mailsort.services.grounds import Grounds, grounds_of, is_new_sender
 from mailsort.store.events import Event
@@ -19,6 +20,7 @@ class LogEntry:
     at: float
     """When it was last decided, moved, dragged or marked; or else when it was first read."""
     where: Whereabouts | None
+    decision: Decision | None
     grounds: Grounds | None
     filing: FilingDecision | None
     events: list[tuple[float, Event]]
@@ -45,8 +47,9 @@ def search(store: Store, text: str, limit: int | None) -> list[KnownMessage]:
 
 
 def entry(store: Store, known: KnownMessage, at: float | None = None) -> LogEntry:
-    grounds = None
-    if explanation := store.decisions.explanation(known.id):
+    decision = grounds = None
+    if recalled := recall(store, known.id):
+        explanation, decision = recalled
         new = is_new_sender(store, store.messages.sender_address(known.id), known.id, known.at)
         grounds = grounds_of(explanation, new_sender=new)
     events = store.messages.events(known.id)
@@ -55,6 +58,7 @@ def entry(store: Store, known: KnownMessage, at: float | None = None) -> LogEntr
         known,
         at or known.at,
         where,
+        decision,
         grounds,
         filing_decision(store, known.id),
         events,

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import islice
 
 from mailsort import clock
-from mailsort.learning.senders import listed
 from mailsort.mail.parse import parse
+from mailsort.senders.lists import SenderLists
 from mailsort.services.activity import USUAL_DAYS, Activity, activity
 from mailsort.services.questions import open_questions
 from mailsort.services.rescue import GoodInSpam, likely_good
@@ -117,7 +117,7 @@ def unread_bulk(store: Store, settings: Settings | None, account: str | None = N
     Spam is left out: to unsubscribe tells a spammer that you read it.
     """
     for sender in store.activity.unread_senders(_UNREAD_AT_LEAST, clock.now() - _TIME_TO_READ, account):
-        if settings and listed(sender.address, settings.senders):
+        if settings and SenderLists(settings.senders).entry_for(sender.address):
             continue
         raw = store.messages.text(sender.newest_with_text) if sender.newest_with_text else None
         if raw is None:

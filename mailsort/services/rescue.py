@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 from mailsort import clock
 from mailsort.learning.filter import Filter
-from mailsort.learning.rescue import barred, rescue_to
-from mailsort.learning.senders import SenderRules
-from mailsort.mail.message import Message
+from mailsort.mail.kind import kind_of
 from mailsort.mail.parse import parse
+from mailsort.routing.route import bars_rescue
+from mailsort.routing.router import Router
+from mailsort.senders.index import stored_header
+from mailsort.senders.profiler import Profiler
 from mailsort.services.corrections import Correction, mark
 from mailsort.settings.schema import Settings
 from mailsort.store.messages import KnownMessage
@@ -33,20 +35,21 @@ class GoodInSpam:
 def likely_good(store: Store, settings: Settings | None = None) -> list[GoodInSpam]:
     """Oldest first, since the provider purges those first. None of it did the person put there.
 
-    With `settings`, it leaves out blocked senders and mail that fails the server's checks.
+    With `settings`, it leaves out what no score could rescue, such as an impostor's mail.
     """
-    senders = settings and SenderRules(store, settings)
+    senders = settings and Profiler(store, settings)
     with store.snapshot():
         return [
             GoodInSpam(known, junked.account, junked.received_at, junked.score)
             for junked in doubted_in_spam(store.sql, _LIKELY)
             if (known := store.messages.get(junked.message))
-            and not (senders and barred(senders, _header(store, junked.message), junked.account))
+            and not (senders and _is_barred(store, senders, junked.message, junked.account))
         ]
 
 
-def _header(store: Store, message: int) -> Message:
-    return parse((store.messages.text(message) or b"").partition(b"\r\n\r\n")[0])
+def _is_barred(store: Store, senders: Profiler, message: int, account: str) -> bool:
+    header = stored_header(store, message)
+    return bars_rescue(senders.profile(header, kind_of(header).kind, account, message))
 
 
 def bring_out(filter: Filter, message: int) -> Correction:
@@ -56,14 +59,14 @@ def bring_out(filter: Filter, message: int) -> Correction:
 
 def preview_rescue(filter: Filter, account: str) -> list[tuple[GoodInSpam, Role]]:
     """What rescue would take out of this account's Spam, were it to arrive now, and where that would go."""
-    store, found = filter.store, []
+    store, router = filter.store, Router(filter)
+    found: list[tuple[GoodInSpam, Role]] = []
     marks = {junked.message: Marks(junked.marks) for junked in doubted_in_spam(store.sql, _LIKELY)}
     for good in likely_good(store):
         if good.account == account and (raw := store.messages.text(good.message.id)) is not None:
             message = parse(raw)
-            explanation = filter.judge.explain(message, account)
-            if role := rescue_to(
-                filter, message, explanation, account, marks.get(good.message.id, Marks.NONE)
-            ):
+            words, flags = filter.judge.explain(message, account), marks.get(good.message.id, Marks.NONE)
+            role = router.decide_in_spam(message, account, words, flags).route.to.role
+            if role is not Role.SPAM:
                 found.append((good, role))
     return found

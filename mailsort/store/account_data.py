@@ -54,5 +54,5 @@ class AccountRows:
 
     def drop_addresses(self) -> None:
         """Those that came from Sent folders. They are not kept by account."""
-        for table in ("correspondents", "own_addresses"):
+        for table in ("correspondents", "own_addresses", "sent_ids"):
             self._sql.run(f"DELETE FROM {table}")

@@ -1,7 +1,7 @@
 """Messages, decisions and tokens for a person to look through. Nothing here writes."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import islice
@@ -10,7 +10,7 @@ from typing import NamedTuple
 from mailsort.scoring.method import Tally
 from mailsort.store.messages import KNOWN_COLUMNS, KnownMessage
 from mailsort.store.sql import Sql, as_json
-from mailsort.terms import Label, Marks, Reason, Role, Source, Verdict
+from mailsort.terms import Label, Marks, Reason, Role, Source, Step, Verdict
 from mailsort.text import folded
 
 _SEARCHED_AT_ONCE = 2000
@@ -112,8 +112,7 @@ class PastDecision(NamedTuple):
     log_h: float | None
     log_s: float | None
     label: Label | None
-    written_to: bool
-    """Whether the person has written to its sender."""
+    step: Step
     held_back: bool
     """Whether it was unsure while the starter carried the verdict, which is slower to say spam."""
 
@@ -122,27 +121,18 @@ class BrowsePast:
     def __init__(self, sql: Sql) -> None:
         self._sql = sql
 
-    def decisions(self, is_correspondent: Callable[[str], bool]) -> list[PastDecision]:
-        senders = "SELECT address FROM correspondents WHERE address IN (SELECT sender_address FROM messages)"
-        written_to = set(filter(is_correspondent, self._sql.column(senders)))
+    def decisions(self) -> list[PastDecision]:
         rows = self._sql.each(
-            """SELECT method, verdict, reason, label, sender_address, score, log_h, log_s,
-            iif(verdict = 'unsure', (SELECT grounds FROM evidence e WHERE e.message = id), NULL)
-            FROM decisions JOIN messages ON id = message LEFT JOIN ledger USING (message)"""
+            """SELECT method, verdict, reason, label, step, score, log_h, log_s,
+            iif(verdict = 'unsure', (SELECT grounds FROM evidence e WHERE e.message = d.message), NULL)
+            FROM decisions d LEFT JOIN ledger USING (message)"""
         )
         return [
             PastDecision(
-                method,
-                Verdict(verdict),
-                Reason(reason),
-                score,
-                h,
-                s,
-                label and Label(label),
-                sender in written_to,
-                bool(grounds) and b'"by_starter":true' in self._sql.inflate(grounds),
+                *(method, Verdict(verdict), Reason(reason), score, h, s, label and Label(label), Step(step)),
+                held_back=bool(grounds) and b'"by_starter":true' in self._sql.inflate(grounds),
             )
-            for method, verdict, reason, label, sender, score, h, s, grounds in rows
+            for method, verdict, reason, label, step, score, h, s, grounds in rows
         ]
 
     def volumes(self) -> dict[tuple[date, Verdict], int]:

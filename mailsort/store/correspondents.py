@@ -1,9 +1,8 @@
-"""People whom the person has written to."""
+"""What is kept of the mail in Sent: whom the person has written to, from where, and its Message-IDs."""
 
 from collections.abc import Iterable
 
 from mailsort.store.sql import Sql, as_json
-from mailsort.terms import Label, Source
 
 
 class Correspondents:
@@ -31,20 +30,19 @@ class Correspondents:
         vetted = self._sql.value("SELECT vetted FROM own_addresses WHERE address = ?", sender)
         return None if vetted is None else bool(vetted)
 
-    def last_labelled(
-        self, sender: str, label: Label, sources: Iterable[Source], message: int | None = None
-    ) -> float | None:
-        """When mail from the sender, or just this message of theirs, last got such a label."""
-        at: float | None = self._sql.value(
-            """SELECT max(labelled_at) FROM messages m CROSS JOIN ledger l ON l.message = m.id
-            WHERE sender_address = ? AND label = ? AND source IN (SELECT value FROM json_each(?))
-            AND m.id = coalesce(?, m.id)""",
-            sender,
-            label,
-            as_json(list(sources)),
-            message,
+    def add_sent_id(self, message_id: str, sent_at: float) -> None:
+        self._sql.run("REPLACE INTO sent_ids VALUES (?, ?)", message_id, sent_at)
+
+    def sent_any(self, message_ids: list[str]) -> bool:
+        query = "SELECT 1 FROM sent_ids WHERE message_id IN (SELECT value FROM json_each(?))"
+        return bool(self._sql.value(query, as_json(message_ids)))
+
+    def keep_newest_sent_ids(self, count: int) -> None:
+        self._sql.run(
+            """DELETE FROM sent_ids
+            WHERE sent_at < (SELECT sent_at FROM sent_ids ORDER BY sent_at DESC LIMIT 1 OFFSET ?)""",
+            count,
         )
-        return at
 
     def from_unvetted_senders(self, received_at: float) -> list[int]:
         return self._sql.column(

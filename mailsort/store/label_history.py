@@ -1,18 +1,9 @@
-"""What the ledger and the decisions say of a sender, or of a stretch of time. Nothing here writes."""
+"""What the ledger and the decisions say of a stretch of time. Nothing here writes."""
 
 from dataclasses import dataclass
 
 from mailsort.store.sql import Sql
 from mailsort.terms import Label, Source, Verdict
-
-
-@dataclass(frozen=True, slots=True)
-class SenderRecord:
-    """The labels of a sender's other mail."""
-
-    ham: int = 0
-    spam: int = 0
-    stated_spam: int = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,19 +33,6 @@ class Aftermath:
 class LabelHistory:
     def __init__(self, sql: Sql) -> None:
         self._sql = sql
-
-    def sender_record(self, message: int) -> SenderRecord:
-        rows = self._sql.rows(
-            """SELECT label, source, count(*) FROM messages this
-            JOIN messages other USING (sender_address) JOIN ledger ON message = other.id
-            WHERE this.id = ? AND other.id != this.id AND sender_address != '' GROUP BY label, source""",
-            message,
-        )
-        return SenderRecord(
-            ham=sum(n for label, _, n in rows if label == Label.HAM),
-            spam=sum(n for label, _, n in rows if label == Label.SPAM),
-            stated_spam=sum(n for label, by, n in rows if label == Label.SPAM and not Source(by).quiet),
-        )
 
     def labels(self, since: float = 0) -> list[Labelled]:
         """In the order of learning."""

@@ -12,7 +12,7 @@ from mailsort.store.events import Event
 from mailsort.store.moves import MoveState, Purpose
 from mailsort.store.old_events import event_from_sentence
 from mailsort.store.sql import Sql, deflate
-from mailsort.terms import Label, Reason, Role, Source, Verdict
+from mailsort.terms import Kind, Label, Place, Reason, Role, Route, Source, Step, Verdict
 
 # Enough for any screen; a hostile header must not bloat every listing.
 _SHOWN_CHARACTERS = 500
@@ -24,6 +24,7 @@ MADE = "('accepted', 'copied', 'done')"
 
 KNOWN_COLUMNS = f"""m.id, m.message_id, m.sender, m.subject, coalesce(d.decided_at, m.known_at),
     d.account, d.verdict, d.reason, d.score, l.label, l.source, l.rule,
+    d.step, d.to_role, d.to_folder, d.kind, d.warnings, m.sender_address,
     (SELECT place FROM placements WHERE message = m.id AND account = d.account),
     (SELECT json_array(purpose, target, target_folder, state IN {MADE},
             state = 'done' AND EXISTS (SELECT 1 FROM placements WHERE message = m.id AND account = v.account
@@ -71,12 +72,16 @@ class KnownMessage:
     place: Role | None = None
     """The kind of folder that it was last seen in, if it was judged."""
     move: OwnMove | None = None
+    route: Route | None = None
+    kind: Kind | None = None
+    warnings: tuple[str, ...] = ()
+    sender_address: str = ""
 
     @classmethod
     def from_row(cls, row: Any) -> "KnownMessage":
         """From KNOWN_COLUMNS."""
         id, message_id, sender, subject, at, account, verdict, reason, score, label, source, *rest = row
-        rule, place, move = rest
+        rule, step, to_role, to_folder, kind, warnings, address, place, move = rest
         place = place and Role(place)
         if move:
             purpose, target, folder, made, returned, undo = json.loads(move)
@@ -86,20 +91,13 @@ class KnownMessage:
         verdict, reason = verdict and Verdict(verdict), reason and Reason(reason)
         label, source = label and Label(label), source and Source(source)
         return cls(
-            id,
-            message_id,
-            sender,
-            subject,
-            at,
-            account,
-            verdict,
-            reason,
-            score,
-            label,
-            source,
-            rule,
-            place,
-            move,
+            *(id, message_id, sender, subject, at, account, verdict, reason, score, label, source, rule),
+            place=place,
+            move=move,
+            route=step and Route(Step(step), Place(Role(to_role), to_folder)),
+            kind=kind and Kind(kind),
+            warnings=tuple((warnings or "").split()),
+            sender_address=address,
         )
 
 

@@ -32,18 +32,3 @@ def doubted_in_spam(sql: Sql, highest_score: float) -> list[Junked]:
         highest_score,
     )
     return [Junked(*row) for row in rows]
-
-
-def good_senders_named(sql: Sql, name: str) -> list[str]:
-    """The addresses of the ham whose From shows this name."""
-    return sql.column(
-        """SELECT DISTINCT sender_address FROM ledger JOIN messages m ON m.id = message WHERE label = 'ham'
-        AND ?1 != '' AND trim(substr(sender, 1, instr(sender, '<') - 1), ' "') = ?1 COLLATE NOCASE""",
-        name,
-    )
-
-
-def latest_ham_log_odds(sql: Sql, account: str, limit: int) -> list[float]:
-    query = """SELECT log_odds FROM decisions WHERE verdict = 'ham' AND account = ?
-        ORDER BY decided_at DESC LIMIT ?"""
-    return sql.column(query, account, limit)

@@ -9,9 +9,9 @@ from rich.table import Table
 from rich.text import Text
 
 from mailsort.services.evidence import Evidence
-from mailsort.services.grounds import LISTED, is_recognisable
+from mailsort.services.grounds import is_recognisable
 from mailsort.services.vocabulary import one_side
-from mailsort.terms import Verdict
+from mailsort.terms import Step, Verdict
 from mailsort.text import counted, printable
 from mailsort.views.cells import clue_bar, fit, long_time, mail_text, outcome_style, subject_cell, token_cell
 from mailsort.views.events import event_text
@@ -20,6 +20,7 @@ from mailsort.views.marked_text import Marker
 from mailsort.views.palette import Palette
 from mailsort.views.reasons import RULES, why_it_happened
 from mailsort.views.review import question_text
+from mailsort.views.routes import set_aside_note
 from mailsort.views.score_bars import score_bars
 from mailsort.views.wording import (
     FOLDER_WORDS,
@@ -59,6 +60,10 @@ class EvidenceView:
         if self.way_to_numbers and not self.numbers:
             yield Text(f"\n{self.way_to_numbers} shows the score, H, S, q and each f(w).", self.palette.muted)
 
+    @property
+    def _is_listed(self) -> bool:
+        return self.evidence.decision.route.step in (Step.ALLOWED, Step.BLOCKED)
+
     def _parts(self, width: int) -> Iterator[RenderableType]:
         yield self._sentence()
         if self.text_first:
@@ -74,7 +79,7 @@ class EvidenceView:
 
     def _sentence(self) -> Text:
         evidence = self.evidence
-        known, verdict = evidence.known, evidence.explanation.judgement.verdict
+        known, verdict = evidence.known, evidence.decision.treated.verdict
         if known and evidence.as_decided:
             start, style = outcome(known), outcome_style(known, self.palette)
         else:
@@ -84,7 +89,7 @@ class EvidenceView:
             )
         return Text.assemble(
             (printable(f"{start}:"), style + Style(bold=True)),
-            (f" {printable(why_it_happened(known, evidence.grounds, evidence.filing))}.", "bold"),
+            (f" {printable(why_it_happened(evidence.decision, evidence.grounds, evidence.filing))}.", "bold"),
         )
 
     def _about(self, width: int) -> Iterator[Text]:
@@ -94,6 +99,8 @@ class EvidenceView:
             yield fit(Text.assemble(subject, "  ", mail_text(about.sender, palette.muted)), width)
         if facts := list(self._facts()):
             yield Text(printable(" · ".join(facts)), palette.muted)
+        if note := set_aside_note(evidence.decision.sender):
+            yield Text(printable(note), palette.unsure)
         if evidence.question:
             question = question_text(evidence.question, with_rule=self.numbers)
             yield Text(printable(f"A question for you. {question}"), palette.accent)
@@ -137,7 +144,7 @@ class EvidenceView:
         yield from self._starter()
         for cut in explanation.cuts:
             yield Text(f"Cut short: {printable(cut)}.", self.palette.unsure)
-        if self.numbers or explanation.judgement.reason in LISTED:
+        if self.numbers or self._is_listed:
             yield from self._rule("What would change it", width)
             yield self._decisive()
         yield from self._history(width)
@@ -149,6 +156,8 @@ class EvidenceView:
         yield Text(
             f"{judged.verdict.title()} by the rule {judged.reason}: {RULES.get(judged.reason, 'see above')}."
         )
+        route = self.evidence.decision.route
+        yield Text(printable(f"Routed to {route.to} by the step {route.step}."))
         yield from score_bars(self.evidence, width, self.palette)
         exact = {"I": judged.score, "ln(H)": judged.log_h, "ln(S)": judged.log_s}
         for values in (exact, explanation.parameters):
@@ -208,7 +217,7 @@ class EvidenceView:
 
     def _decisive(self) -> Text:
         decisive, explanation, palette = self.evidence.decisive, self.evidence.explanation, self.palette
-        if explanation.judgement.reason in LISTED:
+        if self._is_listed:
             return Text("Only taking the sender off the list, with `mailsort senders remove`.")
         if explanation.method != "fisher":
             return Text("This is worked out for the fisher method only.", palette.muted)

@@ -48,7 +48,7 @@ def found_line(entries: list[LogEntry], total: int) -> str:
 
 def why_line(entry: LogEntry, palette: Palette) -> Text:
     known = entry.message
-    reason = why_it_happened(known, entry.grounds, entry.filing) if entry.grounds else label_grounds(known)
+    reason = _why(entry) or label_grounds(known)
     back = putting_back(known)
     now = f" Now in {place(entry.where)}." if entry.where else ""
     if left := _why_not_moved(entry):
@@ -90,6 +90,11 @@ def _row(entry: LogEntry, palette: Palette, width: int | None, outcome_width: in
     return line
 
 
+def _why(entry: LogEntry) -> str:
+    decision, grounds = entry.decision, entry.grounds
+    return why_it_happened(decision, grounds, entry.filing) if decision and grounds else ""
+
+
 def _why_not_moved(entry: LogEntry) -> str:
     known = entry.message
     held = known.verdict not in (None, Verdict.HAM) and not known.move and known.place is not Role.SPAM
@@ -102,7 +107,7 @@ def _details(entry: LogEntry, numbers: bool, whereabouts: bool) -> Iterator[str]
         yield left
     if entry.grounds and (known.move or whereabouts):
         lead = outcome(known) if putting_back(known) else "why"
-        yield f"{lead}: {why_it_happened(known, entry.grounds, entry.filing)}"
+        yield f"{lead}: {_why(entry)}"
     if entry.filing and (entry.filing.outcome in ("filed", "suggested") or numbers):
         yield filing_line(entry.filing)
     if numbers and known.score is not None:

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from mailsort.filing.filer import FilingDecision
+from mailsort.routing.decision import Decision
 from mailsort.services.grounds import Aspect, Grounds, Sign, Witness
-from mailsort.store.messages import KnownMessage
-from mailsort.terms import Reason, Verdict
+from mailsort.terms import Reason, Step, Verdict
 from mailsort.views.filing import why_filed
+from mailsort.views.routes import route_reason
 
 RULES = {
     Reason.HAM_CUTOFF: "signs of ham prevail, and the score is within the ham cutoff",
@@ -19,11 +20,6 @@ RULES = {
     Reason.BLOCK_LIST: "the sender is on the block list, whatever the score",
 }
 
-_OVERRULED = {
-    Reason.CORRESPONDENT: "it looks like spam, but you have written to this sender",
-    Reason.ALLOW_LIST: "the sender is on your allow list",
-    Reason.BLOCK_LIST: "the sender is on your block list",
-}
 _ASPECTS = {
     Aspect.WORDS: "words",
     Aspect.SENDER: "sender details",
@@ -35,19 +31,18 @@ _ASPECTS = {
 }
 
 
-def why_it_happened(known: KnownMessage | None, grounds: Grounds, filing: FilingDecision | None) -> str:
-    """What follows the outcome: for filed mail the folder's reason, and otherwise the verdict's."""
-    if known and known.move and known.move.purpose == "file" and filing:
+def why_it_happened(decision: Decision, grounds: Grounds, filing: FilingDecision | None) -> str:
+    """What follows the outcome, as in "Moved to Spam: "."""
+    if decision.route.step is Step.FILING and filing:
         return why_filed(filing.choice)
     reason = why(grounds)
-    unsaid = grounds.by_starter and grounds.reason not in _OVERRULED and "other people's" not in reason
-    return f"{reason}, with the starter's help" if unsaid and (grounds.spammy or grounds.hammy) else reason
+    if grounds.by_starter and "other people's" not in reason and (grounds.spammy or grounds.hammy):
+        reason += ", with the starter's help"
+    return route_reason(decision, reason)
 
 
 def why(grounds: Grounds) -> str:
-    """What follows "Moved to Spam: ". It names only what the clues bear out."""
-    if grounds.reason in _OVERRULED:
-        return _OVERRULED[grounds.reason]
+    """The reason for the words' verdict. It names only what the clues bear out."""
     spammy, hammy = grounds.spammy, grounds.hammy
     if grounds.reason is Reason.NO_EVIDENCE or not (spammy or hammy):
         if grounds.untaught:

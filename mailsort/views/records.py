@@ -1,27 +1,36 @@
-"""How a judgement and a known message are printed, the same in every command."""
+"""How a decision and a known message are printed, the same in every command."""
 
 from datetime import datetime
 from typing import TYPE_CHECKING
 
 from mailsort.errors import UsageError
+from mailsort.terms import Route
 from mailsort.text import printable
 from mailsort.views.output import json_time
 
 if TYPE_CHECKING:
-    from mailsort.scoring.method import Judgement
+    from mailsort.routing.decision import Decision
     from mailsort.store.messages import KnownMessage, OwnMove
     from mailsort.store.store import Store
 
 
-def judgement_fields(judgement: "Judgement") -> dict[str, object]:
+def decision_fields(decision: "Decision") -> dict[str, object]:
+    treated = decision.treated
     return {
-        "verdict": judgement.verdict,
-        "reason": judgement.reason,
-        "score": judgement.score,
-        "log_h": judgement.log_h,
-        "log_s": judgement.log_s,
-        "by_starter": judgement.by_starter,
+        "verdict": treated.verdict,
+        "reason": treated.reason,
+        "score": treated.score,
+        "log_h": treated.log_h,
+        "log_s": treated.log_s,
+        "by_starter": treated.by_starter,
+        "kind": decision.kind and decision.kind.kind,
+        "warnings": [warning.kind for warning in decision.warnings],
+        "route": _route_fields(decision.route),
     }
+
+
+def _route_fields(route: Route) -> dict[str, object]:
+    return {"step": route.step, "to": route.to.folder or route.to.role, "folder": route.to.folder}
 
 
 def message_fields(known: "KnownMessage") -> dict[str, object]:
@@ -39,6 +48,9 @@ def message_fields(known: "KnownMessage") -> dict[str, object]:
         "label_source": known.source,
         "label_kind": known.source and known.source.kind,
         "label_rule": known.rule or known.source,
+        "route": known.route and _route_fields(known.route),
+        "kind": known.kind,
+        "warnings": list(known.warnings),
         "move": known.move and _move_fields(known.move),
     }
 

@@ -20,6 +20,7 @@ _SIGNS = {
     Source.ANSWERED: "You answered it",
 }
 _DOUBTS = {
+    "impostor": "it may be from an impostor",
     "junk-keyword": "a mail program marked it as junk",
     "sure-spam": "it looked just like spam",
     "likely-spam": "it looked rather like spam",

@@ -79,9 +79,8 @@ def test_h_and_s_can_be_recomputed_from_explain_and_all_ways_in_agree(trained):
         y = why["parameters"][esf]
         expected = math.log(gammaincc(len(used) * y, -y * sum(map(math.log, values))))
         assert why[name] == pytest.approx(expected, abs=1e-9)
-    assert line == {
-        key: why[key] for key in ("path", "verdict", "reason", "score", "log_h", "log_s", "by_starter")
-    }
+    words = ("path", "verdict", "reason", "score", "log_h", "log_s", "by_starter")
+    assert line == {key: why[key] for key in (*words, "kind", "warnings", "route")}
     with mailsort.Classifier() as classifier:
         assert classifier.classify(Path("new.eml").read_bytes()).log_s == line["log_s"]
 

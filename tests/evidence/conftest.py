@@ -1,13 +1,14 @@
 import pytest
 
 from mailsort import clock
-from mailsort.learning.evidence import Lessons
+from mailsort.learning.evidence import EvidenceFilter
 from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
 from mailsort.settings.schema import Learning, Settings
 from mailsort.store.store import Store
 from mailsort.terms import DAY, Label, Marks, Source
 from tests.support import letters
+from tests.support.cabinet import record_words
 
 
 class Learner:
@@ -15,7 +16,7 @@ class Learner:
 
     def __init__(self, store, settings):
         self.store, self.filter, self.now = store, Filter(store, settings), 1.7e9
-        self.lessons = Lessons(self.filter)
+        self.lessons = EvidenceFilter(self.filter)
 
     def wait(self, days):
         self.now += days * DAY
@@ -28,7 +29,7 @@ class Learner:
 
     def arrives(self, raw):
         id = self.keep(raw)
-        self.store.decisions.record(id, "home", self.filter.judge.explain(parse(raw), "home"))
+        record_words(self.store, id, "home", self.filter.judge.explain(parse(raw), "home"))
         return id
 
     def offer(self, id, label, source, marks=Marks.NONE):

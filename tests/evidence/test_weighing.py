@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import pytest
 
-from mailsort.learning.contradictions import Signs, contradiction
-from mailsort.learning.evidence import Lessons, Weighed
+from mailsort.learning.contradictions import Circumstances, contradiction
+from mailsort.learning.evidence import EvidenceFilter, Weighed
 from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
 from mailsort.scoring.method import Judgement
 from mailsort.scoring.verdict import logistic
+from mailsort.senders.profile import Profile
 from mailsort.services.corrections import mark, take_back
 from mailsort.services.questions import open_questions, question_groups
 from mailsort.services.review import Doubt, review_queue
@@ -32,7 +33,7 @@ def tagged(raw):
 def acquainted(learner):
     learner.teach([ham(sender=REGULAR) for _ in range(3)], HAM, Source.SETTLED)
     learner.teach([spam(sender=SPAMMER)], SPAM, Source.DRAGGED)
-    learner.filter.senders.note_sent("home", parse(letter(["hi"], "me@example.org", PAL)), learner.now)
+    learner.filter.senders.sent.note("home", parse(letter(["hi"], "me@example.org", PAL)), learner.now)
     return learner
 
 
@@ -181,7 +182,10 @@ def test_a_model_that_has_seen_no_spam_cannot_talk_itself_out_of_learning_some(n
 )
 def test_a_verdict_that_is_not_sure(label, verdict, log_odds, waited, reason):
     judgement = Judgement(verdict, Reason.BETWEEN_CUTOFFS, logistic(log_odds), log_odds)
-    assert contradiction(label, Source.SETTLED, Signs(judgement=judgement, waited=waited)) == reason
+    assert (
+        contradiction(label, Source.SETTLED, Circumstances(Profile(PAL), judgement=judgement, waited=waited))
+        == reason
+    )
 
 
 @pytest.mark.parametrize(("rescued", "label"), [(False, "spam settled"), (True, "ham dragged")])
@@ -208,7 +212,9 @@ def test_one_false_lesson_does_not_clear_the_way_for_the_next(learner):
 
 
 def test_the_starter_speaks_for_good_mail_in_an_empty_spam_folder(novice):
-    novice.lessons = Lessons(Filter(novice.store, replace(novice.filter.settings, learning=Learning())))
+    novice.lessons = EvidenceFilter(
+        Filter(novice.store, replace(novice.filter.settings, learning=Learning()))
+    )
     novice.teach([ham(sender=f"ham{n}@example.net") for n in range(40)], HAM, Source.FIRST_RUN)
     novice.teach([spam(sender="spammer@example.com")], SPAM, Source.DRAGGED)
     junked = novice.teach([ham(sender=f"new{n}@example.net") for n in range(3)], SPAM, Source.FOUND_IN_SPAM)

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
+from mailsort.routing.router import Router
 from mailsort.settings.schema import Learning, Retention, Senders, Settings
 from mailsort.settings.scoring import MethodName, Scoring
 from mailsort.store.store import Store
@@ -169,5 +170,5 @@ def test_the_most_particular_sender_rule_decides(write, sender, verdict, reason)
     senders = Senders(allow=("good.example", "saint@bad.example"), block=("bad.example", "pest@good.example"))
     filter = teach(new_filter(senders=senders))
     filter.store.correspondents.add("me@example.org", ["pal@bad.example", "pest@good.example"], 1)
-    judgement = filter.judge.score(parse(write(sender=sender)))
+    judgement = Router(filter).decide(parse(write(sender=sender))).treated
     assert (judgement.verdict, judgement.reason) == (verdict, reason)

@@ -10,7 +10,7 @@ from mailsort.mail.authentication import server_checks
 from mailsort.mail.parse import parse
 from mailsort.settings.schema import Account, Senders, Settings
 from mailsort.store.store import Store
-from mailsort.terms import Label, Reason, Source, Verdict
+from mailsort.terms import Kind, Label, Source
 from tests.support import letters
 
 HOME = Account("home", "imap.home.example", 993, "me@example.org")
@@ -62,7 +62,7 @@ ROUTES = {
         True,
         [results("spf=fail"), ENTRY.replace("out.far.example", "[10.0.0.1]"), results(PASS)],
     ),
-    "a pass under another name": (True, [results("spf=softfail"), results(PASS, "mx.far.example")]),
+    "a pass under another name": (True, [results("spf=fail"), results(PASS, "mx.far.example")]),
     "another server's failure": (False, [ENTRY, results(FAIL, "lists.example")]),
     "a comment": (True, [results("spf=fail (a (b); dmarc=pass header.from=friends.example)"), ENTRY]),
     "a quoted string": (True, [results('spf=fail smtp.mailfrom="; dmarc=pass "@x.example'), ENTRY]),
@@ -70,7 +70,7 @@ ROUTES = {
     "an unclosed comment": (True, [results(f"spf=pass smtp.mailfrom=(@x.example; {FAIL}"), ENTRY]),
     "deep comments": (True, [results(f"spf=none {'(' * 5000}{')' * 5000}; {FAIL}"), ENTRY]),
     "another domain's pass": (
-        True,
+        False,
         [results("spf=pass smtp.mailfrom=x.example; dkim=pass header.d=x.example")],
     ),
     "forwarded, still signed": (
@@ -83,44 +83,29 @@ ROUTES = {
 
 @pytest.mark.parametrize("account", ["home", None])
 @pytest.mark.parametrize("route", ROUTES)
-def test_trust_is_withheld_from_mail_that_the_server_disowns(route, account):
+def test_trust_is_withheld_from_mail_that_fails_the_servers_checks(route, account):
     fails, fields = ROUTES[route]
     senders = new_filter(allow=("friends.example",)).senders
-    assert senders.fails_checks(mail(*fields), account) is fails
-    assert senders.trusts(mail(*fields), account) is not fails
+    assert senders.verifier.fails(mail(*fields), account) is fails
+    assert senders.profile(mail(*fields), Kind.PERSONAL, account).known is not fails
 
 
 def test_the_servers_name_is_learned_from_its_mail():
     senders = new_filter().senders
     forged = mail(ENTRY, results(FAIL, "checker.example"))
-    assert not senders.fails_checks(forged, "home")
+    assert not senders.verifier.fails(forged, "home")
     for _ in range(7):
-        senders.note_delivery(
+        senders.verifier.note_delivery(
             "home", mail(ENTRY, results(PASS, "checker.example"), results(PASS, "x.example"))
         )
-    assert senders.usual_server_names("home") == ["checker.example"]
-    assert senders.fails_checks(forged, "home")
+    assert senders.verifier.usual_server_names("home") == ["checker.example"]
+    assert senders.verifier.fails(forged, "home")
 
 
 def test_configured_names_are_the_only_ones():
     senders = new_filter(replace(HOME, authserv_ids=("Checker.example",))).senders
-    assert senders.fails_checks(mail(ENTRY, results(FAIL, "mx1.checker.example")), "home")
-    assert not senders.fails_checks(mail(results(FAIL), ENTRY), "home")
-
-
-@pytest.mark.parametrize("verdict", Verdict)
-@pytest.mark.parametrize("allow", [(), ("friends.example",)])
-def test_a_failure_leaves_the_verdict_to_the_score(verdict, allow):
-    filter = new_filter(allow=allow)
-    filter.senders.note_sent("home", mail(sender="me@example.org", to="ann@friends.example"), 1)
-    scored = replace(filter.judge.score(mail(sender="x@x.example")), verdict=verdict)
-    assert filter.senders.overrule(scored, mail(results(FAIL), ENTRY), "home") == scored
-    assert filter.senders.overrule(scored, mail(results(PASS), ENTRY), "home").verdict is not Verdict.SPAM
-
-
-def test_forging_an_allowed_address_does_not_lift_a_block_on_its_domain():
-    filter = new_filter(allow=("ann@friends.example",), block=("friends.example",))
-    assert filter.judge.score(mail(results(FAIL), ENTRY), "home").reason is Reason.BLOCK_LIST
+    assert senders.verifier.fails(mail(ENTRY, results(FAIL, "mx1.checker.example")), "home")
+    assert not senders.verifier.fails(mail(results(FAIL), ENTRY), "home")
 
 
 @pytest.mark.parametrize(
@@ -133,16 +118,16 @@ def test_forging_an_allowed_address_does_not_lift_a_block_on_its_domain():
 )
 def test_a_friends_message_in_sent_changes_nothing(route, to):
     senders = new_filter().senders
-    senders.note_sent("home", mail(sender="alias@example.org", to="ann@friends.example"), 1)
-    senders.note_sent("home", mail(*route, to=to), 2)
-    book = senders.address_book
+    senders.sent.note("home", mail(sender="alias@example.org", to="ann@friends.example"), 1)
+    senders.sent.note("home", mail(*route, to=to), 2)
+    book = senders.sent
     assert book.is_own("alias@example.org") and not book.is_own("ann@friends.example")
     assert book.written_to("ann@friends.example") and not book.written_to("bob@x.example")
 
 
 def test_a_friend_stored_unvetted_as_the_person_is_a_friend():
     filter = new_filter()
-    store, book = filter.store, filter.senders.address_book
+    store, book = filter.store, filter.senders.sent
     dragged = mail(ENTRY, to="me@example.org, bob@x.example")
     filter.teacher.learn(dragged, Label.HAM, Source.FIRST_RUN)
     store.sql.run("INSERT INTO own_addresses (address) VALUES ('ann@friends.example'), ('alias@example.org')")
@@ -157,13 +142,13 @@ def test_a_friend_stored_unvetted_as_the_person_is_a_friend():
 
 
 def test_the_accounts_host_names_the_server_before_anything_is_learned():
-    assert new_filter().senders.fails_checks(
+    assert new_filter().senders.verifier.fails(
         mail(ENTRY.replace("mx.home.example", "mx7"), results(FAIL)), "home"
     )
 
 
 def test_an_alias_whose_copies_have_a_route_is_the_persons():
     senders = new_filter().senders
-    senders.note_sent("home", mail(ENTRY, sender="alias@example.org", to="ann@friends.example"), 1)
-    assert senders.address_book.is_own("alias@example.org")
-    assert senders.address_book.written_to("ann@friends.example")
+    senders.sent.note("home", mail(ENTRY, sender="alias@example.org", to="ann@friends.example"), 1)
+    assert senders.sent.is_own("alias@example.org")
+    assert senders.sent.written_to("ann@friends.example")

@@ -11,6 +11,7 @@ from mailsort.lab.starter.build import build, read_source
 from mailsort.learning.filter import Filter
 from mailsort.learning.starter import MESSAGES, WORDS_FILE, parse_counts, starter_counts, starter_weight
 from mailsort.mail.parse import parse
+from mailsort.routing.router import Router
 from mailsort.scoring.blend import Blend
 from mailsort.scoring.fisher import Fisher
 from mailsort.scoring.method import MemoryCounts
@@ -18,6 +19,7 @@ from mailsort.settings.schema import Learning, Retention, Settings
 from mailsort.settings.scoring import Scoring
 from mailsort.store.store import Store
 from mailsort.terms import Label, Source, Verdict
+from tests.support.cabinet import record_words
 from tests.support.letters import letter
 
 SETTINGS = Settings(Path("unused.toml"), Path("unused.db"))
@@ -84,13 +86,13 @@ def test_no_language_is_taken_for_spam(filter, text):
 def test_spam_that_a_friend_forwards_stays_out_of_spam(filter, spam):
     teach(filter, Label.HAM, NOTE, 25)
     teach(filter, Label.SPAM, "cheap replica watches and pills", spam, "shop@spam.example")
-    assert filter.judge.score(mail("Look at this! " + SCAM, FRIEND)).verdict is not Verdict.SPAM
+    assert Router(filter).decide(mail("Look at this! " + SCAM, FRIEND)).treated.verdict is not Verdict.SPAM
 
 
 def test_a_forged_friend_is_a_stranger(filter):
     teach(filter, Label.HAM, NOTE, 25)
     forged = mail(SCAM, FRIEND, b"Authentication-Results: mx.example.org; dmarc=fail\r\n")
-    assert filter.judge.score(forged).verdict is Verdict.SPAM
+    assert Router(filter).decide(forged).treated.verdict is Verdict.SPAM
 
 
 def test_spam_alone_does_not_condemn_the_persons_own_route(filter):
@@ -109,7 +111,7 @@ def test_its_evidence_is_marked_adds_up_and_is_stored(filter):
     assert explanation.judgement.log_s == pytest.approx(math.log(expected))
 
     id = filter.store.messages.remember(message)
-    filter.store.decisions.record(id, "home", explanation)
+    record_words(filter.store, id, "home", explanation)
     stored = filter.store.decisions.explanation(id)
     assert stored.judgement == explanation.judgement
     assert set(stored.starter) == {clue.token for clue in used} & set(explanation.starter)

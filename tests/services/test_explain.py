@@ -138,8 +138,9 @@ def test_every_method_can_be_explained(cabinet, method):
     assert ("\nH  " in printed) == (judgement.log_h is not None)
 
 
-def test_every_reason_has_a_sentence_of_its_own():
-    assert len({RULES[reason] for reason in Reason}) == len(Reason)
+def test_every_reason_of_the_arithmetic_has_a_sentence_of_its_own():
+    reasons = ["ham-cutoff", "spam-cutoff", "between-cutoffs", "both-below-q", "no-evidence"]
+    assert len({RULES[Reason(reason)] for reason in reasons}) == len(reasons)
 
 
 def test_plain_words_come_first_and_the_exact_numbers_are_one_flag_away(cabinet, run):

@@ -53,11 +53,6 @@ def test_no_token_outweighs_a_rule(verdict, reason):
     assert decisive_clues(overruled(SPAMMY, verdict, reason)) is None
 
 
-def test_a_correspondents_mail_can_only_tip_to_ham():
-    found = decisive_clues(overruled(SPAMMY | {"picnic": 0.1}, Verdict.UNSURE, Reason.CORRESPONDENT))
-    assert (found.verdict, {clue.token for clue in found.removed}) == (Verdict.HAM, set(SPAMMY))
-
-
 ONLY_SPAM, MOSTLY_SPAM, ONLY_HAM, UNSEEN = (9, 0, 0.99), (9, 1, 0.99), (0, 9, 0.01), (0, 0, 0.99)
 
 

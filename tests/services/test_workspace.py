@@ -1,13 +1,13 @@
 """The headless work behind the TUI's lists, queue and charts."""
 
 from collections import Counter
-from dataclasses import replace
 from itertools import chain
 
 import pytest
 
 from mailsort.errors import UsageError
 from mailsort.learning.filter import Filter
+from mailsort.senders.profile import Standing
 from mailsort.services import vocabulary
 from mailsort.services.cutoffs import adjusted, try_cutoffs
 from mailsort.services.review import Doubt
@@ -15,11 +15,11 @@ from mailsort.services.workspace import Unmarked, Workspace
 from mailsort.settings.editing import update_config
 from mailsort.settings.live import LiveSettings
 from mailsort.store.browse import DecisionQuery
-from mailsort.terms import Label, Reason, Role, Source, Verdict
+from mailsort.terms import Label, Role, Source, Verdict
 from mailsort.views import charts
 from mailsort.views.palette import Palette
 from tests.support import letters
-from tests.support.cabinet import HAMMY, SPAMMY, WEAK, explained
+from tests.support.cabinet import HAMMY, SPAMMY, WEAK
 
 
 @pytest.fixture
@@ -146,13 +146,8 @@ def test_a_token_leads_to_the_messages_that_taught_it(cabinet):
 
 
 def test_what_if_counts_the_changes_and_respects_the_sender_rules(cabinet, workspace):
-    blocked = explained(HAMMY)
-    blocked = replace(
-        blocked, judgement=replace(blocked.judgement, verdict=Verdict.SPAM, reason=Reason.BLOCK_LIST)
-    )
-    cabinet.decided(HAMMY, explanation=blocked)
-    cabinet.store.correspondents.add("me@example.org", ["friend@example.org"], 0)
-    cabinet.decided(WEAK, sender="friend@example.org")
+    cabinet.decided(HAMMY, standing=Standing.BLOCKED)
+    cabinet.decided(WEAK, standing=Standing.CORRESPONDENT)
     for label in (Label.SPAM, Label.SPAM, Label.HAM):
         cabinet.filter.teacher.relabel(cabinet.decided(WEAK), label, Source.DRAGGED)
     cabinet.decided(dict.fromkeys("abcdef", 0.9999) | dict.fromkeys("ghijklmno", 0.0001))

@@ -4,10 +4,14 @@ import math
 import time
 
 from mailsort.learning.filter import Filter
+from mailsort.mail.kind import kind_of
 from mailsort.mail.parse import parse
+from mailsort.routing.decision import Decision, record_decision
+from mailsort.routing.route import Facts
 from mailsort.scoring.chi_square import log_combined
 from mailsort.scoring.method import Clue, Explanation
 from mailsort.scoring.verdict import decide
+from mailsort.senders.profile import Profile, Standing
 from mailsort.settings.reading import load_settings
 from mailsort.settings.scoring import Scoring
 from mailsort.store.copies import Copy
@@ -15,7 +19,7 @@ from mailsort.store.events import Event, EventKind
 from mailsort.store.moves import MoveState, Purpose
 from mailsort.store.questions import Question
 from mailsort.store.store import Store
-from mailsort.terms import Label, Role, Source, Verdict
+from mailsort.terms import Kind, Label, Role, Source, Verdict
 from tests.support import letters
 from tests.support.world import toml_table
 
@@ -48,6 +52,13 @@ def explained(probabilities, **parameters):
     )
 
 
+def record_words(store, id, account, explanation, standing=Standing.STRANGER):
+    """Store the decision for a letter. A stranger's is routed by its words alone."""
+    sender = Profile(store.messages.sender_address(id), standing=standing)
+    facts = Facts(explanation.judgement, sender, Kind.PERSONAL)
+    record_decision(store, id, account, explanation, Decision.of(facts, kind_of(parse(letters.ham()))))
+
+
 class Cabinet:
     def __init__(self, folder, accounts=("home", "work")):
         self.config = folder / "config.toml"
@@ -76,7 +87,17 @@ class Cabinet:
     def __exit__(self, *_):
         self.store.close()
 
-    def decided(self, probabilities, *, account="home", place=None, body=None, explanation=None, **headers):
+    def decided(
+        self,
+        probabilities,
+        *,
+        account="home",
+        place=None,
+        body=None,
+        explanation=None,
+        standing=Standing.STRANGER,
+        **headers,
+    ):
         """A message that was scored and sorted. Returns its id."""
         store, explanation = self.store, explanation or explained(probabilities)
         message = parse(letters.letter([body or " ".join(probabilities)], **headers))
@@ -84,7 +105,7 @@ class Cabinet:
         with store.transaction():
             id = store.messages.remember(message)
             store.messages.keep_text(id, message.raw)
-            store.decisions.record(id, account, explanation)
+            record_words(store, id, account, explanation, standing)
             store.messages.add_event(id, Event(EventKind.SCORED, verdict=explanation.judgement.verdict))
             store.placements.put(account, id, place)
             if place is _PLACES[explanation.judgement.verdict] is not Role.INBOX:

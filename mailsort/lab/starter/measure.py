@@ -48,7 +48,7 @@ def measure(corpora: Corpora, heaps: Heaps, seed: int = 0) -> Iterator[AccountFi
         spam = _draw(corpora, spam_from, Label.SPAM, SPAM_LABELS[-1] + _TRIED, seed)
         with Store.scratch() as store:
             filter = Filter(store, Settings(path=Path(), database=Path()))
-            judge = Judge(filter.model, filter.senders, partial(parse_counts, words))
+            judge = Judge(filter.model, filter.senders.verifier, partial(parse_counts, words))
             for message in ham[_TRIED:]:
                 filter.teacher.learn(message, Label.HAM, Source.FIRST_RUN)
             for labels in SPAM_LABELS:

@@ -1,0 +1,97 @@
+"""One message's three answers and its route, as they are stored and shown."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from mailsort.mail.kind import KindFinding, KindReason
+from mailsort.routing.route import Facts, route, sort
+from mailsort.scoring.method import Explanation, Judgement
+from mailsort.senders.profile import Answer, Profile, SenderWarning, Standing, WarningKind
+from mailsort.store.decisions import Routed
+from mailsort.store.store import Store
+from mailsort.terms import Checks, Reason, Role, Route, Step, Verdict
+
+_VERDICTS = {Role.SPAM: Verdict.SPAM, Role.UNSURE: Verdict.UNSURE}
+_REASONS = {
+    Step.BLOCKED: Reason.BLOCK_LIST,
+    Step.WARNING: Reason.WARNING,
+    Step.ALLOWED: Reason.ALLOW_LIST,
+    Step.FLOOD: Reason.FLOOD,
+    Step.BOUNCE: Reason.CORRESPONDENT,
+    Step.REPLY: Reason.CORRESPONDENT,
+    Step.KNOWN_SENDER: Reason.KNOWN_SENDER,
+    Step.JUNKED_SENDER: Reason.JUNKED_SENDER,
+    Step.CONTACT_FORM: Reason.KNOWN_SENDER,
+    Step.CODE_OR_RECEIPT: Reason.CODE_OR_RECEIPT,
+    Step.STRANGER_CUTOFF: Reason.STRANGER_CUTOFF,
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Decision:
+    words: Judgement
+    """The chi-square verdict, which nothing overwrites."""
+    sender: Profile | None
+    """None, like `kind`, in a decision that release 1.0 or 1.1 made."""
+    kind: KindFinding | None
+    route: Route
+    treated: Judgement
+    """The words' score, with the verdict and reason by which the message was really treated."""
+
+    @classmethod
+    def of(cls, facts: Facts, kind: KindFinding) -> "Decision":
+        return cls(facts.words, facts.sender, kind, route(facts), _treated(facts))
+
+    @property
+    def warnings(self) -> tuple[SenderWarning, ...]:
+        return self.sender.warnings if self.sender else ()
+
+
+def _treated(facts: Facts) -> Judgement:
+    words, (step, to) = facts.words, sort(facts)
+    verdict = _VERDICTS.get(to.role, Verdict.HAM)
+    listed = step in (Step.BLOCKED, Step.ALLOWED)
+    if step not in _REASONS or (verdict is words.verdict and not listed):
+        return words
+    written_to = Standing.CORRESPONDENT in (facts.sender.standing, facts.sender.set_aside)
+    spared = written_to and step in (Step.BLOCKED, Step.KNOWN_SENDER)
+    reason = Reason.CORRESPONDENT if spared else _REASONS[step]
+    return replace(words, verdict=verdict, reason=reason, by_starter=words.by_starter and not listed)
+
+
+def record_decision(
+    store: Store, message: int, account: str, explanation: Explanation, decision: Decision
+) -> None:
+    assert decision.sender and decision.kind
+    details = {"sender": asdict(decision.sender), "kind_reason": decision.kind.reason}
+    warnings = tuple(warning.kind for warning in decision.warnings)
+    treated = decision.treated
+    routed = Routed(treated.verdict, treated.reason, decision.route, decision.kind.kind, warnings, details)
+    store.decisions.record(message, account, explanation, routed)
+
+
+def recall(store: Store, message: int) -> tuple[Explanation, Decision] | None:
+    """The decision as it was made."""
+    explanation, routed = store.decisions.explanation(message), store.decisions.routed(message)
+    if not (explanation and routed):
+        return None
+    words, details = explanation.judgement, routed.details
+    listed = routed.route.step in (Step.BLOCKED, Step.ALLOWED)
+    treated = replace(
+        words, verdict=routed.verdict, reason=routed.reason, by_starter=words.by_starter and not listed
+    )
+    if not (details and routed.kind):
+        return explanation, Decision(words, None, None, routed.route, treated)
+    kind = KindFinding(routed.kind, KindReason(details["kind_reason"]))
+    return explanation, Decision(words, _profile(details["sender"]), kind, routed.route, treated)
+
+
+def _profile(fields: dict[str, Any]) -> Profile:
+    typed: dict[str, Any] = {
+        "checks": Checks(fields["checks"]),
+        "standing": Standing(fields["standing"]),
+        "set_aside": fields["set_aside"] and Standing(fields["set_aside"]),
+        "warnings": tuple(SenderWarning(WarningKind(kind), claims) for kind, claims in fields["warnings"]),
+        "answers": fields["answers"] and Answer(fields["answers"]),
+    }
+    return Profile(**fields | typed)

@@ -1,0 +1,222 @@
+"""Where a message goes, and why: every reason for which mailsort moves mail that it was not told to move.
+
+It is pure. Three answers come in, each found apart: what the words say, who wrote it, and what kind of mail
+it is. In each table the steps are tried in order, and the first that gives a place decides.
+
+The planner has already said whether the message may be moved at all. The only other moves are those that the
+person asks for: a correction in the TUI, an undo and a clean-up.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from mailsort.scoring.method import Judgement
+from mailsort.senders.profile import Answer, Profile, Standing
+from mailsort.terms import Checks, Kind, Place, Reason, Role, Route, Step, Verdict
+
+INBOX, UNSURE, SPAM = Place(Role.INBOX), Place(Role.UNSURE), Place(Role.SPAM)
+
+
+@dataclass(frozen=True, slots=True)
+class InSpam:
+    """What rescue needs to know of a message that another filter has put in Spam."""
+
+    log_odds: float | None
+    """The less favourable of the verdict's and the person's own counts'. None if those know too little."""
+    usual_log_odds: float
+    """The median of the latest good mail."""
+    spam_clues: float
+    """The share of its clues that speak for spam."""
+    knows_spam: bool
+    """Counts that hold hardly any spam call everything ham."""
+    suspect: bool
+    """Another program has marked it as junk, or its words are disguised."""
+
+
+@dataclass(frozen=True, slots=True)
+class Facts:
+    words: Judgement
+    sender: Profile
+    kind: Kind
+    links_lead_home: bool = False
+    stranger_cutoff: float | None = None
+    """The log-odds that this person's good mail from strangers stays below."""
+    flood: bool = False
+    """Whether a flood of sign-ups is under way."""
+    confirms_sign_up: bool = False
+    filing: str | None = None
+    """The folder that filing is sure of."""
+    in_spam: InSpam | None = None
+
+
+Steps = tuple[tuple[Step, Callable[[Facts], Place | None]], ...]
+
+
+def route(facts: Facts) -> Route:
+    sorted = sort(facts)
+    if facts.in_spam:
+        return _rescue(facts, facts.in_spam, sorted)
+    # Mail that fails its checks stays in plain sight, and so does all mail in a flood, which may hide one.
+    good = sorted.to == INBOX and sorted.step is not Step.NOTHING_KNOWN
+    if good and facts.sender.checks is not Checks.FAILED and not facts.flood:
+        return _first(PLACING, facts) or sorted
+    return sorted
+
+
+def sort(facts: Facts) -> Route:
+    """To the Inbox, Unsure or Spam."""
+    return _first(SORTING, facts) or Route(Step.WORDS, _by_the_words(facts))
+
+
+def _first(steps: Steps, facts: Facts) -> Route | None:
+    return next((Route(step, to) for step, place_of in steps if (to := place_of(facts))), None)
+
+
+# Good mail, unsure or spam?
+
+
+def _blocked(facts: Facts) -> Place | None:
+    if facts.sender.standing is not Standing.BLOCKED:
+        return None
+    return UNSURE if facts.sender.set_aside is Standing.CORRESPONDENT else SPAM
+
+
+def _warning(facts: Facts) -> Place | None:
+    if not facts.sender.warnings:
+        return None
+    return SPAM if facts.words.verdict is Verdict.SPAM or facts.sender.standing.junked else UNSURE
+
+
+def _allowed(facts: Facts) -> Place | None:
+    return INBOX if facts.sender.standing is Standing.ALLOWED else None
+
+
+def _flood(facts: Facts) -> Place | None:
+    return UNSURE if facts.flood and facts.confirms_sign_up and not facts.sender.known else None
+
+
+def _bounce(facts: Facts) -> Place | None:
+    """Its words are the same as those of backscatter, so they are not asked."""
+    return INBOX if facts.sender.answers is Answer.BOUNCE else None
+
+
+def _nothing_known(facts: Facts) -> Place | None:
+    """The starter knows few languages, and would otherwise move all mail in the others."""
+    blank = facts.words.by_starter and facts.words.reason is Reason.NO_EVIDENCE
+    return INBOX if blank and not facts.sender.standing.junked else None
+
+
+def _reply(facts: Facts) -> Place | None:
+    return _unsure_at_worst(facts) if facts.sender.answers is Answer.REPLY else None
+
+
+def _known_sender(facts: Facts) -> Place | None:
+    return _unsure_at_worst(facts) if facts.sender.known else None
+
+
+def _junked_sender(facts: Facts) -> Place | None:
+    return SPAM if facts.sender.standing.junked else None
+
+
+def _contact_form(facts: Facts) -> Place | None:
+    """Its mail shares the form's own words, which say nothing of the next author."""
+    sender = facts.sender
+    is_form = sender.many_authors and facts.kind not in (Kind.LIST, Kind.NOTIFICATION)
+    return _unsure_at_worst(facts) if is_form and sender.seen_before else None
+
+
+def _code_or_receipt(facts: Facts) -> Place | None:
+    """Phishing has to lead somewhere else than the domain that vouches for it."""
+    sender = facts.sender
+    expected = facts.kind in (Kind.ACCOUNT, Kind.RECEIPT) and facts.links_lead_home
+    if not (expected and sender.checks is Checks.VOUCHED):
+        return None
+    if sender.open_domain:  # it vouches for anyone who signs up
+        return _unsure_at_worst(facts)
+    return UNSURE if facts.words.verdict is Verdict.SPAM else INBOX
+
+
+def _stranger_cutoff(facts: Facts) -> Place | None:
+    cutoff, words = facts.stranger_cutoff, facts.words
+    return UNSURE if words.verdict is Verdict.HAM and cutoff is not None and words.log_odds > cutoff else None
+
+
+def _by_the_words(facts: Facts) -> Place:
+    return {Verdict.HAM: INBOX, Verdict.UNSURE: UNSURE, Verdict.SPAM: SPAM}[facts.words.verdict]
+
+
+def _unsure_at_worst(facts: Facts) -> Place:
+    return INBOX if facts.words.verdict is Verdict.HAM else UNSURE
+
+
+SORTING: Steps = (
+    (Step.BLOCKED, _blocked),
+    (Step.WARNING, _warning),
+    (Step.ALLOWED, _allowed),
+    (Step.FLOOD, _flood),
+    (Step.BOUNCE, _bounce),
+    (Step.NOTHING_KNOWN, _nothing_known),
+    (Step.REPLY, _reply),
+    (Step.KNOWN_SENDER, _known_sender),
+    (Step.JUNKED_SENDER, _junked_sender),
+    (Step.CONTACT_FORM, _contact_form),
+    (Step.CODE_OR_RECEIPT, _code_or_receipt),
+    (Step.STRANGER_CUTOFF, _stranger_cutoff),
+)
+
+
+# Where does good mail belong?
+
+
+def _filing(facts: Facts) -> Place | None:
+    return Place(Role.ORDINARY, facts.filing) if facts.filing else None
+
+
+PLACING: Steps = ((Step.FILING, _filing),)
+
+
+# Should it come out of Spam? The provider knows things that mailsort does not, so the bar is higher.
+
+# In log-odds of spam. Sorting calls a message ham from about -2.
+_LIKELY, _SURE, _SURE_OF_A_STRANGER = -3.0, -5.0, -8.0
+# Spam that came by a good list has many clues of each kind.
+_FEW_SPAM_CLUES, _MANY_SPAM_CLUES = 1 / 3, 0.5
+# Where good mail is all of one kind, any fluent text leans to ham. So a stranger's mail must also get
+# this far towards the usual score of good mail.
+_OF_THE_USUAL, _ENOUGH_ANYWHERE = 0.25, -25.0
+
+_STAYS = Route(Step.NOT_RESCUED, SPAM)
+_IS_SURE, _IS_LIKELY = Route(Step.RESCUE_SURE, INBOX), Route(Step.RESCUE_LIKELY, UNSURE)
+
+
+def bars_rescue(sender: Profile) -> bool:
+    """Whether no score could bring the sender's mail out of Spam."""
+    unwanted = sender.standing is Standing.BLOCKED or sender.standing.junked
+    return unwanted or bool(sender.warnings) or sender.checks is Checks.FAILED
+
+
+def _rescue(facts: Facts, found: InSpam, sorted: Route) -> Route:
+    words = facts.words
+    if bars_rescue(facts.sender) or sorted.step is Step.FLOOD:
+        return _STAYS
+    if sorted.step is Step.ALLOWED:
+        return _IS_SURE if words.log_odds < 0 else _IS_LIKELY
+    # Long mail often shows strong signs of both kinds, and may still be likely ham.
+    leans_to_ham = words.verdict is Verdict.HAM or words.reason is Reason.BOTH_BELOW_Q
+    if not leans_to_ham or found.log_odds is None or found.log_odds > _LIKELY:
+        return _STAYS
+    if facts.sender.known or facts.sender.answers:
+        sure = found.log_odds <= _SURE
+    elif found.log_odds > max(_OF_THE_USUAL * found.usual_log_odds, _ENOUGH_ANYWHERE) or found.spam_clues > (
+        _MANY_SPAM_CLUES if found.knows_spam else _FEW_SPAM_CLUES
+    ):
+        return _STAYS
+    else:
+        clean = found.spam_clues <= _FEW_SPAM_CLUES and found.knows_spam and not found.suspect
+        sure = clean and found.log_odds <= _SURE_OF_A_STRANGER
+    return _IS_SURE if sure and sorted.to == INBOX else _IS_LIKELY
+
+
+def would_file(facts: Facts) -> bool:
+    """Whether filing's choice could decide. Asking is costly, and goes on filing's record."""
+    return route(replace(facts, filing="any folder")).step is Step.FILING

@@ -1,0 +1,70 @@
+"""Gathering the facts that `route` decides on. The agent, the commands and the lab all come here."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from statistics import median_high
+
+from mailsort.learning.filter import Filter
+from mailsort.mail.kind import kind_of, links_lead_home
+from mailsort.mail.message import Message
+from mailsort.routing.decision import Decision
+from mailsort.routing.route import Facts, InSpam, would_file
+from mailsort.scoring.method import Explanation, Judgement
+from mailsort.terms import Kind, Marks, Reason, Verdict
+
+_FEWEST_LABELS_TO_RESCUE = 5
+_LATEST_GOOD_MAIL = 100
+
+
+class Router:
+    """The account is None for mail from a file."""
+
+    def __init__(self, filter: Filter) -> None:
+        self._store = filter.store
+        self._settings = filter.settings
+        self._judge = filter.judge
+        self._senders = filter.senders
+
+    def decide(
+        self,
+        message: Message,
+        account: str | None = None,
+        words: Judgement | None = None,
+        ask_filing: Callable[[], str | None] | None = None,
+    ) -> Decision:
+        """Give `words` if the message has been scored already."""
+        kind = kind_of(message)
+        facts = self._facts(message, account, words or self._judge.score(message, account), kind.kind)
+        if ask_filing and would_file(facts):
+            facts = replace(facts, filing=ask_filing())
+        return Decision.of(facts, kind)
+
+    def decide_in_spam(self, message: Message, account: str, words: Explanation, marks: Marks) -> Decision:
+        """For mail that another filter has junked: whether to rescue it."""
+        kind = kind_of(message)
+        facts = self._facts(message, account, words.judgement, kind.kind)
+        return Decision.of(replace(facts, in_spam=self._in_spam(message, account, words, marks)), kind)
+
+    def _facts(self, message: Message, account: str | None, words: Judgement, kind: Kind) -> Facts:
+        return Facts(
+            words,
+            self._senders.profile(message, kind, account),
+            kind,
+            links_lead_home=kind in (Kind.ACCOUNT, Kind.RECEIPT) and links_lead_home(message),
+        )
+
+    def _in_spam(self, message: Message, account: str, words: Explanation, marks: Marks) -> InSpam:
+        fewest = max(self._settings.learning.min_labels, _FEWEST_LABELS_TO_RESCUE)
+        spam, ham = self._store.ledger.sizes()
+        own = self._judge.without_starter().score(message, account)
+        # With no spam labels the person's model has no verdict, but its score shows how familiar the mail is.
+        familiar = own.verdict is Verdict.HAM or own.reason in (Reason.BOTH_BELOW_Q, Reason.NO_EVIDENCE)
+        used = [clue.probability > 0.5 for clue in words.clues if clue.used]
+        usual = self._store.decisions.latest_ham_log_odds(account, _LATEST_GOOD_MAIL)
+        return InSpam(
+            log_odds=max(own.log_odds, words.judgement.log_odds) if ham >= fewest and familiar else None,
+            usual_log_odds=median_high(usual) if len(usual) >= _FEWEST_LABELS_TO_RESCUE else 0.0,
+            spam_clues=sum(used) / max(len(used), 1),
+            knows_spam=spam >= fewest,
+            suspect=Marks.JUNK in marks or message.mixed_scripts,
+        )

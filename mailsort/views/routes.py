@@ -1,0 +1,115 @@
+"""Why a message went where it did, worded from its stored route."""
+
+from mailsort.mail.hosts import ascii_host
+from mailsort.routing.decision import Decision
+from mailsort.senders.profile import Profile, SenderWarning, Standing, WarningKind
+from mailsort.terms import Checks, Kind, Reason, Role, Step, Verdict
+
+STANDINGS = {
+    Standing.BLOCKED: "the sender is on your block list",
+    Standing.ALLOWED: "the sender is on your allow list",
+    Standing.OWN: "it is from your own address",
+    Standing.CONTACT: "the sender is in your address book",
+    Standing.CORRESPONDENT: "you have written to this sender",
+    Standing.KEPT: "you have kept this sender's mail",
+    Standing.JUNKED: "you have junked this sender's mail, and never kept any",
+    Standing.KEPT_DOMAIN: "you know others at this sender's domain",
+    Standing.JUNKED_DOMAIN: "you have junked mail from several addresses at this domain, and never kept any",
+    Standing.STRANGER: "the sender has no good record with you",
+}
+
+
+def route_reason(decision: Decision, by_the_words: str) -> str:
+    """What follows "Moved to Spam: ". `by_the_words` is the reason for the words' own verdict."""
+    step, sender = decision.route.step, decision.sender
+    overruled = decision.treated.verdict is not decision.words.verdict
+    match step:
+        case Step.BLOCKED if decision.route.to.role is Role.UNSURE:
+            return "the sender's domain is on your block list, but you have written to this address"
+        case Step.BLOCKED:
+            return STANDINGS[Standing.BLOCKED]
+        case Step.WARNING if sender:
+            return "; and ".join(warning_phrase(warning, sender) for warning in sender.warnings)
+        case Step.ALLOWED:
+            return STANDINGS[Standing.ALLOWED]
+        case Step.FLOOD:
+            return "it is one of a flood of sign-up messages from new senders"
+        case Step.BOUNCE:
+            return "it reports on the delivery of a message that you sent"
+        case Step.REPLY if overruled:
+            return "it looks like spam, but it answers a message that you sent"
+        case Step.KNOWN_SENDER if overruled or decision.words.reason is Reason.CORRESPONDENT:
+            return (
+                f"it looks like spam, but {STANDINGS[sender.standing if sender else Standing.CORRESPONDENT]}"
+            )
+        case Step.JUNKED_SENDER if sender:
+            return STANDINGS[sender.standing]
+        case Step.CONTACT_FORM if overruled:
+            return "it looks like spam, but many people write through this address, as through a form"
+        case Step.CODE_OR_RECEIPT if overruled:
+            return _code_or_receipt(decision)
+        case Step.STRANGER_CUTOFF:
+            return "it is from a stranger, and looks less like good mail than your mail from strangers does"
+        case Step.RESCUE_SURE:
+            return f"it is surely good mail: {_for_rescue(sender, by_the_words)}"
+        case Step.RESCUE_LIKELY:
+            return f"it is likely good mail, but not surely: {_for_rescue(sender, by_the_words)}"
+        case Step.NOT_RESCUED if sender and sender.warnings:
+            return warning_phrase(sender.warnings[0], sender)
+        case Step.NOT_RESCUED if sender and (sender.standing.junked or sender.standing is Standing.BLOCKED):
+            return STANDINGS[sender.standing]
+        case Step.NOT_RESCUED if decision.words.verdict is Verdict.HAM:
+            failed = sender and sender.checks is Checks.FAILED
+            bar = (
+                "it failed your server's checks of the sender"
+                if failed
+                else "not clearly enough for a rescue"
+            )
+            return f"{by_the_words}, but {bar}"
+    return by_the_words
+
+
+def warning_phrase(warning: SenderWarning, sender: Profile) -> str:
+    claim = f"claims to be from {warning.claims}"
+    match warning.kind:
+        case WarningKind.FORGED if sender.checks is Checks.FAILED:
+            return f"{claim}, but failed your server's checks of the sender"
+        case WarningKind.FORGED:
+            return f"{claim}, but your server could not vouch for it, as it always has for their mail"
+        case WarningKind.BORROWED_NAME:
+            return f"{claim}, but comes from {sender.address}"
+        case WarningKind.LOOK_ALIKE_DOMAIN:
+            return f"{claim}, but comes from the look-alike {_ascii_domain(sender.address)}"
+
+
+def set_aside_note(sender: Profile | None) -> str:
+    """A sentence on the allow entry or record that did not count for this message. Empty if there is none."""
+    if not (sender and sender.set_aside) or sender.standing is Standing.BLOCKED:
+        return ""
+    if sender.warnings and sender.warnings[0].kind is WarningKind.FORGED:
+        why = "this message may be forged"
+    elif sender.many_authors:
+        why = "this address carries the mail of many authors"
+    elif sender.checks is Checks.VOUCHED:
+        why = "a letter from someone new there says nothing of the others"
+    else:
+        why = "your server does not vouch that this message comes from there"
+    fact = STANDINGS[sender.set_aside]
+    return f"{fact[0].upper()}{fact[1:]}, but that was set aside, since {why}."
+
+
+def _code_or_receipt(decision: Decision) -> str:
+    what = (
+        "a receipt" if decision.kind and decision.kind.kind is Kind.RECEIPT else "a message about an account"
+    )
+    reason = f"it is {what}, from the domain that it names, and its links lead there"
+    return f"it looks like spam, but {reason}" if decision.words.verdict is Verdict.SPAM else reason
+
+
+def _for_rescue(sender: Profile | None, by_the_words: str) -> str:
+    return STANDINGS[sender.standing] if sender and sender.known else by_the_words
+
+
+def _ascii_domain(address: str) -> str:
+    """In Unicode it would look just like the real one."""
+    return ascii_host(address.rpartition("@")[2])
