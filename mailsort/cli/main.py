@@ -17,7 +17,7 @@ from mailsort.views.output import notice
 COMMANDS = {
     "Start": ("demo", "setup", "login", "accounts", "run", "service"),
     "Look": ("tui", "status", "health", "log", "report", "explain", "classify"),
-    "Steer": ("senders", "train", "undo", "pause", "resume", "forget"),
+    "Steer": ("rules", "senders", "train", "undo", "pause", "resume", "forget"),
     "Maintain": ("doctor", "check", "backup", "restore", "completion"),
     "Measure": ("evaluate", "compare", "tune", "simulate", "experiment"),
 }

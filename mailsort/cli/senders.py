@@ -127,3 +127,14 @@ def _change(context: Context, given: tuple[str, ...], wanted: "SenderList") -> N
         require_real(entry)
     for entry in entries:
         say(change_text(list_sender(settings.path, entry, wanted)))
+        if wanted == "block" and settings.database.exists():
+            _warn_of_receipts(context, entry)
+
+
+def _warn_of_receipts(context: Context, entry: str) -> None:
+    from mailsort.services.rules import kinds_kept_from
+    from mailsort.views.rules import block_warning
+
+    with context.open_store() as store:
+        if warning := block_warning(entry, kinds_kept_from(store, entry)):
+            say(warning)

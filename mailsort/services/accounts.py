@@ -11,7 +11,7 @@ from mailsort.desktop.keychain import remove_secret
 from mailsort.desktop.secret_files import file_of, is_own_file
 from mailsort.errors import ConfigError, SecretUnavailableError, ServerError, UsageError
 from mailsort.services.account_data import Purge, purge_account, stored_accounts
-from mailsort.settings.editing import update_config
+from mailsort.settings.editing import update_config, write_rules
 from mailsort.settings.environment import account_of_variables
 from mailsort.settings.reading import load_settings
 from mailsort.settings.schema import Account, Settings
@@ -111,10 +111,12 @@ def removable_account(settings: Settings, name: str) -> AccountSummary:
 
 
 def remove_account(settings: Settings, name: str, purge: bool = False) -> Removal:
-    """Take it out of the config, with its secret; with `purge`, also erase and unlearn its mail here."""
+    """Take it out of the config, with its rules and secret. `purge` also erases and unlearns its mail."""
     summary = removable_account(settings, name)
     name, done = summary.name, Removal(summary)
     if summary.configured:
+        if any(rule.account == name for rule in settings.rules):
+            write_rules(settings.path, [rule for rule in settings.rules if rule.account != name])
         update_config(settings.path, ("accounts",), {name: None})
         account, settings = settings.accounts[name], load_settings(settings.path)
         done = replace(done, was_last=not settings.accounts)

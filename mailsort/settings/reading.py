@@ -64,12 +64,21 @@ def settings_from_text(text: str, path: Path, given: Mapping[str, str] | None = 
     written = parse(text, path)
     origins = lay_over(written, given or {})
     try:
-        return _TableReader(path).table(Settings, written, ())
+        return _with_rules_checked(_TableReader(path).table(Settings, written, ()))
     except _FaultError as fault:
         if variable := origins.get(fault.keys):
             problem = printable(fault.problem.replace(".".join(fault.keys), variable, 1))
             raise ConfigError(problem if problem.endswith("?") else f"{problem}.") from None
         raise ConfigFileError(path, line_of(text, fault.keys), fault.problem) from None
+
+
+def _with_rules_checked(settings: Settings) -> Settings:
+    for number, rule in enumerate(settings.rules, 1):
+        try:
+            settings.check_rule(rule)
+        except BadValueError as error:
+            raise _bad_value(("rules", str(number), error.key), error.problem) from None
+    return settings
 
 
 class _TableReader:

@@ -1,5 +1,6 @@
 """The person's rules, as the config's [[rules]] tables give them. `routing/rules.py` matches mail to them."""
 
+import json
 from dataclasses import dataclass, field, fields
 
 from mailsort.settings.addresses import sender_entry
@@ -62,6 +63,11 @@ class Rule(Match):
         """As far as the name can tell. The agent also asks the server."""
         role = _ROLES.get(self.to.lower())
         return Place(role) if role else Place(Role.ORDINARY, self.to)
+
+    @property
+    def key(self) -> str:
+        """What the database knows it by. Its number changes as rules come and go."""
+        return json.dumps(self.as_table())
 
     def as_table(self) -> dict[str, str]:
         """As the config has it."""

@@ -206,20 +206,16 @@ class Settings:
             f"so it must be at least twice min_labels ({least})",
         )
         self._check_token_files()
-        for number, rule in enumerate(self.rules, 1):
-            self._check_rule(f"rules.{number}", rule)
 
-    def accounts_under(self, rule: Rule) -> list[Account]:
-        return [account for name, account in self.accounts.items() if rule.account in (None, name)]
-
-    def _check_rule(self, key: str, rule: Rule) -> None:
+    def check_rule(self, rule: Rule) -> None:
+        """Against the accounts. It is not done on creation, as a run may narrow `accounts` to one."""
         known = rule.account is None or rule.account in self.accounts
-        require(known, f"{key}.account", f'is "{rule.account}", but no account has that name')
-        uses = [account.special_use(rule.to) for account in self.accounts_under(rule)]
+        require(known, "account", f'is "{rule.account}", but no account has that name')
+        uses = [a.special_use(rule.to) for name, a in self.accounts.items() if rule.account in (None, name)]
         for use in uses or [_SPECIAL_NAMES.get(rule.to.lower())]:
             require(
                 use in (None, _SPECIAL_NAMES["inbox"], _SPECIAL_NAMES["spam"]),
-                f"{key}.to",
+                "to",
                 f'is "{rule.to}", which is {use}; name INBOX, Spam or a folder of your own',
             )
 

@@ -8,15 +8,19 @@ from mailsort.errors import ConfigError, ServerError
 from mailsort.imap.connect import connect
 from mailsort.imap.folders import Layout
 from mailsort.services.filing import FolderRecord
+from mailsort.services.rule_preview import preview, recent_mail
+from mailsort.services.rules import category_rules
 from mailsort.setup.dialogue import Dialogue
 from mailsort.setup.draft import Draft
 from mailsort.setup.folders import ask_folders, listed
 from mailsort.setup.summary import NO_SERVICE, Start
+from mailsort.views.rules import categories_question, preview_lines, rule_text
 
 _MENU = {
     "folders": "which folders are Spam, Unsure, Archive and Sent",
     "inbox": "whether the unread mail that is there now is sorted too",
     "rescue": "take good mail out of your provider's Spam",
+    "categories": "sort newsletters, receipts and notifications into folders, with a preview",
     "filing": "sort good mail into your own folders, with a preview",
     "digest": "a daily or weekly report in your Inbox",
     "background": "whether mailsort keeps running by itself",
@@ -41,6 +45,8 @@ def change_something(
                     "Only mail that is surely good and passes your server's sender check, and only once."
                 )
                 draft.set(rescue=dialogue.confirm("Take good mail out of Spam?", not draft.account.rescue))
+            case "categories":
+                _choose_categories(draft, layout, credentials, dialogue)
             case "filing":
                 _choose_filing(draft, layout, credentials, dialogue)
             case "digest":
@@ -57,6 +63,21 @@ def change_something(
     except (ConfigError, ServerError) as error:
         dialogue.say(str(error))
         draft.values = before
+
+
+def _choose_categories(draft: Draft, layout: Layout, credentials: Credentials, dialogue: Dialogue) -> None:
+    settings, offered = draft.check(), category_rules(draft.name, layout.ordinary)
+    recent = recent_mail(settings, draft.account, credentials)
+    if recent.error:
+        raise recent.error
+    previews = [preview(settings, rule, [recent], None) for rule in offered]
+    for shown in previews:
+        dialogue.section(rule_text(shown.rule))
+        for line in preview_lines(shown, examples=3):
+            dialogue.say(line)
+    dialogue.section("")
+    dialogue.say("Letters and codes stay in the Inbox.")
+    draft.categories = offered if dialogue.confirm(categories_question(previews), True) else []
 
 
 def _choose_filing(draft: Draft, layout: Layout, credentials: Credentials, dialogue: Dialogue) -> None:

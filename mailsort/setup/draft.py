@@ -9,6 +9,7 @@ from mailsort.errors import UsageError
 from mailsort.settings.addresses import account_name_for, is_address
 from mailsort.settings.editing import settings_after, update_config
 from mailsort.settings.environment import account_of_variables
+from mailsort.settings.rules import Rule
 from mailsort.settings.schema import Account, Security, Settings
 from mailsort.setup.dialogue import Dialogue
 from mailsort.setup.providers import Provider
@@ -42,6 +43,7 @@ class Flags:
     sent_folder: str | None
     rescue: bool | None
     file_into: tuple[str, ...]
+    categories: bool
     digest: str | None
     backlog: bool
     service: bool | None
@@ -58,6 +60,8 @@ class Draft:
         self.before = settings.accounts.get(name)
         self.provider: Provider | None = None
         self.values: dict[str, Any] = {}
+        self.categories: list[Rule] = []
+        """Rules to add. Saving creates their folders."""
 
     @property
     def account(self) -> Account:

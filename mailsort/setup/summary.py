@@ -8,8 +8,10 @@ from rich.text import Text
 
 from mailsort.agent.executor import Decided
 from mailsort.desktop.credentials import secret_source
+from mailsort.filing.targets import place_of
 from mailsort.imap.folders import Layout
 from mailsort.services.health import Health
+from mailsort.settings.rules import Rule
 from mailsort.settings.schema import Account
 from mailsort.setup.dialogue import Dialogue
 from mailsort.setup.folders import describe_folders
@@ -20,6 +22,7 @@ from mailsort.text import counted, printable
 from mailsort.views.cells import sender_name
 from mailsort.views.health import labels_needed, learned
 from mailsort.views.output import console
+from mailsort.views.rules import match_text
 from mailsort.views.wording import FOLDER_WORDS
 
 NO_SERVICE = "It cannot start by itself here, as no service manager (systemd) answers."
@@ -65,7 +68,12 @@ def knowledge(health: Health) -> str:
 
 
 def show_summary(
-    account: Account, layout: Layout, preview: Preview, start: Start, dialogue: Dialogue
+    account: Account,
+    layout: Layout,
+    preview: Preview,
+    start: Start,
+    rules: Sequence[Rule],
+    dialogue: Dialogue,
 ) -> None:
     def row(label: str, text: str) -> None:
         dialogue.say(text, f"  {label}".ljust(_LABEL_WIDTH))
@@ -82,6 +90,7 @@ def show_summary(
         f"{'On' if account.rescue else 'Off'}. It would have taken {rescued} out of Spam as good mail.",
     )
     show_mail([(good.message, role) for good, role in preview.rescues])
+    row("Categories", _categories(account, layout, rules))
     filing = "Off. It can also sort good mail into your own folders."
     row(
         "Filing",
@@ -90,6 +99,16 @@ def show_summary(
     if account.digest != "off":
         row("Digest", f"A {account.digest} report is added to your Inbox.")
     row("Runs", _runs(start))
+
+
+def _categories(account: Account, layout: Layout, rules: Sequence[Rule]) -> str:
+    by_kind = [r for r in rules if r.account in (None, account.name) and r.conditions().keys() == {"kind"}]
+    if not by_kind:
+        return "Off. It can sort newsletters, receipts and notifications into folders, with no training."
+    made = [
+        f"{match_text(r)} go to {r.to}" + ("" if place_of(r, layout) else " (a new folder)") for r in by_kind
+    ]
+    return f"On: {', '.join(made)}."
 
 
 def _runs(start: Start) -> str:

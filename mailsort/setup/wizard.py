@@ -5,6 +5,8 @@ from typing import Any
 from mailsort.agent.sorter import RunOptions
 from mailsort.desktop.credentials import lent
 from mailsort.desktop.service import ManagerError, user_service
+from mailsort.services.rule_preview import prepare_folders
+from mailsort.services.rules import category_rules, put_rules
 from mailsort.settings.environment import account_of_variables
 from mailsort.settings.reading import load_settings
 from mailsort.settings.schema import Account, Settings
@@ -32,7 +34,9 @@ def set_up(settings: Settings, flags: Flags, dialogue: Dialogue) -> dict[str, An
     given = SecretInput(dialogue, flags.password_stdin, flags.client_secret_stdin, flags.device, flags.paste)
     secret = sign_in(draft, given)
     found = FoundFolders(draft.account, secret.credentials, flags.file_into)
-    settle_folders(draft, found, dialogue)
+    layout = settle_folders(draft, found, dialogue)
+    if flags.categories:
+        draft.categories = category_rules(draft.name, layout.ordinary)
     dialogue.say(
         "Signed in. Learning from Spam, Archive, read mail and other folders of good mail; none is moved."
     )
@@ -59,7 +63,7 @@ def set_up(settings: Settings, flags: Flags, dialogue: Dialogue) -> dict[str, An
             if running
             else preview(settings, account, found.unread)
         )
-        show_summary(account, layout, shown, start, dialogue)
+        show_summary(account, layout, shown, start, settings.rules, dialogue)
     _begin(settings, account, start, found.unread, dialogue)
     return {
         "account": account.name,
@@ -83,7 +87,8 @@ def _agree(
             with lent(account, secret.credentials):
                 shown = trial.preview(settings, account, layout, found.unread)
             dialogue.section("Preview")
-            show_summary(account, layout, shown, start, dialogue)
+            rules = list(dict.fromkeys([*settings.rules, *draft.categories]))
+            show_summary(account, layout, shown, start, rules, dialogue)
             dialogue.section("")
             match dialogue.choose("Go ahead?", ["yes", "change something", "no"], "yes"):
                 case "yes":
@@ -97,7 +102,10 @@ def _agree(
 def _save(draft: Draft, secret: Secret) -> Settings:
     if secret.is_new:
         keep_secret(draft.account, secret)
+    prepare_folders(draft.account, draft.categories, create=True, credentials=secret.credentials)
     draft.save()
+    if draft.categories:
+        put_rules(draft.settings_before.path, draft.categories)
     settings = load_settings(draft.settings_before.path)
     if secret.is_new:
         nudge_agent(settings)

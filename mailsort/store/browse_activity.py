@@ -94,6 +94,11 @@ class BrowseActivity:
             WHERE decided_at >= ? AND decided_at < ? AND account = coalesce(?, account)"""
         return int(self._sql.value(query, since, until, account))
 
+    def count_by_rule(self) -> dict[str, int]:
+        """How many decisions each of the person's rules has made, by its key."""
+        query = "SELECT person_rule, count(*) FROM decisions WHERE person_rule IS NOT NULL GROUP BY 1"
+        return dict(self._sql.rows(query))
+
     def missed_spam_times(self, since: float, until: float, account: str | None) -> list[float]:
         """When the person called spam each message that was judged ham."""
         query = f"""SELECT labelled_at FROM ledger JOIN decisions USING (message)
