@@ -5,6 +5,7 @@ import time
 from contextlib import asynccontextmanager
 
 from mailsort_tui.app import MailsortApp
+from mailsort_tui.tabs import PAGES, TABS
 
 WIDE = (160, 45)
 
@@ -31,6 +32,13 @@ async def press(pilot, *keys):
         await pilot.press(key)
         for _ in range(200):
             await asyncio.sleep(0)
+
+
+async def go(pilot, title):
+    """To a page, by its tab's key."""
+    for number, pages in enumerate(TABS.values(), 1):
+        while PAGES[title] in pages and not any(pane.display for pane in pilot.app.query(PAGES[title].pane)):
+            await press(pilot, str(number))
 
 
 async def see(pilot, *phrases):

@@ -3,6 +3,7 @@ import sqlite3
 from contextlib import closing
 
 from rich.cells import cell_len
+from textual.events import Key
 
 from mailsort.settings.editing import update_config
 from mailsort.terms import Role
@@ -63,6 +64,16 @@ async def test_filters_and_search(cabinet):
     assert cabinet.store.ledger.sizes() == (0, 0), "the s of the search marked something"
 
 
+async def test_text_typed_straight_after_a_slash_is_searched_for(cabinet):
+    cabinet.decided(WEAK, subject="sun")
+    cabinet.decided(WEAK, subject="moon")
+    async with opened(cabinet.settings) as pilot:
+        for key, character in [("slash", "/"), *zip("sun", "sun", strict=True)]:
+            pilot.app.post_message(Key(key, character))
+        await lists(pilot, "sun")
+    assert cabinet.store.ledger.sizes() == (0, 0)
+
+
 async def test_several_are_marked_and_undone_together(cabinet):
     ids = [cabinet.decided(WEAK) for _ in range(3)]
     async with opened(cabinet.settings) as pilot:
@@ -85,7 +96,9 @@ async def test_the_mouse(cabinet):
         await pilot.double_click(MessageList, offset=(20, 2))
         await see(pilot, "Judged good: ", "Back")
         await press(pilot, "q")
-        await pilot.click("Tab#overview")
+        for page in ("Accounts", "Charts"):
+            await pilot.click(next(link for link in pilot.app.query("_Link") if link.name == page))
+            await see(pilot, "Charts")
         await see(pilot, "against spam (S)")
 
 
@@ -97,7 +110,7 @@ async def test_a_long_list_is_loaded_as_it_is_needed(cabinet, monkeypatch):
     async with opened(cabinet.settings) as pilot:
         await see(pilot, "1 of 40+")
         await press(pilot, "pagedown", "pagedown")
-        await see(pilot, "29 of 80+")
+        await see(pilot, "27 of 80+")
         await press(pilot, "G")
         await see(pilot, "200 of 200 ", "number 0.")
 
@@ -132,9 +145,9 @@ async def test_an_empty_database_says_what_to_do_and_no_key_fails(tmp_path):
             await see(pilot, "mailsort run")
             await press(pilot, "enter", "s", "space", "G", "2")
             await see(pilot, "Nothing to review")
-            await press(pilot, "n", "3")
+            await press(pilot, "n", "4", "4", "4")
             await see(pilot, "No token tells good mail from spam yet")
-            await press(pilot, "enter", "4", "5", "v", "6", "x", "7", "4")
+            await press(pilot, "enter", "1", "1", "v", "3", "x", "4", "4")
             await see(pilot, "No decisions yet.")
             await press(pilot, "1", "u")
             await see(pilot, "nothing to undo")

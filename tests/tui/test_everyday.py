@@ -13,7 +13,7 @@ from mailsort_tui.session import Lane
 from tests.support import letters
 from tests.support.cabinet import HAMMY, SPAMMY, WEAK
 from tests.support.memory_world import MemoryWorld
-from tests.support.terminal import WIDE, opened, press, see, settle, text, until
+from tests.support.terminal import WIDE, go, opened, press, see, settle, text, until
 
 
 @pytest.fixture
@@ -28,7 +28,7 @@ async def test_good_mail_in_spam_is_asked_about_and_brought_out_with_one_key(mem
     raw = world.person.put(letters.ham(subject="agenda lost"), "Junk")
     world.cycle()
     async with opened(world.settings) as pilot:
-        await press(pilot, "7")
+        await go(pilot, "Accounts")
         await see(pilot, "b shows what it would do")
         await press(pilot, "b")
         await see(pilot, "would have taken out 1", "agenda lost")
@@ -56,7 +56,7 @@ async def test_filing_is_previewed_turned_on_suggested_and_explained(memory_worl
         world.person.put(notice(), "Choir", ["\\Seen"])
     world.trained()
     async with opened(world.settings, WIDE) as pilot:
-        await press(pilot, "7")
+        await go(pilot, "Accounts")
         await see(pilot, "f shows what it would do")
         await press(pilot, "f")
         await see(pilot, "Choir")
@@ -110,7 +110,7 @@ async def test_senders_are_blocked_allowed_and_removed(cabinet):
         await see(pilot, "Block a sender")
         await press(pilot, "enter")
         await see(pilot, "Blocked: new mail from pest@example.com")
-        await press(pilot, "6", "plus")
+        await press(pilot, "3", "plus")
         await see(pilot, "Allow a sender")
         for key in [*"a.org", "enter"]:  # all at once, as from a paste
             pilot.app.post_message(Key(key, key if len(key) == 1 else None))
@@ -127,7 +127,7 @@ async def test_an_account_s_data_is_erased_only_after_its_name_is_typed(cabinet)
     id = cabinet.decided(HAMMY, account="work")
     cabinet.store.accounts.note_error("home", "The [b]server[/b] said no.")
     async with opened(cabinet.settings) as pilot:
-        await press(pilot, "7")
+        await go(pilot, "Accounts")
         await see(pilot, "not in the config", "The [b]server[/b] said no.")
         await press(pilot, "G", "minus", *"wor", "enter")
         await see(pilot, "nothing was removed")
@@ -143,13 +143,13 @@ async def test_a_long_notice_is_shown_to_its_end(cabinet):
         await see(pilot, "Finis.")
 
 
-@pytest.mark.parametrize("tab", "234")
-async def test_a_tab_says_that_it_is_loading(cabinet, tab):
+@pytest.mark.parametrize("page", ["Review", "Clues", "Charts"])
+async def test_a_tab_says_that_it_is_loading(cabinet, page):
     async with opened(cabinet.settings) as pilot:
         slow = threading.Event()
         pilot.app.session.ask(Lane.ANALYSIS, lambda _: slow.wait(60))
         try:
-            await pilot.press(tab)
+            await go(pilot, page)
             await see(pilot, "Loading…")
         finally:
             slow.set()
@@ -162,7 +162,7 @@ async def test_the_report_and_a_search_for_mail_that_was_only_learned(cabinet):
     async with opened(cabinet.settings) as pilot:
         await press(pilot, "slash", *"archi", "enter")
         await see(pilot, "Learned as good: you gave it to `train` (stated)")
-        await press(pilot, "5")
+        await go(pilot, "Report")
         await see(pilot, "Last 7 days: 1 new message, 1 moved to Spam")
         await press(pilot, "v")
         await see(pilot, "Last 30 days")
@@ -179,7 +179,7 @@ async def test_the_theme_is_remembered_outside_the_config(cabinet):
 async def test_enter_in_the_digest_box_does_not_turn_the_digest_off(memory_world):
     memory_world.configure("accounts.home", digest="daily")
     async with opened(memory_world.settings) as pilot:
-        await press(pilot, "7")
+        await go(pilot, "Accounts")
         await see(pilot, "b shows what it would do")
         await press(pilot, "m")
         await see(pilot, "It is daily now")

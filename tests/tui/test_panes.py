@@ -4,7 +4,7 @@ from mailsort.settings.editing import update_config
 from mailsort.terms import Label, Role
 from tests.support import letters
 from tests.support.cabinet import HAMMY, SPAMMY, WEAK
-from tests.support.terminal import WIDE, opened, press, see, text, until
+from tests.support.terminal import WIDE, go, opened, press, see, text, until
 
 
 async def test_review_takes_one_key_a_message_however_slow_the_database(cabinet):
@@ -40,7 +40,7 @@ async def test_review_can_be_worked_through_from_the_evidence(cabinet):
 async def test_tokens_are_listed_looked_up_and_traced(cabinet):
     cabinet.trained().taught(letters.letter(["zebra"], subject="At the zoo"), Label.HAM)
     async with opened(cabinet.settings, WIDE) as pilot:
-        await press(pilot, "3")
+        await go(pilot, "Clues")
         await see(pilot, "strongest signs of spam", "jackpot")
         await press(pilot, "v")
         await see(pilot, "strongest signs of good mail", "garden")
@@ -55,7 +55,7 @@ async def test_a_cutoff_is_tried_before_it_is_saved(cabinet):
         cabinet.decided(tokens)
     before = cabinet.config.read_text()
     async with opened(cabinet.settings) as pilot:
-        await press(pilot, "4")
+        await go(pilot, "Charts")
         await see(pilot, "Press e")
         await press(pilot, "e", "tab", "tab", "7", "ctrl+s")
         await see(pilot, "Nothing was saved: spam_cutoff must be")

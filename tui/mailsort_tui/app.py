@@ -6,18 +6,21 @@ from collections.abc import Iterable
 from functools import partial
 from typing import ClassVar
 
+from textual import events
 from textual.app import App, SystemCommand
 from textual.await_complete import AwaitComplete
 from textual.binding import Binding, BindingType
 from textual.screen import Screen
+from textual.widgets import Input
 
 from mailsort.services.workspace import Workspace
 from mailsort.settings.schema import Settings
 from mailsort.views.review import unmarked
-from mailsort_tui.keys import active_keys, key
+from mailsort_tui.keys import active_keys, is_ours, key
 from mailsort_tui.screens.help import HelpScreen
 from mailsort_tui.screens.main import MainScreen
 from mailsort_tui.session import DatabaseSession
+from mailsort_tui.tabs import PAGES
 from mailsort_tui.themes import DARK, LIGHT, ThemeMemory
 
 STATUS_SECONDS = 0.5
@@ -56,6 +59,16 @@ class MailsortApp(App[None]):
         # Two quick keys can each dismiss one screen, and Textual would crash on the second.
         return super().pop_screen() if len(self.screen_stack) > 1 else AwaitComplete()
 
+    async def on_event(self, event: events.Event) -> None:
+        # Textual runs a binding only once its key has bubbled up, and by then the keys typed straight
+        # after it have gone to the old focus. In a field it must wait, or it would overtake the text.
+        if isinstance(event, events.Key) and not event.is_forwarded and not isinstance(self.focused, Input):
+            active = self.screen.active_bindings.get(event.key)
+            if active and is_ours(active):
+                await self.run_action(active.binding.action, active.node)
+                return
+        await super().on_event(event)
+
     def on_mount(self) -> None:
         self.run_worker(self._keep_status(), group="status")
         self.theme_changed_signal.subscribe(self, lambda _: self._keep_theme(), immediate=True)
@@ -75,6 +88,10 @@ class MailsortApp(App[None]):
             await asyncio.sleep(STATUS_SECONDS)
 
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
+        for page in PAGES.values() if isinstance(screen, MainScreen) else ():
+            yield SystemCommand(
+                page.title, page.purpose, partial(self.run_action, f"page({page.title!r})", screen)
+            )
         for active, *_ in active_keys(screen):
             binding = active.binding
             run = partial(self.run_action, binding.action, active.node)

@@ -13,10 +13,14 @@ def key(keys: str, action: str, name: str, meaning: str, *, show: bool = True) -
 UNDO = key("u", "app.undo", "Undo", "Take back the last answer, and its move")
 
 
+def is_ours(active: ActiveBinding) -> bool:
+    return active.enabled and (active.binding.id or "").startswith(_OURS)
+
+
 def active_keys(screen: Screen[object]) -> list[list[ActiveBinding]]:
     """What can be done on this screen now, with the keys of each action together."""
     by_action: dict[str, list[ActiveBinding]] = {}
     for active in screen.active_bindings.values():
-        if active.enabled and (active.binding.id or "").startswith(_OURS):
+        if is_ours(active):
             by_action.setdefault(active.binding.action, []).append(active)
     return list(by_action.values())

@@ -1,0 +1,39 @@
+"""The tabs, one for each question that a person brings, and the pages under each."""
+
+from typing import NamedTuple
+
+from mailsort_tui.panes.accounts import AccountsPane
+from mailsort_tui.panes.decisions import DecisionsPane
+from mailsort_tui.panes.overview import OverviewPane
+from mailsort_tui.panes.report import ReportPane
+from mailsort_tui.panes.review import ReviewPane
+from mailsort_tui.panes.senders import SendersPane
+from mailsort_tui.panes.tokens import TokensPane
+from mailsort_tui.widgets.live import Live
+
+
+class Page(NamedTuple):
+    title: str
+    pane: type[Live]
+    """Its widget of the class `home` gets the focus."""
+    purpose: str
+
+
+TABS = {
+    "What happened": [
+        Page("Mail", DecisionsPane, "Where each message went, and why"),
+        Page("Report", ReportPane, "The week or the month, summed up"),
+    ],
+    "What needs me": [
+        Page("Review", ReviewPane, "Doubtful mail, answered with one key each"),
+    ],
+    "Where mail goes": [
+        Page("Senders", SendersPane, "Look up, allow or block a sender"),
+    ],
+    "Is it working": [
+        Page("Accounts", AccountsPane, "How each account is doing, and what is turned on"),
+        Page("Charts", OverviewPane, "Mail and corrections, day by day"),
+        Page("Clues", TokensPane, "What your mail has taught about spam"),
+    ],
+}
+PAGES = {page.title: page for pages in TABS.values() for page in pages}
