@@ -1,6 +1,6 @@
 """Taking messages from the open folder into the store, with no more download than each needs."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -59,8 +59,18 @@ def download_as_needed(mailbox: Mailbox, store: Store, role: Role, uids: Collect
         if not header_identifies(header):
             return True
         id = store.messages.find(identify(header))
-        return role in (Role.SPAM, Role.UNSURE) if id is None else store.messages.lacks_text(id)
+        if id is None:
+            return role in (Role.INBOX, Role.SPAM, Role.UNSURE)
+        return store.messages.lacks_text(id) and not store.batches.is_moving(id)
 
+    return _download(mailbox, uids, needs_text)
+
+
+def download_to_identify(mailbox: Mailbox, uids: Collection[int]) -> Downloads:
+    return _download(mailbox, uids, lambda header: not header_identifies(header))
+
+
+def _download(mailbox: Mailbox, uids: Collection[int], needs_text: Callable[[bytes], bool]) -> Downloads:
     headers = mailbox.fetch_headers(uids)
     wanted = [uid for uid, header in headers.items() if needs_text(header.raw)]
     for uid in wanted:

@@ -2,14 +2,14 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from mailsort import clock
 from mailsort.agent.batches import batches
 from mailsort.agent.planner.own_moves import may_send
 from mailsort.imap.folders import Layout, create_folder
-from mailsort.imap.mailbox import Mailbox
+from mailsort.imap.mailbox import INBOX, Mailbox
 from mailsort.imap.refusals import RefusalKind, RefusedError
 from mailsort.settings.schema import Account
 from mailsort.store.copies import Copy
@@ -92,9 +92,9 @@ class Mover:
         return asked
 
     def _allowed(self, transfers: Sequence[Transfer]) -> list[Transfer]:
-        """What the person asked for, and as many of our own moves as the last ones warrant."""
+        """What the person asked for singly, and as many other moves as the last ones warrant."""
         moves = self._store.moves
-        asked_for = [each for each in transfers if not each.move.purpose.automatic]
+        asked_for = [each for each in transfers if not (each.move.purpose.automatic or each.move.batch)]
         if any(
             move.state in (MoveState.ACCEPTED, MoveState.COPIED)
             for move in moves.troubled(self._account.name)
@@ -107,7 +107,7 @@ class Mover:
             self._proven, self._trial = trial.state is MoveState.DONE, None
         if self._proven:
             return list(transfers)
-        first = next(iter(_by_move([each for each in transfers if each.move.purpose.automatic])), [])
+        first = next(iter(_by_move([e for e in transfers if e.move.purpose.automatic or e.move.batch])), [])
         self._trial = first[0].move.message if first else None
         return asked_for + first
 
@@ -117,7 +117,7 @@ class Mover:
         try:
             if not self._open(source):
                 return
-            filing = [each.move for each in transfers if each.move.purpose is Purpose.FILE]
+            filing = [each.move for each in transfers if each.move.purpose in (Purpose.FILE, Purpose.CLEANUP)]
             if filing and self._mailbox.other_readers(target):  # it has been shared since it was checked
                 with self._store.transaction():
                     for move in filing:
@@ -148,6 +148,19 @@ class Mover:
                 moves.set_state(move, MoveState.ACCEPTED if move.id in taken else move.state)
         self._refused_until.pop(target, None)
 
+    def label_as_inbox(self, moves: Mapping[int, Move]) -> None:
+        """Bring mail back from Gmail's All Mail, which is open. `moves` are by UID, and marked as sent."""
+        taken: set[int] = set()
+        try:
+            taken = self._mailbox.send(moves, INBOX)
+        except RefusedError as error:
+            if error.passing:
+                raise
+            log.warning("%s: archived mail cannot be put back. %s", self._account.name, error)
+        with self._store.transaction():
+            for uid, move in moves.items():
+                self._store.moves.set_state(move, MoveState.ACCEPTED if uid in taken else MoveState.REFUSED)
+
     def _note_refusal(
         self, transfers: Sequence[Transfer], sent: Sequence[Transfer], target: str, error: RefusedError
     ) -> None:
@@ -174,7 +187,7 @@ class Mover:
         own = [
             each
             for each in transfers
-            if each.move.purpose.automatic and Marks.SORTED not in each.original.marks
+            if each.move.purpose.sets_keyword and Marks.SORTED not in each.original.marks
         ]
         try:
             won = self._mailbox.claim([each.original.uid for each in own]) if own else set()
@@ -193,7 +206,7 @@ class Mover:
     def _set_keyword(self, transfers: Sequence[Transfer], present: bool) -> None:
         """It goes with the message, and tells any other mailsort whose move this was."""
         try:
-            if uids := [each.original.uid for each in transfers if each.move.purpose.automatic]:
+            if uids := [each.original.uid for each in transfers if each.move.purpose.sets_keyword]:
                 self._mailbox.set_sorted_keyword(uids, present)
         except RefusedError as error:
             if error.passing:

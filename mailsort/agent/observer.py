@@ -14,6 +14,7 @@ from mailsort.imap.refusals import RefusedError
 from mailsort.learning.filter import Filter
 from mailsort.mail.identity import identify
 from mailsort.mail.replies import may_answer
+from mailsort.services.survey import add_to_survey
 from mailsort.store.copies import Arrival
 from mailsort.store.folders import Folder
 from mailsort.store.moves import MoveState
@@ -193,7 +194,9 @@ class Observer:
         return len(uids)
 
     def _take(self, folder: Folder, uids: Sequence[int], *, again: bool = False) -> None:
-        if folder.role not in (Role.SPAM, Role.UNSURE) and folder.id in self._sorted:
+        # What turns up there is nearly always new mail, except while a clean-up is being put back.
+        returning = folder.role is Role.INBOX and self._store.batches.moves_under_way(self._account)
+        if folder.role not in (Role.SPAM, Role.UNSURE) and folder.id in self._sorted and not returning:
             found, unreadable, digests = download_texts(self._mailbox, uids)
         else:
             found, unreadable, digests = download_as_needed(self._mailbox, self._store, folder.role, uids)
@@ -205,6 +208,9 @@ class Observer:
                 folder.newest_at = max(
                     folder.newest_at, min(fetched.received_at, fetched.saved_at or math.inf, clock.now())
                 )
+            if folder.role is Role.INBOX:
+                read = ((each.fetched, each.message) for each in found)
+                add_to_survey(self._store, self._account, folder.uidvalidity, read)
             note_digests(self._store, self._account, digests.values())
             if unreadable:
                 self._troubles.note_unfetched(folder.id, unreadable, longest_wait=DAY)

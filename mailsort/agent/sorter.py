@@ -7,6 +7,7 @@ from functools import partial
 
 from mailsort import clock
 from mailsort.agent.backlog import BacklogJob
+from mailsort.agent.cleanup import BatchJob, SurveyJob
 from mailsort.agent.digest import Composer, Digest
 from mailsort.agent.executor import Decided, Executed, Executor
 from mailsort.agent.failures import message_problems
@@ -72,6 +73,9 @@ class Sorter:
         self._clock_lead = 0.0
         self._jobs: list[Job] = [BacklogJob(mailbox, self._store, self._name, self._sort_backlog)]
         """The most urgent first."""
+        if self._mover:
+            batch_job = BatchJob(mailbox, self._store, self._name, self._mover, self)
+            self._jobs[:0] = [SurveyJob(mailbox, self._store, self._name), batch_job]
         self._layout = self._lay_out()
         self._store.moves.retry_now(self._name)
         if not mailbox.can("MOVE") and not mailbox.can("UIDPLUS"):
@@ -80,6 +84,10 @@ class Sorter:
                 "marked deleted and left for your mail client to purge",
                 self._name,
             )
+
+    @property
+    def layout(self) -> Layout:
+        return self._layout
 
     def cycle(self) -> None:
         """Look at every folder."""
@@ -234,6 +242,7 @@ class Sorter:
             hold=Leave.PAUSED if self._store.state.paused else hold,
             server_moves=self._mailbox.can("MOVE"),
             server_has_labels=self._mailbox.has_labels,
+            all_mail=self._layout.all_mail,
             rescues=self._account.rescue,
             watched=frozenset(self._layout.watched),
             findings=findings,

@@ -19,6 +19,7 @@ from mailsort.imap.refusals import HungUpError, RefusedError
 from mailsort.imap.session import Session
 from mailsort.imap.usage import Usage, today
 from mailsort.learning.filter import Filter
+from mailsort.services.account_names import mailbox_name
 from mailsort.settings.schema import Account, Settings
 from mailsort.store.store import Store
 
@@ -152,10 +153,12 @@ class Watcher:
             store.accounts.note_connected(name, False)
 
     def _register(self, store: Store) -> None:
-        account = self._account
-        store.accounts.register(account.name, f"{account.username} at {account.host}".lower())
+        store.accounts.register(self._account.name, mailbox_name(self._account))
 
     def _save_usage(self, store: Store) -> None:
+        by_others = max(store.traffic.bytes_on(self._account.name, today()) - self._saved_bytes, 0)
+        self._usage.count(by_others)  # such as a survey, which has a connection of its own
+        self._saved_bytes += by_others
         unsaved = abs(self._usage.bytes_today - self._saved_bytes)
         if unsaved >= _UNSAVED_BYTES or (unsaved and not self._usage.within_budget):
             self._saved_bytes = self._usage.bytes_today

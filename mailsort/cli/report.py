@@ -62,4 +62,5 @@ def _fields(made: "Report") -> dict[str, object]:
             for good in made.good_in_spam
         ],
         "unread_bulk": [asdict(bulk) for bulk in made.unread_bulk],
+        "still_writing": made.still_writing,
     }

@@ -30,6 +30,8 @@ def search(wire: Wire, wanted: Search) -> set[int]:
         criteria.append("UNDELETED")
     if wanted.seen is not None:
         criteria.append("SEEN" if wanted.seen else "UNSEEN")
+    if wanted.flagged:
+        criteria.append("FLAGGED")
     if wanted.since:
         criteria.append(f"SINCE {format_criteria_date(wanted.since).decode()}")
     if wanted.message_id:
@@ -126,7 +128,9 @@ def fetch_texts(wire: Wire, uids: Collection[int]) -> Fetches:
 
 
 def _fetch_section(wire: Wire, uids: Collection[int], section: str) -> Fetches:
-    items = f"FLAGS INTERNALDATE {'SAVEDATE ' if 'SAVEDATE' in wire.capabilities else ''}{section}"
+    items = (
+        f"FLAGS INTERNALDATE RFC822.SIZE {'SAVEDATE ' if 'SAVEDATE' in wire.capabilities else ''}{section}"
+    )
     careful = CarefulFetch(
         wire, section, lambda some: _fetch(wire, some, items), lambda: _search(wire, "1,*")
     )
@@ -139,7 +143,9 @@ def _fetch_section(wire: Wire, uids: Collection[int], section: str) -> Fetches:
         if raw is not None:
             withheld.discard(uid)
         if raw:
-            found[uid] = Fetched(uid, _marks(given), _received_at(given), raw, _moment(given, b"SAVEDATE"))
+            saved_at, size = _moment(given, b"SAVEDATE"), given.get(b"RFC822.SIZE") or b""
+            size = int(size) if size.isdigit() else len(raw)
+            found[uid] = Fetched(uid, _marks(given), _received_at(given), raw, saved_at, size)
     # No text and no refusal is what a purged message gives, but also one that Courier cannot open.
     words = "it gave no text for the message"
     for uid in fetch_marks(wire, withheld):

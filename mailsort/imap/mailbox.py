@@ -66,6 +66,7 @@ class Search:
     seen: bool | None = None
     since: date | None = None
     message_id: str | None = None
+    flagged: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,6 +77,8 @@ class Fetched:
     raw: bytes = b""
     saved_at: float | None = None
     """When it came into this folder, where the server says (RFC 8514)."""
+    size: int = 0
+    """Of the whole message."""
 
 
 class Fetches(dict[int, Fetched]):

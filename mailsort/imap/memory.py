@@ -134,7 +134,9 @@ class MemoryMailbox:
             elif mail.raw:
                 saved_at = mail.saved_at if self.can("SAVEDATE") else None
                 marks = marks_of(mail.flags)
-                found[mail.uid] = Fetched(mail.uid, marks, mail.received_at, part(mail.raw), saved_at)
+                found[mail.uid] = Fetched(
+                    mail.uid, marks, mail.received_at, part(mail.raw), saved_at, len(mail.raw)
+                )
         return found
 
     @_hooked
@@ -214,6 +216,8 @@ def _matches(mail: StoredMail, wanted: Search) -> bool:
     if wanted.undeleted and "\\Deleted" in mail.flags:
         return False
     if wanted.seen is not None and wanted.seen != ("\\Seen" in mail.flags):
+        return False
+    if wanted.flagged and "\\Flagged" not in mail.flags:
         return False
     if wanted.since and datetime.fromtimestamp(mail.received_at, UTC).date() < wanted.since:
         return False

@@ -6,9 +6,14 @@ from contextlib import closing
 from mailsort.errors import StoreError
 from mailsort.settings.document import parse, read_text
 from mailsort.settings.environment import account_of_variables, given_keys, variable_of
-from mailsort.settings.schema import Settings
+from mailsort.settings.schema import Account, Settings
 from mailsort.store.account_data import AccountRows
 from mailsort.store.sql import Sql
+
+
+def mailbox_name(account: Account) -> str:
+    """What the database knows the mailbox by, whatever the account is called."""
+    return f"{account.username} at {account.host}".lower()
 
 
 def adopt_stored_name(settings: Settings) -> bool:
@@ -27,7 +32,7 @@ def adopt_stored_name(settings: Settings) -> bool:
     except StoreError:  # the command will report it, or be the one that mends it
         return False
     account = settings.accounts[name]
-    mailbox = f"{account.username} at {account.host}".lower()
+    mailbox = mailbox_name(account)
     known = [each for each in stored if stored[each] == mailbox and each not in settings.accounts]
     if stored.get(name) == mailbox or not known:
         return False

@@ -1,22 +1,23 @@
 """What mailsort did in a period, and what waits for the person."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
 from mailsort import clock
 from mailsort.mail.parse import parse
+from mailsort.mail.unsubscribing import unsubscribe_addresses
 from mailsort.senders.lists import SenderLists
 from mailsort.services.activity import USUAL_DAYS, Activity, activity
 from mailsort.services.questions import open_questions
 from mailsort.services.rescue import GoodInSpam, likely_good
+from mailsort.services.survey import Suggestion, goes_on_writing, groups_of
 from mailsort.services.waiting import Waiting, waiting
-from mailsort.settings.schema import Settings
+from mailsort.settings.schema import Senders, Settings
 from mailsort.store.browse_activity import BrowseActivity
 from mailsort.store.messages import KnownMessage
 from mailsort.store.store import Store
-from mailsort.terms import DAY, Verdict
+from mailsort.terms import DAY, Kind, Role, Verdict
 
 LISTED_AT_MOST = 5
 PURGED_AFTER_DAYS = 30
@@ -24,21 +25,22 @@ PURGED_AFTER_DAYS = 30
 
 _WARNING_DAYS = 10
 _TIME_TO_READ = 2 * DAY
-_UNREAD_AT_LEAST = 3
 _SENDERS_AT_MOST = 10
 _TREND_WEEKS = 4
-_BRACKETED = re.compile(r"<([^<>]{1,2000})>")
 
 
 @dataclass(frozen=True, slots=True)
 class UnreadBulk:
-    """A sender of bulk mail of which the person has opened none."""
+    """A sender of bulk mail of which the person opens little."""
 
     address: str
+    """Or the id of a mailing list."""
     sender: str
     messages: int
+    """How many lie unread in the Inbox."""
     unsubscribe: tuple[str, ...]
-    """From its newest List-Unsubscribe field. The sender wrote it, so it is never followed or made a link."""
+    """From its newest List-Unsubscribe field. The sender wrote it, so it is never made a link."""
+    total: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +62,7 @@ class Report:
     good_in_spam: list[GoodInSpam]
     """All of it, oldest first."""
     unread_bulk: list[UnreadBulk]
+    still_writing: list[str]
 
     @property
     def soon_purged(self) -> list[GoodInSpam]:
@@ -99,6 +102,7 @@ def make_report(
             other_questions=browse.known([id for id in questions if id not in good_ids][:LISTED_AT_MOST]),
             good_in_spam=good_in_spam,
             unread_bulk=list(islice(unread_bulk(store, settings, account), _SENDERS_AT_MOST)),
+            still_writing=still_writing(store, settings, account),
         )
 
 
@@ -112,22 +116,34 @@ def _closest_calls(past: BrowseActivity, since: float, until: float, account: st
 
 
 def unread_bulk(store: Store, settings: Settings | None, account: str | None = None) -> Iterator[UnreadBulk]:
-    """Those with the most mail first, but none that the person has allowed or blocked.
+    """The survey's mostly unread bulk mail, largest first, but from nobody who is allowed, blocked or left.
 
     Spam is left out: to unsubscribe tells a spammer that you read it.
     """
-    for sender in store.activity.unread_senders(_UNREAD_AT_LEAST, clock.now() - _TIME_TO_READ, account):
-        if settings and SenderLists(settings.senders).entry_for(sender.address):
-            continue
-        raw = store.messages.text(sender.newest_with_text) if sender.newest_with_text else None
-        if raw is None:
-            continue
-        message = parse(raw)
-        field = message.header("List-Unsubscribe")
-        if field or message.header("List-Id") or message.header("Precedence").lower() in ("bulk", "list"):
-            addresses = tuple(
-                "".join(found.split())
-                for found in _BRACKETED.findall(field) or field.split(",")[:1]
-                if found.strip()
+    before, lists = clock.now() - _TIME_TO_READ, SenderLists(settings.senders if settings else Senders())
+    shown = set()
+    for group in groups_of(
+        store, settings, (m for m in store.survey.mail(account) if m.received_at < before)
+    ):
+        mail = group.newest
+        is_bulk = group.is_bulk and (group.offers_unsubscribing or mail.kind is not Kind.NOTIFICATION)
+        settled = group.unsubscribed or group.suggestion is Suggestion.JUNK or lists.entry_for(mail.sender)
+        if is_bulk and group.mostly_unread and not settled and mail.sender not in shown:
+            shown.add(mail.sender)
+            header = parse(store.survey.header(mail.account, mail.sender) or b"")
+            yield UnreadBulk(
+                mail.sender, mail.name, group.unread, unsubscribe_addresses(header), group.messages
             )
-            yield UnreadBulk(sender.address, message.sender, sender.messages, addresses[:3])
+
+
+def still_writing(store: Store, settings: Settings | None, account: str | None = None) -> list[str]:
+    """Those that the person has left, and that go on sending bulk mail that is not yet junked."""
+    lists = SenderLists(settings.senders if settings else Senders())
+    junked = (
+        {rule.sender or rule.list_id for rule in settings.rules if rule.place.role is Role.SPAM}
+        if settings
+        else ()
+    )
+    left = (each for each in store.survey.unsubscribed() if account in (None, each.account))
+    senders = {each.sender for each in left if goes_on_writing(each)}
+    return sorted(each for each in senders if not (lists.entry_for(each) or each in junked))

@@ -34,6 +34,8 @@ class Expiry:
         self._drop("failures", "message", "at < ?", before)
         self._drop("events", "id", "at < ?", before)
         self._drop("moves", "id", "asked_at < ? AND state IN ('done', 'cancelled')", before)
+        gone = "identity NOT IN (SELECT identity FROM survey_mail)"
+        self._drop("unsubscribe_headers", "rowid", f"noted_at < ? AND {gone}", before)
 
     def drop_failures_of(self, message: int) -> None:
         self._sql.run("DELETE FROM failures WHERE message = ?", message)

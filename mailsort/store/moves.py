@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 from mailsort import clock
 from mailsort.store.sql import Sql
@@ -17,11 +17,17 @@ class Purpose(StrEnum):
     UNDO = "undo"
     RESCUE = "rescue"
     FILE = "file"
+    CLEANUP = "cleanup"
 
     @property
     def automatic(self) -> bool:
         """Whether the move is mailsort's own idea, and not the person's request."""
         return self in (Purpose.SORT, Purpose.RESCUE, Purpose.FILE)
+
+    @property
+    def sets_keyword(self) -> bool:
+        """Whether the mail is marked, so that no mailsort takes the move for the person's drag."""
+        return self.automatic or self is Purpose.CLEANUP
 
 
 class MoveState(StrEnum):
@@ -53,6 +59,8 @@ class Move:
     source_folder: str | None = None
     error: str | None = None
     """Why the last try did not finish it."""
+    batch: int | None = None
+    """The clean-up, or the undoing of one, that it is part of."""
 
     @property
     def destination(self) -> Place:
@@ -71,7 +79,15 @@ class Move:
 
 
 _MOVES = """SELECT id, message, purpose, state, target, target_folder, source, sent_at, retry_at,
-    source_folder, error FROM moves"""
+    source_folder, error, batch FROM moves"""
+
+
+class UndoableMove(NamedTuple):
+    message: int
+    account: str
+    identity: str
+    address: str
+    batch: int | None
 
 
 class Moves:
@@ -79,14 +95,21 @@ class Moves:
         self._sql = sql
 
     def ask(
-        self, account: str, message: int, purpose: Purpose, target: Role, folder: str | None = None
+        self,
+        account: str,
+        message: int,
+        purpose: Purpose,
+        target: Role,
+        folder: str | None = None,
+        *,
+        batch: int | None = None,
     ) -> None:
         """Replaces any move of this message that has not been sent. `folder` names an ordinary target."""
         self.cancel_waiting(message)
         self._sql.run(
-            """INSERT INTO moves (message, account, purpose, target, target_folder, state, asked_at)
-            VALUES (?, ?, ?, ?, ?, 'waiting', ?)""",
-            *(message, account, purpose, target, folder, clock.now()),
+            """INSERT INTO moves (message, account, purpose, target, target_folder, state, asked_at, batch)
+            VALUES (?, ?, ?, ?, ?, 'waiting', ?, ?)""",
+            *(message, account, purpose, target, folder, clock.now(), batch),
         )
 
     def cancel_waiting(self, message: int) -> None:
@@ -146,8 +169,20 @@ class Moves:
         rows = self._sql.rows(f"{_MOVES} WHERE message = ? ORDER BY id DESC LIMIT 1", message)
         return Move.from_row(rows[0]) if rows else None
 
-    def sorted_since(self, since: float) -> list[int]:
-        """The messages that the agent has set out to sort, rescue or file since then, newest first."""
-        query = """SELECT message FROM moves WHERE purpose IN ('sort', 'rescue', 'file') AND asked_at >= ?
-            ORDER BY id DESC"""
-        return self._sql.column(query, since)
+    def undoable(
+        self, since: float, account: str | None, batch: int | None, message: int | None
+    ) -> list[UndoableMove]:
+        """The agent's own moves and clean-ups after which nobody has moved the message, newest first."""
+        rows = self._sql.rows(
+            """SELECT v.message, v.account, identity, sender_address, batch
+            FROM moves v JOIN messages m ON m.id = v.message JOIN placements USING (message, account)
+            WHERE purpose IN ('sort', 'rescue', 'file', 'cleanup') AND state != 'cancelled' AND asked_at >= ?
+            AND v.account = coalesce(?, v.account) AND batch IS coalesce(?, batch)
+            AND m.id = coalesce(?, m.id) AND placed_by IS NOT 'person'
+            AND NOT (batch IS NOT NULL AND state = 'done' AND left_at IS NOT NULL)
+            AND NOT EXISTS (SELECT 1 FROM moves later WHERE later.message = m.id AND later.id > v.id
+                AND (later.state != 'cancelled' OR v.batch IS NULL))
+            ORDER BY v.id DESC""",
+            *(since, account, batch, message),
+        )
+        return list(map(UndoableMove._make, rows))

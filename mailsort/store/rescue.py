@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from mailsort.store.batches import CLEANED_UP
 from mailsort.store.sql import Sql
 from mailsort.terms import Marks, Source
 
@@ -28,6 +29,7 @@ def doubted_in_spam(sql: Sql, highest_score: float) -> list[Junked]:
         WHERE role = 'spam' AND NOT marks & {Marks.DELETED:d}
         AND (coalesce(d.score, q.score) <= ? OR verdict = 'ham') AND verdict IS NOT 'spam'
         AND NOT EXISTS (SELECT 1 FROM ledger l WHERE l.message = c.message AND l.source IN ({_STATED}))
+        AND NOT {CLEANED_UP.format(message="c.message")}
         GROUP BY c.message ORDER BY 3, 1""",
         highest_score,
     )

@@ -5,6 +5,7 @@ from typing import Self
 
 from mailsort.store.account_data import AccountRows
 from mailsort.store.accounts import Accounts
+from mailsort.store.batches import Batches
 from mailsort.store.browse import Browse, BrowsePast, BrowseTokens
 from mailsort.store.browse_activity import BrowseActivity
 from mailsort.store.contacts import Contacts
@@ -29,6 +30,7 @@ from mailsort.store.server_names import ServerNames
 from mailsort.store.spare import SpareModel
 from mailsort.store.sql import Sql
 from mailsort.store.state import State
+from mailsort.store.survey import Survey
 from mailsort.store.traffic import Traffic
 from mailsort.store.troubles import Troubles
 from mailsort.store.upkeep import Maintenance
@@ -63,6 +65,8 @@ class Store:
         self.copies = Copies(sql)
         self.placements = Placements(sql)
         self.moves = Moves(sql)
+        self.batches = Batches(sql)
+        self.survey = Survey(sql)
         self.expiry = Expiry(sql)
         self.upkeep = Maintenance(sql)
         self.questions = Questions(sql)

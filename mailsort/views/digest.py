@@ -87,6 +87,9 @@ def _parts(report: Report) -> Iterator[_Part]:
             for bulk in report.unread_bulk
         ]
         yield _Part("Bulk mail that you never read", "`mailsort report` shows how to unsubscribe.", rows)
+    if report.still_writing:
+        rows = [_Row(inert(sender), "", "") for sender in report.still_writing[:_ROWS_AT_MOST]]
+        yield _Part("Still writing, though you unsubscribed", "`mailsort tui` can junk their mail.", rows)
 
 
 def _as_text(lead: list[str], parts: list[_Part]) -> str:

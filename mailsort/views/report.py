@@ -91,6 +91,9 @@ def sections(report: Report) -> Iterator[ReportSection]:
         )
 
 
+STILL_WRITING_ADVICE = "Press j on the report in `mailsort tui` to junk their mail from now on."
+
+
 def _age(days: float) -> str:
     return f"{counted(int(days), 'day')} old" if days >= 1 else "today"
 
@@ -129,11 +132,17 @@ class ReportView:
         if report.unread_bulk:
             yield from self._heading(
                 "Bulk mail that you never read",
-                "You can unsubscribe at these addresses. mailsort never follows them.",
+                "`mailsort cleanup` moves it out, and `mailsort unsubscribe ADDRESS` stops it.",
             )
         for bulk in report.unread_bulk:
-            yield Text(printable(f"{bulk.messages:6}  unread from {bulk.address}"), overflow="fold")
+            yield Text(
+                printable(f"{bulk.messages:6}  of {bulk.total} unread from {bulk.address}"), overflow="fold"
+            )
             yield Text(printable(f"{'':8}{unsubscribe_line(bulk)}"), muted, overflow="fold")
+        if report.still_writing:
+            yield from self._heading("Still writing, though you unsubscribed", STILL_WRITING_ADVICE)
+        for sender in report.still_writing:
+            yield Text(printable(f"{'':8}{sender}"), overflow="fold")
 
     def _heading(self, title: str, advice: str) -> Iterator[Text]:
         yield Text(f"\n{title}", self.palette.accent + Style(bold=True))

@@ -16,6 +16,7 @@ import pytest
 
 from mailsort.imap.memory_server import MemoryServer
 from tests.support import letters
+from tests.support.cleanup_scenarios import SCENARIOS as CLEANUPS
 from tests.support.dovecot import FAST_FOLDER
 from tests.support.filing_scenarios import SCENARIOS as FILING_SCENARIOS
 from tests.support.memory_world import MemoryWorld
@@ -35,6 +36,9 @@ EVERY_CASE = [
     *(("dovecot" if name in ON_DOVECOT else "memory", name) for name in TABLE),
     *(("dovecot_without_move", name) for name in WITHOUT_MOVE),
     *(("memory", name) for name in WITH_OTHERS),
+    ("dovecot", "cleaned_up_to_Archive"),
+    ("dovecot_without_move", "cleaned_up_to_Archive"),
+    ("memory", "cleaned_up_to_Junk"),
 ]
 
 
@@ -101,7 +105,7 @@ def survives(worlds, scenario, kind, step):
 @pytest.mark.sweep
 @pytest.mark.parametrize(("server", "name"), EVERY_CASE)
 def test_every_stop_is_survived(worlds, record_property, name):
-    scenario = (TABLE | WITH_OTHERS)[name]
+    scenario = (TABLE | WITH_OTHERS | CLEANUPS)[name]
     stops, odd = make_every_stop(worlds, scenario)
     writes = next(step for step in itertools.count(1) if not survives(worlds, scenario, AFTER_WRITE, step))
     for kind, step in sorted(odd):

@@ -196,6 +196,7 @@ ROWS = [
     ("not-moved", moving("accepted", ORIGINAL), {"now": NOW + DAY}, "cancelled"),
     ("read-while-half-moved", moving("sent", replace(ORIGINAL, marks=SEEN), new("Junk")), {}, "copied"),
     ("refused-and-gone", moving("refused"), {}, "cancelled"),
+    ("not-labelled", moving("sent", source="Work", target=Role.INBOX), {"all_mail": "Work"}, "cancelled"),
     ("dragged-while-half-moved", moving("sent", new("Junk"), new("Work")), {"server_moves": False}, "copied"),
     ("not-arrived", moving("accepted"), {}, "stall"),
     (

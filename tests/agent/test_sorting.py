@@ -39,7 +39,7 @@ def test_the_first_run_resumes_where_it_stopped(new_world, proxy, monkeypatch):
     new_world.fill_history()
 
     def downloads():
-        return [command for command in proxy.commands if "BODY" in command]
+        return [command for command in proxy.commands if "BODY.PEEK[]" in command]
 
     proxy.on_command = lambda command: CUT_BEFORE if len(downloads()) == 5 else None
     with pytest.raises(Exception, match="closed"):

@@ -85,6 +85,8 @@ class Situation:
     """How far `last_look` may be ahead of the server's clock. `sort_since` has it subtracted."""
     server_moves: bool = True
     server_has_labels: bool = False
+    all_mail: str | None = None
+    """Gmail's folder of that name. It is not followed, so mail is never seen to arrive or leave there."""
     rescues: bool = False
     watched: frozenset[str] = frozenset()
     """The ordinary folders whose new mail is sorted."""

@@ -19,7 +19,8 @@ from mailsort.agent.planner.rules import Actions, Rule
 from mailsort.store.copies import Arrival, Copy
 from mailsort.store.events import Event, EventKind
 from mailsort.store.moves import Move, MoveState, Purpose
-from mailsort.terms import Role
+from mailsort.store.placements import Placement
+from mailsort.terms import Marks, Role
 
 # How long a move that the server accepted may take to show.
 CONFIRM_SECONDS = 3600
@@ -29,7 +30,19 @@ def may_send(move: Move, originals: Sequence[Copy]) -> bool:
     """Whether the message is still there to be moved, and neither person nor mailsort got to it first."""
     there = bool(originals) and all(copy.live for copy in originals)
     taken = handled(originals) or (move.sent_at is None and has_keyword(originals))
-    return there and not (move.purpose.automatic and taken)
+    kept = move.purpose is Purpose.CLEANUP and _flagged(originals)
+    return there and not kept and not (move.purpose.automatic and taken)
+
+
+def may_clean_up(placement: Placement, copies: Sequence[Copy], open_move: Move | None) -> bool:
+    """Whether it lies in the Inbox with nothing pending, neither flagged nor put there by the person."""
+    in_inbox = [copy for copy in copies if copy.live and copy.role is Role.INBOX]
+    pending = open_move or any(copy.arrival for copy in in_inbox)
+    return bool(in_inbox) and not (pending or _flagged(in_inbox) or placement.placed_by == "person")
+
+
+def _flagged(copies: Sequence[Copy]) -> bool:
+    return any(Marks.FLAGGED in copy.marks for copy in copies)
 
 
 # A move that the server has certainly not acted on
@@ -85,6 +98,14 @@ def refused_and_gone(case: Case, situation: Situation) -> Actions:
     return [Advance(MoveState.CANCELLED)] if refused and not originals and not ours else None
 
 
+def not_labelled(case: Case, situation: Situation) -> Actions:
+    """On Gmail, a stop came before the mail was asked back from All Mail. Its batch asks again."""
+    move = _move(case)
+    from_all_mail = situation.all_mail and move.source_folder == situation.all_mail
+    unsent = from_all_mail and move.state is MoveState.SENT and not any(_ends(case))
+    return [Advance(MoveState.CANCELLED)] if unsent else None
+
+
 def dragged_while_half_moved(case: Case, situation: Situation) -> Actions:
     """The person moved the original, and our copy is the odd one out. Their drag is planned next."""
     originals, ours, theirs = _ends(case)
@@ -101,6 +122,7 @@ def not_arrived(case: Case, situation: Situation) -> Actions:
         move.state is not MoveState.ACCEPTED
         or any(_ends(case))
         or passed_through
+        or (situation.all_mail and move.target_folder == situation.all_mail)
         or _overdue(move, situation)
     ):
         return None
@@ -136,6 +158,7 @@ SENT_RULES: tuple[Rule, ...] = (
     not_moved,
     read_while_half_moved,
     refused_and_gone,
+    not_labelled,
     dragged_while_half_moved,
     not_arrived,
     sent_straight_back,
