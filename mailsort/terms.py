@@ -39,6 +39,8 @@ class Reason(StrEnum):
     JUNKED_SENDER = "junked-sender"
     CODE_OR_RECEIPT = "code-or-receipt"
     STRANGER_CUTOFF = "stranger-cutoff"
+    RULE = "rule"
+    SCREENER = "screener"
 
 
 class Step(StrEnum):
@@ -46,8 +48,11 @@ class Step(StrEnum):
 
     BLOCKED = "blocked"
     WARNING = "warning"
+    RULE = "rule"
     ALLOWED = "allowed"
+    NAMED_IN_RULE = "named-in-rule"
     FLOOD = "flood"
+    KEPT_OUT = "kept-out"
     BOUNCE = "bounce"
     NOTHING_KNOWN = "nothing-known"
     REPLY = "reply"
@@ -55,12 +60,25 @@ class Step(StrEnum):
     JUNKED_SENDER = "junked-sender"
     CONTACT_FORM = "contact-form"
     CODE_OR_RECEIPT = "code-or-receipt"
+    LET_IN = "let-in"
     STRANGER_CUTOFF = "stranger-cutoff"
     WORDS = "words"
+    SCREENER = "screener"
+    DRAG = "drag"
     FILING = "filing"
     RESCUE_SURE = "rescue-sure"
     RESCUE_LIKELY = "rescue-likely"
     NOT_RESCUED = "not-rescued"
+
+
+class Screening(StrEnum):
+    """What the screener makes of a sender, or of a list."""
+
+    NEW = "new"
+    KNOWN = "known"
+    """Their mail came before the screener was turned on."""
+    LET_IN = "let-in"
+    KEPT_OUT = "kept-out"
 
 
 class Leave(StrEnum):

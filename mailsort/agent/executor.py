@@ -75,7 +75,7 @@ class Executor:
         self._filter = filter
         self._store = filter.store
         self._evidence = EvidenceFilter(filter)
-        self._router = Router(filter)
+        self._router = Router(filter, lambda: filing.rule_places)
         self._filing = filing
         self._account = account
 
@@ -223,9 +223,9 @@ class Executor:
             return
         place = self._store.placements.get(self._account, id).place
         in_inbox = place is not None and place.role is Role.INBOX
-        ask_filing = partial(self._filing.choose, id, message, may_move=not leave) if in_inbox else None
+        ask_filing = partial(self._filing.choose, id, message, may_move=not leave)
         words = self._filter.judge.explain(message, self._account)
-        decision = self._router.decide(message, self._account, words.judgement, ask_filing)
+        decision = self._router.decide(message, self._account, words.judgement, ask_filing, in_inbox=in_inbox)
         step, to = decision.route
         if step is Step.NOTHING_KNOWN:
             leave = leave or Leave.NOTHING_KNOWN  # so that `run --backlog` may still sort it

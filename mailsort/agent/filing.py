@@ -9,6 +9,7 @@ from mailsort import clock
 from mailsort.agent.batches import batches
 from mailsort.agent.filing_targets import Targets
 from mailsort.agent.intake import download_texts
+from mailsort.filing.choice import Choice
 from mailsort.filing.drags import Drags
 from mailsort.filing.features import EDITION
 from mailsort.filing.filer import Filer, FilingDecision, FilingOutcome, outcome_of_drag
@@ -130,7 +131,7 @@ class Filing:
         if self._learning:
             self._filer.junked(self._examples.identity_of(message_id))
 
-    def choose(self, message_id: int, message: Message, *, may_move: bool) -> str | None:
+    def choose(self, message_id: int, message: Message, *, may_move: bool) -> Choice | None:
         """The folder that this new good mail is to be moved to, if any."""
         targets = self._drag_targets
         if not (self._learning or targets):
@@ -149,7 +150,7 @@ class Filing:
         if self._account.file_into or dragged:
             decisions = self._store.filing_decisions
             decisions.record(message_id, self._account.name, decision.outcome, asdict(decision.choice))
-        return decision.choice.folder if decision.outcome is FilingOutcome.FILED else None
+        return decision.choice if decision.outcome is FilingOutcome.FILED else None
 
     @property
     def _drag_targets(self) -> set[str]:

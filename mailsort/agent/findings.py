@@ -114,7 +114,7 @@ class Finder:
             return None
         with suppress(Exception):  # that is reported when it is scored for good
             message = parse(raw)
-            judgement = Router(self._filter).decide(message, self._name).treated
+            judgement = Router(self._filter).decide(message, self._name, in_inbox=False).treated
             if judgement.verdict is Verdict.HAM:
                 return None
             keywords = copy.marks & (Marks.JUNK | Marks.NOT_JUNK)

@@ -174,8 +174,10 @@ def _reloaded(settings: Settings, watchers: _Watchers) -> Settings:
     if new.database != settings.database:
         log.warning("The new database will be used once the agent is started again.")
     new = replace(new, database=settings.database)
-    if new != settings and replace(new, senders=settings.senders) == settings:
-        log.info("The lists of senders have changed.")
+    if new != settings and replace(new, senders=settings.senders, rules=settings.rules) == settings:
+        log.info(
+            "The lists of senders have changed." if new.rules == settings.rules else "The rules have changed."
+        )
         watchers.update(new)
     else:  # even if nothing differs: that is how `mailsort login` asks for another try
         log.info("The config has changed; connecting again.")

@@ -18,11 +18,11 @@ from mailsort.senders.profile import Profile, Standing
 from mailsort.settings.schema import Learning
 from mailsort.store.events import Event, EventKind
 from mailsort.store.questions import Question
-from mailsort.terms import EvidenceKind, Label, Marks, Reason, Source, Step, Verdict
+from mailsort.terms import EvidenceKind, Label, Marks, Place, Reason, Role, Source, Step, Verdict
 from mailsort.tokens.tokenizer import tokenize
 
 # These steps place mail whatever its words say, so its staying there says nothing about the words.
-_OWN_ACTS = (Step.BLOCKED, Step.ALLOWED, Step.JUNKED_SENDER, Step.FLOOD)
+_OWN_ACTS = (Step.BLOCKED, Step.ALLOWED, Step.JUNKED_SENDER, Step.FLOOD, Step.KEPT_OUT)
 
 
 @dataclass(frozen=True, slots=True)
@@ -114,7 +114,11 @@ class EvidenceFilter:
         if sender.standing is Standing.BLOCKED and source is not Source.FIRST_RUN:
             return label is Label.SPAM or source is Source.SETTLED
         routed = self._store.decisions.routed(id) if source is Source.SETTLED else None
-        return routed is not None and routed.route.step in _OWN_ACTS
+        if routed is None:
+            return False
+        # Mail that is good by its words, and is read in a rule's folder, teaches as it would in the Inbox.
+        by_rule = routed.route == (Step.RULE, Place(Role.SPAM)) or routed.reason is Reason.RULE
+        return by_rule or routed.reason is Reason.ALLOW_LIST or routed.route.step in _OWN_ACTS
 
     def _arrived_as_spam(self, id: int) -> bool:
         explanation = self._store.decisions.explanation(id)

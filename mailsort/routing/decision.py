@@ -5,18 +5,25 @@ from typing import Any
 
 from mailsort.mail.kind import KindFinding, KindReason
 from mailsort.routing.route import Facts, route, sort
+from mailsort.routing.rules import NumberedRule
 from mailsort.scoring.method import Explanation, Judgement
 from mailsort.senders.profile import Answer, Profile, SenderWarning, Standing, WarningKind
+from mailsort.settings.rules import Rule
 from mailsort.store.decisions import Routed
 from mailsort.store.store import Store
-from mailsort.terms import Checks, Reason, Role, Route, Step, Verdict
+from mailsort.terms import Checks, Kind, Reason, Role, Route, Step, Verdict
 
 _VERDICTS = {Role.SPAM: Verdict.SPAM, Role.UNSURE: Verdict.UNSURE}
 _REASONS = {
     Step.BLOCKED: Reason.BLOCK_LIST,
     Step.WARNING: Reason.WARNING,
     Step.ALLOWED: Reason.ALLOW_LIST,
+    Step.RULE: Reason.RULE,
+    Step.NAMED_IN_RULE: Reason.RULE,
     Step.FLOOD: Reason.FLOOD,
+    Step.KEPT_OUT: Reason.SCREENER,
+    Step.LET_IN: Reason.KNOWN_SENDER,
+    Step.SCREENER: Reason.SCREENER,
     Step.BOUNCE: Reason.CORRESPONDENT,
     Step.REPLY: Reason.CORRESPONDENT,
     Step.KNOWN_SENDER: Reason.KNOWN_SENDER,
@@ -37,10 +44,13 @@ class Decision:
     route: Route
     treated: Judgement
     """The words' score, with the verdict and reason by which the message was really treated."""
+    rule: NumberedRule | None = None
+    """The person's rule that matched, as it then was. The route says whether it decided."""
 
     @classmethod
     def of(cls, facts: Facts, kind: KindFinding) -> "Decision":
-        return cls(facts.words, facts.sender, kind, route(facts), _treated(facts))
+        rule = NumberedRule(facts.rule.number, facts.rule.rule) if facts.rule else None
+        return cls(facts.words, facts.sender, kind, route(facts), _treated(facts), rule)
 
     @property
     def warnings(self) -> tuple[SenderWarning, ...]:
@@ -63,11 +73,15 @@ def record_decision(
     store: Store, message: int, account: str, explanation: Explanation, decision: Decision
 ) -> None:
     assert decision.sender and decision.kind
+    rule = decision.rule
     details = {"sender": asdict(decision.sender), "kind_reason": decision.kind.reason}
+    details |= {"rule": {"number": rule.number, **asdict(rule.rule)}} if rule else {}
     warnings = tuple(warning.kind for warning in decision.warnings)
     treated = decision.treated
     routed = Routed(treated.verdict, treated.reason, decision.route, decision.kind.kind, warnings, details)
     store.decisions.record(message, account, explanation, routed)
+    if rule and decision.route.step is Step.RULE:
+        store.decisions.credit_rule(message, rule.rule.key)
 
 
 def recall(store: Store, message: int) -> tuple[Explanation, Decision] | None:
@@ -83,7 +97,12 @@ def recall(store: Store, message: int) -> tuple[Explanation, Decision] | None:
     if not (details and routed.kind):
         return explanation, Decision(words, None, None, routed.route, treated)
     kind = KindFinding(routed.kind, KindReason(details["kind_reason"]))
-    return explanation, Decision(words, _profile(details["sender"]), kind, routed.route, treated)
+    rule = _rule(**details["rule"]) if "rule" in details else None
+    return explanation, Decision(words, _profile(details["sender"]), kind, routed.route, treated, rule)
+
+
+def _rule(number: int, kind: str | None, **fields: Any) -> NumberedRule:
+    return NumberedRule(number, Rule(**fields, kind=Kind(kind) if kind else None))
 
 
 def _profile(fields: dict[str, Any]) -> Profile:

@@ -10,9 +10,10 @@ person asks for: a correction in the TUI, an undo and a clean-up.
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from mailsort.routing.rules import MatchedRule
 from mailsort.scoring.method import Judgement
 from mailsort.senders.profile import Answer, Profile, Standing
-from mailsort.terms import Checks, Kind, Place, Reason, Role, Route, Step, Verdict
+from mailsort.terms import Checks, Kind, Place, Reason, Role, Route, Screening, Step, Verdict
 
 INBOX, UNSURE, SPAM = Place(Role.INBOX), Place(Role.UNSURE), Place(Role.SPAM)
 
@@ -44,6 +45,14 @@ class Facts:
     flood: bool = False
     """Whether a flood of sign-ups is under way."""
     confirms_sign_up: bool = False
+    in_inbox: bool = True
+    """Mail that came to another folder is only kept or junked."""
+    rule: MatchedRule | None = None
+    """The first of the person's rules that matches."""
+    screening: Screening | None = None
+    """None while the screener is off, unless it has had an answer about this sender."""
+    dragged_to: str | None = None
+    """The folder to which the person dragged this sender's mail of this kind."""
     filing: str | None = None
     """The folder that filing is sure of."""
     in_spam: InSpam | None = None
@@ -57,15 +66,17 @@ def route(facts: Facts) -> Route:
     if facts.in_spam:
         return _rescue(facts, facts.in_spam, sorted)
     # Mail that fails its checks stays in plain sight, and so does all mail in a flood, which may hide one.
-    good = sorted.to == INBOX and sorted.step is not Step.NOTHING_KNOWN
+    good = sorted.to == INBOX and facts.in_inbox
     if good and facts.sender.checks is not Checks.FAILED and not facts.flood:
-        return _first(PLACING, facts) or sorted
+        # Where the words have nothing to go on, only what the person has spelled out is followed.
+        return _first(_RULES_ALONE if sorted.step is Step.NOTHING_KNOWN else PLACING, facts) or sorted
     return sorted
 
 
 def sort(facts: Facts) -> Route:
     """To the Inbox, Unsure or Spam."""
-    return _first(SORTING, facts) or Route(Step.WORDS, _by_the_words(facts))
+    sorted = _first(SORTING, facts) or Route(Step.WORDS, _by_the_words(facts))
+    return Route(Step.SCREENER, UNSURE) if _is_screened(facts, sorted) else sorted
 
 
 def _first(steps: Steps, facts: Facts) -> Route | None:
@@ -87,12 +98,32 @@ def _warning(facts: Facts) -> Place | None:
     return SPAM if facts.words.verdict is Verdict.SPAM or facts.sender.standing.junked else UNSURE
 
 
+def _junked_by_rule(facts: Facts) -> Place | None:
+    return SPAM if facts.rule and facts.rule.place == SPAM else None
+
+
 def _allowed(facts: Facts) -> Place | None:
     return INBOX if facts.sender.standing is Standing.ALLOWED else None
 
 
+def _named_in_rule(facts: Facts) -> Place | None:
+    """A rule for a sender's mail says that it is wanted. But a person's account may have been stolen."""
+    sender = facts.sender
+    if not (facts.rule and facts.rule.names_sender and sender.checks is Checks.VOUCHED):
+        return None
+    if sender.many_authors or facts.kind is Kind.LIST:
+        return None
+    return UNSURE if facts.kind is Kind.PERSONAL and facts.words.verdict is Verdict.SPAM else INBOX
+
+
 def _flood(facts: Facts) -> Place | None:
     return UNSURE if facts.flood and facts.confirms_sign_up and not facts.sender.known else None
+
+
+def _kept_out(facts: Facts) -> Place | None:
+    """Keeping their mail, or writing to them, ends it."""
+    wanted = facts.sender.known or facts.sender.answers
+    return SPAM if facts.screening is Screening.KEPT_OUT and not wanted else None
 
 
 def _bounce(facts: Facts) -> Place | None:
@@ -136,6 +167,12 @@ def _code_or_receipt(facts: Facts) -> Place | None:
     return UNSURE if facts.words.verdict is Verdict.SPAM else INBOX
 
 
+def _let_in(facts: Facts) -> Place | None:
+    """Letting a list in vouches for none of those who post to it."""
+    let_in = facts.screening is Screening.LET_IN and facts.kind is not Kind.LIST
+    return _unsure_at_worst(facts) if let_in and facts.sender.checks is not Checks.FAILED else None
+
+
 def _stranger_cutoff(facts: Facts) -> Place | None:
     cutoff, words = facts.stranger_cutoff, facts.words
     return UNSURE if words.verdict is Verdict.HAM and cutoff is not None and words.log_odds > cutoff else None
@@ -152,8 +189,11 @@ def _unsure_at_worst(facts: Facts) -> Place:
 SORTING: Steps = (
     (Step.BLOCKED, _blocked),
     (Step.WARNING, _warning),
+    (Step.RULE, _junked_by_rule),
     (Step.ALLOWED, _allowed),
+    (Step.NAMED_IN_RULE, _named_in_rule),
     (Step.FLOOD, _flood),
+    (Step.KEPT_OUT, _kept_out),
     (Step.BOUNCE, _bounce),
     (Step.NOTHING_KNOWN, _nothing_known),
     (Step.REPLY, _reply),
@@ -161,18 +201,37 @@ SORTING: Steps = (
     (Step.JUNKED_SENDER, _junked_sender),
     (Step.CONTACT_FORM, _contact_form),
     (Step.CODE_OR_RECEIPT, _code_or_receipt),
+    (Step.LET_IN, _let_in),
     (Step.STRANGER_CUTOFF, _stranger_cutoff),
 )
 
 
+def _is_screened(facts: Facts, sorted: Route) -> bool:
+    """Whether mail that is good so far has to wait, because its sender is new."""
+    sender = facts.sender
+    good = sorted.to == INBOX or sorted.step is Step.STRANGER_CUTOFF
+    expected = facts.kind in (Kind.ACCOUNT, Kind.RECEIPT) or sender.answers
+    familiar = sender.known or sender.standing is Standing.OWN or (facts.rule and facts.rule.names_source)
+    return good and facts.screening is Screening.NEW and facts.in_inbox and not (expected or familiar)
+
+
 # Where does good mail belong?
+
+
+def _rule(facts: Facts) -> Place | None:
+    return (facts.rule.place or INBOX) if facts.rule else None
+
+
+def _drag(facts: Facts) -> Place | None:
+    return Place(Role.ORDINARY, facts.dragged_to) if facts.dragged_to else None
 
 
 def _filing(facts: Facts) -> Place | None:
     return Place(Role.ORDINARY, facts.filing) if facts.filing else None
 
 
-PLACING: Steps = ((Step.FILING, _filing),)
+_RULES_ALONE: Steps = ((Step.RULE, _rule),)
+PLACING: Steps = (*_RULES_ALONE, (Step.DRAG, _drag), (Step.FILING, _filing))
 
 
 # Should it come out of Spam? The provider knows things that mailsort does not, so the bar is higher.
@@ -197,9 +256,9 @@ def bars_rescue(sender: Profile) -> bool:
 
 def _rescue(facts: Facts, found: InSpam, sorted: Route) -> Route:
     words = facts.words
-    if bars_rescue(facts.sender) or sorted.step is Step.FLOOD:
+    if bars_rescue(facts.sender) or sorted.step in (Step.FLOOD, Step.RULE, Step.KEPT_OUT):
         return _STAYS
-    if sorted.step is Step.ALLOWED:
+    if sorted.step in (Step.ALLOWED, Step.NAMED_IN_RULE):
         return _IS_SURE if words.log_odds < 0 else _IS_LIKELY
     # Long mail often shows strong signs of both kinds, and may still be likely ham.
     leans_to_ham = words.verdict is Verdict.HAM or words.reason is Reason.BOTH_BELOW_Q
@@ -218,5 +277,5 @@ def _rescue(facts: Facts, found: InSpam, sorted: Route) -> Route:
 
 
 def would_file(facts: Facts) -> bool:
-    """Whether filing's choice could decide. Asking is costly, and goes on filing's record."""
-    return route(replace(facts, filing="any folder")).step is Step.FILING
+    """Whether a drag or filing could decide. Asking is costly, and goes on filing's record."""
+    return route(replace(facts, dragged_to="any folder")).step is Step.DRAG

@@ -1,16 +1,18 @@
 """Gathering the facts that `route` decides on. The agent, the commands and the lab all come here."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from statistics import median_high
 
+from mailsort.filing.choice import Choice
 from mailsort.learning.filter import Filter
 from mailsort.mail.kind import kind_of, links_lead_home
 from mailsort.mail.message import Message
 from mailsort.routing.decision import Decision
 from mailsort.routing.route import Facts, InSpam, would_file
+from mailsort.routing.rules import MailFacts, MatchedRule, RuleIndex
 from mailsort.scoring.method import Explanation, Judgement
-from mailsort.terms import Kind, Marks, Reason, Verdict
+from mailsort.terms import Kind, Marks, Place, Reason, Verdict
 
 _FEWEST_LABELS_TO_RESCUE = 5
 _LATEST_GOOD_MAIL = 100
@@ -19,24 +21,31 @@ _LATEST_GOOD_MAIL = 100
 class Router:
     """The account is None for mail from a file."""
 
-    def __init__(self, filter: Filter) -> None:
+    def __init__(self, filter: Filter, rule_places: Callable[[], Mapping[str, Place]] | None = None) -> None:
+        """`rule_places` has the server's folder for each rule's `to`. Without it, all are taken to exist."""
         self._store = filter.store
         self._settings = filter.settings
         self._judge = filter.judge
         self._senders = filter.senders
+        self._rule_places = rule_places
+        self._rules: dict[str | None, RuleIndex] = {}
 
     def decide(
         self,
         message: Message,
         account: str | None = None,
         words: Judgement | None = None,
-        ask_filing: Callable[[], str | None] | None = None,
+        ask_filing: Callable[[], Choice | None] | None = None,
+        *,
+        in_inbox: bool = True,
     ) -> Decision:
         """Give `words` if the message has been scored already."""
         kind = kind_of(message)
         facts = self._facts(message, account, words or self._judge.score(message, account), kind.kind)
-        if ask_filing and would_file(facts):
-            facts = replace(facts, filing=ask_filing())
+        if not in_inbox:
+            facts = replace(facts, in_inbox=False)
+        if ask_filing and would_file(facts) and (choice := ask_filing()):
+            facts = replace(facts, dragged_to=choice.folder if choice.by_drag else None, filing=choice.folder)
         return Decision.of(facts, kind)
 
     def decide_in_spam(self, message: Message, account: str, words: Explanation, marks: Marks) -> Decision:
@@ -46,12 +55,23 @@ class Router:
         return Decision.of(replace(facts, in_spam=self._in_spam(message, account, words, marks)), kind)
 
     def _facts(self, message: Message, account: str | None, words: Judgement, kind: Kind) -> Facts:
+        if account is None and len(self._settings.accounts) == 1:
+            [account] = self._settings.accounts
         return Facts(
             words,
             self._senders.profile(message, kind, account),
             kind,
             links_lead_home=kind in (Kind.ACCOUNT, Kind.RECEIPT) and links_lead_home(message),
+            rule=self._rule(message, account, kind) if self._settings.rules else None,
         )
+
+    def _rule(self, message: Message, account: str | None, kind: Kind) -> MatchedRule | None:
+        if account not in self._rules:
+            self._rules[account] = RuleIndex(self._settings.rules, account)
+        if not (found := self._rules[account].first(mail := MailFacts.of(message, kind))):
+            return None
+        place = self._rule_places().get(found.rule.to) if self._rule_places else found.rule.place
+        return MatchedRule.of(found, mail, place)
 
     def _in_spam(self, message: Message, account: str, words: Explanation, marks: Marks) -> InSpam:
         fewest = max(self._settings.learning.min_labels, _FEWEST_LABELS_TO_RESCUE)

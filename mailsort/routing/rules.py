@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from mailsort.mail.addresses import covering
+from mailsort.mail.hosts import site
 from mailsort.mail.kind import kind_of, list_id
 from mailsort.mail.message import Message
+from mailsort.senders.record import is_open_to_anyone
 from mailsort.settings.rules import Match, Rule
-from mailsort.terms import Kind
+from mailsort.terms import Kind, Place
 from mailsort.text import folded
 
 
@@ -34,6 +36,25 @@ class NumberedRule(NamedTuple):
     number: int
     """Its place among all the config's rules, from 1."""
     rule: Rule
+
+
+class MatchedRule(NamedTuple):
+    number: int
+    rule: Rule
+    place: Place | None
+    """None if its folder is missing, or may not receive mail."""
+    names_sender: bool
+    """Whether its `from` is one person or firm, unlike "de" or a webmail service."""
+
+    @classmethod
+    def of(cls, found: NumberedRule, mail: MailFacts, place: Place | None) -> "MatchedRule":
+        named, home = found.rule.sender or "", site(mail.sender.rpartition("@")[2])
+        names_sender = "@" in named or (site(named) == home and not is_open_to_anyone(home))
+        return cls(*found, place, bool(named) and names_sender)
+
+    @property
+    def names_source(self) -> bool:
+        return self.names_sender or self.rule.list_id is not None
 
 
 def matches(match: Match, mail: MailFacts) -> bool:

@@ -22,8 +22,8 @@ ADJUSTABLE = ("q", "ham_cutoff", "spam_cutoff")
 STEPS = 1000
 """Scores and depths are rounded down to so many steps, so that drawing need not visit every decision."""
 
-_UNSURE_AT_WORST = (Step.REPLY, Step.KNOWN_SENDER, Step.CONTACT_FORM)
-_FOLLOW_THE_WORDS = (Step.WORDS, Step.FILING, *_UNSURE_AT_WORST)
+_UNSURE_AT_WORST = (Step.REPLY, Step.KNOWN_SENDER, Step.CONTACT_FORM, Step.LET_IN)
+_FOLLOW_THE_WORDS = (Step.WORDS, Step.DRAG, Step.FILING, *_UNSURE_AT_WORST)
 _HALF_DEPTH = math.log(0.001)
 
 

@@ -119,7 +119,8 @@ class BrowseActivity:
             f"""SELECT message FROM decisions d JOIN placements USING (message, account)
             LEFT JOIN ledger USING (message)
             WHERE verdict = ? AND decided_at >= ? AND decided_at < ? AND account = coalesce(?, account)
-            AND place = ? AND left_at IS NULL AND reason NOT IN ('allow-list', 'block-list')
+            AND place = ? AND left_at IS NULL
+            AND reason NOT IN ('allow-list', 'block-list', 'rule', 'screener')
             AND coalesce(source, '') NOT IN (SELECT value FROM json_each(?)) AND source IS NOT 'answered'
             ORDER BY log_odds {order} LIMIT ?""",
             *(verdict, since, until, account, place, _STATED, limit),

@@ -50,6 +50,9 @@ class Decisions:
         }
         self._sql.run("REPLACE INTO evidence VALUES (?, ?)", message, deflate(as_json(grounds).encode()))
 
+    def credit_rule(self, message: int, key: str) -> None:
+        self._sql.run("UPDATE decisions SET person_rule = ? WHERE message = ?", key, message)
+
     def explanation(self, message: int) -> Explanation | None:
         """Of the words' verdict. Its clues are those that were used."""
         rows = self._sql.rows(

@@ -33,7 +33,7 @@ _ASPECTS = {
 
 def why_it_happened(decision: Decision, grounds: Grounds, filing: FilingDecision | None) -> str:
     """What follows the outcome, as in "Moved to Spam: "."""
-    if decision.route.step is Step.FILING and filing:
+    if decision.route.step in (Step.DRAG, Step.FILING) and filing:
         return why_filed(filing.choice)
     reason = why(grounds)
     if grounds.by_starter and "other people's" not in reason and (grounds.spammy or grounds.hammy):

@@ -2,8 +2,10 @@
 
 from mailsort.mail.hosts import ascii_host
 from mailsort.routing.decision import Decision
+from mailsort.routing.rules import NumberedRule
 from mailsort.senders.profile import Profile, SenderWarning, Standing, WarningKind
 from mailsort.terms import Checks, Kind, Reason, Role, Step, Verdict
+from mailsort.views.rules import match_text
 
 STANDINGS = {
     Standing.BLOCKED: "the sender is on your block list",
@@ -32,6 +34,14 @@ def route_reason(decision: Decision, by_the_words: str) -> str:
             return "; and ".join(warning_phrase(warning, sender) for warning in sender.warnings)
         case Step.ALLOWED:
             return STANDINGS[Standing.ALLOWED]
+        case Step.RULE | Step.NAMED_IN_RULE if decision.rule:
+            return _rule_reason(decision, decision.rule)
+        case Step.SCREENER:
+            return "its sender is new, and waits for you to let them in or keep them out"
+        case Step.KEPT_OUT:
+            return "you kept this sender out when their first mail was screened"
+        case Step.LET_IN if overruled:
+            return "it looks like spam, but you let this sender in"
         case Step.FLOOD:
             return "it is one of a flood of sign-up messages from new senders"
         case Step.BOUNCE:
@@ -96,6 +106,19 @@ def set_aside_note(sender: Profile | None) -> str:
         why = "your server does not vouch that this message comes from there"
     fact = STANDINGS[sender.set_aside]
     return f"{fact[0].upper()}{fact[1:]}, but that was set aside, since {why}."
+
+
+def _rule_reason(decision: Decision, numbered: NumberedRule) -> str:
+    rule, (step, to) = numbered.rule, decision.route
+    name, mail = f"your rule {numbered.number}", match_text(rule)
+    if step is Step.NAMED_IN_RULE:
+        doubt = "it looks like spam, but " if decision.words.verdict is Verdict.SPAM else ""
+        return f"{doubt}{name} names this sender, and your server vouches for them"
+    if to.role is not Role.INBOX:
+        return f"{name} sends {mail} to {rule.to}"
+    if rule.place.role is Role.INBOX:
+        return f"{name} keeps {mail} in the Inbox"
+    return f"{name} sends {mail} to {rule.to}, but that folder is missing or may not receive mail"
 
 
 def _code_or_receipt(decision: Decision) -> str:

@@ -1,0 +1,187 @@
+"""The person's rules, from delivery to the folder."""
+
+import pytest
+
+from mailsort.imap.memory import MemoryServer
+from mailsort.services.log import entry
+from mailsort.services.rules import put_rules, remove_rule
+from mailsort.settings.rules import Rule
+from mailsort.store.store import Store
+from mailsort.terms import DAY, Kind
+from mailsort.views.reasons import why_it_happened
+from tests.support import letters
+from tests.support.filing_scenarios import fill, offer, post, receipt, with_fields
+from tests.support.memory_world import MemoryWorld
+from tests.support.rule_scenarios import SCENARIOS, add_rules, checked
+from tests.support.world import eventually
+
+SHOP = Rule(sender="shop.example", to="Offers")
+
+
+@pytest.fixture
+def home(tmp_path):
+    with MemoryWorld(tmp_path) as world:
+        yield world.trained()
+
+
+def goes(world, raw):
+    [folder] = world.person.where(world.sorted(raw))
+    return folder
+
+
+def why(world, raw):
+    known = world.known(raw)
+    with Store.open(world.database) as store:
+        logged = entry(store, known)
+    return why_it_happened(logged.decision, logged.grounds, logged.filing)
+
+
+def spammy_offer(sender="news@shop.example"):
+    return with_fields(letters.spam(sender=sender), "List-Unsubscribe: <mailto:leave@shop.example>")
+
+
+@pytest.mark.parametrize("scenario", SCENARIOS)
+def test_scenarios_on_dovecot(world, scenario):
+    for _ in scenario(world):
+        world.cycle()
+    assert world.problem() is None
+    world.assert_sound()
+
+
+@pytest.mark.parametrize("scenario", SCENARIOS)
+@pytest.mark.parametrize("server", [{"move": False}, {"keywords": False}])
+def test_scenarios_on_other_servers(tmp_path, scenario, server):
+    with MemoryWorld(tmp_path, MemoryServer(**server)) as world:
+        for _ in scenario(world.trained()):
+            world.cycle()
+
+
+@pytest.mark.parametrize(
+    ("named", "mail", "folder"),
+    [
+        ("shop.example", lambda: offer(), "Offers"),
+        ("shop.example", lambda: spammy_offer(), "Junk"),
+        ("shop.example", lambda: checked(offer(), "fail"), "INBOX"),
+        ("shop.example", lambda: checked(spammy_offer()), "Offers"),
+        ("shop.example", lambda: checked(letters.strange(sender="ann@shop.example")), "Offers"),
+        ("shop.example", lambda: checked(letters.spam(sender="ann@shop.example")), "Unsure"),
+        ("example", lambda: checked(spammy_offer()), "Junk"),
+        ("webmail.example", lambda: checked(spammy_offer("news@webmail.example")), "Junk"),
+        ("news@webmail.example", lambda: checked(spammy_offer("news@webmail.example")), "Offers"),
+    ],
+)
+def test_a_rule_files_no_spam_but_trusts_the_one_sender_that_it_names(home, named, mail, folder):
+    add_rules(home, Rule(sender=named, to="Offers"))
+    assert goes(home, mail()) == folder
+
+
+def test_an_impostor_is_not_filed(home):
+    home.configure("senders", allow=["news@shop.example"])
+    add_rules(home, SHOP)
+    assert goes(home, checked(offer(), "fail")) == "Unsure"
+
+
+def test_only_mail_that_the_words_call_good_teaches_when_it_is_read_in_the_folder(home):
+    add_rules(home, SHOP)
+    mail = [home.sorted(checked(raw)) for raw in (spammy_offer(), offer())]
+    for raw in mail:
+        home.person.flag(raw, "Offers", "\\Seen")
+    home.wait(4 * DAY)
+    home.cycle()
+    assert [(home.label(raw), home.question(raw)) for raw in mail] == [(None, None), ("ham settled", None)]
+
+
+def test_a_rule_for_the_inbox_comes_before_later_rules_and_filing(home):
+    fill(home, "Lists", post)
+    home.configure("accounts.home", file_into=["Lists"])
+    add_rules(home, Rule(sender="bass@example.com", to="INBOX"), Rule(sender="bass@example.com", to="Lists"))
+    kept = post(sender="bass@example.com")
+    assert (goes(home, post()), goes(home, kept)) == ("Lists", "INBOX")
+    assert why(home, kept) == "your rule 1 keeps mail from bass@example.com in the Inbox"
+
+
+def test_one_drag_into_a_rules_folder_is_enough(home):
+    add_rules(home, SHOP)
+    home.person.drag(home.sorted(offer("hi@bikes.example")), "INBOX", "Offers")
+    later = offer("hi@bikes.example")
+    assert (goes(home, later), home.known(later).route.step) == ("Offers", "drag")
+    assert why(home, later) == "you dragged newsletter mail from hi@bikes.example to Offers"
+
+
+def test_a_missing_folder_is_reported_and_not_created(home):
+    put_rules(home.config, [SHOP])
+    raw = offer()
+    assert (goes(home, raw), "Offers" in home.person.folders()) == ("INBOX", False)
+    assert "no such folder" in home.problem()
+    assert "that folder is missing" in why(home, raw)
+
+
+def test_a_move_is_explained_by_the_rule_as_it_was(home):
+    add_rules(home, Rule(kind=Kind.RECEIPT, to="Receipts"), SHOP)
+    raw = home.sorted(offer())
+    remove_rule(home.config, SHOP)
+    assert why(home, raw) == "your rule 2 sends mail from shop.example to Offers"
+
+
+def test_what_a_rule_junks_is_not_rescued(home):
+    home.configure("accounts.home", rescue=True)
+    add_rules(home, Rule(subject="garden", to="Spam"))
+    mail = [home.person.put(letters.ham(subject=subject), "Junk") for subject in ("garden", "picnic")]
+    home.cycle()
+    assert [home.person.where(raw) for raw in mail] == [["Junk"], ["INBOX"]]
+
+
+def test_the_commands_from_preview_to_removal(world, tmp_path):
+    old, match = world.sorted(offer()), ("--from", "shop.example", "--kind", "newsletter")
+    added = world.cli("rules", "add", *match, "--to", "Offers")
+    assert "would have taken 1 of" in added.stdout
+    assert "There is no folder Offers" in added.stderr
+    assert "Offers" not in world.person.folders()
+    world.cli("rules", "add", *match, "--to", "Offers", "--create")
+    assert "Trash" in world.cli("rules", "add", *match, "--to", "Trash", exit_code=2).stderr
+
+    new = world.person.put(offer())
+    assert "would file in Offers" in world.cli("run", "--once", "--dry-run").stdout
+    world.cycle()
+    assert [world.person.where(raw) for raw in (old, new)] == [["INBOX"], ["Offers"]]
+    (file := tmp_path / "offer.eml").write_bytes(offer())
+    assert world.json_lines("explain", file)[0]["route"].items() >= {"step": "rule", "to": "Offers"}.items()
+    [listed] = world.json_lines("rules", "list")
+    assert listed.items() >= {"number": 1, "from": "shop.example", "to": "Offers", "matched": 1}.items()
+
+    world.cli("rules", "remove", 2, exit_code=2)
+    world.cli("rules", "remove", 1)
+    assert world.settings.rules == ()
+
+
+def test_categories_use_the_persons_own_folders(world):
+    world.person.create("Bills")
+    world.cli("rules", "categories", "--yes")
+    code = letters.letter([*letters.HAM_WORDS, "123456"], "no-reply@bank.example", subject="Your login code")
+    mail = [world.person.put(raw) for raw in (offer(), receipt(), code, letters.ham())]
+    world.cycle()
+    assert [world.person.where(raw) for raw in mail] == [["Newsletters"], ["Bills"], ["INBOX"], ["INBOX"]]
+
+
+def test_a_running_agent_follows_a_new_rule_and_outlasts_a_bad_one(world):
+    def is_filed():
+        raw = world.person.put(offer())
+        eventually(lambda: (known := world.known(raw)) and known.route)
+        return world.known(raw).route.to.folder == "Offers"
+
+    with world.agent():
+        assert not is_filed()
+        add_rules(world, SHOP)
+        eventually(is_filed)
+        world.config.write_text(world.config.read_text() + '\n[[rules]]\nkind = "nonsense"\nto = "A"\n')
+        eventually(lambda: "the old one stays in force" in world.agent_log)
+        assert is_filed()
+
+
+def test_a_block_says_when_it_takes_receipts_too(world):
+    for raw in (receipt(), receipt(), offer("hi@bikes.example")):
+        world.sorted(raw)
+    said = " ".join(world.cli("senders", "block", "shop.example", "bikes.example").stdout.split())
+    assert said.count("Their mail has included") == 1
+    assert "2 receipts" in said
+    assert "--from shop.example --kind newsletter --to Spam" in said
