@@ -72,6 +72,8 @@ def _reversed_at(move: PastMove) -> float | None:
     """When the person took the move back, if they did. Sending unsure mail on to Spam takes nothing back."""
     if move.undone_at is not None:
         return move.undone_at
+    if move.screened:
+        return None  # the screener asked, and an answer is no correction
     labelled_since = move.labelled_at is not None and move.labelled_at >= move.at
     if move.purpose == "sort":
         if labelled_since and move.label is Label.HAM and (move.stated or move.place is not move.target):

@@ -6,6 +6,7 @@ from mailsort import clock
 from mailsort.errors import UsageError
 from mailsort.learning.alarm import reset_alarm
 from mailsort.learning.filter import Filter
+from mailsort.routing.screener import Screener, ScreenerAnswer
 from mailsort.store.moves import MoveState, Purpose
 from mailsort.store.placements import Whereabouts
 from mailsort.store.questions import Question
@@ -24,6 +25,8 @@ class Correction:
     label_before: tuple[Label, Source] | None
     place_before: Whereabouts | None
     rule_before: str | None = None
+    screened: ScreenerAnswer | None = None
+    """Set if it was about the sender, and gave no label."""
 
 
 def mark(filter: Filter, message: int, label: Label) -> Correction:
@@ -34,7 +37,8 @@ def mark(filter: Filter, message: int, label: Label) -> Correction:
             raise UsageError("The text of this message is not stored; drag it in your mail client instead.")
         before, where = store.ledger.label(message), store.placements.whereabouts(message)
         rule = store.ledger.rule(message)
-        filter.teacher.relabel(message, label, Source.MARKED)
+        if not (screened := Screener(filter).answer(message, label)):
+            filter.teacher.relabel(message, label, Source.MARKED)
         store.messages.mark_placed_by_person(message)
         target = None
         if where and not (label is Label.HAM and where.place is Role.ORDINARY):
@@ -46,7 +50,7 @@ def mark(filter: Filter, message: int, label: Label) -> Correction:
             # Asked even if it is there already, since a move of the agent's may be under way.
             store.moves.ask(where.account, message, Purpose.CORRECTION, target, folder)
         moving_to = target if where and where.place is not target else None
-        return Correction(message, label, moving_to, before, where, rule)
+        return Correction(message, label, moving_to, before, where, rule, screened)
 
 
 def take_back(filter: Filter, correction: Correction) -> bool:
@@ -60,6 +64,8 @@ def take_back(filter: Filter, correction: Correction) -> bool:
             filter.teacher.relabel(message, None, Source.MARKED)
             if correction.label_before:
                 filter.teacher.relabel(message, *correction.label_before, rule=correction.rule_before)
+        if correction.screened:
+            Screener(filter).take_back(correction.screened)
         if correction.moving_to and (where := correction.place_before):
             folder = where.folder if where.place is Role.ORDINARY else None
             store.moves.ask(where.account, message, Purpose.UNDO, where.place, folder)

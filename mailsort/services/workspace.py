@@ -48,6 +48,8 @@ class Marked:
     messages: int
     label: Label
     moving_to: Role | None
+    screened_senders: int = 0
+    """How many were let in or kept out, if that is all that was done."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,9 +125,12 @@ class Workspace:
             corrections = [mark(filter, message, label) for message in messages]
         if news := [made for made in corrections if made.label_before != (label, Source.MARKED)]:
             self._undoable.append([partial(self._take_back, made) for made in news])
-        return Marked(
-            len(messages), label, next((made.moving_to for made in corrections if made.moving_to), None)
-        )
+        moving_to = next((made.moving_to for made in corrections if made.moving_to), None)
+        answers = [made.screened for made in corrections if made.screened]
+        if len(answers) < len(corrections):
+            return Marked(len(messages), label, moving_to)
+        moved = {*messages, *(id for answer in answers for id in answer.followers)}
+        return Marked(len(moved), label, moving_to, len({answer.held.source for answer in answers}))
 
     def undo(self) -> Unmarked:
         """Take back the last answer, if there is one."""

@@ -80,6 +80,7 @@ class Account:
     file_into: tuple[str, ...] = ()
     digest: Literal["off", "daily", "weekly"] = "off"
     password_file: Path | None = None
+    screen: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "host", self.host.strip().lower())

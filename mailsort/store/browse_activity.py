@@ -25,6 +25,7 @@ class PastMove(NamedTuple):
     stated: bool
     labelled_at: float | None
     last_event_at: float | None
+    screened: bool
 
 
 class UnreadSender(NamedTuple):
@@ -66,7 +67,8 @@ class BrowseActivity:
                     AND purpose = 'undo' AND state != 'cancelled' AND target = coalesce(v.source, 'inbox'))
                     AS undone_at,
                 place, label, l.source IN (SELECT value FROM json_each(?3)), labelled_at,
-                (SELECT max(at) FROM events WHERE message = v.message) AS last_event_at
+                (SELECT max(at) FROM events WHERE message = v.message) AS last_event_at,
+                v.message IN (SELECT message FROM screened_mail)
             FROM moves v LEFT JOIN placements p ON p.message = v.message AND p.account = v.account
             LEFT JOIN ledger l ON l.message = v.message
             WHERE purpose IN {OWN_PURPOSES} AND state IN {MADE} AND v.account = coalesce(?2, v.account)

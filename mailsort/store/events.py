@@ -24,6 +24,8 @@ class EventKind(StrEnum):
     UNLABELLED = "unlabelled"  # reason
     SUGGESTION_ACCEPTED = "suggestion-accepted"  # to
     SUGGESTION_TAKEN_BACK = "suggestion-taken-back"
+    LET_IN = "let-in"
+    KEPT_OUT = "kept-out"
     FAILED = "failed"  # text
     TEXT = "text"  # text: an earlier release's sentence that fits no other kind
 

@@ -25,6 +25,7 @@ from mailsort.store.migration import bring_up_to_date
 from mailsort.store.moves import Moves
 from mailsort.store.placements import Placements
 from mailsort.store.questions import Questions, Unvetted
+from mailsort.store.screener import Screened
 from mailsort.store.sender_index import SenderIndex
 from mailsort.store.server_names import ServerNames
 from mailsort.store.spare import SpareModel
@@ -72,6 +73,7 @@ class Store:
         self.questions = Questions(sql)
         self.unvetted = Unvetted(sql)
         self.label_history = LabelHistory(sql)
+        self.screened = Screened(sql)
         self.sender_index = SenderIndex(sql)
         self.server_names = ServerNames(sql)
         self.troubles = Troubles(sql)

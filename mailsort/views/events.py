@@ -33,6 +33,8 @@ _SENTENCES = {
     EventKind.UNLABELLED: "its lesson was taken back",
     EventKind.SUGGESTION_ACCEPTED: "suggestion of {to} accepted",
     EventKind.SUGGESTION_TAKEN_BACK: "the accepted suggestion was taken back",
+    EventKind.LET_IN: "you let its sender in",
+    EventKind.KEPT_OUT: "you kept its sender out",
     EventKind.FAILED: "left where it is. {text}",
     EventKind.TEXT: "{text}",
 }

@@ -8,7 +8,7 @@ from mailsort.services.review import Doubt
 from mailsort.services.waiting import Waiting
 from mailsort.services.workspace import Marked, ToReview, Unmarked
 from mailsort.store.questions import Question
-from mailsort.terms import Label, Source
+from mailsort.terms import Label, Source, Step
 from mailsort.text import counted, printable
 from mailsort.views.palette import Palette
 from mailsort.views.wording import FOLDER_WORDS, LABEL_WORDS, for_you, listed, waiting_parts
@@ -70,6 +70,8 @@ def asking(review: ToReview, message: int, palette: Palette) -> Text:
         text = question_text(group.question)
     elif kind == "to file":
         text, keys = f"It seems to belong in {review.suggestions[message]}.", "File it there (f)?"
+    elif kind == "in Unsure" and _is_screened(review, message):
+        text, keys = "Its sender is new.", "Let them in (n), or keep them out (s)?"
     else:
         text = "It waits in Unsure." if kind == "in Unsure" else "It is in Spam, but looks like good mail."
     if good := review.good_in_spam.get(message):
@@ -79,6 +81,10 @@ def asking(review: ToReview, message: int, palette: Palette) -> Text:
         shared = "from this sender" if group.same_sender else "with this subject"
         keys = f"All {len(group.others) + 1:,} {shared}: spam (s) or not (n)?"
     return Text.assemble(printable(text), " ", (keys, palette.accent))
+
+
+def _is_screened(review: ToReview, message: int) -> bool:
+    return any(k.id == message and k.route and k.route.step is Step.SCREENER for k in review.messages)
 
 
 def doubt_text(question: Question) -> str:
@@ -102,6 +108,9 @@ def moving(where: str, agent_running: bool) -> str:
 def marked(done: Marked, agent_running: bool) -> str:
     what = f"{counted(done.messages, 'message')} " if done.messages > 1 else ""
     text = f"Marked {what}as {'spam' if done.label is Label.SPAM else 'not spam'}"
+    if done.screened_senders:
+        verb = "Kept out" if done.label is Label.SPAM else "Let in"
+        text = f"{verb} {counted(done.screened_senders, 'sender')}, with {counted(done.messages, 'message')}"
     return f"{text}; {moving(FOLDER_WORDS[done.moving_to], agent_running)}." if done.moving_to else f"{text}."
 
 

@@ -22,12 +22,13 @@ from tests.support.filing_scenarios import SCENARIOS as FILING_SCENARIOS
 from tests.support.memory_world import MemoryWorld
 from tests.support.other_actors import OTHER_ACTORS
 from tests.support.proxy import Proxy
+from tests.support.rule_scenarios import SCENARIOS as RULE_SCENARIOS
 from tests.support.scenarios import assert_nothing_lost_or_doubled, census, play, table
 from tests.support.stops import AFTER_WRITE, KINDS, Cycle, checkpoint
 from tests.support.world import World, eventually
 
 TABLE = table()
-WITH_OTHERS = table(ways=(), others=[*OTHER_ACTORS, *FILING_SCENARIOS])
+WITH_OTHERS = table(ways=(), others=[*OTHER_ACTORS, *FILING_SCENARIOS, *RULE_SCENARIOS])
 # Every scenario where the server has MOVE; where it has not, those that move mail differently.
 WITHOUT_MOVE = ("new_mail_is_sorted_and_own_moves_teach_nothing", "rescued-copy", "renumbered")
 # The agent does the same however the person drags, so the other ways are played in memory.
