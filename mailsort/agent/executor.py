@@ -10,14 +10,13 @@ from mailsort.agent.batches import batches
 from mailsort.agent.failures import contained, note_failure
 from mailsort.agent.filing import Filing
 from mailsort.agent.mover import Transfer
+from mailsort.agent.parsed_mail import ParsedMail
 from mailsort.agent.planner import actions, arrivals, plan
 from mailsort.agent.planner.actions import Plan
 from mailsort.agent.planner.case import Case, Situation, has_keyword
 from mailsort.agent.planner.rules import name_of
 from mailsort.learning.evidence import EvidenceFilter, Weighed
 from mailsort.learning.filter import Filter
-from mailsort.mail.message import Message
-from mailsort.mail.parse import parse
 from mailsort.routing.decision import Decision, record_decision
 from mailsort.routing.router import Router
 from mailsort.scoring.method import Explanation
@@ -71,12 +70,16 @@ class Executed:
 
 
 class Executor:
-    def __init__(self, filter: Filter, filing: Filing, account: str) -> None:
+    def __init__(
+        self, filter: Filter, filing: Filing, mail: ParsedMail, account: str, is_learning: Callable[[], bool]
+    ) -> None:
         self._filter = filter
         self._store = filter.store
         self._evidence = EvidenceFilter(filter)
         self._router = Router(filter, lambda: filing.rule_places)
         self._filing = filing
+        self._mail = mail
+        self._is_learning = is_learning
         self._account = account
 
     def work(
@@ -85,7 +88,6 @@ class Executor:
         """Call it outside any transaction."""
         done = Executed()
         self._filter.model.refresh()
-        self._filter.senders.catch_up()
         self._doubt_junk_folders(situation(), done)
         # Known and filed mail comes first, so that new mail beside a drag is judged with that learned.
         new = {id for id in messages if self._store.placements.get(self._account, id).place is None}
@@ -93,13 +95,20 @@ class Executor:
         for group in ([id for id in messages if id not in new], sorted(new)):
             taught = len(done.taught)
             for batch in batches(group, _BATCH):
+                self._filter.senders.catch_up()
+                self._mail.take_in_hand(id for id in batch if not self._is_on_its_way(id))
                 with self._store.briefly():
                     now = situation()
                     for message in batch:
                         self._settle(message, now, planner, done)
             if any(each.weighed.changed for each in done.taught[taught:]):
                 self._filter.upkeep.mix_if_lopsided()
+                self._filter.model.refresh()
         return done
+
+    def _is_on_its_way(self, message: int) -> bool:
+        """Seeing a move through needs no text."""
+        return self._store.moves.current(self._account, message) is not None
 
     def _doubt_junk_folders(self, situation: Situation, done: Executed) -> None:
         """The first few messages filed there passed for good mail. A stated label stands."""
@@ -107,6 +116,7 @@ class Executor:
         for folder in situation.findings.junk_like:
             for message, source, _ in self._store.copies.ham_in(folder, since):
                 if source is Source.FILED:
+                    self._mail.take_in_hand([message])
                     with self._store.transaction(), contained(self._store, self._account, message):
                         self._ask(message, actions.Ask(Label.HAM, Source.FILED, withdraw=True), rule, done)
 
@@ -201,31 +211,51 @@ class Executor:
             case actions.TeachFolder(place, _) if place.role in (Role.SPAM, Role.UNSURE):
                 self._filing.note_junked(case.message)
             case actions.TeachFolder(place, left) if place.folder:
-                self._filing.note_placed(case.message, place.folder, left=left and left.folder)
+                message = self._mail.get(case.message)
+                self._filing.note_placed(case.message, message, place.folder, left=left and left.folder)
 
     def _teach(self, case: Case, teach: actions.Teach, rule: str, done: Executed) -> None:
         known = self._store.messages.get(case.message)
         if teach.unless_agreed and known and str(known.verdict) == str(teach.label):
             return
         weighed = self._evidence.offer(
-            case.message, teach.label, teach.source, rule=rule, account=self._account, marks=_marks(case)
+            case.message,
+            teach.label,
+            teach.source,
+            rule=rule,
+            account=self._account,
+            marks=_marks(case),
+            message=self._mail.get(case.message),
         )
         done.taught.append(Taught(case.message, teach.label, teach.source, rule, weighed))
 
     def _ask(self, message: int, ask: actions.Ask, rule: str, done: Executed) -> None:
         weighed = self._evidence.ask(
-            message, ask.label, ask.source, rule=rule, account=self._account, withdraw=ask.withdraw
+            message,
+            ask.label,
+            ask.source,
+            rule=rule,
+            account=self._account,
+            withdraw=ask.withdraw,
+            message=self._mail.get(message),
         )
         done.taught.append(Taught(message, ask.label, ask.source, rule, weighed))
 
     def _score(self, id: int, leave: Leave | None, rule: str, done: Executed) -> None:
-        if not (message := self._read(id)):
+        if not (message := self._mail.get(id)):
             return
         place = self._store.placements.get(self._account, id).place
         in_inbox = place is not None and place.role is Role.INBOX
         ask_filing = partial(self._filing.choose, id, message, may_move=not leave)
         words = self._filter.judge.explain(message, self._account)
-        decision = self._router.decide(message, self._account, words.judgement, ask_filing, in_inbox=in_inbox)
+        decision = self._router.decide(
+            message,
+            self._account,
+            words.judgement,
+            ask_filing,
+            in_inbox=in_inbox,
+            still_learning=self._is_learning(),
+        )
         step, to = decision.route
         if step is Step.NOTHING_KNOWN:
             leave = leave or Leave.NOTHING_KNOWN  # so that `run --backlog` may still sort it
@@ -238,7 +268,7 @@ class Executor:
 
     def _rescue(self, case: Case, rule: str, done: Executed) -> bool:
         id = case.message
-        if not (message := self._read(id)):
+        if not (message := self._mail.get(id)):
             return False
         words = self._filter.judge.explain(message, self._account)
         decision = self._router.decide_in_spam(message, self._account, words, _marks(case))
@@ -250,11 +280,6 @@ class Executor:
         self._store.messages.mark_sorted(id)
         self._store.placements.start_settling(self._account, id)
         return True
-
-    def _read(self, id: int) -> Message | None:
-        """None if it has been forgotten."""
-        raw = self._store.messages.text(id)
-        return None if raw is None else parse(raw)
 
     def _record(
         self, id: int, words: Explanation, decision: Decision, leave: Leave | None, rule: str

@@ -1,42 +1,32 @@
-"""The agent's side of filing: reading the folders, hearing of drags, and choosing a folder for new mail."""
+"""The agent's side of filing: finding the folders, hearing of drags, and choosing a folder for new mail."""
 
-import logging
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict, replace
 
 from mailsort import clock
 from mailsort.agent.batches import batches
+from mailsort.agent.filing_study import READ_AT_ONCE, READ_IN_TARGET, FilingStudy
 from mailsort.agent.filing_targets import Targets
 from mailsort.agent.intake import download_texts
+from mailsort.agent.jobs import Slices
 from mailsort.filing.choice import Choice
 from mailsort.filing.drags import Drags
 from mailsort.filing.features import EDITION
 from mailsort.filing.filer import Filer, FilingDecision, FilingOutcome, outcome_of_drag
 from mailsort.filing.targets import unfit
 from mailsort.imap.folders import Layout
-from mailsort.imap.mailbox import INBOX, Fetched, Mailbox, Search
+from mailsort.imap.mailbox import INBOX, Mailbox
 from mailsort.imap.refusals import RefusedError
 from mailsort.learning.filter import Filter
-from mailsort.mail.digest_mark import period_of
-from mailsort.mail.identity import identify
 from mailsort.mail.message import Message
-from mailsort.mail.parse import parse
 from mailsort.services.filing import FolderRecord, records
 from mailsort.settings.schema import Account, Settings
 from mailsort.store.copies import Copy
-from mailsort.store.filing import Basis, FilingExample
 from mailsort.store.filing_folders import StudiedFolder
 from mailsort.store.store import Store
-from mailsort.terms import DAY, Marks, Place, Role
-from mailsort.text import counted
+from mailsort.terms import DAY, Place, Role
 
-log = logging.getLogger(__name__)
-
-# How many of a folder's newest messages are read. Other folders show which mail does not belong in a target.
-READ_IN_TARGET, READ_IN_INBOX, READ_ELSEWHERE = 150, 500, 600
-_READ_AT_ONCE = 25
-_TRIED_AT_ONCE = 50
 # Sharing a folder changes nothing that a cycle would notice.
 _RECHECK_SECONDS = 300
 _UPKEEP_SECONDS = 3600
@@ -50,6 +40,7 @@ class Filing:
         self._settle_seconds = filter.settings.learning.settle_days * DAY
         self._filer = Filer(self._store, account.name)
         self._examples = self._filer.examples
+        self._study = FilingStudy(mailbox, filter, account.name, self._filer)
         self._folders = self._store.filing_folders(account.name)
         self._drags = Drags(self._store, account.name)
         self._rules = [rule for rule in filter.settings.rules if rule.account in (None, account.name)]
@@ -64,24 +55,30 @@ class Filing:
         self.rule_places: dict[str, Place] = {}
         """By a rule's `to`. One that is missing or unfit is left out."""
 
-    def prepare(self, layout: Layout) -> list[str]:
-        """Bring filing up to date with the folders. Returns its problems. Call it outside any transaction."""
+    @property
+    def problems(self) -> list[str]:
+        return self._problems + self._study.problems
+
+    def prepare(self, layout: Layout) -> None:
+        """Find the folders that the config names. Rules and drags then work, and the rest after `study`."""
         previewed = self._folders.previewed
         self._learning = bool(self._account.file_into or previewed)
         changed = (layout, previewed) != (self._layout, self._previewed)
         unstudied = self._learning and not self._folders.all()
         if changed or unstudied or abs(clock.now() - self._resolved_at) > _RECHECK_SECONDS:
             self._resolve(layout, previewed)
+
+    def study(self, layout: Layout) -> Slices:
+        """Bring what filing knows up to date with the folders."""
         if not self._learning:
-            return self._problems
-        problems = self._read_folders(layout)
-        self._try_out()
+            return
+        targets = {*self._targets, *self._previewed}
+        yield from self._study.slices(layout, targets)
         if abs(clock.now() - self._tidied_at) > min(_UPKEEP_SECONDS, max(self._settle_seconds, 1)):
             with self._store.transaction():
                 self._filer.settle(clock.now() - self._settle_seconds)
-                self._filer.trim({*self._targets, *previewed})
+                self._filer.trim(targets)
             self._tidied_at = clock.now()
-        return self._problems + problems
 
     def read_arrivals(self) -> Collection[int]:
         """Fetch the mail that has turned up in folders, of which the agent needed only the header.
@@ -99,7 +96,7 @@ class Filing:
             try:
                 if self._mailbox.open(name).uidvalidity != uidvalidity:
                     continue
-                for batch in batches(sorted(messages)[-READ_IN_TARGET:], _READ_AT_ONCE):
+                for batch in batches(sorted(messages)[-READ_IN_TARGET:], READ_AT_ONCE):
                     for download in download_texts(self._mailbox, batch).found:
                         self._arrived[messages[download.fetched.uid]] = download.message
             except RefusedError as error:
@@ -107,7 +104,7 @@ class Filing:
                     raise
         return self._arrived.keys()
 
-    def note_placed(self, message_id: int, folder: str, *, left: str | None) -> None:
+    def note_placed(self, message_id: int, message: Message | None, folder: str, *, left: str | None) -> None:
         """The person, or a rule on their server, put the message in an ordinary folder or in the Inbox."""
         targets = self._drag_targets
         if not (self._learning or targets):
@@ -117,8 +114,7 @@ class Filing:
         archived = self._layout and folder in self._layout.archives and folder not in targets
         if archived and left in targets:
             return  # putting filed mail away says nothing against its folder
-        raw = self._store.messages.text(message_id)
-        message = self._arrived.get(message_id) if raw is None else parse(raw)
+        message = message or self._arrived.get(message_id)
         copies = self._store.copies.of(self._account.name, message_id)
         if message and (left or self._dragged_unseen(copies)):
             self._drags.note(identity, message, folder, left, targets)
@@ -142,7 +138,8 @@ class Filing:
             self._drags.note(identity, message, INBOX, left, targets)
         dragged = self._drags.choice(message, targets)
         if self._learning:
-            decision = self._filer.decide(identity, message, self._targets, dragged, may_move=may_move)
+            studied = self._targets if self._study.is_complete else ()
+            decision = self._filer.decide(identity, message, studied, dragged, may_move=may_move)
         elif dragged and may_move:
             decision = FilingDecision(outcome_of_drag(dragged), dragged)
         else:
@@ -213,91 +210,6 @@ class Filing:
                 if folder != studied.get(name):
                     self._folders.save(folder)
 
-    def _read_folders(self, layout: Layout) -> list[str]:
-        studied = self._folders.all()
-        numbering = {f.name: f.uidvalidity for f in self._store.folders.of(self._account.name)}
-        problems = []
-        for folder in studied.values():
-            if (
-                folder.name in self._targets
-                or folder.name in self._previewed
-                or folder.name in layout.archives[:1]
-            ):
-                depth = READ_IN_TARGET
-            else:
-                depth = READ_IN_INBOX if folder.name == INBOX else min(READ_ELSEWHERE // len(studied) + 1, 50)
-            renumbered = numbering.get(folder.name, -1) not in (-1, folder.uidvalidity)
-            if folder.depth >= depth and not renumbered:
-                continue
-            try:
-                if not self._read(folder, depth, layout.roles[folder.name]):
-                    # A record is worth nothing while the mail that would speak against it is unread.
-                    self._targets, self._layout = (), None
-                    return ["filing waits, as the provider's limit on reading old mail is reached for today"]
-            except RefusedError as error:
-                if error.passing:
-                    raise
-                if folder.name in self._targets:
-                    problems.append(f"filing cannot read {folder.name}. {error}")
-        return problems
-
-    def _read(self, folder: StudiedFolder, depth: int, role: Role) -> bool:
-        """Learn from its newest mail, going on from where a stop left off. False if that has to wait."""
-        uidvalidity = self._mailbox.open(folder.name).uidvalidity
-        if uidvalidity != folder.uidvalidity:
-            folder.uidvalidity, folder.depth, folder.lowest_uid = uidvalidity, 0, None
-            folder.server_id = self._mailbox.folder_id(folder.name)
-        if folder.depth >= depth:
-            return True
-        newest = self._mailbox.search(Search(undeleted=True))[::-1]
-        uids = [uid for uid in newest if folder.lowest_uid is None or uid < folder.lowest_uid]
-        uids = uids[: depth - folder.depth]
-        if uids and folder.asked_as:
-            log.info(
-                "%s: filing reads %s in %s", self._account.name, counted(len(uids), "message"), folder.name
-            )
-        for batch in batches(uids, _READ_AT_ONCE):
-            if not self._mailbox.may_read_history:
-                return False
-            texts = [(text, parse(text.raw)) for text in self._mailbox.fetch_texts(batch).values()]
-            with self._store.transaction():
-                for text, message in texts:
-                    self._take(text, message, folder.name if role is Role.ORDINARY else None)
-                folder.depth, folder.lowest_uid = min(folder.depth + len(batch), depth - 1), batch[-1]
-                self._folders.save(folder)
-        with self._store.transaction():
-            if uids and depth >= READ_IN_TARGET:
-                self._examples.untry()  # the trials so far were made without this mail
-            folder.depth = depth
-            self._folders.save(folder)
-        return True
-
-    def _take(self, text: Fetched, message: Message, folder: str | None) -> None:
-        if period_of(message):
-            return  # a digest is mailsort's own mail
-        if folder and Marks.SORTED in text.marks:
-            return  # another mailsort may have filed it
-        if folder:
-            basis = Basis.PLACED
-        elif text.received_at > clock.now() - self._settle_seconds:
-            basis = Basis.WAITING
-        else:
-            basis = Basis.KEPT if Marks.SEEN in text.marks else Basis.UNREAD
-        # A client that drags by uploading gives old mail a new date.
-        received_at = min(message.received_at or text.received_at, text.received_at, clock.now())
-        self._filer.found(identify(text.raw), message, basis, folder, received_at)
-
-    def _try_out(self) -> None:
-        """Give each folder its record, by replaying in order the mail that has not been tried."""
-        for batch in batches(self._examples.untried(), _TRIED_AT_ONCE):
-            with self._store.transaction():
-                for example in self._again(batch):
-                    self._filer.try_out(example, {*self._targets, *self._previewed})
-
-    def _again(self, examples: Iterable[FilingExample]) -> list[FilingExample]:
-        """As they are now: another program may have changed them between two transactions."""
-        return [now for example in examples if (now := self._examples.get(example.identity))]
-
 
 def fit_targets(mailbox: Mailbox, layout: Layout) -> list[str]:
     """The folders that `file_into` could name."""
@@ -310,5 +222,7 @@ def preview_filing(
     """What filing would have done with the folders in the account's `file_into`. It changes nothing."""
     with Store.scratch() as store:
         store.accounts.register(account.name, "")
-        Filing(mailbox, Filter(store, settings), account).prepare(layout)
+        filing = Filing(mailbox, Filter(store, settings), account)
+        filing.prepare(layout)
+        list(filing.study(layout))
         return records(store, account.name)

@@ -9,6 +9,7 @@ from functools import partial
 from mailsort import clock
 from mailsort.agent.gmail import GmailArchive
 from mailsort.agent.intake import download_texts
+from mailsort.agent.parsed_mail import ParsedMail
 from mailsort.agent.planner.arrivals import dragged_out_of_spam
 from mailsort.agent.planner.case import Findings, handled
 from mailsort.agent.planner.rules import name_of
@@ -18,7 +19,6 @@ from mailsort.imap.folders import Layout
 from mailsort.imap.mailbox import Mailbox, Search
 from mailsort.imap.refusals import RefusedError
 from mailsort.learning.filter import Filter
-from mailsort.mail.parse import parse
 from mailsort.routing.router import Router
 from mailsort.settings.schema import Account
 from mailsort.store.copies import Arrival, Copy
@@ -36,7 +36,8 @@ _JUNK_LIKE_AT_LEAST, _FULL_AT_LEAST = 3, 5
 
 
 class Finder:
-    def __init__(self, mailbox: Mailbox, filter: Filter, account: Account) -> None:
+    def __init__(self, mailbox: Mailbox, filter: Filter, mail: ParsedMail, account: Account) -> None:
+        self._mail = mail
         self._mailbox = mailbox
         self._filter = filter
         self._store = filter.store
@@ -104,16 +105,15 @@ class Finder:
 
     def _was_delivered_here(self, copy: Copy, id: int) -> bool:
         with suppress(Exception):  # that is reported when it is scored for good
-            moments = (copy.saved_at or 0, parse(self._store.messages.text(id) or b"").delivered_at or 0)
+            message = self._mail.get(id)
+            moments = (copy.saved_at or 0, (message and message.delivered_at) or 0)
             return all(abs(moment - copy.received_at) <= _SAME_MOMENT for moment in moments)
         return False
 
     def _likelihood(self, messages: Mapping[Copy, int], copy: Copy) -> Likelihood | None:
-        raw = self._store.messages.text(messages[copy])
-        if raw is None or copy.role is Role.SPAM:
-            return None
         with suppress(Exception):  # that is reported when it is scored for good
-            message = parse(raw)
+            if copy.role is Role.SPAM or not (message := self._mail.get(messages[copy])):
+                return None
             judgement = Router(self._filter).decide(message, self._name, in_inbox=False).treated
             if judgement.verdict is Verdict.HAM:
                 return None

@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
 
@@ -10,6 +10,7 @@ from mailsort import clock
 from mailsort.agent.batches import BATCH
 from mailsort.agent.failures import contained
 from mailsort.agent.intake import Download, download_as_needed, download_texts, remember
+from mailsort.agent.jobs import Progress, Slices
 from mailsort.errors import ServerError
 from mailsort.imap.folder_names import names_records
 from mailsort.imap.folders import Layout
@@ -21,6 +22,7 @@ from mailsort.learning.order import mixed
 from mailsort.scoring.method import MemoryCounts
 from mailsort.store.folders import Folder, Queued
 from mailsort.terms import DAY, Label, Marks, Role, Source, Verdict
+from mailsort.text import counted
 
 log = logging.getLogger(__name__)
 
@@ -44,24 +46,28 @@ class FirstRun:
         self._account = account
         self._layout = layout
 
-    def go_on(self, on_progress: Callable[[int, int], None]) -> int:
-        """Do what is left of the first run, as far as the provider allows today. Returns how much it read."""
+    def begin_if_new(self) -> None:
         if self._store.accounts.get(self._account).sort_since is None:
             self._begin()
-        total = self._store.folders.queue_size(self._account)
-        restarted = False
-        read = 0
-        while self._mailbox.may_read_history and (
-            batch := self._store.folders.queue_head(self._account, 2 * BATCH)
-        ):
-            if not self._read(batch):
-                if restarted:
-                    raise ServerError("The server keeps renumbering its folders; try again later.")
-                self._begin()
-                restarted = True
-            read = max(total - self._store.folders.queue_size(self._account), 0)
-            on_progress(read, total)
-        return read
+
+    def slices(self) -> Slices:
+        """What is left of the first run, as far as the provider allows today."""
+        folders, name = self._store.folders, self._account
+        if not (self._mailbox.may_read_history and (total := folders.queue_size(name))):
+            return
+        restarted, read = False, 0
+        with self._filter.model.gathering(folders.queue_size(name, labelled=True)):
+            while self._mailbox.may_read_history and (batch := folders.queue_head(name, BATCH)):
+                if not self._read(batch):
+                    if restarted:
+                        raise ServerError("The server keeps renumbering its folders; try again later.")
+                    self._begin()
+                    restarted = True
+                self._filter.senders.catch_up()
+                read = max(total - folders.queue_size(name), 0)
+                yield Progress(read, total)
+        spam, ham = self._store.ledger.sizes()
+        log.info("%s: read %s; %s ham and %s spam are labelled", name, counted(read, "message"), ham, spam)
 
     def _begin(self) -> None:
         """Draw a line under every folder, and choose what to read from above it."""

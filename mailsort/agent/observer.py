@@ -8,7 +8,8 @@ from dataclasses import replace
 from mailsort import clock
 from mailsort.agent.batches import batches
 from mailsort.agent.digest import note_digests
-from mailsort.agent.intake import Download, download_as_needed, download_texts, remember
+from mailsort.agent.intake import Download, download_as_needed, download_texts
+from mailsort.agent.parsed_mail import ParsedMail
 from mailsort.imap.mailbox import INBOX, Mailbox, Opened, Search
 from mailsort.imap.refusals import RefusedError
 from mailsort.learning.filter import Filter
@@ -30,7 +31,8 @@ _VISITING_ORDER = (Role.SENT, *SORTED_ROLES, Role.ORDINARY)
 
 
 class Observer:
-    def __init__(self, mailbox: Mailbox, filter: Filter, account: str) -> None:
+    def __init__(self, mailbox: Mailbox, filter: Filter, mail: ParsedMail, account: str) -> None:
+        self._mail = mail
         self._mailbox = mailbox
         self._store = filter.store
         self._senders = filter.senders
@@ -241,7 +243,7 @@ class Observer:
         if folder.role is Role.INBOX and self._store.messages.find(identify(download.message.raw)) is None:
             self._senders.verifier.note_delivery(self._account, download.message)
         self._has_an_answer |= arrival is Arrival.NEW and may_answer(download.message)
-        self._store.copies.add(remember(self._store, download), download.copy_in(folder, arrival))
+        self._store.copies.add(self._mail.remember(download), download.copy_in(folder, arrival))
         self._fresh.add((folder.id, download.fetched.uid))
 
 

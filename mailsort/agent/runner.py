@@ -63,7 +63,7 @@ def run(settings: Settings, options: RunOptions, stop: Event, *, stop_if_refused
     """Until `stop` is set. A change to the config file takes effect by itself."""
     changed_at = _changed_at(settings.path)  # before the database is checked, which takes a while
     with _prepared(settings, options) as settings:
-        watchers = _Watchers(options)
+        watchers = _Watchers(replace(options, promptly=True))
         watchers.start(settings)
         next_chores = time.monotonic() + 10
         try:

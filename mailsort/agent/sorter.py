@@ -1,7 +1,9 @@
 """One account's cycle on one connection: observe, plan, apply."""
 
 import logging
+import time
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 
@@ -16,9 +18,10 @@ from mailsort.agent.findings import Finder
 from mailsort.agent.first_run import FirstRun
 from mailsort.agent.gmail import archive_candidates
 from mailsort.agent.housekeeping import remembered_since
-from mailsort.agent.jobs import Job
+from mailsort.agent.jobs import Job, RebuildJob, Slices
 from mailsort.agent.mover import Mover
 from mailsort.agent.observer import SORTED_ROLES, Observer
+from mailsort.agent.parsed_mail import ParsedMail
 from mailsort.agent.planner import plan_backlog
 from mailsort.agent.planner.case import Findings, Situation
 from mailsort.agent.planner.left_alone import CONDITIONS
@@ -38,6 +41,10 @@ log = logging.getLogger(__name__)
 HALF_DRAG_SECONDS = 120
 # A trial move, the rest, and a request queued behind them each take up to three looks.
 _MOST_LOOKS = 9
+# Learning that ends sooner than this is waited for.
+_GLANCE_SECONDS = 1.0
+# Servers date mail in whole seconds.
+_SAME_MOMENT = 2
 
 
 @dataclass(frozen=True)
@@ -51,6 +58,8 @@ class RunOptions:
     """Do the first run's learning, and change nothing on the server."""
     compose_digest: Composer | None = None
     """The agent has no wording of its own, so without this it adds no digest."""
+    promptly: bool = False
+    """Sort new mail during long learning too, cautiously. Otherwise the learning is finished first."""
 
 
 class Sorter:
@@ -61,21 +70,26 @@ class Sorter:
         self._account = account
         self._name = account.name
         self._options = options
-        self._observer = Observer(mailbox, filter, self._name)
-        self._finder = Finder(mailbox, filter, account)
+        self._mail = ParsedMail(self._store)
+        self._observer = Observer(mailbox, filter, self._mail, self._name)
+        self._finder = Finder(mailbox, filter, self._mail, account)
         self._filing = Filing(mailbox, filter, account)
-        self._executor = Executor(filter, self._filing, self._name)
+        self._executor = Executor(filter, self._filing, self._mail, self._name, self._is_learning)
         self._reporter = Reporter(filter, self._name)
         self._mover = None if options.dry_run or options.learn_only else Mover(mailbox, self._store, account)
         compose = options.compose_digest if self._mover and account.digest != "off" else None
         self._digest = Digest(mailbox, filter, account, compose) if compose else None
-        self._filing_problems: list[str] = []
+        self._in_first_run = False
+        self._next_glance_at = 0.0
+        filter.model.in_slices = options.promptly
+        self._rebuild = RebuildJob(filter.model)
         self._clock_lead = 0.0
         self._jobs: list[Job] = [BacklogJob(mailbox, self._store, self._name, self._sort_backlog)]
         """The most urgent first."""
         if self._mover:
             batch_job = BatchJob(mailbox, self._store, self._name, self._mover, self)
             self._jobs[:0] = [SurveyJob(mailbox, self._store, self._name), batch_job]
+        self._jobs.insert(0, self._rebuild)
         self._layout = self._lay_out()
         self._store.moves.retry_now(self._name)
         if not mailbox.can("MOVE") and not mailbox.can("UIDPLUS"):
@@ -93,7 +107,7 @@ class Sorter:
         """Look at every folder."""
         mend_future_times(self._filter)
         self._read_layout()
-        self._learn_history()
+        self._learn()
         if self._options.learn_only:
             return
         began_at = clock.now()
@@ -166,22 +180,50 @@ class Sorter:
         }
         self._store.folders.match(self._name, read)
 
-    def _learn_history(self) -> None:
+    def _learn(self) -> None:
+        """All that is owed: a rebuild, the first run and its vetting, and filing's study of the folders."""
+        self._next_glance_at = time.monotonic() + _GLANCE_SECONDS
         self._filter.model.refresh()
         first_run = FirstRun(self._mailbox, self._filter, self._name, self._layout)
-        read, doubted = first_run.go_on(self._options.on_progress), vet_history(self._filter)
-        if read:
-            spam, ham = self._store.ledger.sizes()
-            log.info(
-                "%s: read %s; %s ham and %s spam are labelled",
-                self._name,
-                counted(read, "message"),
-                ham,
-                spam,
-            )
-        if doubted:
-            log.info("%s: %s in doubt; see `mailsort tui`", self._name, counted(doubted, "label"))
-        self._filing_problems = self._filing.prepare(self._layout)
+        first_run.begin_if_new()
+        self._filing.prepare(self._layout)
+        self._in_first_run = self._store.folders.queue_size(self._name) > 0
+        self._go_through(self._rebuilding())
+        self._go_through(first_run.slices())
+        self._vet()
+        self._go_through(self._rebuilding())
+        self._in_first_run = False
+        self._go_through(self._filing.study(self._layout))
+
+    def _rebuilding(self) -> Slices:
+        self._filter.model.refresh()
+        while self._rebuild.is_due():
+            yield self._rebuild.do_slice()
+
+    def _vet(self) -> None:
+        if not self._store.unvetted.ready():
+            return
+        self._glance_if_due()
+        # Another account's first run may hold the turn for minutes. The next cycle then tries again.
+        with self._filter.model.turn_to_rebuild(wait=not self._options.promptly) as granted:
+            if granted and (doubted := vet_history(self._filter)):
+                log.info("%s: %s in doubt; see `mailsort tui`", self._name, counted(doubted, "label"))
+        self._glance_if_due()
+
+    def _go_through(self, slices: Slices) -> None:
+        with closing(slices):
+            for progress in slices:
+                self._options.on_progress(*progress)
+                self._glance_if_due()
+
+    def _glance_if_due(self) -> None:
+        if self._options.promptly and time.monotonic() > self._next_glance_at:
+            self.glance()
+            self._next_glance_at = time.monotonic() + _GLANCE_SECONDS
+
+    def _is_learning(self) -> bool:
+        """Whether mail is judged by only a part of what is known."""
+        return self._in_first_run or self._filter.model.is_behind
 
     def _begin_look(self) -> None:
         folders = self._store.folders.of(self._name)
@@ -193,6 +235,7 @@ class Sorter:
             messages = self._observer.verify(lambda: self._in_question(whole))
             done = self._plan(messages) if messages else Executed()
             self._observer.clear_missed()
+            self._mail.clear()
             if not self._mover:
                 return
             removed = self._mover.remove(done.to_remove)
@@ -212,6 +255,8 @@ class Sorter:
     def _in_question(self, whole: bool) -> set[int]:
         store, name = self._store, self._name
         messages = set(store.copies.arrived(name))
+        if self._is_learning():  # what the provider has junked can wait for a better judge
+            messages = {message for message in messages if not self._is_new_in_spam(message)}
         messages.update(move.message for move in store.moves.due(name, sorting=not store.state.paused))
         for condition in CONDITIONS if whole else ():
             began_by = condition.began_by(self._settled_before())
@@ -219,6 +264,10 @@ class Sorter:
         if whole and self._mailbox.has_labels:
             messages.update(archive_candidates(store, name))
         return messages
+
+    def _is_new_in_spam(self, message: int) -> bool:
+        is_new = self._store.placements.get(self._name, message).place is None
+        return is_new and all(copy.role is Role.SPAM for copy in self._store.copies.of(self._name, message))
 
     @property
     def _half_drag_seconds(self) -> float:
@@ -230,10 +279,13 @@ class Sorter:
     def _situation(self, findings: Findings) -> Situation:
         state = self._store.accounts.get(self._name)
         hold = None if self._filter.judge.can_sort() else Leave.STILL_LEARNING
+        # Older mail may have been sorted once and since pruned from the database.
+        sort_since = max(state.sort_since or 0, remembered_since(self._filter.settings)) - self._clock_lead
+        if self._in_first_run:  # mail that has yet to be read may be dragged, and would pass for new
+            sort_since = max(sort_since, state.looked_at - max(self._clock_lead, _SAME_MOMENT))
         return Situation(
             now=clock.now(),
-            # Older mail may have been sorted once and since pruned from the database.
-            sort_since=max(state.sort_since or 0, remembered_since(self._filter.settings)) - self._clock_lead,
+            sort_since=sort_since,
             last_look=state.looked_at,
             clock_lead=self._clock_lead,
             last_cycle_end=state.last_cycle_at or 0,
@@ -262,7 +314,7 @@ class Sorter:
                 *([refusal[0].upper() + refusal[1:]] if refusal else ()),
                 *(problem for name, problem in self._observer.problems.items() if name in self._layout.roles),
                 *message_problems(self._store, self._name),
-                *self._filing_problems,
+                *self._filing.problems,
                 *([self._digest.problem] if self._digest and self._digest.problem else ()),
             ]
         )

@@ -80,9 +80,8 @@ def teach_all(
 
 
 def _pays_to_rebuild(filter: Filter, new: int) -> bool:
-    # A running agent would take the new labels to mean that the counts are ready.
-    is_most = new >= max(_MANY, 2 * sum(filter.store.ledger.sizes()))
-    return is_most and not agent_is_running(filter.settings.database)
+    # A running agent would sort with needless caution meanwhile.
+    return filter.model.pays_to_rebuild(new) and not agent_is_running(filter.settings.database)
 
 
 def _teach_one_by_one(filter: Filter, mail: Sequence[Labelled]) -> Iterator[list[Label | None]]:

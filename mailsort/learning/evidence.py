@@ -63,7 +63,7 @@ class EvidenceFilter:
             if not (store.ledger.can_hold(message_id) and replaces(old, label, source)):
                 return Weighed(EvidenceKind.QUIET, False)
             message = message or parse(store.messages.text(message_id) or b"")
-            sender = self._filter.senders.profile(message, kind_of(message).kind, account, message_id)
+            sender = self._sender(message_id, message, account, source)
             if self._is_own_act(message_id, sender, label, source):
                 return Weighed(EvidenceKind.OWN_ACT, False)
             known = self._circumstances(message_id, message, account, sender, marks, label, source)
@@ -94,6 +94,7 @@ class EvidenceFilter:
         rule: str,
         account: str,
         withdraw: bool = False,
+        message: Message | None = None,
     ) -> Weighed:
         """Ask whether the label is right, for the reason that `rule` names.
 
@@ -105,13 +106,21 @@ class EvidenceFilter:
             changed = withdraw and self._filter.teacher.relabel(message_id, None, Source.MARKED, rule=rule)
             old, raw = store.ledger.label(message_id), store.messages.text(message_id)
             if raw is not None and (old is None or old[1].quiet):
-                score = self._filter.judge.score(parse(raw), account).score
+                score = self._filter.judge.score(message or parse(raw), account).score
                 self._put(Question(message_id, account, label, source, rule, rule, score, clock.now()))
             return Weighed(EvidenceKind.CONTRADICTED, changed, rule)
 
+    def _sender(self, id: int, message: Message, account: str, source: Source) -> Profile:
+        """In a first run, what rests on other labels waits until all of the history is read."""
+        senders, address = self._filter.senders, message.sender_address
+        if source is Source.FIRST_RUN and not senders.may_be_named(address):
+            return Profile(address)  # which spares working out the rest
+        sender = senders.profile(message, kind_of(message).kind, account, id)
+        return Profile(address) if source is Source.FIRST_RUN and not sender.standing.named else sender
+
     def _is_own_act(self, id: int, sender: Profile, label: Label, source: Source) -> bool:
         """Whether the message lies where it does because of mailsort, or because its sender is blocked."""
-        if sender.standing is Standing.BLOCKED and source is not Source.FIRST_RUN:
+        if sender.standing is Standing.BLOCKED:
             return label is Label.SPAM or source is Source.SETTLED
         routed = self._store.decisions.routed(id) if source is Source.SETTLED else None
         if routed is None:
@@ -134,9 +143,8 @@ class EvidenceFilter:
         label: Label,
         source: Source,
     ) -> Circumstances:
-        if source is Source.FIRST_RUN:  # what rests on other labels waits until all of the history is read
-            named = sender if sender.standing.named else Profile(sender.address)
-            return Circumstances(named, marks, message.flagged_by_filter)
+        if source is Source.FIRST_RUN:
+            return Circumstances(sender, marks, message.flagged_by_filter)
         judgement, asked = self._filter.judge.score(message, account), self._questions.get(id)
         heard = self._may_contradict(judgement, label)
         return Circumstances(

@@ -1,8 +1,9 @@
 """The counts under one method, kept equal to the sum of the ledger's lessons."""
 
 import logging
+import time
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 from mailsort.learning.rebuilding import CompactCounts, Rebuild
 from mailsort.scoring.method import Counts
@@ -10,13 +11,15 @@ from mailsort.scoring.methods import make_method
 from mailsort.settings.schema import Settings
 from mailsort.store.ledger import LedgerRow
 from mailsort.store.store import Store
-from mailsort.terms import Label, Source
 from mailsort.text import counted
 
 log = logging.getLogger(__name__)
 
 # This many labels are learned again within one short transaction.
 _FEW_LABELS = 30
+# Below this many new labels, writing all the counts again costs more than it saves.
+_MANY_LABELS = 400
+SLICE_SECONDS = 1.0
 
 
 class Model:
@@ -24,13 +27,30 @@ class Model:
         self.store = store
         self.settings = settings
         self.method = make_method(settings.scoring)
+        self.in_slices = False
+        """Whether `refresh` only begins a long rebuild, and leaves the rest to `rebuild_a_slice`."""
+        self._unfinished: Rebuild | None = None
+        self._gathering = False
         self._in_bulk = False
         self._has_turn = False
         self._cache = CompactCounts()
         self._cache_stamp: int | None = None
 
-    def study(self, id: int, tokens: Sequence[str], label: Label, source: Source) -> bool:
+    @property
+    def is_behind(self) -> bool:
+        """Whether a rebuild is owed or under way, here or in another program."""
+        return not self._is_own_edition() or self.store.counts.is_outdated()
+
+    @property
+    def has_slices_left(self) -> bool:
+        return self._unfinished is not None and not self._gathering
+
+    def study(self, row: LedgerRow, tokens: Sequence[str]) -> bool:
         """Count a message that has just been labelled, if it has something to teach."""
+        if self._gathering and self._unfinished:
+            self.store.counts.mark_outdated()  # so that the rebuild is still owed after a kill
+            return self._unfinished.learn(row, tokens)
+        _, id, label, source = row
         if not self._is_own_edition():
             self.store.counts.mark_outdated()  # the rebuild will count it
             return True
@@ -60,6 +80,10 @@ class Model:
 
     def rebuild(self, leaving_out: Collection[LedgerRow] = ()) -> None:
         """Make the counts again from the ledger. Outside a transaction, it keeps no other writer waiting."""
+        self._unfinished, self._gathering = None, False  # what it has learned is out of date
+        if self._is_sliced():
+            self.store.counts.mark_outdated()
+            return
         rebuild = Rebuild(self.store, self.method, leaving_out)
         with self.turn_to_rebuild():
             if self.store.in_transaction or self._is_cheap_to_rebuild():
@@ -72,23 +96,60 @@ class Model:
 
         Call it before a transaction that judges: inside one, a rebuild keeps other writers waiting.
         """
-        if not self._is_own_edition():
-            if labels := sum(self.store.ledger.sizes()):
-                relearned = counted(labels, "labelled message")
-                log.warning("The token rules or the method have changed: learning %s again.", relearned)
+        if self._unfinished or not self.is_behind:
+            return
+        if not self._is_own_edition() and (labels := sum(self.store.ledger.sizes())):
+            relearned = counted(labels, "labelled message")
+            log.warning("The token rules or the method have changed: learning %s again.", relearned)
+        if self._is_sliced():
+            self._unfinished = Rebuild(self.store, self.method)
+            if not self.store.in_transaction:
+                self.rebuild_a_slice()
+        elif not self._is_own_edition():
             with self.turn_to_rebuild():
                 if not self._is_own_edition():  # or another has done it meanwhile
                     self.rebuild()
-        elif self.store.counts.is_outdated() and self._holds_nobody_up():
+        elif self._holds_nobody_up():
             with self.turn_to_rebuild(wait=False) as granted:
                 if granted and self.store.counts.is_outdated():
                     self.rebuild()
 
     def refresh_if_harmless(self) -> None:
         """`refresh`, unless that would keep others waiting. Labels can be given without it."""
-        is_due = not self._is_own_edition() or self.store.counts.is_outdated()
-        if is_due and self._holds_nobody_up():
+        if self.is_behind and self._holds_nobody_up():
             self.refresh()
+
+    def rebuild_a_slice(self) -> tuple[int, int]:
+        """Go on with the rebuild that `refresh` began. Returns the labels learned, and their total."""
+        assert self._unfinished
+        with self.turn_to_rebuild(wait=False) as granted:
+            if not granted:
+                time.sleep(SLICE_SECONDS / 4)  # another is rebuilding, which may make this one needless
+                return 0, 0
+            done, total = self._unfinished.learn_ledger(SLICE_SECONDS) if self.is_behind else (0, 0)
+            if done == total:
+                if self.is_behind:
+                    self._unfinished.beside()
+                self._unfinished = None
+            return done, total
+
+    def pays_to_rebuild(self, new_labels: int) -> bool:
+        return new_labels >= max(_MANY_LABELS, 2 * sum(self.store.ledger.sizes()))
+
+    @contextmanager
+    def gathering(self, new_labels: int) -> Iterator[None]:
+        """Where it pays, sum the block's lessons in memory and write the counts once, at its end."""
+        with ExitStack() as stack:
+            if self.pays_to_rebuild(new_labels) and stack.enter_context(self.turn_to_rebuild(wait=False)):
+                self._unfinished, self._gathering = Rebuild(self.store, self.method), True
+                self._unfinished.learn_ledger()
+            try:
+                yield
+                if self._gathering and self._unfinished:
+                    self._unfinished.beside()
+            finally:
+                if self._gathering:
+                    self._unfinished, self._gathering = None, False
 
     def clear_spare(self) -> bool:
         """Take away what a killed rebuild left. False if one is under way, which will do so itself."""
@@ -126,13 +187,23 @@ class Model:
 
     @contextmanager
     def reading(self) -> Iterator[Counts]:
-        """The counts, which are always those of this method and these token rules."""
+        """The counts of this method and these token rules, or between two slices the best that there are."""
         while True:
             self.refresh()
             with self.store.snapshot():
-                if self._is_own_edition():
-                    yield self._counts()
+                if self._unfinished or self._is_own_edition():
+                    yield self._best_counts()
                     return
+
+    def _best_counts(self) -> Counts:
+        # New token rules leave most tokens as they were, but another method's counts mean something else.
+        same_method = self.store.counts.version()[0].partition("/")[0] == self.method.name
+        if self._unfinished and (self._gathering or not same_method):
+            return self._unfinished.counts_so_far
+        return self._counts()
+
+    def _is_sliced(self) -> bool:
+        return self.in_slices and not self._is_cheap_to_rebuild()
 
     def _is_own_edition(self) -> bool:
         return self.store.counts.version()[0] == self.method.edition

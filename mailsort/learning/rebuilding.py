@@ -1,6 +1,8 @@
 """Making the counts again from the ledger, beside the live ones, while others go on reading and labelling."""
 
 import logging
+import math
+import time
 from collections.abc import Collection, Sequence
 
 from mailsort.mail.parse import parse
@@ -52,14 +54,22 @@ class Rebuild:
         self._touched: set[str] = set()
         self._inexact = False
 
-    def learn_ledger(self) -> None:
-        """Learn, in memory, each label that has not been."""
-        for row in self._wanted():
+    @property
+    def counts_so_far(self) -> MemoryCounts:
+        return self._counts
+
+    def learn_ledger(self, seconds: float = math.inf) -> tuple[int, int]:
+        """Learn, in memory, the labels that have not been. Returns how many are learned, and of how many."""
+        rows, deadline = self._wanted(), time.monotonic() + seconds
+        for done, row in enumerate(rows, 1):
             if row not in self._learned:
                 self.learn(row, stored_tokens(self._store, self._method, row.message))
+                if time.monotonic() > deadline:
+                    return done, len(rows)
+        return len(rows), len(rows)
 
-    def learn(self, row: LedgerRow, tokens: Sequence[str] | None) -> None:
-        """Learn one label in memory. A caller that has its tokens saves the reading of its text."""
+    def learn(self, row: LedgerRow, tokens: Sequence[str] | None) -> bool:
+        """Learn one label in memory, from tokens at hand. Returns whether it had anything to teach."""
         lesson = None
         if tokens is not None:
             lesson = self._method.lesson(tokens, row.label, self._counts, quiet=row.source.quiet)
@@ -68,6 +78,7 @@ class Rebuild:
             self._touched.update(lesson.tokens)
         self._learned[row] = self._store.ledger.pack(lesson) if lesson else None
         self._unsaved.append(row)
+        return lesson is not None
 
     def beside(self) -> None:
         """In many short transactions. Hold the rebuild lock."""

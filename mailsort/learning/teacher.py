@@ -56,10 +56,10 @@ class Teacher:
         if label is None:
             messages.add_event(id, Event(EventKind.UNLABELLED, rule))
         else:
-            self._store.ledger.add(id, label, source, rule)
+            row = self._store.ledger.add(id, label, source, rule)
             if tokens is None:
                 tokens = self._method.tokens(message or parse(messages.text(id) or b""))
-            studied = self._model.study(id, tokens, label, source)
+            studied = self._model.study(row, tokens)
             messages.add_event(
                 id, Event(EventKind.LABELLED, rule, label=label, source=source, counted=bool(studied))
             )

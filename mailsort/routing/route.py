@@ -45,6 +45,8 @@ class Facts:
     flood: bool = False
     """Whether a flood of sign-ups is under way."""
     confirms_sign_up: bool = False
+    still_learning: bool = False
+    """Whether a first run or a rebuild is under way."""
     in_inbox: bool = True
     """Mail that came to another folder is only kept or junked."""
     rule: MatchedRule | None = None
@@ -145,6 +147,12 @@ def _known_sender(facts: Facts) -> Place | None:
     return _unsure_at_worst(facts) if facts.sender.known else None
 
 
+def _still_learning(facts: Facts) -> Place | None:
+    """The mail that has yet to be learned may speak for these words, or for this sender."""
+    looks_like_spam = facts.words.verdict is Verdict.SPAM or facts.sender.standing.junked
+    return UNSURE if facts.still_learning and looks_like_spam else None
+
+
 def _junked_sender(facts: Facts) -> Place | None:
     return SPAM if facts.sender.standing.junked else None
 
@@ -198,6 +206,7 @@ SORTING: Steps = (
     (Step.NOTHING_KNOWN, _nothing_known),
     (Step.REPLY, _reply),
     (Step.KNOWN_SENDER, _known_sender),
+    (Step.STILL_LEARNING, _still_learning),
     (Step.JUNKED_SENDER, _junked_sender),
     (Step.CONTACT_FORM, _contact_form),
     (Step.CODE_OR_RECEIPT, _code_or_receipt),

@@ -38,12 +38,13 @@ class Router:
         ask_filing: Callable[[], Choice | None] | None = None,
         *,
         in_inbox: bool = True,
+        still_learning: bool = False,
     ) -> Decision:
         """Give `words` if the message has been scored already."""
         kind = kind_of(message)
         facts = self._facts(message, account, words or self._judge.score(message, account), kind.kind)
-        if not in_inbox:
-            facts = replace(facts, in_inbox=False)
+        if still_learning or not in_inbox:
+            facts = replace(facts, in_inbox=in_inbox, still_learning=still_learning)
         if ask_filing and would_file(facts) and (choice := ask_filing()):
             facts = replace(facts, dragged_to=choice.folder if choice.by_drag else None, filing=choice.folder)
         return Decision.of(facts, kind)

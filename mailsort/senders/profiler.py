@@ -74,6 +74,13 @@ class Profiler:
             return profile
         return replace(profile, warnings=tuple(self._impostors.warnings(message, kind, delivery)))
 
+    def may_be_named(self, address: str) -> bool:
+        """A quick test. If it fails, no mail from the address has a standing that is `named`."""
+        tied = any(
+            entry.relation in (Relation.SENT, Relation.CONTACT) for entry in self._index.of_address(address)
+        )
+        return tied or self._lists.entry_for(address) in self._lists.allowed
+
     def standing_of(self, address: str) -> Standing:
         """What mail from the address would have, if the server vouched for it."""
         self.catch_up()

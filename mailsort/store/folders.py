@@ -101,9 +101,10 @@ class Folders:
             "INSERT INTO first_run (folder, uid, received_at, label) VALUES (?, ?, ?, ?)", messages
         )
 
-    def queue_size(self, account: str) -> int:
-        query = "SELECT count(*) FROM first_run JOIN folders f ON f.id = folder WHERE account = ?"
-        return int(self._sql.value(query, account))
+    def queue_size(self, account: str, *, labelled: bool = False) -> int:
+        query = """SELECT count(*) FROM first_run JOIN folders f ON f.id = folder
+            WHERE account = ? AND (label IS NOT NULL OR NOT ?)"""
+        return int(self._sql.value(query, account, labelled))
 
     def queue_head(self, account: str, limit: int) -> list[Queued]:
         rows = self._sql.rows(

@@ -52,6 +52,8 @@ def route_reason(decision: Decision, by_the_words: str) -> str:
             return (
                 f"it looks like spam, but {STANDINGS[sender.standing if sender else Standing.CORRESPONDENT]}"
             )
+        case Step.STILL_LEARNING:
+            return "it looks like spam, but it came while mailsort was still learning from your mail"
         case Step.JUNKED_SENDER if sender:
             return STANDINGS[sender.standing]
         case Step.CONTACT_FORM if overruled:

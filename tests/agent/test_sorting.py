@@ -35,7 +35,7 @@ def test_the_first_run_takes_the_newest_of_each_kind(new_world):
 
 
 def test_the_first_run_resumes_where_it_stopped(new_world, proxy, monkeypatch):
-    monkeypatch.setattr("mailsort.agent.first_run.BATCH", 2)
+    monkeypatch.setattr("mailsort.agent.first_run.BATCH", 4)
     new_world.fill_history()
 
     def downloads():

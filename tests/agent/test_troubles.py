@@ -2,6 +2,7 @@
 
 import pytest
 
+from mailsort.agent import intake, parsed_mail
 from mailsort.agent.planner import first_sight
 from mailsort.agent.planner.actions import StartSettling
 from mailsort.imap.mailbox import SORTED_KEYWORD
@@ -46,7 +47,7 @@ def places(world, mail):
     return [world.person.where(raw) for raw in mail]
 
 
-@pytest.mark.parametrize("step", ["mailsort.agent.executor.parse", "tokens"])
+@pytest.mark.parametrize("step", ["parse", "tokens"])
 def test_an_error_in_scoring_one_message_stops_no_other(world, monkeypatch, caplog, step):
     def fail_on_poison(work):
         def failing(*arguments):
@@ -59,13 +60,12 @@ def test_an_error_in_scoring_one_message_stops_no_other(world, monkeypatch, capl
     if step == "tokens":
         monkeypatch.setattr(Fisher, "tokens", fail_on_poison(Fisher.tokens))
     else:
-        from mailsort.agent.executor import parse
-
-        monkeypatch.setattr(step, fail_on_poison(parse))
+        for module in (intake, parsed_mail):
+            monkeypatch.setattr(module, "parse", fail_on_poison(module.parse))
     mail = [world.person.put(letters.spam(subject=subject)) for subject in ("a", "poison", "b")]
     world.cycle()
     assert places(world, mail) == [["Junk"], ["INBOX"], ["Junk"]]
-    assert f"Message {world.known(mail[1]).id} could not be scored" in world.problem()
+    assert f"Message {world.known(mail[0]).id + 1} could not be scored" in world.problem()
     assert "ValueError" in caplog.text and "secret" not in caplog.text + world.problem()
     world.wait(2 * DAY)
     world.cycle()
