@@ -1,7 +1,5 @@
 """New mail does not wait for a first run, a rebuild or filing's study of the folders."""
 
-import time
-
 import pytest
 
 from mailsort.learning.filter import Filter
@@ -61,7 +59,8 @@ def test_during_a_first_run_the_lists_count_and_the_words_send_nothing_to_spam(w
 
 def test_mail_dragged_from_spam_before_the_first_run_has_read_it_is_not_new_mail(world):
     world.fill_history()
-    raw = world.person.put(letters.spam(sender="a@bad.example"), "Junk", received=time.time() - 60)
+    raw = world.person.put(letters.spam(sender="a@bad.example"), "Junk")
+    world.wait(60)
 
     def rescue():
         world.person.drag(raw, "Junk", "INBOX")

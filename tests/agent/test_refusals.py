@@ -345,7 +345,7 @@ def test_a_first_run_stops_at_the_days_budget_and_goes_on_the_next_day(new_world
     world.fill_history()
     monkeypatch.setattr(usage, "DAILY_BYTES", 100_000)
     monkeypatch.setattr(watcher, "_UNSAVED_BYTES", 0)
-    monkeypatch.setattr("mailsort.agent.first_run.BATCH", 3)
+    monkeypatch.setattr("mailsort.agent.first_run.BATCH", 6)
     for _ in range(12):
         world.person.put(letters.ham() + b"More.\r\n" * 3000, "Archive")
 
