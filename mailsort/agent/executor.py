@@ -11,7 +11,7 @@ from mailsort.agent.failures import contained, note_failure
 from mailsort.agent.filing import Filing
 from mailsort.agent.mover import Transfer
 from mailsort.agent.parsed_mail import ParsedMail
-from mailsort.agent.planner import actions, arrivals, plan
+from mailsort.agent.planner import actions, arrivals, first_sight, plan
 from mailsort.agent.planner.actions import Plan
 from mailsort.agent.planner.case import Case, Situation, has_keyword
 from mailsort.agent.planner.rules import name_of
@@ -19,6 +19,7 @@ from mailsort.learning.evidence import EvidenceFilter, Weighed
 from mailsort.learning.filter import Filter
 from mailsort.routing.decision import Decision, record_decision
 from mailsort.routing.router import Router
+from mailsort.routing.screener import Screener
 from mailsort.scoring.method import Explanation
 from mailsort.store.copies import Arrival
 from mailsort.store.events import Event, EventKind
@@ -67,6 +68,8 @@ class Executed:
     to_remove: list[Transfer] = field(default_factory=list)
     decided: list[Decided] = field(default_factory=list)
     taught: list[Taught] = field(default_factory=list)
+    released: list[int] = field(default_factory=list)
+    """Mail that is to follow an answer to the screener. The next look plans its moves."""
 
 
 class Executor:
@@ -77,6 +80,7 @@ class Executor:
         self._store = filter.store
         self._evidence = EvidenceFilter(filter)
         self._router = Router(filter, lambda: filing.rule_places)
+        self._screener = Screener(filter)
         self._filing = filing
         self._mail = mail
         self._is_learning = is_learning
@@ -218,6 +222,10 @@ class Executor:
         known = self._store.messages.get(case.message)
         if teach.unless_agreed and known and str(known.verdict) == str(teach.label):
             return
+        if not teach.source.quiet and (answer := self._screener.answer(case.message, teach.label)):
+            log.info("%s: the sender of message %d is now %s", self._account, case.message, answer.after)
+            done.released += answer.followers
+            return
         weighed = self._evidence.offer(
             case.message,
             teach.label,
@@ -246,6 +254,8 @@ class Executor:
             return
         place = self._store.placements.get(self._account, id).place
         in_inbox = place is not None and place.role is Role.INBOX
+        if rule == name_of(first_sight.backlog):
+            self._screener.note_old_mail(self._account, id, message)
         ask_filing = partial(self._filing.choose, id, message, may_move=not leave)
         words = self._filter.judge.explain(message, self._account)
         decision = self._router.decide(
@@ -260,6 +270,8 @@ class Executor:
         if step is Step.NOTHING_KNOWN:
             leave = leave or Leave.NOTHING_KNOWN  # so that `run --backlog` may still sort it
         self._record(id, words, decision, leave, rule)
+        if step is Step.SCREENER and not leave:
+            self._screener.hold(self._account, id, message)
         if not leave:
             self._store.messages.mark_sorted(id)
         purpose = Purpose.FILE if to.role is Role.ORDINARY else Purpose.SORT

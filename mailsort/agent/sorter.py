@@ -31,6 +31,7 @@ from mailsort.imap.folders import Layout, lay_out
 from mailsort.imap.mailbox import INBOX, Mailbox
 from mailsort.learning.filter import Filter
 from mailsort.learning.vetting import vet_history
+from mailsort.routing.screener import Screener
 from mailsort.settings.schema import Account
 from mailsort.terms import DAY, Leave, Role
 from mailsort.text import counted
@@ -75,6 +76,7 @@ class Sorter:
         self._finder = Finder(mailbox, filter, self._mail, account)
         self._filing = Filing(mailbox, filter, account)
         self._executor = Executor(filter, self._filing, self._mail, self._name, self._is_learning)
+        self._screener = Screener(filter)
         self._reporter = Reporter(filter, self._name)
         self._mover = None if options.dry_run or options.learn_only else Mover(mailbox, self._store, account)
         compose = options.compose_digest if self._mover and account.digest != "off" else None
@@ -231,6 +233,7 @@ class Sorter:
         self._observer.begin(folders, self._layout.watched)
 
     def _act(self, *, whole: bool) -> None:
+        self._screener.prepare(self._name)
         for _ in range(_MOST_LOOKS):
             messages = self._observer.verify(lambda: self._in_question(whole))
             done = self._plan(messages) if messages else Executed()
@@ -239,7 +242,8 @@ class Sorter:
             if not self._mover:
                 return
             removed = self._mover.remove(done.to_remove)
-            if not self._mover.send(done.to_send, self._layout) and not removed:
+            sent = self._mover.send(done.to_send, self._layout)
+            if not (sent or removed or done.released or self._screener.follow_records(self._name)):
                 return
             self._begin_look()
 

@@ -11,6 +11,7 @@ from mailsort.mail.message import Message
 from mailsort.routing.decision import Decision
 from mailsort.routing.route import Facts, InSpam, would_file
 from mailsort.routing.rules import MailFacts, MatchedRule, RuleIndex
+from mailsort.routing.screener import Screener
 from mailsort.scoring.method import Explanation, Judgement
 from mailsort.terms import Kind, Marks, Place, Reason, Verdict
 
@@ -27,6 +28,7 @@ class Router:
         self._settings = filter.settings
         self._judge = filter.judge
         self._senders = filter.senders
+        self._screener = Screener(filter)
         self._rule_places = rule_places
         self._rules: dict[str | None, RuleIndex] = {}
 
@@ -64,6 +66,7 @@ class Router:
             kind,
             links_lead_home=kind in (Kind.ACCOUNT, Kind.RECEIPT) and links_lead_home(message),
             rule=self._rule(message, account, kind) if self._settings.rules else None,
+            screening=self._screener.screening(account, message, kind) if account else None,
         )
 
     def _rule(self, message: Message, account: str | None, kind: Kind) -> MatchedRule | None:

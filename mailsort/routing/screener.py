@@ -7,7 +7,7 @@ a list are screened by the list, and not by their authors. `route.py` has which 
 from dataclasses import dataclass
 
 from mailsort.learning.filter import Filter
-from mailsort.mail.kind import list_id
+from mailsort.mail.kind import kind_of, list_id
 from mailsort.mail.message import Message
 from mailsort.senders.index import stored_header
 from mailsort.senders.profile import Standing
@@ -65,8 +65,14 @@ class Screener:
         lists = {_list_source(stored_header(self._store, id)) for _, id in senders if id}
         self._screened.begin(account, {address for address, _ in senders} | lists - {""})
 
-    def hold(self, account: str, id: int, message: Message, kind: Kind) -> None:
-        self._screened.hold(Held(id, account, _source(message, kind)))
+    def note_old_mail(self, account: str, id: int, message: Message) -> None:
+        """Inbox mail that was never judged came before mailsort did, so its sender is not new."""
+        kind = kind_of(message).kind
+        if self.screening(account, message, kind) is Screening.NEW and not self._store.decisions.routed(id):
+            self._screened.put(account, _source(message, kind), Screening.KNOWN)
+
+    def hold(self, account: str, id: int, message: Message) -> None:
+        self._screened.hold(Held(id, account, _source(message, kind_of(message).kind)))
 
     def answer(self, id: int, label: Label | None) -> ScreenerAnswer | None:
         """Take what the person says of a held message as said of its sender. None if it was never held."""

@@ -3,6 +3,7 @@
 from mailsort.services.rules import put_rules
 from mailsort.settings.rules import Rule
 from mailsort.terms import DAY, Kind
+from tests.support import letters
 from tests.support.filing_scenarios import offer, receipt, undo
 
 
@@ -39,4 +40,22 @@ def rules_file_and_junk_and_teach_nothing(world):
     assert [world.question(raw) for raw in mail] == [None] * 4
 
 
-SCENARIOS = [rules_file_and_junk_and_teach_nothing]
+def the_screener_holds_new_senders_until_a_drag_answers(world):
+    person, before = world.person, world.model()
+    world.configure("accounts.home", screen=True)
+    client, seller = (
+        [person.put(letters.ham(sender=sender)) for _ in range(2)]
+        for sender in ("ann@client.example", "bob@leads.example")
+    )
+    yield
+    assert [person.where(raw) for raw in client + seller] == [["Unsure"]] * 4
+    person.drag(client[0], "Unsure", "INBOX")
+    person.drag(seller[0], "Unsure", "Junk")
+    client.append(person.put(letters.ham(sender="ann@client.example")))
+    seller.append(person.put(letters.ham(sender="bob@leads.example")))
+    yield
+    assert [person.where(raw) for raw in client + seller] == [["INBOX"]] * 3 + [["Junk"]] * 3
+    assert world.model() == before
+
+
+SCENARIOS = [rules_file_and_junk_and_teach_nothing, the_screener_holds_new_senders_until_a_drag_answers]
