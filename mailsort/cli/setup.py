@@ -44,6 +44,7 @@ from mailsort.views.output import emit_json, json_option
     "--file-into", metavar="FOLDER", multiple=True, help="Also sort good mail here. May be repeated."
 )
 @click.option("--categories", is_flag=True, help="Sort newsletters, receipts and notifications into folders.")
+@click.option("--screen/--no-screen", default=None, help="Hold mail from new senders in Unsure.")
 @click.option("--digest", type=click.Choice(["off", "daily", "weekly"]), help="Add a report to the Inbox.")
 @click.option("--backlog", is_flag=True, help="Sort the unread Inbox after the preview.")
 @click.option("--service/--no-service", default=None, help="Install the background service, or not.")

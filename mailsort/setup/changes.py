@@ -14,7 +14,7 @@ from mailsort.setup.dialogue import Dialogue
 from mailsort.setup.draft import Draft
 from mailsort.setup.folders import ask_folders, listed
 from mailsort.setup.summary import NO_SERVICE, Start
-from mailsort.views.rules import categories_question, preview_lines, rule_text
+from mailsort.views.rules import SCREENER, categories_question, preview_lines, rule_text
 
 _MENU = {
     "folders": "which folders are Spam, Unsure, Archive and Sent",
@@ -22,6 +22,7 @@ _MENU = {
     "rescue": "take good mail out of your provider's Spam",
     "categories": "sort newsletters, receipts and notifications into folders, with a preview",
     "filing": "sort good mail into your own folders, with a preview",
+    "screener": "hold mail from new senders in Unsure, until you let them in",
     "digest": "a daily or weekly report in your Inbox",
     "background": "whether mailsort keeps running by itself",
     "nothing": "back to the preview",
@@ -49,6 +50,9 @@ def change_something(
                 _choose_categories(draft, layout, credentials, dialogue)
             case "filing":
                 _choose_filing(draft, layout, credentials, dialogue)
+            case "screener":
+                dialogue.say(SCREENER)
+                draft.set(screen=dialogue.confirm("Screen new senders?", not draft.account.screen))
             case "digest":
                 draft.set(
                     digest=dialogue.choose("How often?", ["off", "daily", "weekly"], draft.account.digest)

@@ -44,6 +44,7 @@ class Flags:
     rescue: bool | None
     file_into: tuple[str, ...]
     categories: bool
+    screen: bool | None
     digest: str | None
     backlog: bool
     service: bool | None
@@ -107,6 +108,7 @@ def draft_account(settings: Settings, flags: Flags, dialogue: Dialogue) -> Draft
         sent_folder=flags.sent_folder,
         rescue=flags.rescue,
         file_into=flags.file_into or None,
+        screen=flags.screen,
         digest=flags.digest,
     )
     return draft

@@ -14,6 +14,10 @@ from mailsort.views.wording import listed
 if TYPE_CHECKING:
     from mailsort.services.rule_preview import RulePreview
 
+SCREENER = (
+    "Mail from someone new waits in Unsure. Drag it to the Inbox to let them in, or to Spam to keep them "
+    "out. Codes, receipts, answers to your own mail and everyone who has written before pass at once."
+)
 _KINDS = {
     None: "mail",
     Kind.PERSONAL: "letters",

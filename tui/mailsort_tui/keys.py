@@ -11,6 +11,7 @@ def key(keys: str, action: str, name: str, meaning: str, *, show: bool = True) -
 
 
 UNDO = key("u", "app.undo", "Undo", "Take back the last answer, and its move")
+MAKE_RULE = key("R", "make_rule", "Rule", "Make a rule: mail like this goes there", show=False)
 
 
 def is_ours(active: ActiveBinding) -> bool:

@@ -21,6 +21,7 @@ from mailsort.views.accounts import removal_lines
 from mailsort.views.cells import mail_text
 from mailsort.views.filing import rescue_preview
 from mailsort.views.palette import Palette
+from mailsort.views.rules import SCREENER
 from mailsort.views.status import account_details, account_state
 from mailsort_tui.dialogs.filing import FilingScreen
 from mailsort_tui.dialogs.question import Dialog
@@ -45,6 +46,7 @@ class AccountsPane(Live):
         key("minus", "remove", "Remove", "Remove the account, and if you wish its data"),
         key("b", "rescue", "Rescue", "Bring good mail out of Spam from now on, or stop that"),
         key("f", "filing", "Filing", "Choose the folders that good mail is filed into"),
+        key("w", "screener", "Screener", "Have mail from new senders wait in Unsure, or stop that"),
         key("m", "digest", "Digest", "Get the report in your Inbox weekly, daily or never"),
         key("p", "pause", "Pause", "Pause the sorting of all accounts, or resume it", show=False),
     ]
@@ -96,7 +98,7 @@ class AccountsPane(Live):
             self._details.show(lambda _w, _h, palette: account_details(current, status, folders, palette))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        if action in ("rescue", "filing", "digest"):
+        if action in ("rescue", "filing", "screener", "digest"):
             return self._account is not None
         return action != "remove" or self._list.current is not None
 
@@ -167,6 +169,19 @@ class AccountsPane(Live):
     def action_filing(self) -> None:
         if account := self._account:
             self.app.push_screen(FilingScreen(self.session, account))
+
+    def action_screener(self) -> None:
+        if (account := self._account) is None:
+            return
+
+        def switch(_: str = "") -> None:
+            said = f"The screener is {'off' if account.screen else 'on'}."
+            self._configure(account, {"screen": not account.screen}, said)
+
+        if account.screen:
+            switch()
+        else:
+            self.app.push_screen(Dialog(f"Screener in {account.name}", [SCREENER], "turns it on", switch))
 
     def action_digest(self) -> None:
         """Asked first, since the agent would at once add a message to the Inbox."""

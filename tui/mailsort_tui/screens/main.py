@@ -13,7 +13,8 @@ from mailsort.learning.alarm import Alarm
 from mailsort.text import counted
 from mailsort.views.health import cause, lessons, symptom
 from mailsort_tui.dialogs.question import Dialog, sender_dialog
-from mailsort_tui.keys import key
+from mailsort_tui.dialogs.rule import open_rule_for
+from mailsort_tui.keys import MAKE_RULE, key
 from mailsort_tui.screens.evidence import EvidenceScreen
 from mailsort_tui.session import DatabaseSession, Lane
 from mailsort_tui.tabs import PAGES, TABS
@@ -29,6 +30,7 @@ class MainScreen(Screen[None]):
             key(str(number), f"tab({tab!r})", tab, ", then ".join(page.title for page in pages), show=False)
             for number, (tab, pages) in enumerate(TABS.items(), 1)
         ),
+        MAKE_RULE,
         key(
             "L",
             "take_back_lessons",
@@ -55,6 +57,8 @@ class MainScreen(Screen[None]):
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "take_back_lessons":
             return self._curable_alarm is not None
+        if action == "make_rule":
+            return isinstance(self.focused, MessageList)
         return self.is_mounted  # a key typed ahead can arrive before the widgets
 
     @property
@@ -96,6 +100,10 @@ class MainScreen(Screen[None]):
                 pane.display = isinstance(pane, kind)
             self.set_focus(panes.query_one(kind).query(".home").first())
             self.query_one(TabBar).point_at(title)
+
+    async def action_make_rule(self) -> None:
+        if isinstance(self.focused, MessageList) and (known := self.focused.current):
+            await open_rule_for(self.app, self._session, known.id)
 
     def on_message_list_opened(self, event: MessageList.Opened) -> None:
         if self.is_active:  # a held key asks more than once
