@@ -6,7 +6,7 @@ from mailsort.agent.executor import Decided, Executed, Taught
 from mailsort.desktop.notices import announce
 from mailsort.learning.alarm import fresh_alarm
 from mailsort.learning.filter import Filter
-from mailsort.terms import Place, Role
+from mailsort.terms import Leave, Place, Role
 from mailsort.text import counted
 
 log = logging.getLogger(__name__)
@@ -27,9 +27,26 @@ class Reporter:
             return
         for decided in done.decided:
             self._log_decision(decided)
-        if unsure := sum(decided.destination is Role.UNSURE for decided in done.decided):
+        self._warn_of_impostors(done.decided)
+        if unsure := sum(
+            each.destination is Role.UNSURE and not each.message.warnings for each in done.decided
+        ):
             text = f"{counted(unsure, 'new message')} in {self._account}"
             announce(self._filter.settings, "unsure", "Mail waits in Unsure", text)
+
+    def _warn_of_impostors(self, decided: list[Decided]) -> None:
+        """Forgeries that the provider has put in Spam come daily, and are left to the report."""
+        known = (each.message for each in decided if each.left_because is not Leave.OLD_MAIL)
+        if senders := [
+            each.sender_address for each in known if each.warnings and each.place is not Role.SPAM
+        ]:
+            text = f"{counted(len(senders), 'new message')} in {self._account} may be from an impostor: "
+            announce(
+                self._filter.settings,
+                "impostor",
+                "Possible impostor",
+                text + ", ".join(dict.fromkeys(senders)),
+            )
 
     def _log_lesson(self, taught: Taught) -> None:
         weighed, label = taught.weighed, taught.label or "neither"

@@ -41,6 +41,7 @@ def list_(context: Context, as_json: bool) -> None:
       mailsort accounts list --json
     """
     from mailsort.services.accounts import list_accounts
+    from mailsort.views.accounts import secret_place
 
     found = list_accounts(context.settings)
     if not found and not as_json:
@@ -50,7 +51,7 @@ def list_(context: Context, as_json: bool) -> None:
         if as_json:
             emit_json(asdict(each))
             continue
-        state = f"secret in the {each.secret}" if each.configured else "not in the config"
+        state = f"secret {secret_place(each.secret)}" if each.configured else "not in the config"
         kept = f"{counted(each.messages, 'message')} kept"
         say(f"{each.username} at {each.host}; {state}; {kept}", f"{printable(each.name):{width}}  ")
 

@@ -62,5 +62,6 @@ def _fields(made: "Report") -> dict[str, object]:
             for good in made.good_in_spam
         ],
         "unread_bulk": [asdict(bulk) for bulk in made.unread_bulk],
+        "impostors": [message_fields(known) for known in made.impostors],
         "still_writing": made.still_writing,
     }

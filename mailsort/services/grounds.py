@@ -120,6 +120,10 @@ def _signs(explanation: Explanation, *, spammy: bool) -> list[Sign]:
             weight = -math.log(max(min(clue.probability, 1 - clue.probability), 1e-9))
             weights[aspect_of(clue.token)][_witness(clue, explanation)] += weight
     totals = {aspect: sum(parts.values()) for aspect, parts in weights.items()}
+    # "Only in spam" has to hold for every clue of that part of the message, whichever side it is on.
+    mixed = {aspect_of(c.token) for c in explanation.clues if c.used and (c.ham if spammy else c.spam)}
+    for aspect in mixed & weights.keys():
+        weights[aspect][Witness.BOTH_SIDES] += weights[aspect].pop(Witness.ONE_SIDE, 0)
     return [
         Sign(aspect, max(weights[aspect], key=weights[aspect].__getitem__))
         for aspect in sorted(totals, key=totals.__getitem__, reverse=True)

@@ -9,6 +9,7 @@ from mailsort.mail.parse import parse
 from mailsort.mail.unsubscribing import unsubscribe_addresses
 from mailsort.senders.lists import SenderLists
 from mailsort.services.activity import USUAL_DAYS, Activity, activity
+from mailsort.services.impostors import impostors
 from mailsort.services.questions import open_questions
 from mailsort.services.rescue import GoodInSpam, likely_good
 from mailsort.services.survey import Suggestion, goes_on_writing, groups_of
@@ -63,6 +64,7 @@ class Report:
     """All of it, oldest first."""
     unread_bulk: list[UnreadBulk]
     still_writing: list[str]
+    impostors: list[KnownMessage]
 
     @property
     def soon_purged(self) -> list[GoodInSpam]:
@@ -103,6 +105,7 @@ def make_report(
             good_in_spam=good_in_spam,
             unread_bulk=list(islice(unread_bulk(store, settings, account), _SENDERS_AT_MOST)),
             still_writing=still_writing(store, settings, account),
+            impostors=impostors(store, since, until, account),
         )
 
 

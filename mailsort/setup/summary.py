@@ -19,7 +19,8 @@ from mailsort.setup.trial import Preview
 from mailsort.store.messages import KnownMessage
 from mailsort.terms import Role, Verdict
 from mailsort.text import counted, printable
-from mailsort.views.cells import sender_name
+from mailsort.views.accounts import secret_place
+from mailsort.views.cells import shown_sender
 from mailsort.views.health import labels_needed, learned
 from mailsort.views.output import console
 from mailsort.views.rules import match_text
@@ -79,9 +80,11 @@ def show_summary(
         dialogue.say(text, f"  {label}".ljust(_LABEL_WIDTH))
 
     secret = "sign-in" if account.oauth else "password"
-    row("Account", f"{account.username} at {account.host}, with its {secret} in the {secret_source(account)}")
+    kept = secret_place(secret_source(account))
+    row("Account", f"{account.username} at {account.host}, with its {secret} {kept}")
     row("Folders", describe_folders(layout))
     row("Learned", knowledge(preview.health))
+    row("Questions", _questions(preview.health.waiting.questions))
     row("Inbox", _inbox(preview, start))
     show_mail([(each.message, each.destination) for each in preview.moves or () if each.destination])
     rescued = counted(len(preview.rescues), "message") if preview.rescues else "nothing"
@@ -99,6 +102,14 @@ def show_summary(
     if account.digest != "off":
         row("Digest", f"A {account.digest} report is added to your Inbox.")
     row("Runs", _runs(start))
+
+
+def _questions(count: int) -> str:
+    ready = f"It has {count:,} so far. " if count else ""
+    return (
+        f"{ready}It asks when mail seems misplaced, such as spam among your good mail. "
+        "Answer under Review in `mailsort tui` if you like; it sorts meanwhile."
+    )
 
 
 def _categories(account: Account, layout: Layout, rules: Sequence[Rule]) -> str:
@@ -133,7 +144,7 @@ def _inbox(preview: Preview, start: Start) -> str:
 def show_mail(mail: Sequence[tuple[KnownMessage, Role]]) -> None:
     terminal, indent = console(stderr=True), " " * (_LABEL_WIDTH + 2)
     for message, role in mail[-_SHOWN:]:
-        sender = Text(printable(sender_name(message.sender)))
+        sender = Text(printable(shown_sender(message)))
         sender.truncate(18, overflow="ellipsis", pad=True)
         place = (f"{FOLDER_WORDS[role].removeprefix('the '):7}", _COLOURS[role])
         line = Text.assemble(indent, place, sender, "  ", printable(message.subject))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from mailsort.scoring.method import Tally
@@ -71,6 +71,37 @@ class Browse:
             f"SELECT {KNOWN_COLUMNS} FROM json_each(?) j CROSS JOIN messages m ON m.id = j.value {_JOINS}"
         )
         return list(map(KnownMessage.from_row, self._sql.rows(f"{select} ORDER BY j.key", as_json(ids))))
+
+    def warned_of(self, since: float, until: float, account: str | None) -> list[int]:
+        """Newest first."""
+        query = """SELECT message FROM decisions WHERE decided_at >= ? AND decided_at < ? AND warnings != ''
+            AND account = coalesce(?, account) ORDER BY decided_at DESC, message DESC"""
+        return self._sql.column(query, since, until, account)
+
+    def senders(self, text: str, limit: int) -> list[str]:
+        """The addresses that hold the text: those that last wrote, then those that the person only knows."""
+        writers = self._sql.each(
+            "SELECT sender_address FROM messages WHERE instr(sender_address, ?1) OR instr(lower(sender), ?1) "
+            "ORDER BY id DESC",
+            text,
+        )
+        others = self._sql.column(
+            """SELECT address FROM correspondents WHERE instr(address, ?1)
+            UNION SELECT address FROM contacts WHERE instr(address, ?1) OR instr(lower(name), ?1) LIMIT ?2""",
+            *(text, limit),
+        )
+        found: dict[str, None] = {}
+        for address in filter(None, chain((address for (address,) in writers), others)):
+            if len(found) == limit:
+                break
+            found[address] = None
+        return list(found)
+
+    def labels_of_sender(self, address: str) -> dict[str, int]:
+        """How many of its messages have each label."""
+        query = """SELECT label, count(*) FROM messages JOIN ledger ON message = id
+            WHERE sender_address = ? GROUP BY label"""
+        return dict(self._sql.rows(query, address))
 
     def waiting_in_unsure(self, account: str | None = None) -> list[int]:
         return self._unanswered(Role.UNSURE, "f.account = coalesce(?, f.account)", account)

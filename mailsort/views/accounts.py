@@ -30,6 +30,11 @@ def removal_lines(done: Removal) -> Iterator[str]:
             yield "Traces stay in the database file until the programs that have it open let go of it."
 
 
+def secret_place(source: str | None) -> str:
+    """Such as "in the keyring"."""
+    return "from the command that you gave" if source == "password_command" else f"in the {source}"
+
+
 def secret_lines(done: SecretRemoval) -> Iterator[str]:
     account = done.account
     yield {

@@ -9,17 +9,22 @@ from rich.style import Style
 from rich.text import Text
 
 from mailsort import clock
+from mailsort.mail.hosts import ascii_host, has_known_ending, same_site
 from mailsort.scoring.method import Clue
+from mailsort.services.impostors import is_suspect
 from mailsort.store.messages import KnownMessage
 from mailsort.terms import Verdict
 from mailsort.text import printable
 from mailsort.views.palette import Palette
 from mailsort.views.records import cut
-from mailsort.views.wording import LABEL_WORDS, latest_outcome, putting_back, score_text, verdict_word
+from mailsort.views.who import impostor_mark
+from mailsort.views.wording import LABEL_WORDS, latest_outcome, putting_back, verdict_word
 
 # Terminals disagree on the width of emoji that are joined, toned or restyled, but not on their parts.
 _EMOJI_JOINERS = re.compile("[\u200d\ufe0e\ufe0f\U0001f3fb-\U0001f3ff]")
 _SPACES = re.compile(" {2,}")
+_HOST = re.compile(r"[\w-]+(?:\.[\w-]+)+")
+_LONGEST_ADDRESS = 40
 _LEFT_TO_RIGHT = "\u200e"
 _FULL_LOG_ODDS = math.log(999)
 
@@ -40,13 +45,42 @@ def fit(text: Text, width: int, *, right: bool = False) -> Text:
 
 
 def sender_name(sender: str) -> str:
-    name, _, address = sender.partition("<")
-    return name.strip('" ') or address.strip("> ")
+    name, bracket, address = sender.rpartition("<")
+    return name.strip('" ') or (address.strip("> ") if bracket else sender)
+
+
+def name_misleads(known: KnownMessage) -> bool:
+    """Whether it has a warning, or its name shows an address or a site that it does not come from."""
+    name, address = sender_name(known.sender).lower(), known.sender_address
+    if not address:
+        return False
+    if known.warnings or ("@" in name and name != address):
+        return True
+    domain = address.rpartition("@")[2]
+    hosts = () if name == address else _HOST.findall(name)
+    return any(has_known_ending(host) and not same_site(host, domain) for host in hosts)
+
+
+def shown_sender(known: KnownMessage) -> str:
+    return plain_address(known.sender_address) if name_misleads(known) else sender_name(known.sender)
+
+
+def plain_address(address: str) -> str:
+    """With look-alike letters spelled out. A long one loses its start, since its end says whose it is."""
+    mailbox, at, domain = address.rpartition("@")
+    whole = f"{mailbox}{at}{ascii_host(domain)}"
+    return whole if len(whole) <= _LONGEST_ADDRESS else f"…{whole[1 - _LONGEST_ADDRESS :]}"
+
+
+def sender_cell(known: KnownMessage, palette: Palette) -> Text:
+    name = mail_text(shown_sender(known))
+    return impostor_mark(palette) + name if is_suspect(known) else name
 
 
 def short_line(known: KnownMessage, name_length: int) -> str:
-    """Who sent it and its subject, for where the address would leave the subject no room."""
-    return f"{cut(sender_name(known.sender), name_length)}: {known.subject or '(no subject)'}"
+    """Who sent it and its subject, for where name and address would leave the subject no room."""
+    who = shown_sender(known) if name_misleads(known) else cut(shown_sender(known), name_length)
+    return f"{who}: {known.subject or '(no subject)'}"
 
 
 def subject_cell(subject: str, palette: Palette) -> Text:
@@ -94,14 +128,6 @@ def label_cell(known: KnownMessage, palette: Palette) -> Text:
 def bar(fraction: float, width: int, style: Style, palette: Palette) -> Text:
     whole, half = divmod(max(round(min(fraction, 1) * width * 2), 1), 2)
     return Text.assemble(("━" * whole + "╸" * half, style), ("─" * (width - whole - half), palette.faint))
-
-
-def score_cell(known: KnownMessage, palette: Palette) -> Text:
-    if known.score is None or known.verdict is None:
-        return Text()
-    return bar(known.score, 5, palette.of(known.verdict), palette).append(
-        f" {score_text(known.score)}", palette.muted
-    )
 
 
 def clue_bar(clue: Clue, width: int, palette: Palette) -> Text:

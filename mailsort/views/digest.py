@@ -14,7 +14,7 @@ from mailsort.services.report import Report, make_report
 from mailsort.settings.addresses import is_address
 from mailsort.settings.schema import Account
 from mailsort.text import printable
-from mailsort.views.cells import sender_name
+from mailsort.views.cells import sender_name, shown_sender
 from mailsort.views.filing import stopped_text
 from mailsort.views.report import corrections_line, report_headline, sections, to_do_line, trend_line
 from mailsort.views.wording import moves_made
@@ -26,7 +26,10 @@ _SCHEME_COLON = re.compile(r"(?<=[A-Za-z]):(?=\S)")
 _LONG_NUMBER = re.compile(r"\d(?:[ ()-]{0,2}\d){6,}")
 _LONGEST = 120
 _ROWS_AT_MOST = 25
-_FOOTER = "mailsort wrote this on your own machine. To stop it, press m under Accounts in `mailsort tui`."
+_FOOTER = (
+    "To correct mailsort, drag a message to or from Spam. "
+    "It wrote this on your own computer, where the account's digest setting turns it off."
+)
 _MUTED = "color:#767676"
 
 
@@ -75,9 +78,7 @@ def inert(text: str) -> str:
 def _parts(report: Report) -> Iterator[_Part]:
     for section in sections(report):
         rows = [
-            _Row(
-                inert(row.message.subject) or "(no subject)", inert(sender_name(row.message.sender)), row.note
-            )
+            _Row(inert(row.message.subject) or "(no subject)", inert(shown_sender(row.message)), row.note)
             for row in section.rows[:_ROWS_AT_MOST]
         ]
         yield _Part(section.title, section.advice, rows, section.left_out + len(section.rows) - len(rows))
@@ -86,10 +87,11 @@ def _parts(report: Report) -> Iterator[_Part]:
             _Row(inert(sender_name(bulk.sender)), inert(bulk.address), f"{bulk.messages:,} unread")
             for bulk in report.unread_bulk
         ]
-        yield _Part("Bulk mail that you never read", "`mailsort report` shows how to unsubscribe.", rows)
+        advice = "To stop one, open its latest message and unsubscribe there."
+        yield _Part("Bulk mail that you never read", advice, rows)
     if report.still_writing:
         rows = [_Row(inert(sender), "", "") for sender in report.still_writing[:_ROWS_AT_MOST]]
-        yield _Part("Still writing, though you unsubscribed", "`mailsort tui` can junk their mail.", rows)
+        yield _Part("Still writing, though you unsubscribed", "Drag their mail to Spam.", rows)
 
 
 def _as_text(lead: list[str], parts: list[_Part]) -> str:
@@ -105,7 +107,7 @@ def _as_html(lead: list[str], parts: list[_Part]) -> str:
     headline, to_do, trend = map(escape, lead)
     blocks = [f'<h1 style="font-size:19px;margin:0">{headline}</h1>', f"<p>{to_do}</p>", _aside(trend)]
     for part in parts:
-        advice = _with_code(part.advice)
+        advice = escape(part.advice)
         blocks += [f'<h2 style="font-size:17px;margin:24px 0 0">{escape(part.title)}</h2>', _aside(advice)]
         blocks += [
             f'<p style="margin:0;padding:8px 0;border-top:1px solid #8884"><bdi>{escape(row.first)}</bdi><br>'
@@ -122,13 +124,9 @@ def _as_html(lead: list[str], parts: list[_Part]) -> str:
             '<meta name="format-detection" content="telephone=no, email=no, address=no, date=no"></head>',
             '<body><div style="font:16px/1.4 sans-serif;max-width:560px;padding:8px;overflow-wrap:anywhere">',
             *blocks,
-            f"<br>{_aside(_with_code(_FOOTER))}</div></body></html>",
+            f"<br>{_aside(escape(_FOOTER))}</div></body></html>",
         ]
     )
-
-
-def _with_code(text: str) -> str:
-    return re.sub("`(.*?)`", r"<code>\1</code>", escape(text))
 
 
 def _aside(html: str) -> str:

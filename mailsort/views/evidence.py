@@ -8,20 +8,25 @@ from rich.style import Style
 from rich.table import Table
 from rich.text import Text
 
+from mailsort.scoring.method import Clue
 from mailsort.services.evidence import Evidence
 from mailsort.services.grounds import is_recognisable
+from mailsort.services.impostors import is_suspect
 from mailsort.services.vocabulary import one_side
 from mailsort.terms import Step, Verdict
 from mailsort.text import counted, printable
 from mailsort.views.cells import clue_bar, fit, long_time, mail_text, outcome_style, subject_cell, token_cell
+from mailsort.views.clues import ClueWords
 from mailsort.views.events import event_text
 from mailsort.views.filing import clue_text, filing_line
+from mailsort.views.kinds import kind_phrase
 from mailsort.views.marked_text import Marker
 from mailsort.views.palette import Palette
 from mailsort.views.reasons import RULES, why_it_happened
 from mailsort.views.review import question_text
 from mailsort.views.routes import set_aside_note
 from mailsort.views.score_bars import score_bars
+from mailsort.views.who import ADVICE, impostor_mark, sender_phrase, warning_text
 from mailsort.views.wording import (
     FOLDER_WORDS,
     VERDICT_WORDS,
@@ -35,6 +40,8 @@ from mailsort.views.wording import (
 _TWO_COLUMNS = 130
 _TWO_TOKEN_LISTS = 66
 _GAP = 3
+_LABEL = 9
+_SENDER_CHARACTERS = 200
 _CHARACTERS = 4000
 _GLANCE = 600
 _DECISIVE_SHOWN = 6
@@ -58,16 +65,19 @@ class EvidenceView:
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         yield from self._parts(options.max_width)
         if self.way_to_numbers and not self.numbers:
-            yield Text(f"\n{self.way_to_numbers} shows the score, H, S, q and each f(w).", self.palette.muted)
+            yield Text(
+                f"\n{self.way_to_numbers} shows the score, and the numbers behind it.", self.palette.muted
+            )
 
     @property
     def _is_listed(self) -> bool:
         return self.evidence.decision.route.step in (Step.ALLOWED, Step.BLOCKED)
 
     def _parts(self, width: int) -> Iterator[RenderableType]:
+        yield from self._warning()
         yield self._sentence()
         if self.text_first:
-            yield from (*self._text(_GLANCE), *self._grounds(width))
+            yield from (*self._text(_GLANCE), Text(), *self._who_and_what(), *self._grounds(width))
             return
         yield from self._about(width)
         if width < _TWO_COLUMNS:
@@ -76,6 +86,17 @@ class EvidenceView:
         left = (width - _GAP) * 3 // 5
         right = width - _GAP - left
         yield _beside((self._grounds(left), left), (self._message(right), right))
+
+    @property
+    def _is_suspect(self) -> bool:
+        known = self.evidence.known
+        return is_suspect(known) if known and known.warnings else bool(self.evidence.decision.warnings)
+
+    def _warning(self) -> Iterator[Text]:
+        sender, style = self.evidence.decision.sender, self.palette.spam
+        if sender and self._is_suspect:
+            claim = printable(warning_text(sender))
+            yield Text.assemble(impostor_mark(self.palette), (claim, style + Style(bold=True)), f" {ADVICE}")
 
     def _sentence(self) -> Text:
         evidence = self.evidence
@@ -87,23 +108,42 @@ class EvidenceView:
                 VERDICT_WORDS[verdict] + (", as judged now" if known else ""),
                 self.palette.of(verdict),
             )
+        if self._is_suspect and evidence.decision.route.step in (Step.WARNING, Step.NOT_RESCUED):
+            reason = "it may be from an impostor. If it is really theirs, drag it to the Inbox"
+        else:
+            reason = why_it_happened(evidence.decision, evidence.grounds, evidence.filing)
         return Text.assemble(
-            (printable(f"{start}:"), style + Style(bold=True)),
-            (f" {printable(why_it_happened(evidence.decision, evidence.grounds, evidence.filing))}.", "bold"),
+            (printable(f"{start}:"), style + Style(bold=True)), (f" {printable(reason)}.", "bold")
         )
 
-    def _about(self, width: int) -> Iterator[Text]:
+    def _about(self, width: int) -> Iterator[RenderableType]:
         evidence, palette = self.evidence, self.palette
         if about := evidence.known or evidence.message:
-            subject = subject_cell(about.subject, palette)
-            yield fit(Text.assemble(subject, "  ", mail_text(about.sender, palette.muted)), width)
+            yield Text()
+            yield self._row("Subject", fit(subject_cell(about.subject, palette), width - _LABEL))
+            yield self._row("From", mail_text(about.sender[-_SENDER_CHARACTERS:]).plain)
+        yield from self._who_and_what()
         if facts := list(self._facts()):
-            yield Text(printable(" · ".join(facts)), palette.muted)
-        if note := set_aside_note(evidence.decision.sender):
-            yield Text(printable(note), palette.unsure)
+            yield self._row("", Text(printable(" · ".join(facts)), palette.muted))
         if evidence.question:
             question = question_text(evidence.question, with_rule=self.numbers)
             yield Text(printable(f"A question for you. {question}"), palette.accent)
+
+    def _who_and_what(self) -> Iterator[Table]:
+        decision = self.evidence.decision
+        if note := set_aside_note(decision.sender):
+            yield self._row("Sender", Text(note, self.palette.unsure))
+        elif decision.sender and not self._is_suspect:  # an impostor may pass the checks for its own domain
+            yield self._row("Sender", sender_phrase(decision.sender))
+        if decision.kind:
+            yield self._row("Kind", kind_phrase(decision.kind))
+
+    def _row(self, label: str, text: Text | str) -> Table:
+        grid = Table.grid()
+        grid.add_column(width=_LABEL, style=self.palette.muted)
+        grid.add_column(overflow="fold")
+        grid.add_row(label, Text(text) if isinstance(text, str) else text)
+        return grid
 
     def _facts(self) -> Iterator[str]:
         evidence = self.evidence
@@ -133,7 +173,7 @@ class EvidenceView:
         if self.numbers:
             yield from self._score(width)
         yield from self._filing(width)
-        yield from self._rule("Clues", width, "and how often each was counted in your mail")
+        yield from self._rule("Clues", width, "and how often each was seen in your mail")
         if not any(clue.used for clue in explanation.clues):
             yield Text("None.", self.palette.muted)
         elif self.tokens and width >= _TWO_TOKEN_LISTS:
@@ -180,20 +220,17 @@ class EvidenceView:
     def _starter(self) -> Iterator[Text]:
         explanation = self.evidence.explanation
         if any(clue.used and clue.token in explanation.starter for clue in explanation.clues):
-            carried = " It carries this verdict." if explanation.judgement.by_starter else ""
+            carried = " That decided here." if explanation.judgement.by_starter else ""
             yield Text(
-                f"{_STARTER} In part from the starter, which goes by other people's mail "
-                f"and by what is new to yours.{carried}",
+                f"{_STARTER} Goes partly by other people's mail (the starter).{carried}",
                 self.palette.muted,
             )
 
     def _side(self, kind: Verdict, width: int) -> Iterator[Text]:
         palette = self.palette
         clues = one_side(self.evidence.explanation.clues, spammy=kind is Verdict.SPAM)
-        if not self.numbers:  # those that a person can recognise come first
-            clues.sort(key=lambda clue: not is_recognisable(clue.token))
-        shown = clues[: self.tokens]
-        digits = max([4, *(len(str(count)) for clue in shown for count in (clue.spam, clue.ham))])
+        shown = self._named(clues)[: self.tokens]
+        digits = max([4, *(len(str(count)) for _, clue in shown for count in (clue.spam, clue.ham))])
         length = 4 if width < 44 else 6 if width < 60 else 12
         figure = 6 if self.numbers else 0
         room = max(width - length - 2 * digits - figure - 3, 4)
@@ -204,9 +241,9 @@ class EvidenceView:
         )
         heads = f" {'f(w)' if self.numbers else '':{length + figure}} {'spam':>{digits}} {'good':>{digits}}"
         yield Text.assemble(fit(title, room), (heads, palette.muted))
-        for clue in shown:
+        for name, clue in shown:
             yield Text.assemble(
-                fit(token_cell(clue.token, palette), room),
+                fit(name, room),
                 (_STARTER if clue.token in starter else " ", palette.accent),
                 (f"{score_text(clue.probability)} " if self.numbers else "", palette.of(kind)),
                 clue_bar(clue, length, palette),
@@ -214,6 +251,16 @@ class EvidenceView:
             )
         if len(clues) > len(shown):
             yield Text(f"… and {len(clues) - len(shown):,} more", palette.muted)
+
+    def _named(self, clues: list[Clue]) -> list[tuple[Text, Clue]]:
+        """In plain words, those that a person can recognise come first, and each wording stands once."""
+        if self.numbers:
+            return [(token_cell(clue.token, self.palette), clue) for clue in clues]
+        words = ClueWords(self.evidence.message)
+        named: dict[str, Clue] = {}
+        for clue in sorted(clues, key=lambda clue: not is_recognisable(clue.token)):
+            named.setdefault(words(clue.token), clue)
+        return [(mail_text(name), clue) for name, clue in named.items()]
 
     def _decisive(self) -> Text:
         decisive, explanation, palette = self.evidence.decisive, self.evidence.explanation, self.palette

@@ -9,6 +9,7 @@ from mailsort.services.activity import USUAL_DAYS, Activity
 from mailsort.services.health import Health
 from mailsort.services.liveness import AccountHealth
 from mailsort.settings.schema import Settings
+from mailsort.settings.scoring import Scoring
 from mailsort.text import counted
 from mailsort.views.liveness import health_line
 from mailsort.views.records import local_time
@@ -114,9 +115,9 @@ def status_rows(health: Health, recent: Activity, settings: Settings) -> Iterato
         yield "For you", waiting
         yield "", "see Review in `mailsort tui`, or `mailsort report`"
     yield "Learned from", learned(health)
-    yield (
-        "Method",
-        settings.scoring.method + (", with the starter to fill the gaps" if health.starter else ""),
-    )
+    if health.starter:
+        yield "", "other people's mail (the starter) fills the gaps"
+    if settings.scoring.method != Scoring.method:
+        yield "Method", f"{settings.scoring.method}, as the config asks"
     yield "Config", f"{settings.path}{'' if settings.path.exists() else ' (no such file)'}"
     yield "Database", str(settings.database)

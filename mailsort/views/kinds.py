@@ -25,5 +25,5 @@ _REASONS = {
 
 
 def kind_phrase(finding: KindFinding) -> str:
-    """Such as "receipt: it gives a total"."""
-    return f"{finding.kind}: {_REASONS[finding.reason]}"
+    """Such as "receipt, since it gives a total"."""
+    return f"{finding.kind}, since {_REASONS[finding.reason]}"

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from textwrap import wrap
 
+from rich.style import Style
 from rich.text import Text
 
+from mailsort.services.impostors import is_suspect
 from mailsort.services.log import LogEntry
 from mailsort.terms import Label, Role, Verdict
 from mailsort.text import printable
@@ -12,6 +14,7 @@ from mailsort.views.cells import (
     fit,
     long_time,
     mail_text,
+    name_misleads,
     outcome_cell,
     outcome_style,
     short_line,
@@ -22,6 +25,8 @@ from mailsort.views.filing import filing_line
 from mailsort.views.palette import Palette
 from mailsort.views.reasons import why_it_happened
 from mailsort.views.records import message_line
+from mailsort.views.routes import set_aside_note
+from mailsort.views.who import impostor_mark, warning_text
 from mailsort.views.wording import (
     label_grounds,
     label_story,
@@ -53,6 +58,14 @@ def why_line(entry: LogEntry, palette: Palette) -> Text:
     now = f" Now in {place(entry.where)}." if entry.where else ""
     if left := _why_not_moved(entry):
         now = f" It was {left}."
+    sender = entry.decision.sender if entry.decision else None
+    if sender and is_suspect(known):
+        return Text.assemble(
+            (printable(warning_text(sender)), palette.spam + Style(bold=True)),
+            printable(f" {outcome(known)}."),
+        )
+    if note := set_aside_note(sender):
+        now = f" {note}"
     return Text.assemble(
         (f"{back}. " if back else "", palette.accent),
         mail_text(outcome(known), outcome_style(known, palette)),
@@ -77,12 +90,13 @@ def log_lines(
 def _row(entry: LogEntry, palette: Palette, width: int | None, outcome_width: int) -> Text:
     known = entry.message
     about = message_line(known)
-    if width and width < _ROOMY:
+    if width and (width < _ROOMY or name_misleads(known)):
         about = short_line(known, 16)
     line = Text.assemble(
         (f"{known.id:6}  {short_time(entry.at) if width else long_time(entry.at):6}  ", palette.muted),
         fit(outcome_cell(known, palette), outcome_width),
         "  ",
+        impostor_mark(palette) if is_suspect(known) else "",
         mail_text(about),
     )
     if width:
@@ -105,7 +119,10 @@ def _details(entry: LogEntry, numbers: bool, whereabouts: bool) -> Iterator[str]
     known, where = entry.message, entry.where
     if left := _why_not_moved(entry):
         yield left
-    if entry.grounds and (known.move or whereabouts):
+    sender = entry.decision.sender if entry.decision else None
+    if sender and is_suspect(known):
+        yield f"warning: {warning_text(sender)}"
+    elif entry.grounds and (known.move or whereabouts):
         lead = outcome(known) if putting_back(known) else "why"
         yield f"{lead}: {_why(entry)}"
     if entry.filing and (entry.filing.outcome in ("filed", "suggested") or numbers):

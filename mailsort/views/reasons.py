@@ -26,7 +26,7 @@ _ASPECTS = {
     Aspect.LINKS: "links",
     Aspect.HIDDEN: "hidden text",
     Aspect.FILES: "attachments",
-    Aspect.ROUTE: "a route",
+    Aspect.ROUTE: "delivery details",
     Aspect.FORM: "a layout",
 }
 
@@ -37,7 +37,7 @@ def why_it_happened(decision: Decision, grounds: Grounds, filing: FilingDecision
         return why_filed(filing.choice)
     reason = why(grounds)
     if grounds.by_starter and "other people's" not in reason and (grounds.spammy or grounds.hammy):
-        reason += ", with the starter's help"
+        reason += ", going partly by other people's mail"
     return route_reason(decision, reason)
 
 
@@ -57,9 +57,16 @@ def why(grounds: Grounds) -> str:
             f"too little to go on, just {_phrase((spammy or hammy)[:1], 'spam' if spammy else 'good mail')}"
         )
     if grounds.verdict is Verdict.HAM:
-        return _phrase(hammy[:2], "good mail") if hammy else "too few signs of spam"
-    signs = _phrase(spammy[:2], "spam") if spammy else "too few signs of good mail"
+        return _prevailing(hammy, "good mail", spammy, "spam")
+    signs = _prevailing(spammy, "spam", hammy, "good mail")
     return f"a new sender, and {signs}" if grounds.new_sender else signs
+
+
+def _prevailing(signs: Sequence[Sign], kind: str, others: Sequence[Sign], other_kind: str) -> str:
+    """The clues of the other side are listed under it too, so it owns up to them."""
+    if not signs:
+        return f"too few signs of {other_kind}"
+    return _phrase(signs[:2], kind) + (f", despite signs of {other_kind}" if others else "")
 
 
 def _phrase(signs: Sequence[Sign], kind: str) -> str:
@@ -72,6 +79,6 @@ def _phrase(signs: Sequence[Sign], kind: str) -> str:
     return {
         Witness.ONE_SIDE: f"{things} that you have seen only in {kind}",
         Witness.BOTH_SIDES: f"{things} more usual in your {kind}",
-        Witness.NOWHERE: f"{things} found in none of your good mail",
+        Witness.NOWHERE: f"{things} unusual in your good mail",
         Witness.STARTER: f"{things} usual in other people's {kind}",
     }[signs[0].witness]

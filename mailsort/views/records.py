@@ -60,7 +60,9 @@ def _move_fields(move: "OwnMove") -> dict[str, object]:
 
 
 def message_line(known: "KnownMessage") -> str:
-    return printable(f"{cut(known.sender, 60)}: {cut(known.subject, 80) or '(no subject)'}")
+    # A long name must not push the address out of sight.
+    who = known.sender if len(known.sender) <= 60 else known.sender_address or cut(known.sender, 60)
+    return printable(f"{who}: {cut(known.subject, 80) or '(no subject)'}")
 
 
 def cut(text: str, length: int) -> str:

@@ -7,6 +7,7 @@ from rich.console import Console, ConsoleOptions, RenderResult
 from rich.style import Style
 from rich.text import Text
 
+from mailsort.senders.profile import WarningKind
 from mailsort.services.activity import Activity
 from mailsort.services.report import PURGED_AFTER_DAYS, Report, UnreadBulk
 from mailsort.store.messages import KnownMessage
@@ -16,10 +17,17 @@ from mailsort.views.cells import fit, mail_text, short_line, short_time
 from mailsort.views.filing import stopped_text
 from mailsort.views.palette import Palette
 from mailsort.views.records import local_time
+from mailsort.views.who import ADVICE
 from mailsort.views.wording import for_you, listed, moves_made, outcome, waiting_parts
 
 # The oldest come first, so a short list would hide what was junked today.
 _GOOD_AT_MOST = 25
+_IMPOSTORS_AT_MOST = 10
+_WARNINGS = {
+    WarningKind.FORGED: "forged address",
+    WarningKind.BORROWED_NAME: "borrowed name",
+    WarningKind.LOOK_ALIKE_DOMAIN: "look-alike domain",
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,6 +75,14 @@ def to_do_line(report: Report) -> str:
 
 def sections(report: Report) -> Iterator[ReportSection]:
     """The lists of messages, leaving out the empty ones."""
+    if suspects := report.impostors[:_IMPOSTORS_AT_MOST]:
+        yield ReportSection(
+            "Possible impostors",
+            f"These pass for someone you know. {ADVICE} "
+            "Drag a real one to the Inbox, and a false one to Spam.",
+            [ReportRow(_WARNINGS[WarningKind(known.warnings[0])], known) for known in suspects],
+            len(report.impostors) - len(suspects),
+        )
     soon = report.soon_purged
     if good := report.good_in_spam[: max(len(soon), _GOOD_AT_MOST)]:
         warning = f"; {len(soon):,} may go soon" if soon else ""
@@ -79,7 +95,7 @@ def sections(report: Report) -> Iterator[ReportSection]:
     if questions := report.other_questions:
         yield ReportSection(
             "Questions",
-            "Spam or not? The signs disagree. Answer under Review in `mailsort tui`.",
+            "Spam or not? If one is in the wrong place, drag it to Spam or to the Inbox. The rest can stay.",
             [ReportRow(short_time(known.at), known) for known in questions],
             report.waiting.questions - report.waiting.asked_good_in_spam - len(questions),
         )

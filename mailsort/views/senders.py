@@ -8,9 +8,8 @@ from mailsort.text import counted
 EFFECTS = {"allow": "stays in the Inbox", "block": "goes to Spam"}
 
 
-def senders_headline(lists: Senders, unread: int) -> str:
-    bulk = f" {counted(unread, 'sender')} of bulk mail that you never read." if unread else ""
-    return f"{counted(len(lists.allow), 'sender')} allowed, and {len(lists.block):,} blocked.{bulk}"
+def senders_headline(lists: Senders) -> str:
+    return f"{counted(len(lists.allow), 'sender')} allowed, and {len(lists.block):,} blocked."
 
 
 def change_text(change: SenderChange) -> str:

@@ -14,6 +14,7 @@ from mailsort.services.health import Health
 from mailsort.services.liveness import Fault
 from mailsort.services.workspace import WorkspaceStatus
 from mailsort.text import counted, printable
+from mailsort.views.accounts import secret_place
 from mailsort.views.cells import mail_text, verdict_cell
 from mailsort.views.filing import record_text
 from mailsort.views.health import (
@@ -33,9 +34,9 @@ def status_line(status: WorkspaceStatus, palette: Palette) -> Text:
     if status.config_problem:
         return Text(printable(status.config_problem), palette.spam)
     facts = [
-        Text("● Agent running", palette.ham)
+        Text("● Running", palette.ham)
         if health.agent_running
-        else Text("○ Agent not running", palette.unsure)
+        else Text("○ Not running, so nothing is sorted", palette.unsure)
     ]
     if moves := sum(account.moves_waiting for account in health.accounts):
         hint = "" if health.agent_running else " for `mailsort run`"
@@ -58,12 +59,12 @@ def next_step(status: WorkspaceStatus) -> str:
     if not health.accounts:
         advice = "Add your account with `mailsort setup`,\nor look around first with `mailsort demo`."
     elif not health.agent_running:
-        advice = "Start the agent with `mailsort run`,\nor keep it running with `mailsort service install`."
+        advice = "Start sorting with `mailsort run`,\nor keep it running with `mailsort service install`."
     elif not health.ready:
-        advice = f"The agent is still learning. It needs {labels_needed(health)}."
+        advice = f"mailsort is still learning. It needs {labels_needed(health)}."
     else:
-        advice = "The agent is watching. New mail appears here as it arrives."
-    return f"No decisions yet\n{advice}"
+        advice = "mailsort is watching. New mail appears here as it arrives."
+    return f"No mail has been sorted yet\n{advice}"
 
 
 def headline_text(health: Health, palette: Palette) -> Text:
@@ -104,17 +105,20 @@ def account_details(
     if settings is None:
         row("Data", f"The text of {counted(account.messages, 'message')} is still kept. Press - to erase it.")
         return grid
-    row("Sign-in" if settings.oauth else "Password", f"in the {account.secret}")
+    row("Sign-in" if settings.oauth else "Password", secret_place(account.secret))
     for found in (each for each in status.health.accounts if each.state.name == account.name):
         row("State", account_facts(found))
         if found.problem:
             row("Trouble", found.problem, palette.spam)
     row(
-        "Rescue", "on: good mail is taken out of Spam" if settings.rescue else "off; b shows what it would do"
+        "Rescue",
+        "on: good mail is taken out of Spam"
+        if settings.rescue
+        else "off; b shows what it would take out of Spam",
     )
-    row("Digest", settings.digest)
+    row("Digest", f"{settings.digest}; m sets how often a report is put in your Inbox")
     if not settings.file_into:
-        row("Filing", "off; f shows what it would do")
+        row("Filing", "off; f shows what it would sort into your folders")
     by_name = {record.folder: record for record in folders}
     for at, folder in enumerate(settings.file_into):
         row("" if at else "Filing", f"{folder}: {record_text(by_name.get(folder), on=True)}")
@@ -124,9 +128,8 @@ def account_details(
 def past_summary(past: Past) -> str:
     total, fixed = len(past.decisions), sum(past.corrections.values())
     if not total:
-        return "No decisions yet."
-    corrections = f"{counted(fixed, 'correction')} (moves reversed, spam missed)"
-    return f"On record: {counted(total, 'decision')} and {corrections}."
+        return "No mail has been sorted yet."
+    return f"Of {counted(total, 'message')} judged, you corrected {fixed:,}."
 
 
 def changes(trial: CutoffTrial, edited: bool, palette: Palette) -> Text:

@@ -84,7 +84,7 @@ def latest_outcome(known: "KnownMessage") -> str:
 
 
 def label_story(known: "KnownMessage", *, with_rule: bool = False) -> str:
-    """The label, how it came about, and its kind of evidence. Empty if there is none."""
+    """The label, and how it came about. Empty if there is none."""
     if not known.label:
         return ""
     return f"learned as {LABEL_WORDS[known.label]}, since {label_grounds(known, with_rule=with_rule)}"
@@ -94,8 +94,8 @@ def label_grounds(known: "KnownMessage", *, with_rule: bool = False) -> str:
     if not (known.label and (source := known.source)):
         return ""
     how = _AT_SET_UP[known.label] if source is Source.FIRST_RUN else _SOURCES.get(source, source)
-    rule = f": {known.rule or source}" if with_rule else ""
-    return f"{_RULES.get(known.rule or '', how)} ({source.kind}{rule})"
+    rule = f" ({source.kind}: {known.rule or source})" if with_rule else ""
+    return f"{_RULES.get(known.rule or '', how)}{rule}"
 
 
 def place(where: "Whereabouts") -> str:

@@ -204,7 +204,7 @@ def test_the_log_shows_what_just_happened_before_newer_lessons(busy_world, run):
             Filter(store, busy_world.settings).teacher.learn(parse(letters.ham()), Label.HAM, Source.TRAINED)
     _, newest, why, since, *_ = run("log").out.splitlines()
     assert "You put it back" in newest and "jackpot 0" in newest and "Moved to Spam: " in why
-    assert "Now in the Inbox (home); learned as good, since you dragged it out of Spam (stated)." in since
+    assert "Now in the Inbox (home); learned as good, since you dragged it out of Spam." in since
     assert "(stated: dragged-out-of-spam)" in run("log", "--numbers").out
     lines = [json.loads(line) for line in run("log", "--json").out.splitlines()]
     assert [line["id"] for line in lines] == sorted((line["id"] for line in lines), reverse=True)

@@ -146,7 +146,7 @@ def test_every_reason_of_the_arithmetic_has_a_sentence_of_its_own():
 def test_plain_words_come_first_and_the_exact_numbers_are_one_flag_away(cabinet, run):
     id = cabinet.decided(SPAMMY | {"agenda": 0.3}, sender="new@example.com")
     plain, numbers = run("explain", id).out, run("explain", id, "--numbers").out
-    assert plain.startswith("Moved to Spam: a new sender, and words more usual in your spam.\n")
+    assert plain.startswith("Moved to Spam: a new sender, and words more usual in your spam, despite")
     assert "esf" not in plain and "0.990" not in plain and "--numbers" in plain
     said = json.loads(run("explain", id, "--json").out)
     assert float(re.search(r"ln\(S\)=([-.\de]+)", numbers)[1]) == pytest.approx(said["log_s"], rel=1e-9)
@@ -157,7 +157,7 @@ def test_the_starter_s_clues_are_marked(cabinet, run):
     explanation = replace(explained(SPAMMY), starter={"pills": (40, 0)})
     id = cabinet.decided(SPAMMY, explanation=explanation)
     printed = run("explain", id).out
-    assert re.findall(r"(\w+) *°━", printed) == ["pills"] and "the starter" in printed
+    assert re.findall(r"(\w+)” *°━", printed) == ["pills"] and "the starter" in printed
     assert json.loads(run("explain", id, "--json").out)["starter"] == {"pills": {"spam": 40, "ham": 0}}
 
 

@@ -69,7 +69,7 @@ ONLY_SPAM, MOSTLY_SPAM, ONLY_HAM, UNSEEN = (9, 0, 0.99), (9, 1, 0.99), (0, 9, 0.
         (
             dict.fromkeys(["link:a", "link:b", "received:c"], ONLY_SPAM),
             False,
-            "links and a route that you have seen only in spam",
+            "links and delivery details that you have seen only in spam",
         ),
         (
             dict.fromkeys(["from:a", "from:b"], ONLY_HAM),
@@ -81,6 +81,12 @@ ONLY_SPAM, MOSTLY_SPAM, ONLY_HAM, UNSEEN = (9, 0, 0.99), (9, 1, 0.99), (0, 9, 0.
             True,
             "it has both words that you have seen only in spam "
             "and sender details that you have seen only in good mail",
+        ),
+        (dict.fromkeys("abc", ONLY_SPAM) | {"d": MOSTLY_SPAM}, False, "words more usual in your spam"),
+        (
+            dict.fromkeys("abcdef", ONLY_HAM) | {"g": (38, 0, 0.7)},
+            False,
+            "words more usual in your good mail, despite signs of spam",
         ),
         ({"a": (2, 1, 0.7)}, False, "too little to go on, just words more usual in your spam"),
     ],
@@ -105,7 +111,7 @@ def test_a_sender_is_new_only_for_their_first_message(cabinet):
 def test_the_starter_s_leaning_is_not_passed_off_as_the_person_s():
     base = explained({"a": 0.99, "b": 0.99})
     for own, starter, sentence in (
-        ((0, 0), (0, 0), "words found in none of your good mail"),
+        ((0, 0), (0, 0), "words unusual in your good mail"),
         ((1, 9), (90, 0), "words usual in other people's spam"),
     ):
         clues = [Clue(token, *own, 0.99, True) for token in "ab"]

@@ -99,7 +99,7 @@ async def test_the_mouse(cabinet):
         for page in ("Accounts", "Charts"):
             await pilot.click(next(link for link in pilot.app.query("_Link") if link.name == page))
             await see(pilot, "Charts")
-        await see(pilot, "against spam (S)")
+        await see(pilot, "Mail by day")
 
 
 async def test_a_long_list_is_loaded_as_it_is_needed(cabinet, monkeypatch):
@@ -109,8 +109,8 @@ async def test_a_long_list_is_loaded_as_it_is_needed(cabinet, monkeypatch):
             cabinet.decided(WEAK, subject=f"number {number}.")
     async with opened(cabinet.settings) as pilot:
         await see(pilot, "1 of 40+")
-        await press(pilot, "pagedown", "pagedown")
-        await see(pilot, "27 of 80+")
+        await press(pilot, "pagedown", "pagedown", "pagedown")
+        await see(pilot, "40 of 80+")
         await press(pilot, "G")
         await see(pilot, "200 of 200 ", "number 0.")
 
@@ -139,16 +139,16 @@ async def test_mail_stays_plain_text_and_the_columns_stay_straight(cabinet):
 async def test_an_empty_database_says_what_to_do_and_no_key_fails(tmp_path):
     with Cabinet(tmp_path, accounts=()) as cabinet:
         async with opened(cabinet.settings) as pilot:
-            await see(pilot, "No decisions yet", "mailsort setup")
+            await see(pilot, "No mail has been sorted yet", "mailsort setup")
             account = {"host": "127.0.0.1", "username": "me@example.org"}
             update_config(cabinet.config, ("accounts", "home"), account)
             await see(pilot, "mailsort run")
             await press(pilot, "enter", "s", "space", "G", "2")
             await see(pilot, "Nothing to review")
             await press(pilot, "n", "4", "4", "4")
-            await see(pilot, "No token tells good mail from spam yet")
+            await see(pilot, "Nothing tells good mail from spam yet")
             await press(pilot, "enter", "1", "1", "v", "3", "x", "4", "4")
-            await see(pilot, "No decisions yet.")
+            await see(pilot, "No mail has been sorted yet.")
             await press(pilot, "1", "u")
             await see(pilot, "nothing to undo")
 

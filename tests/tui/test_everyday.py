@@ -29,7 +29,7 @@ async def test_good_mail_in_spam_is_asked_about_and_brought_out_with_one_key(mem
     world.cycle()
     async with opened(world.settings) as pilot:
         await go(pilot, "Accounts")
-        await see(pilot, "b shows what it would do")
+        await see(pilot, "b shows what it would")
         await press(pilot, "b")
         await see(pilot, "would have taken out 1", "agenda lost")
         assert not world.settings.accounts["home"].rescue
@@ -57,7 +57,7 @@ async def test_filing_is_previewed_turned_on_suggested_and_explained(memory_worl
     world.trained()
     async with opened(world.settings, WIDE) as pilot:
         await go(pilot, "Accounts")
-        await see(pilot, "f shows what it would do")
+        await see(pilot, "f shows what it would")
         await press(pilot, "f")
         await see(pilot, "Choir")
         await press(pilot, "G", "space")
@@ -115,9 +115,9 @@ async def test_senders_are_blocked_allowed_and_removed(cabinet):
         for key in [*"a.org", "enter"]:  # all at once, as from a paste
             pilot.app.post_message(Key(key, key if len(key) == 1 else None))
         await see(pilot, "1 sender allowed, and 1 blocked")
-        await press(pilot, "G", "x")
+        await press(pilot, "g", "j", "x")
         await see(pilot, "1 sender allowed, and 0 blocked")
-        await press(pilot, "plus", "enter")
+        await press(pilot, "g", "plus", "enter")
         await see(pilot, "Nothing was changed")
     assert (cabinet.settings.senders.allow, cabinet.settings.senders.block) == (("a.org",), ())
 
@@ -161,7 +161,7 @@ async def test_the_report_and_a_search_for_mail_that_was_only_learned(cabinet):
     cabinet.taught(letters.ham(subject="From the archive"), Label.HAM)
     async with opened(cabinet.settings) as pilot:
         await press(pilot, "slash", *"archi", "enter")
-        await see(pilot, "Learned as good: you gave it to `train` (stated)")
+        await see(pilot, "Learned as good: you gave it to `train`.")
         await go(pilot, "Report")
         await see(pilot, "Last 7 days: 1 new message, 1 moved to Spam")
         await press(pilot, "v")
@@ -180,7 +180,7 @@ async def test_enter_in_the_digest_box_does_not_turn_the_digest_off(memory_world
     memory_world.configure("accounts.home", digest="daily")
     async with opened(memory_world.settings) as pilot:
         await go(pilot, "Accounts")
-        await see(pilot, "b shows what it would do")
+        await see(pilot, "b shows what it would")
         await press(pilot, "m")
         await see(pilot, "It is daily now")
         await press(pilot, "enter")

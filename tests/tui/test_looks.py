@@ -45,7 +45,7 @@ def settings(cabinet, monkeypatch):
         pytest.param([], WIDE, ["1 of 6", "Moved to Unsure: signs of both"], id="decisions-wide"),
         pytest.param(["t", "x"], (80, 24), ["both-below-q", "ham_esf=1"], id="evidence-light"),
         pytest.param(["2"], (80, 24), ["It waits in Unsure", "Subject: Fwd"], id="review"),
-        pytest.param(["4", "4"], (80, 24), ["both below q", "Press e"], id="overview"),
+        pytest.param(["4", "4", "x"], (80, 24), ["both below q", "Press e"], id="overview"),
     ],
 )
 def test_looks(snap_compare, settings, keys, size, phrases):

@@ -45,9 +45,11 @@ async def test_tokens_are_listed_looked_up_and_traced(cabinet):
         await press(pilot, "v")
         await see(pilot, "strongest signs of good mail", "garden")
         await press(pilot, "slash", *"zebra", "enter")
-        await see(pilot, "Messages that taught zebra", "At the zoo")
-        await press(pilot, "enter", "enter")
-        await see(pilot, "no decision kept, so scored now")
+        await see(pilot, "Messages that taught “zebra”", "At the zoo")
+        await press(pilot, "x")
+        await see(pilot, "f(w)")
+        await press(pilot, "enter", "x")
+        await see(pilot, "no decision kept, so scored now", "ham_esf")
 
 
 async def test_a_cutoff_is_tried_before_it_is_saved(cabinet):
@@ -56,7 +58,10 @@ async def test_a_cutoff_is_tried_before_it_is_saved(cabinet):
     before = cabinet.config.read_text()
     async with opened(cabinet.settings) as pilot:
         await go(pilot, "Charts")
-        await see(pilot, "Press e")
+        await see(pilot, "Of 3 messages judged")
+        assert "1e-" not in text(pilot)
+        await press(pilot, "x")
+        await see(pilot, "Press e", "1e-100")
         await press(pilot, "e", "tab", "tab", "7", "ctrl+s")
         await see(pilot, "Nothing was saved: spam_cutoff must be")
         await press(pilot, "e", "tab", "tab", ".", "7")

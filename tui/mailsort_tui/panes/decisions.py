@@ -37,7 +37,7 @@ _COLUMNS = (
     columns.SENDER,
     columns.SUBJECT,
     columns.OUTCOME,
-    columns.SCORE,
+    columns.KIND,
     columns.LABEL,
 )
 
@@ -68,9 +68,11 @@ class _WhyLine(Live):
 
 class DecisionsPane(Live):
     BINDINGS: ClassVar[list[BindingType]] = [
-        key("slash", "search", "Search", "Search by sender, subject or token"),
-        key("v", "step('verdict')", "Verdict", "List one verdict, then the next", show=False),
-        key("x", "numbers", "Numbers", "Show or hide the score, H, S and q"),
+        key("slash", "search", "Search", "Search by sender, subject or word"),
+        key(
+            "v", "step('verdict')", "Good or spam", "List only good mail, then unsure, then spam", show=False
+        ),
+        key("x", "numbers", "Numbers", "Show or hide the score, and the numbers behind it"),
         key("c", "step('account')", "Account", "List one account, then the next", show=False),
         key("escape", "list_all", "List all", "Clear the search and the filters", show=False),
     ]
@@ -78,7 +80,7 @@ class DecisionsPane(Live):
     def __init__(self, session: DatabaseSession) -> None:
         super().__init__(session)
         self._list = MessageList(session, _COLUMNS, "decision-list").add_class("home")
-        self._list.border_title = "Decisions"
+        self._list.border_title = "Mail"
         self._query = DecisionQuery()
         self._shown_query: DecisionQuery | None = None
         self._limit = PAGE
@@ -86,8 +88,8 @@ class DecisionsPane(Live):
     def compose(self) -> ComposeResult:
         yield Headline(self.session)
         with Horizontal(classes="bar"):
-            yield SearchBox("/ Search by sender, subject or token")
-            yield Chooser({"": "All verdicts"} | {v.value: VERDICT_WORDS[v] for v in Verdict}, "verdict")
+            yield SearchBox("/ Search by sender, subject or word")
+            yield Chooser({"": "All mail"} | {v.value: VERDICT_WORDS[v] for v in Verdict}, "verdict")
             yield Chooser(_ALL_ACCOUNTS, "account")
         with Horizontal(classes="split"):
             yield self._list

@@ -21,6 +21,7 @@ from mailsort_tui.widgets.live import Live
 
 class OverviewPane(Live):
     BINDINGS: ClassVar[list[BindingType]] = [
+        key("x", "numbers", "Numbers", "Show or hide the scores, and the cutoffs that they are held to"),
         key("e", "edit", "Try cutoffs", "Try another q or cutoff on the past decisions"),
         key("ctrl+s", "save", "Save", "Save q and the cutoffs to the config"),
         key("escape", "discard", "Discard", "Go back to the saved q and cutoffs"),
@@ -37,7 +38,7 @@ class OverviewPane(Live):
                 yield Drawing("plot", "Signs of good mail (H) against spam (S)")
                 yield self._form
             with Horizontal(id="lower"):
-                yield Drawing("volumes", "Mail and corrections by day")
+                yield Drawing("volumes", "Mail by day, and how much you fixed")
                 yield Drawing("histogram", "Scores, on a log scale")
 
     def on_mount(self) -> None:
@@ -60,6 +61,13 @@ class OverviewPane(Live):
 
     def on_input_submitted(self) -> None:
         self.screen.focus_next("CutoffForm Input")
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action == "numbers" or self.has_class("-numbers")
+
+    def action_numbers(self) -> None:
+        self.toggle_class("-numbers")
+        self.refresh_bindings()
 
     def action_edit(self) -> None:
         self.screen.set_focus(self._form.query("Input").first())

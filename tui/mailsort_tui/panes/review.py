@@ -81,7 +81,7 @@ class _ReviewList(MessageList):
 
 class ReviewPane(Live):
     BINDINGS: ClassVar[list[BindingType]] = [
-        key("x", "numbers", "Numbers", "Show or hide the score, H, S and q", show=False)
+        key("x", "numbers", "Numbers", "Show or hide the score, and the numbers behind it")
     ]
 
     def __init__(self, session: DatabaseSession) -> None:

@@ -14,6 +14,7 @@ from mailsort.scoring.method import Clue
 from mailsort.services.vocabulary import LISTED_AT_MOST, look_up, strongest, teachers
 from mailsort.services.workspace import Workspace
 from mailsort.views.cells import clue_bar, mail_text, token_cell
+from mailsort.views.clues import ClueWords
 from mailsort.views.palette import Palette
 from mailsort.views.wording import score_text
 from mailsort_tui.keys import key
@@ -26,8 +27,9 @@ from mailsort_tui.widgets.live import Live
 from mailsort_tui.widgets.message_list import MessageList
 
 _SIDES = {"spam": "Signs of spam", "ham": "Signs of good"}
-_UNKNOWN = "No such token has been learned\nA token that was never seen counts for neither side."
-_NONE_YET = "No token tells good mail from spam yet\nThat takes some of each kind of your own mail."
+_UNKNOWN = "Nothing like it has been learned\nA word that was never seen counts for neither side."
+_NONE_YET = "Nothing tells good mail from spam yet\nThat takes some of each kind of your own mail."
+_WORDS = ClueWords()
 
 
 def _says(clue: Clue, palette: Palette) -> Text:
@@ -36,19 +38,23 @@ def _says(clue: Clue, palette: Palette) -> Text:
     return Text("spam" if clue.probability > 0.5 else "good", palette.leaning(clue.probability))
 
 
-_COLUMNS: Sequence[Column[Clue]] = (
-    Column("Token", lambda clue, palette: token_cell(clue.token, palette), share=1),
-    Column("Sign", _says, 6),
-    Column("f(w)", lambda clue, _: Text(score_text(clue.probability)), 5),
+_COUNTS: Sequence[Column[Clue]] = (
+    Column("Sign of", _says, 7),
     Column("", lambda clue, palette: clue_bar(clue, 12, palette), 12),
-    Column("Spam", lambda clue, _: Text(f"{clue.spam:,}"), 6, right=True),
-    Column("Good", lambda clue, _: Text(f"{clue.ham:,}"), 6, right=True),
+    Column("In spam", lambda clue, _: Text(f"{clue.spam:,}"), 7, right=True),
+    Column("In good", lambda clue, _: Text(f"{clue.ham:,}"), 7, right=True),
+)
+_PLAIN = (Column[Clue]("Clue", lambda clue, _: mail_text(_WORDS(clue.token)), share=1), *_COUNTS)
+_EXACT = (
+    Column[Clue]("Token", lambda clue, palette: token_cell(clue.token, palette), share=1),
+    Column[Clue]("f(w)", lambda clue, _: Text(score_text(clue.probability)), 5),
+    *_COUNTS,
 )
 
 
 class _TokenList(Listing[Clue]):
     BINDINGS: ClassVar[list[BindingType]] = [
-        key("enter", "teachers", "Messages", "Go to the messages that taught the token")
+        key("enter", "teachers", "Messages", "Go to the messages that taught the clue")
     ]
 
     def action_teachers(self) -> None:
@@ -78,21 +84,22 @@ class _Teachers(Live):
             return
         rows = await self.session.ask(Lane.EVIDENCE, lambda workspace: teachers(workspace.store, token))
         which = f"The newest {LISTED_AT_MOST}" if len(rows) == LISTED_AT_MOST else "Messages"
-        self._list.border_title = Text.assemble(f"{which} that taught ", mail_text(token, "italic"))
+        self._list.border_title = Text.assemble(f"{which} that taught ", mail_text(_WORDS(token)))
         self._list.show(rows, "No message holds it any more", anew=token != self._shown_token)
         self._shown_token = token
 
 
 class TokensPane(Live):
     BINDINGS: ClassVar[list[BindingType]] = [
-        key("slash", "search", "Look up", "Look up a token"),
+        key("slash", "search", "Look up", "Look up a word"),
         key("v", "other_side", "Other side", "List the signs of spam, or of good mail"),
-        key("escape", "back", "Back", "Go back to the tokens, then to the strongest", show=False),
+        key("x", "numbers", "Numbers", "Show the exact tokens, or a message's score"),
+        key("escape", "back", "Back", "Go back to the clues, then to the strongest", show=False),
     ]
 
     def __init__(self, session: DatabaseSession) -> None:
         super().__init__(session)
-        self._list = _TokenList(_COLUMNS, lambda clue: clue.token, "token-list").add_class("home")
+        self._list = _TokenList(_PLAIN, lambda clue: clue.token, "token-list").add_class("home")
         self._shown_query: tuple[str, str] | None = None
 
     def compose(self) -> ComposeResult:
@@ -100,7 +107,7 @@ class TokensPane(Live):
             "What your own mail has taught: the words and facts that tell spam apart."
         ).add_class("answer")
         with Horizontal(classes="bar"):
-            yield SearchBox("/ Look up a token")
+            yield SearchBox("/ Look up a word")
             yield Chooser(_SIDES, "side")
         with Container(classes="split"):
             yield self._list
@@ -117,8 +124,11 @@ class TokensPane(Live):
             )
 
         clues = await self.session.ask(Lane.ANALYSIS, find)
+        if self._list.columns is _PLAIN:  # several tokens may read alike, and the strongest stands for them
+            firsts = {_WORDS(clue.token): clue for clue in reversed(clues)}
+            clues = [clue for clue in clues if firsts[_WORDS(clue.token)] is clue]
         self._list.border_title = (
-            "Matching tokens"
+            "Matching clues"
             if text
             else f"The strongest signs of {'spam' if side == 'spam' else 'good mail'}"
         )
@@ -136,6 +146,13 @@ class TokensPane(Live):
 
     def action_search(self) -> None:
         self.screen.set_focus(self.query_one(SearchBox))
+
+    def action_numbers(self) -> None:
+        if not isinstance(self.screen.focused, MessageList):
+            self._list.columns = _EXACT if self._list.columns is _PLAIN else _PLAIN
+            self.reload()
+        elif self.screen.focused.rows:
+            self.post_message(MessageList.Opened(self.screen.focused, numbers=True))
 
     def action_other_side(self) -> None:
         self.query_one(SearchBox).clear()

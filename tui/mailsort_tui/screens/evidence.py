@@ -23,7 +23,7 @@ class EvidenceScreen(Screen[None]):
         UNDO,
         key("J", "step(1)", "Next", "Show the next message of the list"),
         key("K", "step(-1)", "Previous", "Show the previous message of the list", show=False),
-        key("x", "numbers", "Numbers", "Show or hide the score, H, S, q and every clue with its f(w)"),
+        key("x", "numbers", "Numbers", "Show or hide the score, and every clue with its numbers"),
     ]
 
     def __init__(self, session: DatabaseSession, listing: MessageList, *, numbers: bool) -> None:

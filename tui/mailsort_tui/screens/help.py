@@ -11,15 +11,21 @@ from textual.containers import VerticalScroll
 from textual.screen import ModalScreen
 
 from mailsort.views.palette import Palette
+from mailsort.views.who import IMPOSTOR
 from mailsort_tui.widgets.drawing import Drawing
 
 _WORDS = {
-    "→ ✓": "You corrected, or confirmed, the verdict",
+    "Unsure": "The folder for mail that mailsort cannot place. Drag it on.",
+    IMPOSTOR: "It passes for someone you know. Mail without this mark may still be false.",
+    "→ ✓": "You corrected, or confirmed, what mailsort did",
+    "clue": "A word or a fact that points to spam or to good mail",
+    "starter": "What mailsort knows of other people's mail; yours outweighs it",
+}
+_NUMBERS = {
     "stated": "A label that you gave, by a drag, a key or `train`",
     "quiet": "A label inferred from what you did, such as filing the message",
-    "starter": "What mailsort knows of other people's mail; yours outweighs it",
     "ham": "Good mail",
-    "token": "A word, a pair of words or a fact; a clue if it is used",
+    "token": "A clue, exactly as it is counted",
     "f(w)": "How spammy a token is, from 0 to 1",
     "H": "Falls from 1 as the signs of ham mount up",
     "S": "Falls from 1 as the signs of spam mount up",
@@ -53,7 +59,11 @@ class HelpScreen(ModalScreen[None]):
         keys |= {"tab": "Go to the next part of the screen", "^p": "Search all the commands"}
         self.query_one(Drawing).show(
             lambda _w, _h, palette: Group(
-                _section("Keys", keys, palette), "", _section("Words", _WORDS, palette)
+                _section("Keys", keys, palette),
+                "",
+                _section("Words", _WORDS, palette),
+                "",
+                _section("Behind the key x", _NUMBERS, palette),
             )
         )
 
@@ -66,7 +76,7 @@ class HelpScreen(ModalScreen[None]):
 
 def _section(title: str, entries: dict[str, str], palette: Palette) -> Group:
     grid = Table.grid(padding=(0, 2))
-    grid.add_column(width=7, justify="right", style=palette.accent)
+    grid.add_column(width=9, justify="right", style=palette.accent)
     for name, meaning in entries.items():
         grid.add_row(Text(name), Text(meaning))
     return Group(Text(title, "bold"), grid)

@@ -35,6 +35,8 @@ class Column(Generic[Row]):
     right: bool = False
     from_width: int = 0
     """It is left out of a narrower table."""
+    uncut: Callable[[Row], bool] | None = None
+    """Whether this row's cell may take room from the next column."""
 
 
 class Listing(ScrollView, Generic[Row], can_focus=True):
@@ -58,7 +60,7 @@ class Listing(ScrollView, Generic[Row], can_focus=True):
 
     def __init__(self, columns: Sequence[Column[Row]], identify: Callable[[Row], Hashable], id: str) -> None:
         super().__init__(id=id)
-        self._columns = columns
+        self.columns = columns
         self._identify = identify
         self.rows: Sequence[Row] = ()
         self.cursor = 0
@@ -148,7 +150,7 @@ class Listing(ScrollView, Generic[Row], can_focus=True):
         elif at < len(self.rows):
             row, here = self.rows[at], at == self.cursor
             gutter = Text(("▌" if here else " ") + ("●" if self.is_picked(row) else " "), palette.accent)
-            line = self._line(gutter, lambda column: column.cell(row, palette))
+            line = self._line(gutter, lambda column: column.cell(row, palette), row)
             if here:
                 cursor = self.get_component_rich_style("listing--cursor")
                 style += Style(bgcolor=cursor.bgcolor, reverse=cursor.reverse)
@@ -156,16 +158,20 @@ class Listing(ScrollView, Generic[Row], can_focus=True):
             line = Text()
         return Strip(line.render(self.app.console)).apply_style(style).adjust_cell_length(width, style)
 
-    def _line(self, gutter: Text | str, cell: Callable[[Column[Row]], Text]) -> Text:
+    def _line(self, gutter: Text | str, cell: Callable[[Column[Row]], Text], row: Row | None = None) -> Text:
         width = self.scrollable_content_region.width
-        columns = [column for column in self._columns if width >= column.from_width]
+        columns = [column for column in self.columns if width >= column.from_width]
         gap = 2 if width >= _ROOMY else 1
         free = width - GUTTER - sum(column.width + gap for column in columns)
         shares = sum(column.share for column in columns)
         line = Text.assemble(gutter)
-        for column in columns:
-            room = max(column.width + free * column.share // shares, 1)
-            line.append_text(fit(cell(column), room, right=column.right)).append(" " * gap)
+        rooms = [max(column.width + free * column.share // shares, 1) for column in columns]
+        for at, column in enumerate(columns):
+            text = cell(column)
+            if row is not None and column.uncut and column.uncut(row):
+                taken = max(min(text.cell_len + 1 - rooms[at], rooms[at + 1] - 1), 0)
+                rooms[at : at + 2] = rooms[at] + taken, rooms[at + 1] - taken
+            line.append_text(fit(text, rooms[at], right=column.right)).append(" " * gap)
         return line
 
     def _empty_line(self, y: int, width: int, palette: Palette) -> Text:

@@ -19,10 +19,10 @@ from mailsort_tui.session import Answer, DatabaseSession
 from mailsort_tui.widgets.listing import GUTTER, Column, Listing
 
 TIME = Column[KnownMessage]("Time", lambda m, palette: Text(cells.short_time(m.at), palette.muted), 6)
-SENDER = Column[KnownMessage]("Sender", lambda m, _: cells.mail_text(cells.sender_name(m.sender)), 4, share=1)
+SENDER = Column[KnownMessage]("Sender", cells.sender_cell, 4, share=1, uncut=cells.name_misleads)
 SUBJECT = Column[KnownMessage]("Subject", lambda m, palette: cells.subject_cell(m.subject, palette), share=2)
 OUTCOME = Column[KnownMessage]("What happened", cells.outcome_cell, 17)
-SCORE = Column[KnownMessage]("Score", cells.score_cell, 11, from_width=100)
+KIND = Column[KnownMessage]("Kind", lambda m, palette: Text(m.kind or "", palette.muted), 12, from_width=100)
 LABEL = Column[KnownMessage]("Taught", cells.label_cell, 6)
 ACCOUNT = Column[KnownMessage](
     "Account", lambda m, palette: cells.mail_text(m.account or "", palette.muted), 8, from_width=120
@@ -31,7 +31,7 @@ ACCOUNT = Column[KnownMessage](
 
 class MessageList(Listing[KnownMessage]):
     BINDINGS: ClassVar[list[BindingType]] = [
-        key("enter", "open", "Why", "Show why the message got its verdict"),
+        key("enter", "open", "Why", "Show why the message went where it did"),
         key("s", "mark('spam')", "Spam", "Mark as spam: learn it, and move it to Spam"),
         key("n", "mark('ham')", "Not spam", "Mark as not spam: learn it, and move it to the Inbox"),
         UNDO,
