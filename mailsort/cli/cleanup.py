@@ -131,8 +131,9 @@ def _survey(
     say(views.survey_headline(groups, "That matches" if narrowed else "The Inbox holds"), bold=True)
     if groups:
         say(views.kinds_line(groups))
-        terminal = console()
-        terminal.print("", views.survey_table(groups[:_GROUPS_SHOWN], Palette(), terminal.width), "")
+        console().print(
+            "", *views.survey_lines(groups[:_GROUPS_SHOWN], Palette()), "", sep="\n", soft_wrap=True
+        )
         if rest := groups[_GROUPS_SHOWN:]:
             say(views.survey_headline(rest, "Not shown:"))
         say("Go through them under Clean-up in `mailsort tui`, or add a match and --to.")

@@ -18,7 +18,7 @@ COMMANDS = {
     "Start": ("demo", "setup", "login", "accounts", "run", "service"),
     "Look": ("tui", "status", "health", "log", "report", "explain", "classify"),
     "Steer": ("rules", "senders", "train", "undo", "pause", "resume", "forget"),
-    "Tidy": ("cleanup",),
+    "Tidy": ("cleanup", "unsubscribe"),
     "Maintain": ("doctor", "check", "backup", "restore", "completion"),
     "Measure": ("evaluate", "compare", "tune", "simulate", "experiment"),
 }

@@ -15,6 +15,7 @@ _PLACED = _KNOWN_AS.format(
     test="placed_by = 'person'", identity="s.identity", account="s.account", uid="s.uid"
 )
 _FORGOTTEN = _KNOWN_AS.format(test="forgotten", identity="?3", account="?1", uid="?2")
+_SENDER = "iif(kind = 'list' AND list_id != '', list_id, address)"
 _KINDS = {kind.value: kind for kind in Kind}
 
 
@@ -49,6 +50,8 @@ class Unsubscribed(NamedTuple):
     at: float
     wrote_at: float
     """When its latest bulk mail came."""
+    kind: str | None
+    """Of that mail."""
 
 
 class Survey:
@@ -96,12 +99,16 @@ class Survey:
 
     def mail(self, account: str | None = None) -> Iterator[SurveyedMail]:
         """Of one account or all, in the order of arrival."""
-        rows = self._sql.each(
-            f"""SELECT *, EXISTS ({_PLACED}) FROM survey_mail s
-            WHERE account = coalesce(?, account) ORDER BY account, uid""",
-            account,
-        )
-        for row in rows:
+        return self._where("account = coalesce(?, account) ORDER BY account, uid", account)
+
+    def newest_of(self, account: str, sender: str, kind: Kind, limit: int) -> list[SurveyedMail]:
+        condition = f"account = ? AND {_SENDER} = ? AND kind = ? ORDER BY received_at DESC LIMIT ?"
+        return list(self._where(condition, account, sender, kind, limit))
+
+    def _where(self, condition: str, *values: object) -> Iterator[SurveyedMail]:
+        for row in self._sql.each(
+            f"SELECT *, EXISTS ({_PLACED}) FROM survey_mail s WHERE {condition}", *values
+        ):
             yield SurveyedMail._make((*row[:5], tuple(row[5].split()), *row[6:8], _KINDS[row[8]], *row[9:]))
 
     def uids(self, account: str, identities: Collection[str]) -> list[int]:
@@ -127,20 +134,32 @@ class Survey:
         blob = self._sql.value(query, sender, account)
         return None if blob is None else self._sql.inflate(blob)
 
+    def sender_for(self, account: str, address: str) -> str:
+        """The address itself, unless all its mail is posts to a list. Then the id of the latest one."""
+        query = f"""SELECT {_SENDER} FROM survey_mail WHERE account = ? AND address = ?
+            ORDER BY {_SENDER} = address DESC, received_at DESC LIMIT 1"""
+        return str(self._sql.value(query, account, address) or address)
+
+    def stored_from(self, account: str, address: str, limit: int) -> list[int]:
+        """The account's newest messages from the address whose text is stored, in any folder."""
+        return self._sql.column(
+            """SELECT id FROM messages JOIN placements p ON p.message = id JOIN texts t ON t.message = id
+            WHERE account = ? AND sender_address = ? ORDER BY id DESC LIMIT ?""",
+            *(account, address, limit),
+        )
+
     def senders_with_a_header(self) -> set[tuple[str, str]]:
         """Each as its account and itself."""
         return set(self._sql.rows("SELECT account, sender FROM unsubscribe_headers"))
 
     def note_unsubscribed(self, account: str, sender: str) -> None:
-        self._sql.run("REPLACE INTO unsubscribed VALUES (?, ?, ?, 0)", sender, account, clock.now())
+        self._sql.run("REPLACE INTO unsubscribed VALUES (?, ?, ?, 0, NULL)", sender, account, clock.now())
 
     def note_bulk_mail(self, mail: Iterable[SurveyedMail]) -> None:
         """So that a sender who goes on writing is known, wherever its mail is put."""
-        query = "UPDATE unsubscribed SET wrote_at = max(wrote_at, ?) WHERE sender = ? AND account = ?"
-        self._sql.run_each(query, [(each.received_at, each.sender, each.account) for each in mail])
-
-    def count(self) -> int:
-        return int(self._sql.value("SELECT count(*) FROM survey_mail"))
+        query = """UPDATE unsubscribed SET wrote_at = ?1, kind = ?2
+            WHERE sender = ?3 AND account = ?4 AND wrote_at < ?1"""
+        self._sql.run_each(query, [(each.received_at, each.kind, each.sender, each.account) for each in mail])
 
     def unsubscribed(self) -> list[Unsubscribed]:
         return list(map(Unsubscribed._make, self._sql.rows("SELECT * FROM unsubscribed")))

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 
 from rich.filesize import decimal
-from rich.table import Table
 from rich.text import Text
 
 from mailsort import clock
 from mailsort.services.cleanup import CleanupPlan
+from mailsort.services.cleanup_choices import Choices
 from mailsort.services.jobs import JobState
 from mailsort.services.survey import Group, Suggestion
 from mailsort.store.batches import Batch
@@ -55,38 +55,25 @@ def kinds_line(groups: Sequence[Group]) -> str:
     return "By kind: " + ", ".join(f"{kind} {count:,}" for kind, count in kinds.most_common()) + "."
 
 
-def suggestion_cell(group: Group, palette: Palette) -> Text:
+def survey_lines(groups: Sequence[Group], palette: Palette) -> Iterator[Text]:
+    """The sender comes last and whole, so that it can be copied into a match."""
     styles = {
         Suggestion.KEEP: palette.muted,
         Suggestion.JUNK: palette.spam,
         Suggestion.UNSUBSCRIBE: palette.unsure,
     }
-    return Text(group.suggestion, styles.get(group.suggestion, ""))
-
-
-def survey_table(groups: Sequence[Group], palette: Palette, width: int) -> Table:
-    table = Table(
-        box=None, pad_edge=False, padding=(0, 1 if width >= 100 else 0, 0, 1), header_style=palette.muted
-    )
-    for title in ("Mail", "Unread"):
-        table.add_column(title, justify="right", no_wrap=True)
-    table.add_column("Sender or list", no_wrap=True, max_width=max(width - (70 if width >= 100 else 56), 10))
-    table.add_column("Kind", no_wrap=True)
-    for title in ("Oldest", "Size"):
-        table.add_column(title, justify="right", no_wrap=True)
-    table.add_column("Suggestion", no_wrap=True)
     several = len({group.newest.account for group in groups}) > 1
+    yield Text(
+        f"{'Mail':>6} {'Unread':>6} {'Oldest':>6} {'Size':>6}  {'Kind':12} {'Suggestion':11} Sender or list",
+        palette.muted,
+    )
     for group in groups:
-        table.add_row(
-            f"{group.messages:,}",
-            f"{group.unread:,}",
-            mail_text(f"{group.newest.account}: " * several + group_sender(group)),
-            group.newest.kind,
-            age(group.oldest_at),
-            size_text(group.size),
-            suggestion_cell(group, palette),
+        yield Text.assemble(
+            f"{group.messages:6,} {group.unread:6,} {age(group.oldest_at):>6} {size_text(group.size):>6}  ",
+            f"{group.newest.kind:12} ",
+            (f"{group.suggestion:11} ", styles.get(group.suggestion, "")),
+            mail_text(group_sender(group) + (f" in {group.newest.account}" if several else "")),
         )
-    return table
 
 
 def size_text(size: int) -> str:
@@ -133,6 +120,16 @@ def plan_lines(plan: CleanupPlan, verb: str = "will move") -> Iterator[str]:
         yield f"Left where they are: {listed(parts)}."
     if plan.not_surveyed:
         yield not_surveyed_line(plan.not_surveyed)
+
+
+def choices_line(choices: Choices, groups: Sequence[Group]) -> str:
+    """Empty if nothing is planned."""
+    chosen = [group for group in groups if choices.folders.get(group.key)]
+    moving = sum(group.messages - group.staying for group in chosen)
+    parts = [f"{counted(moving, 'message')} in {counted(len(chosen), 'group')}"] if chosen else []
+    if choices.archive_before is not None:
+        parts.append(f"mail from before {day(choices.archive_before)}")
+    return f"Planned: {listed(parts)}." if parts else ""
 
 
 def not_surveyed_line(count: int) -> str:

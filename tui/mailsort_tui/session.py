@@ -30,6 +30,8 @@ class Lane(Enum):
     EVIDENCE = auto()
     ANALYSIS = auto()
     WRITES = auto()
+    SERVER = auto()
+    """For what waits on the network."""
 
 
 class DatabaseSession:

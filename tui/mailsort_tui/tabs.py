@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from mailsort_tui.panes.accounts import AccountsPane
+from mailsort_tui.panes.cleanup import CleanupPane
 from mailsort_tui.panes.decisions import DecisionsPane
 from mailsort_tui.panes.overview import OverviewPane
 from mailsort_tui.panes.report import ReportPane
@@ -29,6 +30,7 @@ TABS = {
     ],
     "Where mail goes": [
         Page("Senders", SendersPane, "Look up, allow or block a sender"),
+        Page("Clean-up", CleanupPane, "Empty an overflowing Inbox, group by group"),
     ],
     "Is it working": [
         Page("Accounts", AccountsPane, "How each account is doing, and what is turned on"),

@@ -39,6 +39,7 @@ CREATE TABLE unsubscribed (
     account TEXT NOT NULL REFERENCES accounts ON DELETE CASCADE,
     at REAL NOT NULL,
     wrote_at REAL NOT NULL DEFAULT 0,  -- when its latest bulk mail came
+    kind TEXT,  -- of that mail
     PRIMARY KEY (sender, account)
 ) WITHOUT ROWID;
 
