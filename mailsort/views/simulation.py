@@ -21,6 +21,8 @@ def print_experiences(runs: Sequence[tuple[Habits, Experience]], messages: int) 
         "Open questions": lambda got: f"{got.questions:,}",
         "Days with an alarm": lambda got: f"{got.alarm_days:,}",
     }
+    if habits.impostors:
+        rows["Impostors in Inbox"] = lambda got: f"{got.impostors_in_inbox:,} of {got.impostors:,}"
     if habits.rescue:
         rows["Ham rescued"] = lambda got: f"{got.ham_rescued:,} of {got.ham_junked_by_provider:,}"
         rows["Spam rescued"] = lambda got: f"{got.spam_rescued:,} of {got.spam_junked_by_provider:,}"

@@ -9,6 +9,7 @@ from typing import Protocol
 
 from mailsort import clock
 from mailsort.imap.mailbox import INBOX
+from mailsort.lab.simulation import senders
 from mailsort.lab.simulation.habits import Habits
 from mailsort.learning.replay import Example
 from mailsort.mail.parse import parse
@@ -44,14 +45,16 @@ class Delivery:
     at: float
     junked: bool
     read_first: bool
+    impostor: bool
 
 
 class Actors:
     def __init__(self, access: MailAccess, habits: Habits) -> None:
         self._access = access
         self._habits = habits
+        self._good: list[bytes] = []
 
-    def happens(self, what: str, number: int, share: float) -> bool:
+    def happens(self, what: str, number: int | str, share: float) -> bool:
         """Each choice has its own seed, so runs with other habits meet the same mail in the same state."""
         return random.Random(f"{self._habits.seed}/{number}/{what}").random() < share
 
@@ -60,9 +63,14 @@ class Actors:
         habits, is_spam = self._habits, example.label is Label.SPAM
         junked = self.happens("junk", number, habits.junks_spam if is_spam else habits.junks_ham)
         raw = re.sub(rb"\r*\n", b"\r\n", example.raw)
+        impostor = is_spam and bool(self._good) and self.happens("impostor", number, habits.impostors)
+        if impostor:
+            raw = senders.impostor(random.Random(f"{habits.seed}/{number}").choice(self._good), number)
+        else:
+            raw = self._from_its_sender(number, example.label, raw)
         if junked and habits.marking != "none":
             raw = _wrapped(raw) if habits.marking == "wrap" else _tagged(raw)
-        raw = f"Received: by mx.mailbox.example id {number}; {formatdate(clock.now())}\r\n".encode() + raw
+        raw = f"Received: by {senders.SERVER} id {number}; {formatdate(clock.now())}\r\n".encode() + raw
 
         read_first = not junked and self.happens("phone", number, habits.phone_reads)
         flags = ["\\Seen"] if read_first else []
@@ -71,7 +79,20 @@ class Actors:
                 "Junk" if is_spam and self.happens("client", number, habits.client_catches) else "NonJunk"
             )
         self._access.append(raw, SPAM if junked else INBOX, flags, clock.now())
-        return Delivery(number, example.label, raw, clock.now(), junked, read_first)
+        return Delivery(number, example.label, raw, clock.now(), junked, read_first, impostor)
+
+    def _from_its_sender(self, number: int, truth: Label, raw: bytes) -> bytes:
+        habits = self._habits
+        if truth is Label.HAM and self.happens("solicited", number, habits.solicited):
+            sent, raw = senders.enquiry_and_reply(raw, number, OWNER)
+            self._access.append(sent, SENT, ["\\Seen"], clock.now())
+        if not (habits.impostors or habits.failing_posts):
+            return raw  # the server then reports no checks, as in the old corpora
+        message = parse(raw)
+        if truth is Label.HAM and message.sender_address:
+            self._good.append(raw)
+        strict = self.happens("dmarc", message.sender_address.rpartition("@")[2], habits.failing_posts)
+        return senders.checked(raw, strict=strict)
 
     def folder_of(self, delivery: Delivery) -> str:
         [(folder, _)] = self._access.find(delivery.raw)

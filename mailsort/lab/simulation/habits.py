@@ -26,6 +26,10 @@ class Habits:
     phone_reads: float = _share(0.15, "Inbox mail that a phone marks read before the agent looks")
     client_catches: float = _share(0, "spam that a client marks Junk; above 0, it marks all else NonJunk")
 
+    impostors: float = _share(0, "spam that is a copy of good mail, and passes for its sender")
+    failing_posts: float = _share(0, "authors' domains whose list posts fail DMARC")
+    solicited: float = _share(0, "good mail that is a reply to what the person sent to another address")
+
     corrects: float = _share(1, "misplaced or unsure mail that the person drags to its place")
     deletes: float = _share(0, "uncorrected Inbox spam that is deleted, and not read and kept")
     files: float = _share(0.2, "kept Inbox mail that is moved to Archive")

@@ -55,6 +55,9 @@ class Experience:
     ham_rescued: int
     """Brought out of Spam, to the Inbox or to Unsure."""
     spam_rescued: int
+    impostors: int
+    """Those among the spam that mailsort was free to move."""
+    impostors_in_inbox: int
 
     @property
     def false_label_percent(self) -> float:
@@ -164,6 +167,7 @@ class Simulation:
         unsure = went[Label.HAM, UNSURE] + went[Label.SPAM, UNSURE]
         labels, new = self.labels(), self.deliveries[self._habits.history :]
         false = Counter(label for number, label in labels.items() if label is not truth[number])
+        impostors = [folder for number, folder in self.sorted_to.items() if self.deliveries[number].impostor]
         return Experience(
             ham=kinds[Label.HAM],
             spam=kinds[Label.SPAM],
@@ -181,4 +185,6 @@ class Simulation:
             spam_junked_by_provider=sum(it.junked and it.truth is Label.SPAM for it in new),
             ham_rescued=self._rescued[Label.HAM],
             spam_rescued=self._rescued[Label.SPAM],
+            impostors=len(impostors),
+            impostors_in_inbox=impostors.count(INBOX),
         )
