@@ -78,9 +78,7 @@ class EvidenceFilter:
             if source is Source.FIRST_RUN:
                 tokens = self._filter.method.tokens(message) if tokens is None else tokens
                 words = tokens if isinstance(self._filter.method, Fisher) else tokenize(message)
-                store.unvetted.add(
-                    message_id, account, sketch_for_vetting(message, words, label, sender.standing.named)
-                )
+                store.unvetted.add(message_id, account, sketch_for_vetting(words))
             return Weighed(
                 EvidenceKind.QUIET, teacher.relabel(message_id, label, source, message, rule, tokens)
             )

@@ -2,6 +2,7 @@
 
 import gzip
 import random
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -10,20 +11,21 @@ from mailsort.learning.filter import Filter
 from mailsort.learning.order import mixed
 from mailsort.learning.vetting import vet_history
 from mailsort.mail.parse import parse
+from mailsort.settings.schema import Learning
 from mailsort.store.store import Store
 from mailsort.terms import Label, Source
+from tests.scoring.test_starter import SCAM
 from tests.support import letters
 
 HAM, SPAM = Label.HAM, Label.SPAM
-CAMPAIGN = [f"campaign{letter}" for letter in "abcdefghijklmnopqrst"]
 
 
 def varied(kind, count, extra=(), sender=None):
-    """Letters of one kind that are no near copies of each other, unless `extra` makes them so."""
+    """Letters of one kind, each with other words and from another sender."""
     chance = random.Random(f"{kind}{count}")
     words = [f"{kind}{a}{b}" for a in "abcdefgh" for b in "abcdefgh"]
     return [
-        letters.letter([*chance.sample(words, 15), *extra], sender or f"{kind}{count}-{n}@example.net")
+        letters.letter([*chance.sample(words, 15), *extra], sender or f"a@{kind}{count}-{n}.example")
         for n in range(count)
     ]
 
@@ -33,33 +35,53 @@ def first_run(learner, inbox, junk):
     return {raw: learner.teach([raw], label, Source.FIRST_RUN)[0] for raw, label in queue}
 
 
-@pytest.mark.parametrize("extra", [(), CAMPAIGN], ids=["varied", "one campaign"])
-def test_old_spam_in_the_inbox_and_good_mail_in_spam_become_questions(novice, extra):
-    old_spam, lost = varied("spam", 30, extra), varied("ham", 3)
+def test_old_spam_in_the_inbox_and_good_mail_in_spam_become_questions(novice):
+    old_spam, lost = varied("spam", 30), varied("ham", 3)
     ids = first_run(novice, varied("ham", 100) + old_spam, varied("spam", 60) + lost)
     assert vet_history(novice.filter) == 33
     assert novice.questions() == {ids[raw]: "sure-spam" for raw in old_spam} | {
         ids[raw]: "sure-ham" for raw in lost
     }
     assert novice.store.ledger.sizes() == (60, 100)
-    assert {novice.filter.judge.score(parse(raw)).verdict for raw in varied("spam", 10, extra)} == {"spam"}
+    assert {novice.filter.judge.score(parse(raw)).verdict for raw in varied("spam", 10)} == {"spam"}
     assert vet_history(novice.filter) == 0
 
 
-def test_a_newsletter_that_was_kept_for_weeks_stays_ham(novice):
-    issues = varied("spam", 4, CAMPAIGN, "news@shop.example")
-    issues = [
-        b"Date: %d Mar 2026 09:00:00 +0000\r\n" % (7 * week + 1) + raw for week, raw in enumerate(issues)
-    ]
-    first_run(novice, varied("ham", 40) + issues, varied("spam", 40))
+def offers(count, good_words):
+    """Mail with 15 words of spam, and a few of good mail."""
+    return varied("spam", count, [f"ham{'ab'[n % 2]}{'abcdefgh'[n // 2]}" for n in range(good_words)])
+
+
+def test_a_tidy_inbox_keeps_the_good_mail_that_is_most_like_spam(novice):
+    first_run(novice, varied("ham", 100) + offers(4, good_words=4), varied("spam", 60))
     assert vet_history(novice.filter) == 0
 
 
-def test_a_thread_on_a_list_that_spam_also_uses_stays_ham(novice):
-    thread = varied("talk", 8, CAMPAIGN)
-    thread[2:] = [b"In-Reply-To: <first@example.net>\r\n" + raw for raw in thread[2:]]
-    first_run(novice, varied("ham", 40) + thread, varied("spam", 40) + varied("spam", 3, CAMPAIGN))
+def test_an_untidy_inbox_loses_that_too_but_not_what_is_only_halfway_to_spam(novice):
+    old_spam, near, halfway = varied("spam", 20), offers(4, good_words=4), offers(3, good_words=14)
+    ids = first_run(novice, varied("ham", 100) + old_spam + near + halfway, varied("spam", 60))
+    vet_history(novice.filter)
+    assert set(novice.questions()) == {ids[raw] for raw in old_spam + near}
+
+
+def test_a_newsletter_whose_other_issues_were_kept_stays_ham(novice):
+    issues, old_spam = varied("spam", 4, sender="news@shop.example"), varied("spam", 20)
+    ids = first_run(novice, varied("ham", 100) + issues + old_spam, varied("spam", 60))
+    vet_history(novice.filter)
+    assert set(novice.questions()) == {ids[raw] for raw in old_spam}
+
+
+def test_a_spam_folder_with_only_good_mail_casts_no_doubt_on_the_inbox(novice):
+    first_run(novice, varied("ham", 100), varied("ham", 20, ["hamaa"]))
     assert vet_history(novice.filter) == 0
+
+
+def test_with_an_empty_spam_folder_the_starter_finds_the_old_spam(novice):
+    novice.filter = Filter(novice.store, replace(novice.filter.settings, learning=Learning()))
+    old_spam = letters.letter(SCAM.split(), "claims@lottery.example")
+    ids = first_run(novice, [*(letters.ham() for _ in range(10)), old_spam], [])
+    vet_history(novice.filter)
+    assert novice.questions() == {ids[old_spam]: "sure-spam"}
 
 
 def test_too_little_history_is_taken_as_it_is(novice):
