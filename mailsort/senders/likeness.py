@@ -85,11 +85,11 @@ def _is_abroad(ending: str, known_ending: str) -> bool:
 
 
 def _is_typo(new: str, known: str) -> bool:
-    from rapidfuzz.distance import OSA  # slow to import, and seldom needed
-
     # Numbered domains, such as shop12 and shop13, are siblings.
     if len(known) < _SHORTEST_FOR_A_TYPO or any(map(str.isdigit, known)):
         return False
+    from rapidfuzz.distance import OSA  # it takes 3 MB, and is seldom needed
+
     return OSA.distance(skeleton(new), skeleton(known), score_cutoff=1) <= 1
 
 
