@@ -4,7 +4,7 @@ import subprocess
 import sys
 import time
 
-ON_A_CORPUS = ("speed", "long_jobs", "agent", "filing", "rules")
+ON_A_CORPUS = ("speed", "long_jobs", "first_run", "agent", "filing", "rules")
 ON_INVENTED_MAIL = ("big_mailbox", "tui_open", "odd_mail")
 
 

@@ -7,7 +7,9 @@ import subprocess
 from tests.support.dovecot import require
 from tests.support.person import Person
 
-_CONFIG = """
+CONFIG = """
+FSync no
+
 IMAPStore far
 Host {server.host}
 Port {server.port}
@@ -42,7 +44,7 @@ class MbsyncUser(Person):
         super().__init__(server, user)
         self._maildir, self._config = folder / "maildir", folder / "mbsyncrc"
         self._maildir.mkdir(parents=True)
-        self._config.write_text("FSync no\n" + _CONFIG.format(server=server, user=user, folder=self._maildir))
+        self._config.write_text(CONFIG.format(server=server, user=user, folder=self._maildir))
 
     def sync(self, *folders):
         channel = f"mail:{','.join(folders)}" if folders else "mail"
