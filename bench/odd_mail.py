@@ -13,7 +13,7 @@ import tracemalloc
 from collections.abc import Callable
 from itertools import count
 
-from mailsort.mail.html import sheets, tags
+from mailsort.mail.html import sheets, styles, tags
 from mailsort.mail.identity import identify
 from mailsort.mail.limits import MAX_BYTES
 from mailsort.mail.parse import parse
@@ -98,7 +98,7 @@ SHAPES: dict[str, Shape] = {
 
 
 def read(raw: bytes) -> object:
-    for memo in (sheets._SHEETS, sheets._BLOCKS, sheets._SELECTORS, tags.TAGS):
+    for memo in (sheets._SHEETS, styles.DECLARATIONS, sheets._SELECTORS, tags.TAGS):
         memo.clear()  # or a second reading would be flattered
     message = parse(raw)
     return message.sender_address, message.recipients, message.received_at, identify(raw)

@@ -16,6 +16,8 @@ from mailsort.terms import Label
 
 ROUNDS = scaled(3)
 TIMES_AS_MANY = scaled(4)
+RECENT_HTML = ("today", "french", "newsletters")
+"""Corpora that are looked for beside the one named."""
 Work = Callable[[], object]
 
 
@@ -62,11 +64,21 @@ def main(index: Path, scratch: Path) -> None:
     compileall.compile_dir(Path(__file__).parent.parent / "mailsort", quiet=1)
     print(f"{len(mail):,} messages, {os.cpu_count()} cores, median of {ROUNDS}")
     training = race("train", train_ours, train_theirs)
-    judging = race(
-        "classify",
-        lambda: run(*mailsort, "classify", "--json", *paths),
-        lambda: run("bogofilter", "-C", "-d", words, "-T", "-b", paths=paths),
-    )
+
+    def race_to_classify(title: str, paths: list[Path]) -> float:
+        return race(
+            title,
+            lambda: run(*mailsort, "classify", "--json", *paths),
+            lambda: run("bogofilter", "-C", "-d", words, "-T", "-b", paths=paths),
+        )
+
+    judging = race_to_classify("classify", paths)
+    indexes = [index.parent.with_name(name) / "index" for name in RECENT_HTML]
+    if all(each.exists() for each in indexes):
+        recent = [path for each in indexes for _, path in read_index(each)]
+        race_to_classify(f"classify, {len(recent)} recent HTML messages:", recent)
+    else:
+        print(f"Recent HTML mail is left out: put {', '.join(RECENT_HTML)} beside {index.parent}.")
 
     # Each copy gets a Received field of its own, and so counts as another message.
     (scratch / "many").mkdir()

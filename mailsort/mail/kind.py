@@ -107,7 +107,7 @@ class _Signs:
 
     def __init__(self, message: Message) -> None:
         self.message = message
-        self.fields = fields = {name.lower(): value for name, value in reversed(message.headers)}
+        self.fields = fields = message.fields
         self.subject = fields.get("subject", "")[:_SUBJECT_CHARS]
         self.mailbox = message.sender_address.rpartition("@")[0][:64].replace("_", "-")
         self.sender_kind = next((kind for kind, name in _SENDERS.items() if name.search(self.mailbox)), None)

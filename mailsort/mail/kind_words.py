@@ -10,20 +10,23 @@ from pathlib import Path
 _ACCENTS = re.compile("[\u0300-\u036f\u064b-\u065f]")
 _WORD = re.compile(r"[^\W_]+")
 _UNSPACED = re.compile("[\u0e00-\u0eff\u1100-\u11ff\u3040-\u9fff]")  # Thai, Korean, Japanese and Chinese
-_KEY = 2
+_KEY_LETTERS = 3
+# The keys of entries that may start inside a word. Those beyond ASCII are many, and most text can skip them.
+_INSIDE_ASCII, _INSIDE_OTHER = "*", "**"
 
-_Index = dict[str, tuple[tuple[str, ...], tuple[str, ...]]]
-"""Entries and their topics, by the entries' first letters. A pattern of them all would be far slower."""
+_Index = dict[str, list[tuple[str, str]]]
+"""Entries and their topics, by how their first word starts. A pattern of them all would be far slower."""
 
 
 @lru_cache(maxsize=256)
 def topics_in(text: str) -> frozenset[str]:
     index, text = _index(), f" {_fold(text)} "
-    found: set[str] = set()
-    for at in range(len(text)):
-        if (bucket := index.get(text[at : at + _KEY])) and text.startswith(bucket[0], at):
-            found.update(topic for entry, topic in zip(*bucket, strict=True) if text.startswith(entry, at))
-    return frozenset(found)
+    keys = index.keys() & {_INSIDE_ASCII, _inside_key(text), *[word[:_KEY_LETTERS] for word in text.split()]}
+    return frozenset([topic for key in keys for entry, topic in index[key] if entry in text])
+
+
+def _inside_key(text: str) -> str:
+    return _INSIDE_ASCII if text.isascii() else _INSIDE_OTHER
 
 
 def _fold(text: str) -> str:
@@ -34,14 +37,14 @@ def _fold(text: str) -> str:
 
 @cache
 def _index() -> _Index:
-    buckets: defaultdict[str, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
+    index: _Index = defaultdict(list)
     for topic, written in _entries(_lines()):
         space = "" if _UNSPACED.match(folded := _fold(written)) else " "
         entry = ("" if written[0] == "*" else space) + folded + ("" if written[-1] == "*" else space)
-        entries, topics = buckets[entry[:_KEY]]
-        entries.append(entry)
-        topics.append(topic)
-    return {key: (tuple(entries), tuple(topics)) for key, (entries, topics) in buckets.items()}
+        starts_a_word = entry[0] == " " and len(entry) > _KEY_LETTERS
+        key = folded.split()[0][:_KEY_LETTERS] if starts_a_word else _inside_key(entry)
+        index[key].append((entry, topic))
+    return index
 
 
 def _lines() -> list[str]:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 from mailsort.mail.addresses import addresses, main_address
 from mailsort.mail.other_filters import calls_it_spam
@@ -24,7 +25,7 @@ class Attachment:
     filename: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Message:
     raw: bytes
     """The bytes that were read. Parsing them again gives this message."""
@@ -48,7 +49,12 @@ class Message:
 
     def header(self, name: str) -> str:
         """The first value of a field, or ""."""
-        return _first(self.headers, name)
+        return self.fields.get(name.lower(), "")
+
+    @cached_property
+    def fields(self) -> dict[str, str]:
+        """The first value of each field, by its name in lower case."""
+        return {name.lower(): value for name, value in reversed(self.headers)}
 
     @property
     def flagged_by_filter(self) -> bool:
@@ -74,12 +80,12 @@ class Message:
         """For display only: the name in it can be made to look like any address."""
         return self.header("From")
 
-    @property
+    @cached_property
     def sender_address(self) -> str:
         """The address in From, in lower case, or ""."""
         return next(map(main_address, self._undecoded("from")), "")
 
-    @property
+    @cached_property
     def recipients(self) -> tuple[str, ...]:
         """The addresses in To, Cc and Bcc, in lower case, each once."""
         values = self._undecoded("to", "cc", "bcc")

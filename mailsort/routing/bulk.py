@@ -17,7 +17,8 @@ from mailsort.scoring.method import Counts
 from mailsort.settings.schema import Settings
 from mailsort.store.store import Store
 
-_CHUNK = 100
+# Work goes by size, and each message adds some whatever its size. Even chunks let the workers end together.
+_CHUNK_BYTES, _BYTES_PER_MESSAGE = 600_000, 3_000
 # Below this many chunks, starting workers and loading the counts costs more than it saves.
 _FEW_CHUNKS = 4
 # Each worker holds all the counts.
@@ -30,7 +31,7 @@ _worker_counts: Counts
 
 def decide_all(files: Iterator[MailFile], settings: Settings) -> Iterator[tuple[str, Decision]]:
     """In the order given."""
-    chunks = iter(lambda: list(islice(files, _CHUNK)), [])
+    chunks = _in_chunks(files)
     first = list(islice(chunks, _FEW_CHUNKS))
     with Store.open(settings.database) as store:
         filter = Filter(store, settings)
@@ -50,6 +51,18 @@ def decide_all(files: Iterator[MailFile], settings: Settings) -> Iterator[tuple[
                 yield from _named(*pending.popleft())
         while pending:
             yield from _named(*pending.popleft())
+
+
+def _in_chunks(files: Iterator[MailFile]) -> Iterator[list[MailFile]]:
+    chunk, size = [], 0
+    for file in files:
+        chunk.append(file)
+        size += len(file.raw) + _BYTES_PER_MESSAGE
+        if size >= _CHUNK_BYTES:
+            yield chunk
+            chunk, size = [], 0
+    if chunk:
+        yield chunk
 
 
 def _named(names: list[str], decisions: Future[list[Decision]]) -> Iterator[tuple[str, Decision]]:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Mapping
-from itertools import repeat
+from itertools import compress
 
 from mailsort.scoring.method import Lesson, Tally
 from mailsort.store.sql import Sql, as_json
@@ -31,12 +31,12 @@ class StoredCounts:
 
     def everything(self, wanted: Callable[[Tally], bool] = lambda _: True) -> dict[str, Tally]:
         """Equal tallies are one object, which saves memory and speeds scoring."""
-        tallies: dict[str, Tally] = {}
-        query = "SELECT spam, ham, json_group_array(token) FROM counts GROUP BY spam, ham"
-        for spam, ham, tokens in self._sql.each(query):
-            if wanted((spam, ham)):
-                tallies.update(zip(json.loads(tokens), repeat((spam, ham))))
-        return tallies
+        # Two JSON arrays come out of SQLite several times faster than a row for each token.
+        query = "SELECT json_group_array(token), json_group_array(spam << 32 | ham) FROM counts"
+        tokens, packed = map(json.loads, self._sql.rows(query)[0])
+        distinct = {number: divmod(number, 1 << 32) for number in set(packed)}
+        tallies = list(map({n: tally for n, tally in distinct.items() if wanted(tally)}.get, packed))
+        return dict(compress(zip(tokens, tallies, strict=True), tallies))
 
     def add(self, lesson: Lesson, label: Label) -> None:
         self._change(lesson, label, 1)

@@ -1,6 +1,7 @@
 """Looking up what the labels, Sent and the address book hold of a sender. No query grows with them."""
 
 from enum import StrEnum
+from functools import cache
 from typing import NamedTuple
 
 from mailsort.store.sql import Sql, as_json
@@ -52,6 +53,17 @@ class Unfilled(NamedTuple):
     contact_name: str | None
 
 
+@cache
+def _latest_query(column: str) -> str:
+    ids = " UNION ALL ".join(
+        f"""SELECT * FROM (SELECT id FROM sender_index WHERE {column} = ?1 AND basis = '{relation}'
+        AND message IS NOT ?2 ORDER BY id DESC LIMIT {_LATEST})"""
+        for relation in Relation
+    )
+    return f"""SELECT address, basis, checks, carrier, list_id, name, personal, source, labelled_at
+        FROM sender_index LEFT JOIN ledger USING (message) WHERE id IN ({ids}) ORDER BY id DESC"""
+
+
 class SenderIndex:
     def __init__(self, sql: Sql) -> None:
         self._sql = sql
@@ -64,16 +76,7 @@ class SenderIndex:
         return self._latest("site", site, leave_out)
 
     def _latest(self, column: str, value: str, leave_out: int | None) -> list[Entry]:
-        ids = " UNION ALL ".join(
-            f"""SELECT * FROM (SELECT id FROM sender_index WHERE {column} = ?1 AND basis = '{relation}'
-            AND message IS NOT ?2 ORDER BY id DESC LIMIT {_LATEST})"""
-            for relation in Relation
-        )
-        rows = self._sql.rows(
-            f"""SELECT address, basis, checks, carrier, list_id, name, personal, source, labelled_at
-            FROM sender_index LEFT JOIN ledger USING (message) WHERE id IN ({ids}) ORDER BY id DESC""",
-            *(value, leave_out or 0),
-        )
+        rows = self._sql.rows(_latest_query(column), value, leave_out or 0)
         return [
             Entry(
                 address,

@@ -11,18 +11,19 @@ from mailsort.mail.html.hiding import Hidden, find_hidden
 from mailsort.mail.html.tags import TAGS, Tag, decode_entities
 from mailsort.mail.limits import SelectorBudget
 
-# Once a branch has started it cannot fail, so nothing is scanned twice.
+# Once a branch has started it cannot fail, so nothing is scanned twice. Running to the next "<" or "-"
+# is twice as fast as `.*?`.
 _MARKUP = re.compile(
     r"""<(
-        /[^>]*
-      | (?=[sStT])(?i: script(?=[\s/>]).*?(?:</script[^>]*|\Z)
-                     | style(?=[\s/>]).*?(?:</style[^>]*|\Z)
-                     | title(?=[\s/>]).*?(?:</title[^>]*|\Z))
-      | [a-zA-Z][^>=]*(?:=\s*(?:"[^"]*"?|'[^']*'?|[^\s>]*)[^>=]*)*
-      | !--(?:-?(?=>)|.*?(?:--!?(?=>)|\Z))
-      | [!?][^>]*
+        /[^>]*+
+      | (?=[sStT])(?i: script(?=[\s/>]) [^<]*+ (?:<(?!/script)[^<]*+)*+ [^>]*+
+                     | style(?=[\s/>])  [^<]*+ (?:<(?!/style)[^<]*+)*+  [^>]*+
+                     | title(?=[\s/>])  [^<]*+ (?:<(?!/title)[^<]*+)*+  [^>]*+)
+      | [a-zA-Z][^>=]*+ (?:=\s*+(?:"[^"]*+"?|'[^']*+'?|[^\s>]*+)[^>=]*+)*+
+      | !--(?:-?(?=>)|[^-]*+(?:-(?!-!?>)[^-]*+)*+[^>]*+)
+      | [!?][^>]*+
     )>?""",
-    re.DOTALL | re.VERBOSE | re.ASCII,
+    re.VERBOSE | re.ASCII,
 )
 _TAG_NAME = re.compile(r"[a-z][a-z0-9:-]{0,19}")
 _BLOCKS = frozenset(
@@ -50,16 +51,16 @@ class Page:
 
 def read_html(source: str, budget: SelectorBudget) -> Page:
     for mark in ("\0", _LINK_START, _LINK_END, _BREAK):
-        source = source.replace(mark, "")
+        source = source.replace(mark, "") if mark in source else source
     pieces = _MARKUP.split(source)  # text and tags by turns
     written = pieces[1::2]
-    tags = {source: TAGS[source] for source in dict.fromkeys(written)}
+    in_order = list(map(TAGS.__getitem__, written))
+    tags = dict(zip(written, in_order, strict=True))
     marks = {
         source: _LINK_START if tag.url and tag.name == "a" else _MARKS.get(tag.name, "")
         for source, tag in tags.items()
     }
     pieces[1::2] = marks_in_order = list(map(marks.__getitem__, written))
-    in_order = list(map(tags.__getitem__, written))
     cuts: list[str] = []
     hidden = find_hidden(in_order, tags.values(), budget, cuts)
     unseen_links = _unseen_links(pieces, in_order, hidden) if hidden else set()

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from tinycss2 import parse_component_value_list
 
 from mailsort.mail.html.selectors import Matcher, Selector, read_selectors, specificity, split_at_commas
-from mailsort.mail.html.styles import STYLES, Pairs, Style, declarations, with_short_numbers
+from mailsort.mail.html.styles import DECLARATIONS, STYLES, Pairs, Style, with_short_numbers
 from mailsort.mail.html.tags import Tag, attributes_of
 from mailsort.mail.html.tree import Tree
 from mailsort.mail.limits import SelectorBudget
@@ -63,7 +63,7 @@ def read_sheets(elements: Sequence[str], tags: Collection[Tag], budget: Selector
         CssRule(selector, declared, screens)
         for element in elements
         for prelude, block, screens in _SHEETS[element]
-        if any(map(keys.issuperset, _NEEDS[prelude])) and (declared := _BLOCKS[block])
+        if any(map(keys.issuperset, _NEEDS[prelude])) and (declared := DECLARATIONS[block])
         for selector in _SELECTORS[prelude]
         if all(step.keys <= keys for step in selector)
         and all(may_have(test[1]) for step in selector for test in step.tests if test[0] == "attribute")
@@ -192,7 +192,6 @@ def _tokens(css: str) -> list[Any]:
 _SHEETS = TextMemo(_split_sheet, 200_000)
 _AT_RULES = TextMemo(_screens_of, 50_000)
 _NEEDS = TextMemo(_needs, 500_000)
-_BLOCKS = TextMemo(declarations, 300_000)
 _SELECTORS = TextMemo(_selectors, 200_000)
 
 

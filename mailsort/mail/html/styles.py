@@ -139,8 +139,7 @@ def implied_declarations(tag: str, attributes: Mapping[str, str]) -> Declaration
     return css
 
 
-def declarations(block: str) -> Pairs:
-    """Those that bear on what is seen, of a `style` attribute or of a rule."""
+def _read_block(block: str) -> Pairs:
     if _NEEDS_A_PARSER.search(block):
         from tinycss2 import parse_blocks_contents  # many times slower than splitting
 
@@ -159,6 +158,8 @@ def _read_line(line: str) -> Pairs:
 
 # Styles that differ are mostly made of the same declarations.
 _LINES = TextMemo(_read_line, 500_000)
+DECLARATIONS = TextMemo(_read_block, 600_000)
+"""By the text of a `style` attribute or of a rule, those that bear on what is seen."""
 
 
 def with_short_numbers(css: str) -> str:

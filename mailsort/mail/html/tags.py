@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from mailsort.mail.charsets import clean
 from mailsort.mail.html.styles import (
+    DECLARATIONS,
     NEVER_SHOWN,
     STYLES,
     Pairs,
     Style,
-    declarations,
     implied_declarations,
 )
 from mailsort.mail.memo import TextMemo
@@ -75,7 +75,7 @@ def _read(source: str) -> Tag:
     if not (alt or (styled and name != "img")):
         return Tag(name, False, url, None, alt, source, keys)
     implied = tuple(implied_declarations(name, attributes).items())
-    inline = declarations(attributes["style"]) if "style" in attributes else ()
+    inline = DECLARATIONS[attributes["style"]] if "style" in attributes else ()
     return Tag(name, False, url, STYLES[implied + inline], alt, source, keys, implied, inline)
 
 
