@@ -89,6 +89,18 @@ def bare_fetch(world: World) -> float:
     return time.perf_counter() - began
 
 
+def parsed_fetch(world: World) -> float:
+    """With IMAPClient, which also reads the flags and dates out of the replies."""
+    began, client = time.perf_counter(), world.person.client
+    client.select_folder("INBOX", readonly=True)
+    uids = client.search()
+    for start in range(0, len(uids), 1000):
+        client.fetch(
+            uids[start : start + 1000], ["FLAGS", "INTERNALDATE", "RFC822.SIZE", "BODY.PEEK[HEADER]"]
+        )
+    return time.perf_counter() - began
+
+
 def cost_of(world: World, *arguments: str) -> Cost:
     """Of the whole command. GNU time starts it, since a child of ours would count our memory too."""
     command = ["/usr/bin/time", "-f", "%e %U %S %M", *world.command(*arguments)]
@@ -101,9 +113,13 @@ def measure(world: World, messages: int) -> dict[str, Cost]:
     fill(world, messages)
     bare_fetch(world)  # Dovecot builds its index
     world.cli("status")  # and mailsort its database
-    bare, costs = bare_fetch(world), {"survey": cost_of(world, "cleanup", "--json")}
-    print(f"{messages:,} messages. A bare fetch: {bare:.2f} s wall.")
-    print(f"  survey: {costs['survey']}; {costs['survey'].wall / bare:.1f} times the bare fetch")
+    bare = {"imaplib": bare_fetch(world), "IMAPClient": parsed_fetch(world)}
+    costs = {"survey": cost_of(world, "cleanup", "--json")}
+    print(f"{messages:,} messages\n  survey: {costs['survey']}")
+    for library, seconds in bare.items():
+        print(
+            f"    {costs['survey'].wall / seconds:.1f} times a bare fetch with {library} ({seconds:.2f} s wall)"
+        )
     with Proxy(world.server.port) as proxy:
         world.configure("accounts.home", port=proxy.port)
         world.person.put(letters.ham())

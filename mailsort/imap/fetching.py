@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 from imapclient.datetime_util import format_criteria_date, parse_to_datetime
@@ -21,6 +22,8 @@ from mailsort.terms import Marks
 
 # A few bytes of ranges must not fill the memory.
 _MOST_MESSAGES = 10_000_000
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_DATE = re.compile(rb" ?(\d\d?)-(%s)-([12]\d{3}) (\d\d:\d\d:\d\d) ([+-]\d{4})" % "|".join(_MONTHS).encode())
 
 
 def search(wire: Wire, wanted: Search) -> set[int]:
@@ -176,6 +179,10 @@ def _received_at(items: dict[bytes, Any]) -> float:
 
 def _moment(items: dict[bytes, Any], name: bytes) -> float | None:
     try:
+        if usual := _DATE.fullmatch(items[name]):  # the general parser takes longer than the fetch
+            day, month, year, time, zone = map(bytes.decode, usual.groups())
+            iso = f"{year}-{_MONTHS.index(month) + 1:02}-{day:0>2}T{time}{zone}"
+            return datetime.fromisoformat(iso).timestamp()
         return float(parse_to_datetime(items[name], normalise=False).timestamp())
-    except (KeyError, ValueError, OverflowError, AttributeError):
+    except (KeyError, ValueError, OverflowError, AttributeError, TypeError):
         return None

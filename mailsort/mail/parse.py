@@ -3,7 +3,7 @@
 from itertools import starmap
 
 from mailsort.mail.body import decode_fields, read_body, show
-from mailsort.mail.headers import Fields
+from mailsort.mail.headers import Fields, is_plain, read_fields, unwrap
 from mailsort.mail.html.markup import Page
 from mailsort.mail.limits import (
     FIRST_BYTES,
@@ -61,6 +61,14 @@ def parse(raw: bytes) -> Message:
         address_fields=None if headers is fields else _address_fields(fields),
         mixed_scripts=mixed_scripts,
     )
+
+
+def parse_header(header: bytes) -> Message:
+    """For a header that was fetched alone. It gives the same fields as `parse`, in less time."""
+    fields = read_fields(unwrap(header))
+    if not is_plain("".join([value for _, value in fields])):
+        return parse(header)
+    return Message(header, tuple(fields), "")
 
 
 def wants_more(prefix: bytes) -> bool:

@@ -10,7 +10,7 @@ from mailsort.imap.mailbox import INBOX, Fetched, Mailbox, Search
 from mailsort.mail.digest_mark import period_of
 from mailsort.mail.identity import identify
 from mailsort.mail.message import Message
-from mailsort.mail.parse import parse
+from mailsort.mail.parse import parse_header
 from mailsort.routing.rules import MailFacts
 from mailsort.senders.lists import SenderLists
 from mailsort.services.account_names import mailbox_name
@@ -74,7 +74,7 @@ class Surveyor:
         read = []
         for fetched in self._mailbox.fetch_headers(uids).values() if uids else ():
             with suppress(Exception):  # one odd message must not stop the survey; it just stays
-                read.append((fetched, parse(fetched.raw)))
+                read.append((fetched, parse_header(fetched.raw)))
         with self._store.transaction():
             self._store.survey.begin(self._account, self._uidvalidity)
             add_to_survey(self._store, self._account, self._uidvalidity, read)

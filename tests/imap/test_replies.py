@@ -1,5 +1,6 @@
 import pytest
 
+from mailsort.imap.fetching import _moment
 from mailsort.imap.replies import parse_replies
 
 
@@ -20,3 +21,17 @@ from mailsort.imap.replies import parse_replies
 )
 def test_each_reply_is_read_by_itself(pieces, replies):
     assert list(parse_replies(pieces)) == replies
+
+
+@pytest.mark.parametrize(
+    ("written", "seconds"),
+    [
+        (b"02-Mar-2026 10:00:00 +0130", 1772440200),
+        (b" 2-Mar-2026 10:00:00 -0000", 1772445600),
+        (b"2-mar-2026 10:00 +0000", 1772445600),
+        (b"31-Feb-2026 10:00:00 +0000", None),
+        (None, None),
+    ],
+)
+def test_a_date_is_read_in_the_usual_form_and_in_others(written, seconds):
+    assert _moment({b"INTERNALDATE": written}, b"INTERNALDATE") == seconds

@@ -44,13 +44,17 @@ def impostor(raw: bytes, number: int) -> bytes:
 def enquiry_and_reply(raw: bytes, number: int, owner: str) -> tuple[bytes, bytes]:
     """The person writes to an office, and this message is made the answer from someone else there."""
     domain, id = parse(raw).sender_address.rpartition("@")[2] or "office.example", f"<ask{number}@{SERVER}>"
-    enquiry = f"From: {owner}\r\nTo: info@{domain}\r\nSubject: A question\r\nMessage-ID: {id}\r\n\r\nHello\r\n"
+    enquiry = (
+        f"From: {owner}\r\nTo: info@{domain}\r\nSubject: A question\r\nMessage-ID: {id}\r\n\r\nHello\r\n"
+    )
     reply = f"In-Reply-To: {id}\r\n".encode() + _filtered(raw, _REPLACED_IN_A_REPLY, keep=False)
     return enquiry.encode(errors="replace"), reply
 
 
 def _results(passed: str, dmarc: str, author: str) -> bytes:
-    checks = f"spf=pass smtp.mailfrom={passed}; dkim=pass header.d={passed}; dmarc={dmarc} header.from={author}"
+    checks = (
+        f"spf=pass smtp.mailfrom={passed}; dkim=pass header.d={passed}; dmarc={dmarc} header.from={author}"
+    )
     return f"Authentication-Results: {SERVER}; {checks}\r\n".encode(errors="replace")
 
 
