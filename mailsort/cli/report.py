@@ -63,5 +63,6 @@ def _fields(made: "Report") -> dict[str, object]:
         ],
         "unread_bulk": [asdict(bulk) for bulk in made.unread_bulk],
         "impostors": [message_fields(known) for known in made.impostors],
+        "new_senders": [message_fields(new.newest) | {"messages": new.messages} for new in made.new_senders],
         "still_writing": made.still_writing,
     }

@@ -80,6 +80,8 @@ def add(
                 say("The rule was not added.")
                 return
     _add(settings, [rule], recent, number, create=create)
+    if shown.taken_earlier:
+        say("To put it before the other rules, run this again with --first.")
     if shown.missing_in and not create:
         notice(f"{missing_text(shown)} Mail stays until you create it, or run this again with --create.")
 

@@ -45,6 +45,14 @@ class UnreadBulk:
 
 
 @dataclass(frozen=True, slots=True)
+class NewSender:
+    """One whose mail the screener holds in Unsure."""
+
+    newest: KnownMessage
+    messages: int
+
+
+@dataclass(frozen=True, slots=True)
 class Report:
     since: float
     until: float
@@ -65,6 +73,8 @@ class Report:
     unread_bulk: list[UnreadBulk]
     still_writing: list[str]
     impostors: list[KnownMessage]
+    new_senders: list[NewSender]
+    """All of them, the latest to write first."""
 
     @property
     def soon_purged(self) -> list[GoodInSpam]:
@@ -106,7 +116,16 @@ def make_report(
             unread_bulk=list(islice(unread_bulk(store, settings, account), _SENDERS_AT_MOST)),
             still_writing=still_writing(store, settings, account),
             impostors=impostors(store, since, until, account),
+            new_senders=_new_senders(store, account),
         )
+
+
+def _new_senders(store: Store, account: str | None) -> list[NewSender]:
+    mail: dict[tuple[str, str], list[int]] = {}
+    for held in store.screened.waiting(account):
+        mail.setdefault((held.account, held.source), []).append(held.message)
+    newest = store.browse.known([ids[0] for ids in mail.values()])
+    return [NewSender(known, len(ids)) for known, ids in zip(newest, mail.values(), strict=True)]
 
 
 def _closest_calls(past: BrowseActivity, since: float, until: float, account: str | None) -> list[int]:

@@ -99,6 +99,8 @@ def show_summary(
         "Filing",
         f"Good mail is also sorted into {', '.join(account.file_into)}." if account.file_into else filing,
     )
+    if account.screen:
+        row("Screener", "Mail from new senders waits in Unsure, until you let them in.")
     if account.digest != "off":
         row("Digest", f"A {account.digest} report is added to your Inbox.")
     row("Runs", _runs(start))

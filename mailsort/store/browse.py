@@ -117,6 +117,8 @@ class Browse:
             CROSS JOIN placements p ON p.message = c.message AND p.account = f.account AND p.place = f.role
             CROSS JOIN messages m ON m.id = c.message {_JOINS}
             WHERE f.role = ? AND NOT c.marks & {Marks.DELETED:d} AND NOT m.forgotten AND {condition}
+            AND NOT EXISTS (SELECT 1 FROM moves v WHERE v.message = m.id AND purpose = 'correction'
+                AND state NOT IN ('done', 'cancelled'))
             AND coalesce(l.source, '') NOT IN (SELECT value FROM json_each(?)) ORDER BY m.id DESC""",
             place,
             *values,

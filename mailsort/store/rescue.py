@@ -30,6 +30,7 @@ def doubted_in_spam(sql: Sql, highest_score: float) -> list[Junked]:
         AND (coalesce(d.score, q.score) <= ? OR verdict = 'ham') AND verdict IS NOT 'spam'
         AND NOT EXISTS (SELECT 1 FROM ledger l WHERE l.message = c.message AND l.source IN ({_STATED}))
         AND NOT {CLEANED_UP.format(message="c.message")}
+        AND c.message NOT IN (SELECT message FROM screened_mail)
         GROUP BY c.message ORDER BY 3, 1""",
         highest_score,
     )

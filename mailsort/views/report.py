@@ -23,6 +23,7 @@ from mailsort.views.wording import for_you, listed, moves_made, outcome, waiting
 # The oldest come first, so a short list would hide what was junked today.
 _GOOD_AT_MOST = 25
 _IMPOSTORS_AT_MOST = 10
+_NEW_SENDERS_AT_MOST = 25
 _WARNINGS = {
     WarningKind.FORGED: "forged address",
     WarningKind.BORROWED_NAME: "borrowed name",
@@ -82,6 +83,13 @@ def sections(report: Report) -> Iterator[ReportSection]:
             "Drag a real one to the Inbox, and a false one to Spam.",
             [ReportRow(_WARNINGS[WarningKind(known.warnings[0])], known) for known in suspects],
             len(report.impostors) - len(suspects),
+        )
+    if new := report.new_senders[:_NEW_SENDERS_AT_MOST]:
+        yield ReportSection(
+            "New senders, waiting in Unsure",
+            "Drag a message to the Inbox to let its sender in, or to Spam to keep them out.",
+            [ReportRow(counted(each.messages, "message"), each.newest) for each in new],
+            len(report.new_senders) - len(new),
         )
     soon = report.soon_purged
     if good := report.good_in_spam[: max(len(soon), _GOOD_AT_MOST)]:

@@ -51,7 +51,7 @@ def preview_lines(preview: "RulePreview", examples: int) -> Iterator[str]:
         yield "There is no recent mail to try it on."
     else:
         taken = f"{len(preview.taken):,}" if preview.taken else "none"
-        yield f"It would have taken {taken} of your latest {counted(preview.looked_at, 'message')}."
+        yield f"It would have matched {taken} of your latest {counted(preview.looked_at, 'message')}."
     # One from each sender shows more of what a rule does than the latest few.
     by_sender = {mail.sender: mail for mail in reversed(preview.taken)}
     for sender, count in Counter(mail.sender for mail in preview.taken).most_common(examples):

@@ -116,6 +116,7 @@ def account_details(
         if settings.rescue
         else "off; b shows what it would take out of Spam",
     )
+    row("Screener", "on: new senders wait in Unsure" if settings.screen else "off; w makes new senders wait")
     row("Digest", f"{settings.digest}; m sets how often a report is put in your Inbox")
     if not settings.file_into:
         row("Filing", "off; f shows what it would sort into your folders")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from mailsort import clock
-from mailsort.terms import DAY, Label, Role, Source, Verdict
+from mailsort.terms import DAY, Label, Role, Source, Step, Verdict
 from mailsort.text import counted
 
 if TYPE_CHECKING:
@@ -72,6 +72,8 @@ def putting_back(known: "KnownMessage") -> str:
         return ""
     if move.undo and move.undo != "done":
         return "To be put back"
+    if move.returned and not move.undo and known.route and known.route.step is Step.SCREENER:
+        return "You let it in"
     # The provider too may send rescued mail back.
     called_spam = known.label is Label.SPAM and known.source is not None and not known.source.quiet
     by_person = move.purpose != "rescue" or move.undo or called_spam

@@ -134,7 +134,7 @@ def test_what_a_rule_junks_is_not_rescued(home):
 def test_the_commands_from_preview_to_removal(world, tmp_path):
     old, match = world.sorted(offer()), ("--from", "shop.example", "--kind", "newsletter")
     added = world.cli("rules", "add", *match, "--to", "Offers")
-    assert "would have taken 1 of" in added.stdout
+    assert "would have matched 1 of" in added.stdout
     assert "There is no folder Offers" in added.stderr
     assert "Offers" not in world.person.folders()
     world.cli("rules", "add", *match, "--to", "Offers", "--create")

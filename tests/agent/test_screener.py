@@ -5,9 +5,11 @@ import pytest
 from mailsort.learning.filter import Filter
 from mailsort.services.activity import recent_activity
 from mailsort.services.corrections import mark, take_back
+from mailsort.services.rescue import likely_good
 from mailsort.settings.rules import Rule
 from mailsort.store.store import Store
 from mailsort.terms import DAY, Kind, Label
+from mailsort.views.digest import compose_digest
 from tests.support import letters
 from tests.support.filing_scenarios import offer, post, receipt, undo, with_fields
 from tests.support.memory_world import MemoryWorld
@@ -113,7 +115,20 @@ def test_answers_teach_nothing_however_long_the_mail_lies_and_are_no_corrections
     assert home.model() == before
     assert [home.question(raw) for raw in mail] == [None] * 3
     with Store.open(home.database) as store:
-        assert recent_activity(store).corrected == 0
+        assert (recent_activity(store).corrected, likely_good(store)) == (0, [])
+
+
+def test_the_report_and_the_digest_list_who_is_waiting(home, monkeypatch):
+    monkeypatch.setattr("mailsort.agent.digest.LONGEST_PAUSE", 0)
+    home.person.delete(home.sorted(offer()), "Unsure")
+    waiting(home)
+    [listed] = home.json_lines("report")[0]["new_senders"]
+    assert (listed["sender"], listed["messages"]) == (NEW, 2)
+    home.configure("accounts.home", digest="daily")
+    home.cycle(compose_digest=compose_digest)
+    digest = home.person.contents("INBOX")[-1][1]
+    assert b"New senders, waiting in Unsure" in digest
+    assert b"ann[at]client[.]example" in digest
 
 
 def test_mail_that_the_words_left_in_unsure_follows_but_not_what_the_person_put_there(home):

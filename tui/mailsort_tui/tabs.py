@@ -8,6 +8,7 @@ from mailsort_tui.panes.decisions import DecisionsPane
 from mailsort_tui.panes.overview import OverviewPane
 from mailsort_tui.panes.report import ReportPane
 from mailsort_tui.panes.review import ReviewPane
+from mailsort_tui.panes.rules import RulesPane
 from mailsort_tui.panes.senders import SendersPane
 from mailsort_tui.panes.tokens import TokensPane
 from mailsort_tui.widgets.live import Live
@@ -30,6 +31,7 @@ TABS = {
     ],
     "Where mail goes": [
         Page("Senders", SendersPane, "Look up, allow or block a sender"),
+        Page("Rules", RulesPane, "Mail like this goes there"),
         Page("Clean-up", CleanupPane, "Empty an overflowing Inbox, group by group"),
     ],
     "Is it working": [

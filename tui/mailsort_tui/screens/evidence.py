@@ -8,7 +8,8 @@ from textual.screen import Screen
 from textual.widgets import Footer
 
 from mailsort.terms import Label
-from mailsort_tui.keys import UNDO, key
+from mailsort_tui.dialogs.rule import open_rule_for
+from mailsort_tui.keys import MAKE_RULE, UNDO, key
 from mailsort_tui.session import DatabaseSession
 from mailsort_tui.widgets.evidence_panel import EvidencePanel
 from mailsort_tui.widgets.message_list import MessageList
@@ -21,6 +22,7 @@ class EvidenceScreen(Screen[None]):
         key("s", "mark('spam')", "Spam", "Mark as spam: learn it, and move it to Spam"),
         key("n", "mark('ham')", "Not spam", "Mark as not spam: learn it, and move it to the Inbox"),
         UNDO,
+        MAKE_RULE,
         key("J", "step(1)", "Next", "Show the next message of the list"),
         key("K", "step(-1)", "Previous", "Show the previous message of the list", show=False),
         key("x", "numbers", "Numbers", "Show or hide the score, and every clue with its numbers"),
@@ -63,6 +65,10 @@ class EvidenceScreen(Screen[None]):
         self._listing.mark([self._message], Label(label))
         if all(known.id != self._message for known in self._listing.rows):
             self.action_step(0)
+
+    async def action_make_rule(self) -> None:
+        if self._message is not None:
+            await open_rule_for(self.app, self._session, self._message)
 
     def action_numbers(self) -> None:
         self.query_one(EvidencePanel).toggle_numbers()
