@@ -6,7 +6,7 @@ from mailsort.agent.batches import BATCH
 from mailsort.agent.intake import download_texts, remember
 from mailsort.agent.jobs import Progress
 from mailsort.imap.mailbox import INBOX, Mailbox, Search
-from mailsort.store.backlogs import BacklogCursor, Backlogs
+from mailsort.store.backlogs import BacklogCursor
 from mailsort.store.folders import Folder
 from mailsort.store.store import Store
 
@@ -23,11 +23,11 @@ class BacklogJob:
         self._unread: list[int] = []
 
     def is_due(self) -> bool:
-        return self._mailbox.may_read_history and Backlogs(self._store.sql).get(self._account) is not None
+        return self._mailbox.may_read_history and self._store.backlogs.get(self._account) is not None
 
     def do_slice(self) -> Progress:
         store, inbox = self._store, self._store.folders.inbox(self._account)
-        cursor = Backlogs(store.sql).get(self._account) or BacklogCursor()
+        cursor = store.backlogs.get(self._account) or BacklogCursor()
         if self._mailbox.open(INBOX).uidvalidity != inbox.uidvalidity:
             return Progress(cursor.done, cursor.total)  # the next look takes in the new numbering
         if cursor.uidvalidity != inbox.uidvalidity:
@@ -41,11 +41,9 @@ class BacklogJob:
         done = cursor.done + len(uids)
         with store.transaction():
             if self._unread:
-                Backlogs(store.sql).advance(
-                    self._account, BacklogCursor(inbox.uidvalidity, uids[-1], done, total)
-                )
+                store.backlogs.advance(self._account, BacklogCursor(inbox.uidvalidity, uids[-1], done, total))
             else:
-                Backlogs(store.sql).end(self._account)
+                store.backlogs.end(self._account)
         return Progress(done, total)
 
     def _take_in(self, inbox: Folder, uids: Sequence[int]) -> list[int]:

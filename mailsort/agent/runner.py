@@ -21,7 +21,6 @@ from mailsort.errors import ConfigError, MailsortError
 from mailsort.services.jobs import JobState
 from mailsort.settings.reading import load_settings
 from mailsort.settings.schema import Settings
-from mailsort.store.backlogs import Backlogs
 from mailsort.store.backups import back_up
 from mailsort.store.lock import agent_is_running, agent_lock
 from mailsort.store.store import Store
@@ -82,7 +81,7 @@ def run(settings: Settings, options: RunOptions, stop: Event, *, stop_if_refused
 def ask_for_backlog(settings: Settings) -> None:
     with Store.open(settings.database) as store, store.transaction():
         for name in settings.accounts:
-            Backlogs(store.sql).ask(name)
+            store.backlogs.ask(name)
 
 
 def see_through(settings: Settings, state_of: Callable[[Store], JobState], options: RunOptions) -> JobState:

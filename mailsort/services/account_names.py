@@ -1,14 +1,12 @@
 """The database knows an account by its name, which the MAILSORT_ variables need not give."""
 
 import os
-from contextlib import closing
 
 from mailsort.errors import StoreError
 from mailsort.settings.document import parse, read_text
 from mailsort.settings.environment import account_of_variables, given_keys, variable_of
 from mailsort.settings.schema import Account, Settings
-from mailsort.store.account_data import AccountRows
-from mailsort.store.sql import Sql
+from mailsort.store.account_data import mailboxes_in
 
 
 def mailbox_name(account: Account) -> str:
@@ -27,8 +25,7 @@ def adopt_stored_name(settings: Settings) -> bool:
     if name in parse(read_text(settings.path) or "", settings.path).get("accounts", {}):
         return False
     try:
-        with closing(Sql(settings.database)) as sql:
-            stored = AccountRows(sql).mailboxes() if sql.format() else {}
+        stored = mailboxes_in(settings.database)
     except StoreError:  # the command will report it, or be the one that mends it
         return False
     account = settings.accounts[name]

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from mailsort.desktop.programs import NO_WINDOW
 from mailsort.imap.usage import Usage, today
 from mailsort.settings.schema import Settings
-from mailsort.store.backlogs import Backlogs
 from mailsort.store.store import Store
 
 
@@ -23,7 +22,7 @@ class JobState:
 
 
 def backlog_state(store: Store, accounts: Sequence[str]) -> JobState:
-    cursors = {name: cursor for name in accounts if (cursor := Backlogs(store.sql).get(name))}
+    cursors = {name: cursor for name in accounts if (cursor := store.backlogs.get(name))}
     done, total = sum(each.done for each in cursors.values()), sum(each.total for each in cursors.values())
     return JobState(done, total, list(cursors), _obstacle(store, list(cursors)))
 

@@ -7,8 +7,6 @@ from mailsort import clock
 from mailsort.settings.schema import Account, Settings
 from mailsort.store.accounts import AccountState
 from mailsort.store.lock import agent_is_running
-from mailsort.store.schema import FORMAT
-from mailsort.store.sql import Sql
 from mailsort.store.store import Store
 
 # An account is overdue after so many polls, plus the time that one slow cycle may take.
@@ -57,13 +55,10 @@ def probe(settings: Settings) -> AgentHealth:
         return AgentHealth(Fault.NO_ACCOUNT, [])
     if not (settings.database.exists() and agent_is_running(settings.database)):
         return AgentHealth(Fault.NOT_RUNNING, [])
-    sql = Sql(settings.database)
-    try:
-        if sql.format() < FORMAT:
-            return AgentHealth(Fault.OLDER_AGENT, [])
-        return agent_health(Store(sql), settings, running=True)
-    finally:
-        sql.close()
+    if not (store := Store.open_if_current(settings.database)):
+        return AgentHealth(Fault.OLDER_AGENT, [])
+    with store:
+        return agent_health(store, settings, running=True)
 
 
 def agent_health(store: Store, settings: Settings, running: bool) -> AgentHealth:

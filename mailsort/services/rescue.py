@@ -13,7 +13,6 @@ from mailsort.senders.profiler import Profiler
 from mailsort.services.corrections import Correction, mark
 from mailsort.settings.schema import Settings
 from mailsort.store.messages import KnownMessage
-from mailsort.store.rescue import doubted_in_spam
 from mailsort.store.store import Store
 from mailsort.terms import DAY, Label, Marks, Role
 
@@ -41,7 +40,7 @@ def likely_good(store: Store, settings: Settings | None = None) -> list[GoodInSp
     with store.snapshot():
         return [
             GoodInSpam(known, junked.account, junked.received_at, junked.score)
-            for junked in doubted_in_spam(store.sql, _LIKELY)
+            for junked in store.junk.doubted(_LIKELY)
             if (known := store.messages.get(junked.message))
             and not (senders and _is_barred(store, senders, junked.message, junked.account))
         ]
@@ -61,7 +60,7 @@ def preview_rescue(filter: Filter, account: str) -> list[tuple[GoodInSpam, Role]
     """What rescue would take out of this account's Spam, were it to arrive now, and where that would go."""
     store, router = filter.store, Router(filter)
     found: list[tuple[GoodInSpam, Role]] = []
-    marks = {junked.message: Marks(junked.marks) for junked in doubted_in_spam(store.sql, _LIKELY)}
+    marks = {junked.message: Marks(junked.marks) for junked in store.junk.doubted(_LIKELY)}
     for good in likely_good(store):
         if good.account == account and (raw := store.messages.text(good.message.id)) is not None:
             message = parse(raw)

@@ -1,6 +1,8 @@
 """What the database holds of one account, and erasing it."""
 
+from contextlib import closing
 from functools import partial
+from pathlib import Path
 
 from mailsort.store.sql import Sql, as_json
 
@@ -56,3 +58,9 @@ class AccountRows:
         """Those that came from Sent folders. They are not kept by account."""
         for table in ("correspondents", "own_addresses", "sent_ids"):
             self._sql.run(f"DELETE FROM {table}")
+
+
+def mailboxes_in(database: Path) -> dict[str, str]:
+    """`AccountRows.mailboxes` of a database of any format, without migrating it."""
+    with closing(Sql(database)) as sql:
+        return AccountRows(sql).mailboxes() if sql.format() else {}

@@ -37,7 +37,7 @@ def restore(backup: Path, database: Path) -> Path | None:
         restored.state.set(RESTORE_KEY, secrets.token_hex(8))
         kept = _keep_aside(database) if database.exists() else None
         with Store.open(database) as store:
-            restored.sql.copy_to(store.sql)
+            restored.overwrite(store)
     return kept
 
 

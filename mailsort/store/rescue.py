@@ -17,21 +17,25 @@ class Junked(NamedTuple):
     score: float
 
 
-def doubted_in_spam(sql: Sql, highest_score: float) -> list[Junked]:
-    """Those that scored no higher, or that a sender rule called ham, oldest first.
+class Junk:
+    def __init__(self, sql: Sql) -> None:
+        self._sql = sql
 
-    Mail from before the first run has no decision, but one that looks good has a question.
-    """
-    rows = sql.rows(
-        f"""SELECT c.message, f.account, min(received_at), marks, coalesce(d.score, q.score) AS score
-        FROM folders f CROSS JOIN copies c ON c.folder = f.id
-        LEFT JOIN decisions d ON d.message = c.message LEFT JOIN questions q ON q.message = c.message
-        WHERE role = 'spam' AND NOT marks & {Marks.DELETED:d}
-        AND (coalesce(d.score, q.score) <= ? OR verdict = 'ham') AND verdict IS NOT 'spam'
-        AND NOT EXISTS (SELECT 1 FROM ledger l WHERE l.message = c.message AND l.source IN ({_STATED}))
-        AND NOT {CLEANED_UP.format(message="c.message")}
-        AND c.message NOT IN (SELECT message FROM screened_mail)
-        GROUP BY c.message ORDER BY 3, 1""",
-        highest_score,
-    )
-    return [Junked(*row) for row in rows]
+    def doubted(self, highest_score: float) -> list[Junked]:
+        """Those that scored no higher, or that a sender rule called ham, oldest first.
+
+        Mail from before the first run has no decision, but one that looks good has a question.
+        """
+        rows = self._sql.rows(
+            f"""SELECT c.message, f.account, min(received_at), marks, coalesce(d.score, q.score) AS score
+            FROM folders f CROSS JOIN copies c ON c.folder = f.id
+            LEFT JOIN decisions d ON d.message = c.message LEFT JOIN questions q ON q.message = c.message
+            WHERE role = 'spam' AND NOT marks & {Marks.DELETED:d}
+            AND (coalesce(d.score, q.score) <= ? OR verdict = 'ham') AND verdict IS NOT 'spam'
+            AND NOT EXISTS (SELECT 1 FROM ledger l WHERE l.message = c.message AND l.source IN ({_STATED}))
+            AND NOT {CLEANED_UP.format(message="c.message")}
+            AND c.message NOT IN (SELECT message FROM screened_mail)
+            GROUP BY c.message ORDER BY 3, 1""",
+            highest_score,
+        )
+        return [Junked(*row) for row in rows]

@@ -1,10 +1,12 @@
 """One open database, with a part for each subject. Use it from the thread that opened it."""
 
+from contextlib import closing
 from pathlib import Path
 from typing import Self
 
 from mailsort.store.account_data import AccountRows
 from mailsort.store.accounts import Accounts
+from mailsort.store.backlogs import Backlogs
 from mailsort.store.batches import Batches
 from mailsort.store.browse import Browse, BrowsePast, BrowseTokens
 from mailsort.store.browse_activity import BrowseActivity
@@ -25,6 +27,8 @@ from mailsort.store.migration import bring_up_to_date
 from mailsort.store.moves import Moves
 from mailsort.store.placements import Placements
 from mailsort.store.questions import Questions, Unvetted
+from mailsort.store.rescue import Junk
+from mailsort.store.schema import FORMAT
 from mailsort.store.screener import Screened
 from mailsort.store.sender_index import SenderIndex
 from mailsort.store.server_names import ServerNames
@@ -66,6 +70,7 @@ class Store:
         self.copies = Copies(sql)
         self.placements = Placements(sql)
         self.moves = Moves(sql)
+        self.backlogs = Backlogs(sql)
         self.batches = Batches(sql)
         self.survey = Survey(sql)
         self.expiry = Expiry(sql)
@@ -73,6 +78,7 @@ class Store:
         self.questions = Questions(sql)
         self.unvetted = Unvetted(sql)
         self.label_history = LabelHistory(sql)
+        self.junk = Junk(sql)
         self.screened = Screened(sql)
         self.sender_index = SenderIndex(sql)
         self.server_names = ServerNames(sql)
@@ -106,6 +112,13 @@ class Store:
         return cls(Sql(path))
 
     @classmethod
+    def open_if_current(cls, path: Path) -> Self | None:
+        """None if the database has an older format, which `open` would migrate."""
+        with closing(Sql(path)) as sql:
+            is_current = sql.format() == FORMAT
+        return cls.open(path) if is_current else None
+
+    @classmethod
     def scratch(cls, like: Path | None = None) -> Self:
         """A throw-away database: empty, or a copy of `like` if that exists."""
         sql = Sql(None)
@@ -123,6 +136,10 @@ class Store:
         sql = Sql(None)
         self.sql.copy_to(sql)
         return type(self)(sql)
+
+    def overwrite(self, other: Self) -> None:
+        """Replace all that `other` holds by a copy of this."""
+        self.sql.copy_to(other.sql)
 
     def close(self) -> None:
         self.sql.close()

@@ -69,7 +69,10 @@ def test_training_again_changes_nothing_and_the_log_shows_the_labels(trained, tm
     assert sorted(line["label"] for line in lines) == ["ham"] * 8 + ["spam"] * 8
 
 
-def test_h_and_s_can_be_recomputed_from_explain_and_all_ways_in_agree(trained):
+def test_h_and_s_can_be_recomputed_from_explain_and_all_ways_in_agree(trained, monkeypatch):
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(Path.cwd()))
+    Path("mailsort").mkdir()
+    Path("mailsort/config.toml").write_text("[learning]\nstarter = false\n")  # the Python API never uses it
     [why], [line] = (
         trained("explain", "new.eml", "--json").json(),
         trained("classify", "new.eml", "--json").json(),
@@ -86,9 +89,8 @@ def test_h_and_s_can_be_recomputed_from_explain_and_all_ways_in_agree(trained):
 
 
 def test_many_messages_come_back_in_order_with_the_same_scores(trained, tmp_path):
-    mail = [
-        (letters.spam, letters.ham, letters.strange)[number % 3]() for number in range(750)
-    ]  # enough for workers
+    """So many are shared out among worker processes."""
+    mail = [(letters.spam, letters.ham, letters.strange)[number % 3]() for number in range(750)]
     write_mbox(tmp_path / "many", mail)
     write_mbox(tmp_path / "few", mail[:5])
     many, few = (trained("classify", name, "--json").json() for name in ("many", "few"))

@@ -9,7 +9,6 @@ from mailsort.imap.mailbox import SORTED_KEYWORD
 from mailsort.imap.memory import MemoryMailbox
 from mailsort.imap.memory_server import MemoryServer
 from mailsort.learning.filter import Filter
-from mailsort.store.backlogs import Backlogs
 from mailsort.store.store import Store
 from tests.support.person import Person
 from tests.support.world import World
@@ -106,7 +105,7 @@ class MemoryWorld(World):
         with Store.open(self.database) as store:
             store.accounts.register("home", "me@example.org at 127.0.0.1")
             if options.get("backlog"):
-                Backlogs(store.sql).ask("home")
+                store.backlogs.ask("home")
             yield Sorter(mailbox, Filter(store, settings), settings.accounts["home"], RunOptions(**options))
 
     def cycle(self, **options):
