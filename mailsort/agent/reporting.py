@@ -6,7 +6,8 @@ from mailsort.agent.executor import Decided, Executed, Taught
 from mailsort.desktop.notices import announce
 from mailsort.learning.alarm import fresh_alarm
 from mailsort.learning.filter import Filter
-from mailsort.terms import Leave, Place, Role
+from mailsort.learning.large_drag import fresh_large_drag
+from mailsort.terms import Label, Leave, Place, Role
 from mailsort.text import counted
 
 log = logging.getLogger(__name__)
@@ -86,8 +87,14 @@ class Reporter:
         if needed and needed != self._needed:
             log.info("%s: still learning, so nothing is moved. It needs %s.", self._account, needed)
         self._needed = needed
-        if alarm := fresh_alarm(self._store):
-            text = f"The sorting is getting worse: {alarm.kind}, likely from {alarm.cause}."
-            text += " `mailsort status` says what to do."
-            log.warning("%s", text)
-            announce(settings, "alarm", "mailsort may be learning something false", text)
+        if fresh_alarm(self._store):
+            text = "Much mail has landed in the wrong place lately. `mailsort status` says what to do."
+            self._warn("Sorting needs a look", text)
+        if drag := fresh_large_drag(self._store):
+            learned = "spam" if drag.label is Label.SPAM else "good"
+            text = f"You dragged {len(drag.messages):,} messages, so such mail now counts as {learned}."
+            self._warn("A large drag", f"{text} `mailsort undo --drag` takes that back.")
+
+    def _warn(self, title: str, text: str) -> None:
+        log.warning("%s", text)
+        announce(self._filter.settings, "alarm", title, text)

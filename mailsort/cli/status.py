@@ -7,6 +7,7 @@ from mailsort.cli.context import Context
 from mailsort.views.output import emit_json, json_option, json_time, say
 
 if TYPE_CHECKING:
+    from mailsort.learning.large_drag import LargeDrag
     from mailsort.services.health import Health
     from mailsort.services.liveness import AccountHealth
     from mailsort.settings.schema import Settings
@@ -55,8 +56,13 @@ def _fields(now: "Health", settings: "Settings") -> dict[str, object]:
         "filing_stopped": [asdict(folder) for folder in now.waiting.stopped_folders],
         "starter": now.starter,
         "alarm": now.alarm and asdict(now.alarm) | {"since": json_time(now.alarm.since)},
+        "large_drag": now.large_drag and _drag_fields(now.large_drag),
         "removed_accounts": [account.name for account in now.removed_accounts],
     }
+
+
+def _drag_fields(drag: "LargeDrag") -> dict[str, object]:
+    return {"label": drag.label, "messages": len(drag.messages), "at": json_time(drag.ended_at)}
 
 
 def _account_fields(account: "AccountHealth") -> dict[str, object]:

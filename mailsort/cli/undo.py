@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from mailsort.store.store import Store
 
 _LISTED_AT_MOST = 10
+_NO_AGENT = "The agent is not running. The mail goes back when it next does: `mailsort run --once`."
 
 
 @click.command()
@@ -29,6 +30,9 @@ _LISTED_AT_MOST = 10
 @click.option("--dry-run", is_flag=True, help="Say what would go back, and move nothing.")
 @click.option("--lessons", is_flag=True, help="Move nothing, but unlearn what it inferred --since then.")
 @click.option("--stated", is_flag=True, help="With --lessons: also what you taught it yourself.")
+@click.option(
+    "--drag", is_flag=True, help="Unlearn your latest large drag, and undo the moves that it caused."
+)
 @json_option
 @click.pass_obj
 def undo(
@@ -41,6 +45,7 @@ def undo(
     dry_run: bool,
     lessons: bool,
     stated: bool,
+    drag: bool,
     as_json: bool,
 ) -> None:
     """Put sorted mail back where it was, and teach nothing.
@@ -52,11 +57,17 @@ def undo(
       mailsort undo --since 2h
       mailsort undo --batch 3 --from shop.example
       mailsort undo --lessons --since 3d
+      mailsort undo --drag
     """
     if id is not None and since is not None:
         raise click.UsageError("Give an ID or --since, not both.")
     if stated and not lessons:
         raise click.UsageError("--stated has no effect here. Add --lessons.")
+    if drag:
+        if id or since or batch or sender or account or dry_run or lessons:
+            raise click.UsageError("--drag takes no other choice of mail, and has no --dry-run.")
+        _undo_drag(context, as_json)
+        return
     if lessons:
         if batch or sender or account or dry_run:
             raise click.UsageError("--lessons takes only --since and --stated.")
@@ -89,7 +100,7 @@ def _undo_moves(context: Context, which: "WhichMoves", dry_run: bool, as_json: b
         if done.batch:
             tell_of_batch(store, see_batch_through(store, context.settings, done.batch), quietly=as_json)
         elif done.sorted and not dry_run and not agent_is_running(context.settings.database):
-            notice("The agent is not running. The mail goes back when it next does: `mailsort run --once`.")
+            notice(_NO_AGENT)
 
 
 def _list(store: "Store", done: "Undoing", dry_run: bool, as_json: bool) -> None:
@@ -117,6 +128,25 @@ def _why_not(known: "KnownMessage") -> str:
     if known.move.returned:
         return "is back already"
     return "is about to go back" if known.move.undo else "is not where mailsort put it"
+
+
+def _undo_drag(context: Context, as_json: bool) -> None:
+    from mailsort.learning.large_drag import latest_large_drag
+    from mailsort.services.large_drag import take_back_drag
+    from mailsort.services.undo import Undoing
+    from mailsort.store.lock import agent_is_running
+    from mailsort.views.large_drag import taken_back
+
+    with context.open_filter() as filter:
+        if not (drag := latest_large_drag(filter.store)):
+            notice("There is no large drag from the last week to take back.")
+            return
+        done = take_back_drag(filter, drag)
+        if done.going_back:
+            _list(filter.store, Undoing(done.going_back), dry_run=False, as_json=as_json)
+    say(taken_back(done), err=as_json)
+    if done.going_back and not agent_is_running(context.settings.database):
+        notice(_NO_AGENT)
 
 
 def _undo_lessons(context: Context, since: float, stated: bool, as_json: bool) -> None:

@@ -1,21 +1,22 @@
 """The health alarm: signs that sorting has gone wrong, and the likely cause."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from statistics import fmean
 from typing import NamedTuple
 
 from mailsort import clock
 from mailsort.learning.contradictions import Contradiction
-from mailsort.store.label_history import Aftermath, LabelHistory, Labelled
+from mailsort.learning.large_drag import latest_large_drag
+from mailsort.store.label_history import Aftermath, Labelled
 from mailsort.store.store import Store
 from mailsort.terms import DAY, Label, Source, Verdict
 
 _VERDICTS_READ = 500
-_SPAM_WINDOW = 20
-_UNSURE_WINDOW = 40
-_LULL_WINDOWS, _FEWEST_EXPECTED = (40, 120), 10
+_SPAM_WINDOW, _UNSURE_WINDOW = 20, 40
+_FEWEST_EARLIER = 20
 _RUN, _RUN_DAYS = 10, 3
 # How long an alarm lasts with no news, and how far before it a cause is sought.
 _RECENT = 7 * DAY
@@ -25,11 +26,11 @@ _SUSPECTS = 5
 
 class AlarmKind(StrEnum):
     CATCHES_COLLAPSED = "catches-collapsed"
-    """Only `count` of about `total` recent spam were caught."""
+    """Only `count` of the last `total` spam were caught."""
     UNSURE_CLIMBING = "unsure-climbing"
     """`count` of the last `total` messages were unsure."""
     CONTRADICTIONS = "contradictions"
-    """`count` of `total` recent quiet signs were contradicted."""
+    """Of `total` messages lately kept or found in Spam, `count` looked like the other kind."""
 
 
 class Cause(StrEnum):
@@ -65,13 +66,14 @@ class _Symptom(NamedTuple):
 
 def current_alarm(store: Store) -> Alarm | None:
     history = store.label_history
-    reset_at = store.state.get("alarm_reset_at") or 0
     with store.snapshot():
+        # Junking mail that had been wanted, or a flood, does not show that spam was missed.
+        drag = latest_large_drag(store)
+        reset_at = max(store.state.get("alarm_reset_at") or 0, drag.ended_at if drag else 0)
         verdicts = history.latest_verdicts(_VERDICTS_READ)
         symptom = (
             _collapse(verdicts, reset_at)
-            or _silent_collapse(verdicts, reset_at, history)
-            or _unsure_climb(verdicts, reset_at, min(store.ledger.sizes()))
+            or _unsure_climb(verdicts, reset_at)
             or _run_of_contradictions(store, reset_at)
         )
         if symptom is None:
@@ -102,37 +104,9 @@ def reset_alarm(store: Store) -> None:
 def _collapse(verdicts: Sequence[Aftermath], reset_at: float) -> _Symptom | None:
     """Spam comes in waves, so a fall in catches counts only where the missed mail is known to be spam."""
     spam = [it for it in verdicts if _is_spam(it)]
-    earlier, last = _split(spam, _SPAM_WINDOW, reset_at)
-    if len(earlier) < _SPAM_WINDOW or not last:
-        return None
-    caught = _count(last, Verdict.SPAM)
-    usual = _count(earlier, Verdict.SPAM) / len(earlier)
-    if usual < 0.5 or caught > usual * len(last) / 3:
-        return None
-    return _Symptom(AlarmKind.CATCHES_COLLAPSED, last[0].at, caught, len(last))
-
-
-def _silent_collapse(
-    verdicts: Sequence[Aftermath], reset_at: float, history: LabelHistory
-) -> _Symptom | None:
-    """Or where it follows lessons that called spam ham. The total is then the usual catch."""
-    for window in _LULL_WINDOWS:
-        earlier, last = _split(verdicts, window, reset_at)
-        catches = [it.at for it in earlier if it.verdict is Verdict.SPAM and _is_spam(it)]
-        expected, caught = len(last) * len(catches) // max(len(earlier), 1), _count(last, Verdict.SPAM)
-        if min(expected, len(catches)) < _FEWEST_EXPECTED or caught > expected / 4:
-            continue
-        overturning = [
-            it
-            for it in history.labels(max(catches[len(catches) // 2], last[0].at - _RECENT))
-            if it.label is Label.HAM and it.at <= last[window // 2].at
-            if it.verdict is Verdict.SPAM or (it.verdict is None and it.source is Source.TRAINED)
-        ]
-        if len(overturning) >= _SUSPECTS:
-            stated = 2 * sum(not it.source.quiet for it in overturning) > len(overturning)
-            cause, since = Cause.CORRECTIONS if stated else Cause.SPAM_KEPT, min(it.at for it in overturning)
-            return _Symptom(AlarmKind.CATCHES_COLLAPSED, since, caught, expected, cause)
-    return None
+    last = _latest_if_worse(spam, _SPAM_WINDOW, (Verdict.HAM, Verdict.UNSURE), reset_at)
+    caught = sum(it.verdict is Verdict.SPAM for it in last)
+    return _Symptom(AlarmKind.CATCHES_COLLAPSED, last[0].at, caught, len(last)) if last else None
 
 
 def _is_spam(it: Aftermath) -> bool:
@@ -141,28 +115,21 @@ def _is_spam(it: Aftermath) -> bool:
     return it.verdict is Verdict.SPAM
 
 
-def _unsure_climb(verdicts: Sequence[Aftermath], reset_at: float, fewest_labels: int) -> _Symptom | None:
-    earlier, last = _split(verdicts, _UNSURE_WINDOW, reset_at)
-    if len(earlier) < _UNSURE_WINDOW / 2 and fewest_labels < _UNSURE_WINDOW:
-        return None  # a young model is often unsure
-    unsure, usual = _count(last, Verdict.UNSURE), _count(earlier, Verdict.UNSURE) / max(len(earlier), 1)
-    if not last or unsure < max(0.5, 3 * usual) * len(last):
-        return None
-    began_at = next(it.at for it in last if it.verdict is Verdict.UNSURE)
-    return _Symptom(AlarmKind.UNSURE_CLIMBING, began_at, unsure, len(last))
+def _unsure_climb(verdicts: Sequence[Aftermath], reset_at: float) -> _Symptom | None:
+    last = _latest_if_worse(verdicts, _UNSURE_WINDOW, (Verdict.UNSURE,), reset_at)
+    unsure = [it for it in last if it.verdict is Verdict.UNSURE]
+    return _Symptom(AlarmKind.UNSURE_CLIMBING, unsure[0].at, len(unsure), len(last)) if last else None
 
 
-def _split(
-    verdicts: Sequence[Aftermath], window: int, reset_at: float
-) -> tuple[Sequence[Aftermath], Sequence[Aftermath]]:
-    """The earlier ones and the last `window`. No last ones if they are too few, stale, or dealt with."""
+def _latest_if_worse(
+    verdicts: Sequence[Aftermath], window: int, bad: Collection[Verdict], reset_at: float
+) -> Sequence[Aftermath]:
+    """The last `window`, if their share of bad verdicts is up by a half on those before. Otherwise none."""
     earlier, last = verdicts[:-window], verdicts[-window:]
-    current = len(last) == window and last[0].at > reset_at and last[-1].at > clock.now() - _RECENT
-    return earlier, last if current else ()
-
-
-def _count(verdicts: Sequence[Aftermath], verdict: Verdict) -> int:
-    return sum(it.verdict is verdict for it in verdicts)
+    if len(earlier) < _FEWEST_EARLIER or last[0].at <= reset_at or last[-1].at < clock.now() - _RECENT:
+        return ()
+    usually, lately = (fmean(it.verdict in bad for it in part) for part in (earlier, last))
+    return last if lately - usually >= 0.5 else ()
 
 
 def _run_of_contradictions(store: Store, reset_at: float) -> _Symptom | None:
@@ -179,9 +146,9 @@ def _run_of_contradictions(store: Store, reset_at: float) -> _Symptom | None:
     believed = sum(
         it.source.quiet and it.source is not Source.FIRST_RUN for it in store.label_history.labels(since)
     )
-    [(label, _)] = Counter(it.label for it in run).most_common(1)
+    [(label, count)] = Counter(it.label for it in run).most_common(1)
     cause = Cause.SPAM_KEPT if label is Label.HAM else Cause.HAM_JUNKED
-    return _Symptom(AlarmKind.CONTRADICTIONS, since, len(run), len(run) + believed, cause)
+    return _Symptom(AlarmKind.CONTRADICTIONS, since, count, len(run) + believed, cause)
 
 
 def _blame(labels: Sequence[Labelled], since: float) -> tuple[Cause, float]:

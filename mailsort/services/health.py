@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from mailsort.learning.alarm import Alarm, current_alarm
 from mailsort.learning.judge import can_sort
+from mailsort.learning.large_drag import LargeDrag, latest_large_drag
 from mailsort.learning.starter import starter_is_on, starter_weight
 from mailsort.services.account_data import StoredAccount, removed_accounts
 from mailsort.services.liveness import AccountHealth, AgentHealth, agent_health
@@ -26,6 +27,7 @@ class Health:
     starter: bool
     """Whether it still has a say."""
     alarm: Alarm | None
+    large_drag: LargeDrag | None
     removed_accounts: list[StoredAccount]
     """Out of the config, but still in the database."""
 
@@ -52,5 +54,6 @@ def health(store: Store, settings: Settings) -> Health:
             waiting=waiting(store, settings),
             starter=starter_is_on(settings) and starter_weight((spam, ham), settings) > 0,
             alarm=current_alarm(store),
+            large_drag=latest_large_drag(store),
             removed_accounts=removed_accounts(store, settings),
         )

@@ -224,7 +224,7 @@ def _examine_database(settings: Settings) -> Iterator[Finding]:
         detail = health_line(state.agent).removeprefix("Not sorting: ")
         yield Finding("agent", "warning", detail, "Read the agent's log, or restart it.", stops_sorting=True)
     if state.alarm:
-        detail = f"Sorting has got worse: {symptom(state.alarm)}. {cause(state.alarm)}"
+        detail = f"{symptom(state.alarm)} {cause(state.alarm)}"
         yield Finding("alarm", "warning", detail, "`mailsort status` says how to take it back.")
 
 

@@ -1,6 +1,7 @@
 """What the ledger and the decisions say of a stretch of time. Nothing here writes."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from mailsort.store.sql import Sql
 from mailsort.terms import Label, Source, Verdict
@@ -16,12 +17,19 @@ class Labelled:
     counted: bool
     """Whether it changed the counts."""
     verdict: Verdict | None
-    """The one that it got on arrival."""
+    """What its words said on arrival."""
+
+
+class Dragged(NamedTuple):
+    message: int
+    label: Label
+    at: float
+    sender_address: str
 
 
 @dataclass(frozen=True, slots=True)
 class Aftermath:
-    """A verdict, and what has been heard of the message since."""
+    """The words' verdict, and what has been heard of the message since."""
 
     at: float
     verdict: Verdict
@@ -38,7 +46,7 @@ class LabelHistory:
         """In the order of learning."""
         rows = self._sql.rows(
             """SELECT message, label, source, rule, labelled_at, message IN (SELECT message FROM lessons),
-            verdict FROM ledger LEFT JOIN decisions USING (message)
+            coalesce(words_verdict, verdict) FROM ledger LEFT JOIN decisions USING (message)
             WHERE labelled_at >= ? ORDER BY position""",
             since,
         )
@@ -49,10 +57,20 @@ class LabelHistory:
             for message, label, source, rule, at, counted, verdict in rows
         ]
 
+    def dragged(self, since: float) -> list[Dragged]:
+        """The labels that drags gave, oldest first."""
+        rows = self._sql.rows(
+            """SELECT message, label, labelled_at, sender_address
+            FROM ledger CROSS JOIN messages ON id = message
+            WHERE labelled_at >= ? AND source = ? ORDER BY labelled_at, message""",
+            *(since, Source.DRAGGED),
+        )
+        return [Dragged(message, Label(label), at, address) for message, label, at, address in rows]
+
     def latest_verdicts(self, limit: int) -> list[Aftermath]:
         """Oldest first."""
         rows = self._sql.rows(
-            """SELECT decided_at, verdict, l.label, q.label FROM decisions
+            """SELECT decided_at, coalesce(words_verdict, verdict), l.label, q.label FROM decisions
             LEFT JOIN ledger l USING (message) LEFT JOIN questions q USING (message)
             ORDER BY decided_at DESC LIMIT ?""",
             limit,

@@ -11,19 +11,19 @@ from mailsort.services.liveness import AccountHealth
 from mailsort.settings.schema import Settings
 from mailsort.settings.scoring import Scoring
 from mailsort.text import counted
+from mailsort.views.large_drag import OFFER, what_was_learned
 from mailsort.views.liveness import health_line
 from mailsort.views.records import local_time
 from mailsort.views.wording import activity_summary, ago, for_you, listed, waiting_parts
 
-_SYMPTOMS = {
+_WORSE = {
     AlarmKind.CATCHES_COLLAPSED: "only {count:,} of the last {total:,} spam were caught",
     AlarmKind.UNSURE_CLIMBING: "{count:,} of the last {total:,} messages were unsure",
-    AlarmKind.CONTRADICTIONS: "{count:,} of {total:,} recent signs from your mailbox were contradicted",
 }
 _CAUSES = {
     Cause.SPAM_KEPT: "Most likely spam is being read and left, or filed. Drag it to Spam instead.",
     Cause.HAM_JUNKED: "Most likely something puts good mail in Spam. Drag it out.",
-    Cause.CORRECTIONS: "Most likely many messages were dragged or marked by a slip.",
+    Cause.CORRECTIONS: "Most likely some messages were dragged or marked by a slip.",
     Cause.NEW_MAIL: "Most likely a new kind of mail is arriving. Drag some of it to where it belongs.",
 }
 
@@ -34,14 +34,18 @@ def headline(health: Health) -> str:
     if health.agent.fault or health.paused or any(a.first_run_left != 0 for a in health.accounts):
         return line
     if health.alarm:
-        return f"Sorting has got worse: {symptom(health.alarm)}."
+        return symptom(health.alarm)
     if not health.ready:
         return f"Still learning, so nothing is moved. It needs {labels_needed(health)}."
     return f"Working. {for_you(waiting_parts(health.waiting))}"
 
 
 def symptom(alarm: Alarm) -> str:
-    return _SYMPTOMS[alarm.kind].format(count=alarm.count, total=alarm.total)
+    if alarm.kind in _WORSE:
+        return f"Sorting has got worse: {_WORSE[alarm.kind].format(count=alarm.count, total=alarm.total)}."
+    if alarm.cause is Cause.SPAM_KEPT:
+        return f"{alarm.count:,} messages that you kept lately look like spam."
+    return f"{alarm.count:,} messages that landed in Spam lately look like good mail."
 
 
 def cause(alarm: Alarm) -> str:
@@ -110,6 +114,9 @@ def status_rows(health: Health, recent: Activity, settings: Settings) -> Iterato
         yield "", cause(alarm)
         if alarm.lessons:
             yield "", _cure(alarm)
+    if health.large_drag:
+        yield "Large drag", what_was_learned(health.large_drag)
+        yield "", f"If you did not mean that, `mailsort undo --drag` {OFFER}"
     yield f"Last {USUAL_DAYS} days", activity_summary(recent)
     if waiting := listed(waiting_parts(health.waiting)):
         yield "For you", waiting

@@ -46,7 +46,9 @@ def status_line(status: WorkspaceStatus, palette: Palette) -> Text:
     if troubled := [account.state.name for account in health.accounts if account.problem]:
         facts.append(mail_text(f"trouble with {', '.join(troubled)}", palette.spam))
     if health.alarm:
-        facts.append(Text("sorting has got worse" + " (L)" * bool(health.alarm.lessons), palette.spam))
+        facts.append(Text("sorting needs a look" + " (L)" * bool(health.alarm.lessons), palette.spam))
+    if health.large_drag:
+        facts.append(Text(f"you dragged {len(health.large_drag.messages):,} at once (D)", palette.unsure))
     if not health.ready:
         facts.append(Text("still learning", palette.unsure))
     facts.append(Text(f"learned from {counted(health.ham_labels + health.spam_labels, 'message')}"))
@@ -71,7 +73,7 @@ def headline_text(health: Health, palette: Palette) -> Text:
     if health.alarm and not health.agent.fault:
         cure = " Press L to take back the lessons." if health.alarm.lessons else ""
         return Text.assemble(
-            (f"Sorting has got worse: {symptom(health.alarm)}. ", palette.spam),
+            (f"{symptom(health.alarm)} ", palette.spam),
             (cause(health.alarm) + cure, "not bold"),
         )
     if health.agent.fault in (Fault.ERROR, Fault.NOT_REACHED):

@@ -40,10 +40,32 @@ def test_good_mail_that_keeps_turning_up_in_spam_is_named(learner):
 def test_a_new_kind_of_mail_blames_no_lesson(learner):
     usual_week(learner)
     for _ in range(20):
+        assert current_alarm(learner.store) is None
         learner.arrives(strange(sender="new@example.com"))
     alarm = current_alarm(learner.store)
     assert (alarm.kind, alarm.cause) == (AlarmKind.UNSURE_CLIMBING, Cause.NEW_MAIL)
     assert (alarm.count, alarm.total, alarm.lessons) == (20, 40, 0)
+    learner.wait(8)
+    assert current_alarm(learner.store) is None
+
+
+def test_much_unsure_mail_is_no_alarm_where_it_was_never_otherwise(learner):
+    for raw in [ham(), *(strange(sender="new@example.com") for _ in range(70))]:
+        learner.arrives(raw)
+        assert current_alarm(learner.store) is None
+
+
+def test_contradictions_at_the_persons_usual_rate_are_no_alarm(learner):
+    for _ in range(18 * 4):
+        learner.offer(learner.arrives(spam()), HAM, Source.SETTLED)
+        learner.wait(1 / 4)
+    assert current_alarm(learner.store) is None
+
+
+def test_the_first_runs_questions_are_no_alarm(learner):
+    for _ in range(10):
+        learner.offer(learner.keep(spam()), HAM, Source.FIRST_RUN, Marks.JUNK)
+    assert (len(learner.questions()), current_alarm(learner.store)) == (10, None)
 
 
 def test_a_lull_in_spam_is_no_collapse(learner):
@@ -76,12 +98,11 @@ def test_a_collapse_is_traced_to_its_lessons_and_taking_them_back_cures_it(learn
     assert current_alarm(learner.store) is None
 
 
-def test_a_slip_that_stated_many_labels_is_named_though_nobody_complains(learner):
+def test_a_collapse_after_a_slip_blames_the_persons_own_labels(learner):
     usual_week(learner)
-    poison(learner, Source.DRAGGED)
+    poison(learner, Source.MARKED)
     for _ in range(20):
-        learner.arrives(spam())
-        learner.arrives(ham())
+        learner.offer(learner.arrives(spam()), HAM, Source.SETTLED, Marks.JUNK)
     alarm = current_alarm(learner.store)
     assert (alarm.cause, alarm.lessons) == (Cause.CORRECTIONS, 30)
     assert take_back_lessons(learner.filter, alarm.since) == []

@@ -7,7 +7,7 @@ from textual.events import Key
 
 from mailsort.settings.editing import update_config
 from mailsort.store.lock import agent_lock
-from mailsort.terms import Label
+from mailsort.terms import Label, Source
 from mailsort_tui.app import MailsortApp
 from mailsort_tui.session import Lane
 from tests.support import letters
@@ -94,13 +94,25 @@ async def test_the_alarm_gives_its_cause_and_a_key_takes_the_lessons_back(cabine
         cabinet.store.accounts.note_reached(name)
     with agent_lock(cabinet.settings.database):
         async with opened(cabinet.settings) as pilot:
-            await see(pilot, "Sorting has got worse", "Most likely spam is being read")
+            await see(pilot, "12 messages that you kept lately look like spam", "Most likely spam")
             await press(pilot, "L")
             await see(pilot, "Take back the 1 lesson")
             assert cabinet.label(settled) == "ham settled"
             await press(pilot, "enter")
-            await until(pilot, lambda: "Took back 1 lesson" in text(pilot) and "worse" not in text(pilot))
+            await until(pilot, lambda: "Took back 1 lesson" in text(pilot) and "lately" not in text(pilot))
     assert cabinet.label(settled) is None
+
+
+async def test_a_large_drag_is_shown_and_a_key_takes_it_back(cabinet):
+    dragged = [cabinet.taught(letters.ham(), Label.SPAM, Source.DRAGGED) for _ in range(20)]
+    async with opened(cabinet.settings) as pilot:
+        await see(pilot, "you dragged 20 at once (D)")
+        await press(pilot, "D")
+        await see(pilot, "You dragged 20 messages to Spam")
+        assert cabinet.label(dragged[0]) == "spam dragged"
+        await press(pilot, "enter")
+        await until(pilot, lambda: "Forgot what" in text(pilot) and "(D)" not in text(pilot))
+    assert cabinet.label(dragged[0]) is None
 
 
 async def test_senders_are_blocked_allowed_and_removed(cabinet):

@@ -10,8 +10,10 @@ from textual.widgets import Footer
 
 from mailsort.errors import MailsortError
 from mailsort.learning.alarm import Alarm
+from mailsort.services.large_drag import take_back_drag
 from mailsort.text import counted
 from mailsort.views.health import cause, lessons, symptom
+from mailsort.views.large_drag import OFFER, taken_back, what_was_learned
 from mailsort_tui.dialogs.question import Dialog, sender_dialog
 from mailsort_tui.dialogs.rule import open_rule_for
 from mailsort_tui.keys import MAKE_RULE, key
@@ -38,6 +40,7 @@ class MainScreen(Screen[None]):
             "Take back the lessons that the alarm blames",
             show=False,
         ),
+        key("D", "take_back_drag", "Take back a drag", "Take back what a large drag taught", show=False),
     ]
 
     def __init__(self, session: DatabaseSession) -> None:
@@ -59,6 +62,8 @@ class MainScreen(Screen[None]):
             return self._curable_alarm is not None
         if action == "make_rule":
             return isinstance(self.focused, MessageList)
+        if action == "take_back_drag":
+            return bool(self._session.status and self._session.status.health.large_drag)
         return self.is_mounted  # a key typed ahead can arrive before the widgets
 
     @property
@@ -77,11 +82,21 @@ class MainScreen(Screen[None]):
             )
 
         lines = [
-            f"{symptom(alarm).capitalize()}. {cause(alarm)}",
+            f"{symptom(alarm)} {cause(alarm)}",
             "",
             f"Take back {lessons(alarm)}? No mail moves. Those that mattered come back as questions.",
         ]
-        self.app.push_screen(Dialog("Sorting has got worse", lines, "takes them back", take_back))
+        self.app.push_screen(Dialog("Sorting needs a look", lines, "takes them back", take_back))
+
+    def action_take_back_drag(self) -> None:
+        if not (drag := self._session.status and self._session.status.health.large_drag):
+            return
+
+        def take_back(_: str) -> None:
+            self._session.write(lambda workspace: take_back_drag(workspace.filter, drag), taken_back)
+
+        lines = [what_was_learned(drag), "", f"If you did not mean that, Enter {OFFER}"]
+        self.app.push_screen(Dialog("A large drag", lines, "takes it back", take_back))
 
     async def action_tab(self, tab: str) -> None:
         """Its first page, or the next if it is open."""
