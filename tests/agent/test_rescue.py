@@ -55,11 +55,11 @@ def test_a_stranger_that_another_program_calls_phishing_goes_only_to_unsure(home
     assert junked(home, letters.ham(sender="new@example.com"), ["$Phishing"]) == ["Unsure"]
 
 
-def test_a_stranger_under_a_known_name_goes_only_to_unsure(home):
+def test_a_stranger_under_a_known_name_stays_in_spam(home):
     real = home.sorted(letters.ham(sender='"Our Bank" <post@bank.example>'))
     home.person.drag(real, "INBOX", "Archive")
     home.cycle()
-    assert junked(home, letters.ham(sender="Our Bank <post@bank-login.example>")) == ["Unsure"]
+    assert junked(home, letters.ham(sender="Our Bank <post@bank-login.example>")) == ["Junk"]
     assert junked(home, letters.ham(sender="Our Bank <other@bank.example>")) == ["INBOX"]
 
 

@@ -71,7 +71,9 @@ class Mailbox(RuleBasedStateMachine):
     @precondition(lambda self: "Junk" not in self.renumbered)
     @rule(bad=st.booleans())
     def the_provider_junks(self, bad):
-        raw = self.world.person.put(self._write(bad), "Junk")
+        # A blocked sender's mail would teach nothing.
+        raw = letters.spam(sender="c@unlisted.example") if bad else self._write(bad)
+        self.world.person.put(raw, "Junk")
         self.arriving.append(Letter(raw, "Junk", "spam" if bad else None, bad=bad, quiet=True))
 
     @precondition(lambda self: not self.arriving and not self.renumbered)
