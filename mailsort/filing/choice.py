@@ -96,8 +96,9 @@ class Likeness:
             rivals = self._examples.count_outside(leader, self._before, _ENOUGH_RIVALS)
             scores[leader] -= _COST_OF_NO_RIVALS * (1 - rivals / _ENOUGH_RIVALS)
             scores[leader] -= _COST_OF_A_MISSING_TRAIT * self._lacks_what_is_typical(leader)
-        for rival in sorted(scores.keys() - {leader}, key=scores.__getitem__)[-1:]:
-            if scores[rival] < scores[leader] and self._fits_too(rival, leader):
+        leader, *behind = sorted(scores, key=lambda name: (-scores[name], name))  # the costs may change it
+        for rival in behind[:1]:
+            if self._fits_too(rival, leader):
                 scores[leader] = scores[rival] + _LEAD_IN_A_TIE
         odds = {name: math.exp(score) for name, score in scores.items()}
         total = sum(odds.values()) + math.exp(_HEAD_START_OF_NONE)

@@ -100,9 +100,11 @@ def test_spam_that_came_by_the_list_is_not_filed(home):
     assert decision(home, raw) is None
 
 
-def test_mail_that_fits_two_folders_stays(tmp_path):
+@pytest.mark.parametrize("seconds_later", [-60, 60])
+def test_mail_that_fits_two_folders_stays(tmp_path, seconds_later):
     with filing_world(tmp_path) as world:
-        fill(world, "Receipts", post)
+        for days in range(6, 14):
+            world.person.put(post(), "Receipts", ["\\Seen"], time.time() + seconds_later - days * DAY)
         world.cycle()
         raw = post()
         assert goes(world, raw) == ["INBOX"]
