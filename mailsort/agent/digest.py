@@ -11,15 +11,14 @@ from mailsort.agent.intake import download_texts
 from mailsort.imap.folders import Layout
 from mailsort.imap.mailbox import INBOX, Mailbox, Search
 from mailsort.imap.refusals import RefusedError
-from mailsort.learning.filter import Filter
 from mailsort.mail.digest_mark import marked, message_id_for
-from mailsort.settings.schema import Account
+from mailsort.settings.schema import Account, Settings
 from mailsort.store.store import Store
 from mailsort.terms import DAY
 
 log = logging.getLogger(__name__)
 
-Composer = Callable[[Filter, Account, float], bytes]
+Composer = Callable[[Store, Settings, Account, float], bytes]
 """Writes the message for one account, on what has happened since a time."""
 
 # A day's digest comes in the morning, and a week's on Monday morning.
@@ -46,16 +45,19 @@ def _come(store: Store, account: str) -> list[str]:
 
 
 class Digest:
-    def __init__(self, mailbox: Mailbox, filter: Filter, account: Account, compose: Composer) -> None:
+    def __init__(
+        self, mailbox: Mailbox, store: Store, settings: Settings, account: Account, compose: Composer
+    ) -> None:
         self._mailbox = mailbox
-        self._filter = filter
+        self._store = store
+        self._settings = settings
         self._account = account
         self._compose = compose
         self._drafts: dict[str, bytes] = {}
         self.problem: str | None = None
 
     def add_if_due(self, layout: Layout) -> None:
-        store, account = self._filter.store, self._account
+        store, account = self._store, self._account
         period = period_at(clock.now(), account.digest)
         if period in _come(store, account.name):
             self.problem = None
@@ -76,7 +78,9 @@ class Digest:
             if any(self._holds(folder, period) for folder in layout.roles):
                 return
             since = clock.now() - DAY * (7 if self._account.digest == "weekly" else 1)
-            self._drafts = {period: marked(self._compose(self._filter, self._account, since), period)}
+            self._drafts = {
+                period: marked(self._compose(self._store, self._settings, self._account, since), period)
+            }
             time.sleep(random.uniform(0, LONGEST_PAUSE))
         if not self._holds(INBOX, period):
             self._mailbox.append(INBOX, self._drafts[period])

@@ -18,7 +18,6 @@ from mailsort.filing.targets import unfit
 from mailsort.imap.folders import Layout
 from mailsort.imap.mailbox import INBOX, Mailbox
 from mailsort.imap.refusals import RefusedError
-from mailsort.learning.filter import Filter
 from mailsort.mail.message import Message
 from mailsort.services.filing import FolderRecord, records
 from mailsort.settings.schema import Account, Settings
@@ -33,17 +32,17 @@ _UPKEEP_SECONDS = 3600
 
 
 class Filing:
-    def __init__(self, mailbox: Mailbox, filter: Filter, account: Account) -> None:
+    def __init__(self, mailbox: Mailbox, store: Store, settings: Settings, account: Account) -> None:
         self._mailbox = mailbox
-        self._store = filter.store
+        self._store = store
         self._account = account
-        self._settle_seconds = filter.settings.learning.settle_days * DAY
+        self._settle_seconds = settings.learning.settle_days * DAY
         self._filer = Filer(self._store, account.name)
         self._examples = self._filer.examples
-        self._study = FilingStudy(mailbox, filter, account.name, self._filer)
+        self._study = FilingStudy(mailbox, store, settings, account.name, self._filer)
         self._folders = self._store.filing_folders(account.name)
         self._drags = Drags(self._store, account.name)
-        self._rules = [rule for rule in filter.settings.rules if rule.account in (None, account.name)]
+        self._rules = [rule for rule in settings.rules if rule.account in (None, account.name)]
         self._learning = bool(account.file_into or self._folders.previewed)
         """Whether it gathers examples. Rules and drags need none."""
         self._layout: Layout | None = None
@@ -222,7 +221,7 @@ def preview_filing(
     """What filing would have done with the folders in the account's `file_into`. It changes nothing."""
     with Store.scratch() as store:
         store.accounts.register(account.name, "")
-        filing = Filing(mailbox, Filter(store, settings), account)
+        filing = Filing(mailbox, store, settings, account)
         filing.prepare(layout)
         list(filing.study(layout))
         return records(store, account.name)

@@ -10,13 +10,14 @@ from mailsort.filing.filer import Filer
 from mailsort.imap.folders import Layout
 from mailsort.imap.mailbox import INBOX, Fetched, Mailbox, Search
 from mailsort.imap.refusals import RefusedError
-from mailsort.learning.filter import Filter
 from mailsort.mail.digest_mark import period_of
 from mailsort.mail.identity import identify
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
+from mailsort.settings.schema import Settings
 from mailsort.store.filing import Basis
 from mailsort.store.filing_folders import StudiedFolder
+from mailsort.store.store import Store
 from mailsort.terms import DAY, Marks, Role
 from mailsort.text import counted
 
@@ -29,11 +30,13 @@ _TRIED_AT_ONCE = 50
 
 
 class FilingStudy:
-    def __init__(self, mailbox: Mailbox, filter: Filter, account: str, filer: Filer) -> None:
+    def __init__(
+        self, mailbox: Mailbox, store: Store, settings: Settings, account: str, filer: Filer
+    ) -> None:
         self._mailbox = mailbox
-        self._store = filter.store
+        self._store = store
         self._account = account
-        self._settle_seconds = filter.settings.learning.settle_days * DAY
+        self._settle_seconds = settings.learning.settle_days * DAY
         self._filer = filer
         self._folders = self._store.filing_folders(account)
         self.problems: list[str] = []

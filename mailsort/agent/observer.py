@@ -12,13 +12,14 @@ from mailsort.agent.intake import Download, download_as_needed, download_texts
 from mailsort.agent.parsed_mail import ParsedMail
 from mailsort.imap.mailbox import INBOX, Mailbox, Opened, Search
 from mailsort.imap.refusals import RefusedError
-from mailsort.learning.filter import Filter
 from mailsort.mail.identity import identify
 from mailsort.mail.replies import may_answer
+from mailsort.senders.profiler import Profiler
 from mailsort.services.survey import add_to_survey
 from mailsort.store.copies import Arrival
 from mailsort.store.folders import Folder
 from mailsort.store.moves import MoveState
+from mailsort.store.store import Store
 from mailsort.terms import DAY, Marks, Role
 
 SORTED_ROLES = (Role.INBOX, Role.UNSURE, Role.SPAM)
@@ -31,12 +32,14 @@ _VISITING_ORDER = (Role.SENT, *SORTED_ROLES, Role.ORDINARY)
 
 
 class Observer:
-    def __init__(self, mailbox: Mailbox, filter: Filter, mail: ParsedMail, account: str) -> None:
+    def __init__(
+        self, mailbox: Mailbox, store: Store, senders: Profiler, mail: ParsedMail, account: str
+    ) -> None:
         self._mail = mail
         self._mailbox = mailbox
-        self._store = filter.store
-        self._senders = filter.senders
-        self._troubles = filter.store.troubles
+        self._store = store
+        self._senders = senders
+        self._troubles = store.troubles
         self._account = account
         self.inbox_seen: Opened | None = None
         self.problems: dict[str, str] = {}

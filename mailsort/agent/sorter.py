@@ -72,15 +72,15 @@ class Sorter:
         self._name = account.name
         self._options = options
         self._mail = ParsedMail(self._store)
-        self._observer = Observer(mailbox, filter, self._mail, self._name)
+        self._observer = Observer(mailbox, filter.store, filter.senders, self._mail, self._name)
         self._finder = Finder(mailbox, filter, self._mail, account)
-        self._filing = Filing(mailbox, filter, account)
+        self._filing = Filing(mailbox, filter.store, filter.settings, account)
         self._executor = Executor(filter, self._filing, self._mail, self._name, self._is_learning)
         self._screener = Screener(filter)
         self._reporter = Reporter(filter, self._name)
         self._mover = None if options.dry_run or options.learn_only else Mover(mailbox, self._store, account)
         compose = options.compose_digest if self._mover and account.digest != "off" else None
-        self._digest = Digest(mailbox, filter, account, compose) if compose else None
+        self._digest = Digest(mailbox, filter.store, filter.settings, account, compose) if compose else None
         self._in_first_run = False
         self._next_glance_at = 0.0
         filter.model.in_slices = options.promptly

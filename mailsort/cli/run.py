@@ -17,8 +17,8 @@ from mailsort.views.wording import FOLDER_WORDS, listed
 if TYPE_CHECKING:
     from mailsort.agent.executor import Decided
     from mailsort.agent.sorter import RunOptions
-    from mailsort.learning.filter import Filter
     from mailsort.settings.schema import Account, Settings
+    from mailsort.store.store import Store
 
 _OFF = ("", "0", "false", "no", "off")
 
@@ -113,10 +113,10 @@ class _Tally:
         return f"Of {counted(self._places.total(), 'message')}, mailsort {verb} {listed(moves or ['none'])}."
 
 
-def _compose_digest(filter: "Filter", account: "Account", since: float) -> bytes:
+def _compose_digest(store: "Store", settings: "Settings", account: "Account", since: float) -> bytes:
     from mailsort.views.digest import compose_digest  # most agents never need it
 
-    return compose_digest(filter, account, since)
+    return compose_digest(store, settings, account, since)
 
 
 def _preview(decided: "Decided") -> None:

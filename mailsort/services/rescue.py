@@ -10,11 +10,10 @@ from mailsort.routing.route import bars_rescue
 from mailsort.routing.router import Router
 from mailsort.senders.index import stored_header
 from mailsort.senders.profiler import Profiler
-from mailsort.services.corrections import Correction, mark
 from mailsort.settings.schema import Settings
 from mailsort.store.messages import KnownMessage
 from mailsort.store.store import Store
-from mailsort.terms import DAY, Label, Marks, Role
+from mailsort.terms import DAY, Marks, Role
 
 _LIKELY = 0.25
 
@@ -49,11 +48,6 @@ def likely_good(store: Store, settings: Settings | None = None) -> list[GoodInSp
 def _is_barred(store: Store, senders: Profiler, message: int, account: str) -> bool:
     header = stored_header(store, message)
     return bars_rescue(senders.profile(header, kind_of(header).kind, account, message))
-
-
-def bring_out(filter: Filter, message: int) -> Correction:
-    """Unlike a rescue, this is the person's own word, and so a label."""
-    return mark(filter, message, Label.HAM)
 
 
 def preview_rescue(filter: Filter, account: str) -> list[tuple[GoodInSpam, Role]]:

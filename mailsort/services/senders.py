@@ -15,7 +15,6 @@ from mailsort.mail.hosts import has_known_ending
 from mailsort.settings.addresses import sender_entry
 from mailsort.settings.checks import BadValueError
 from mailsort.settings.editing import update_config, written_values
-from mailsort.settings.schema import Senders
 from mailsort.store.store import Store
 
 SenderList = Literal["allow", "block"]
@@ -28,11 +27,6 @@ class SenderChange:
     entry: str
     before: SenderList | None
     after: SenderList | None
-
-
-def sender_lists(config: Path) -> Senders:
-    """As the file has them now."""
-    return Senders(**{name: tuple(entries) for name, entries in _written(config).items()})
 
 
 def list_sender(config: Path, sender: str, wanted: SenderList | None) -> SenderChange:

@@ -197,10 +197,6 @@ class Group:
         return group_key(self.newest)
 
     @property
-    def is_list(self) -> bool:
-        return self.newest.sender != self.newest.address
-
-    @property
     def is_bulk(self) -> bool:
         return self.newest.kind in _BULK
 

@@ -125,17 +125,6 @@ class Browse:
             as_json([source for source in Source if not source.quiet]),
         )
 
-    def unconfirmed_labels(self) -> list[tuple[int, int]]:
-        """The ledger position and message of each label that was not given by marking.
-
-        Those that changed the counts come first: the model disagreed with them when they were learned.
-        """
-        return self._sql.rows(
-            """SELECT position, message FROM ledger WHERE source != ?
-            ORDER BY message IN (SELECT message FROM lessons) DESC, position DESC""",
-            Source.MARKED,
-        )
-
 
 class PastDecision(NamedTuple):
     method: str

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from mailsort.store.messages import MADE, OWN_PURPOSES
 from mailsort.store.sql import Sql, as_json
-from mailsort.terms import Label, Marks, Role, Source, Verdict
+from mailsort.terms import Label, Role, Source, Verdict
 
 _STATED = as_json([source for source in Source if not source.quiet])
 _BY_HAND = f"('{Source.DRAGGED}', '{Source.MARKED}')"
@@ -26,12 +26,6 @@ class PastMove(NamedTuple):
     labelled_at: float | None
     last_event_at: float | None
     screened: bool
-
-
-class UnreadSender(NamedTuple):
-    address: str
-    messages: int
-    newest_with_text: int | None
 
 
 class BrowseActivity:
@@ -127,20 +121,3 @@ class BrowseActivity:
             ORDER BY log_odds {order} LIMIT ?""",
             *(verdict, since, until, account, place, _STATED, limit),
         )
-
-    def unread_senders(self, at_least: int, before: float, account: str | None) -> list[UnreadSender]:
-        """Senders of mail outside Spam, received before that time, of which none has been opened."""
-        opened = Marks.SEEN | Marks.ANSWERED | Marks.FLAGGED
-        rows = self._sql.rows(
-            f"""SELECT sender_address, count(DISTINCT m.id) FILTER (WHERE received_at < ?1) AS unread,
-                max(m.id) FILTER (WHERE m.id IN (SELECT message FROM texts))
-            FROM copies c JOIN folders f ON f.id = c.folder JOIN messages m ON m.id = c.message
-            LEFT JOIN ledger l ON l.message = m.id
-            WHERE role IN ('inbox', 'ordinary') AND account = coalesce(?2, account) AND sender_address != ''
-            AND label IS NOT 'spam' AND sender_address NOT IN (
-                SELECT sender_address FROM ledger JOIN messages ON id = message
-                WHERE source IN ('settled', 'answered') AND label = 'ham')
-            GROUP BY 1 HAVING unread >= ?3 AND NOT max(marks & {opened:d}) ORDER BY 2 DESC, 1""",
-            *(before, account, at_least),
-        )
-        return [UnreadSender(*row) for row in rows]

@@ -9,10 +9,10 @@ from email.utils import format_datetime
 from html import escape
 from typing import NamedTuple
 
-from mailsort.learning.filter import Filter
 from mailsort.services.report import Report, make_report
 from mailsort.settings.addresses import is_address
-from mailsort.settings.schema import Account
+from mailsort.settings.schema import Account, Settings
+from mailsort.store.store import Store
 from mailsort.text import printable
 from mailsort.views.cells import sender_name, shown_sender
 from mailsort.views.filing import stopped_text
@@ -46,8 +46,8 @@ class _Part(NamedTuple):
     left_out: int = 0
 
 
-def compose_digest(filter: Filter, account: Account, since: float) -> bytes:
-    report = make_report(filter.store, since, account=account.name, settings=filter.settings)
+def compose_digest(store: Store, settings: Settings, account: Account, since: float) -> bytes:
+    report = make_report(store, since, account=account.name, settings=settings)
     stopped = map(stopped_text, report.waiting.stopped_folders)
     lead = [
         report_headline(report),

@@ -5,9 +5,10 @@ import time
 import pytest
 
 from mailsort.learning.filter import Filter
-from mailsort.services.rescue import bring_out, likely_good, preview_rescue
+from mailsort.services.corrections import mark
+from mailsort.services.rescue import likely_good, preview_rescue
 from mailsort.store.store import Store
-from mailsort.terms import DAY, Role
+from mailsort.terms import DAY, Label, Role
 from tests.support import letters
 from tests.support.memory_world import MemoryWorld
 
@@ -116,7 +117,7 @@ def test_with_rescue_off_good_mail_is_listed_with_its_age_and_can_be_brought_out
         [good] = likely_good(store)
         assert (good.message.id, round(good.age_days)) == (home.known(raw).id, 2)
         assert preview_rescue(filter, "home") == [(good, Role.INBOX)]
-        bring_out(filter, good.message.id)
+        mark(filter, good.message.id, Label.HAM)
     home.cycle()
     assert (home.person.where(raw), home.label(raw), listed(home)) == (["INBOX"], "ham marked", [])
 

@@ -132,13 +132,13 @@ def test_the_strongest_are_the_strongest_of_all(cabinet, monkeypatch, spammy):
     filter, counts = Filter(cabinet.store, cabinet.settings), cabinet.store.counts
     every = [filter.method.clues([token], counts)[0] for token in counts.everything()]
     expected = vocabulary.one_side(every, spammy=spammy)[:15]
-    assert vocabulary.strongest(filter, spammy=spammy) == expected and len(expected) == 15
+    assert vocabulary.strongest(filter.model, spammy=spammy) == expected and len(expected) == 15
 
 
 def test_a_token_leads_to_the_messages_that_taught_it(cabinet):
     spam = cabinet.taught(letters.letter(["prize"], subject="hello"), Label.SPAM)
     ham = cabinet.taught(letters.letter(["prizes surprize"], subject="prizewinner"), Label.HAM)
-    exact, *others = vocabulary.look_up(cabinet.filter, "Prize")
+    exact, *others = vocabulary.look_up(cabinet.filter.model, "Prize")
     assert (exact.token, exact.spam > 0, exact.ham) == ("prize", True, 0)
     assert {"prizes", "surprize"} <= {clue.token for clue in others}
     for token, teacher in (("prize", spam), ("prizes", ham)):

@@ -48,7 +48,7 @@ def test_the_commands_the_digest_and_a_notice_name_them(deceived):
     assert explained.startswith(f"IMPOSTOR? {CLAIM} failed")
     assert "but that was set aside" in explained and "Kind receipt, since" in explained
     with Store.open(deceived.settings.database) as store:
-        raw = compose_digest(Filter(store, deceived.settings), deceived.settings.accounts["home"], 0)
+        raw = compose_digest(store, deceived.settings, deceived.settings.accounts["home"], 0)
     digest = email.message_from_bytes(raw, policy=email.policy.default).get_body(["plain"]).get_content()
     assert "office4471[at]freemail[.]example · borrowed name" in digest
     assert "`" not in digest, "a phone has no terminal"

@@ -118,9 +118,9 @@ class TokensPane(Live):
 
         def find(workspace: Workspace) -> list[Clue]:
             return (
-                look_up(workspace.filter, text)
+                look_up(workspace.filter.model, text)
                 if text
-                else strongest(workspace.filter, spammy=side == "spam")
+                else strongest(workspace.filter.model, spammy=side == "spam")
             )
 
         clues = await self.session.ask(Lane.ANALYSIS, find)
