@@ -117,9 +117,7 @@ def measure(world: World, messages: int) -> dict[str, Cost]:
     costs = {"survey": cost_of(world, "cleanup", "--json")}
     print(f"{messages:,} messages\n  survey: {costs['survey']}")
     for library, seconds in bare.items():
-        print(
-            f"    {costs['survey'].wall / seconds:.1f} times a bare fetch with {library} ({seconds:.2f} s wall)"
-        )
+        print(f"    {costs['survey'].wall / seconds:.1f} times a bare fetch by {library}, {seconds:.2f} s")
     with Proxy(world.server.port) as proxy:
         world.configure("accounts.home", port=proxy.port)
         world.person.put(letters.ham())

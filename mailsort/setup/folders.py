@@ -60,7 +60,7 @@ class FoundFolders:
             self._labels = session.has_labels
             for problem in unfit_targets(session, self.layout(account), new_targets):
                 raise UsageError(f"{problem}; correct --file-into.")
-            session.open(INBOX)
+            self.inbox_size = session.open(INBOX).size
             self.unread = len(session.search(Search(undeleted=True, seen=False)))
 
     def layout(self, account: Account) -> Layout:

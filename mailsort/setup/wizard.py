@@ -21,6 +21,8 @@ from mailsort.setup.summary import Start, moves_in_words, show_summary, tally
 from mailsort.setup.trial import Preview, health_of, one_cycle, open_trial, preview
 from mailsort.store.lock import agent_is_running
 
+LARGE_INBOX = 500
+
 
 def set_up(settings: Settings, flags: Flags, dialogue: Dialogue) -> dict[str, Any] | None:
     """Returns what `--json` prints, or None if the person declined."""
@@ -64,7 +66,7 @@ def set_up(settings: Settings, flags: Flags, dialogue: Dialogue) -> dict[str, An
             else preview(settings, account, found.unread)
         )
         show_summary(account, layout, shown, start, settings.rules, dialogue)
-    _begin(settings, account, start, found.unread, dialogue)
+    _begin(settings, account, start, found, dialogue)
     return {
         "account": account.name,
         "config": str(settings.path),
@@ -112,10 +114,12 @@ def _save(draft: Draft, secret: Secret) -> Settings:
     return settings
 
 
-def _begin(settings: Settings, account: Account, start: Start, unread: int, dialogue: Dialogue) -> None:
+def _begin(
+    settings: Settings, account: Account, start: Start, found: FoundFolders, dialogue: Dialogue
+) -> None:
     if start.backlog and not start.agent_running and health_of(settings).ready:
         moves = one_cycle(settings, account, "Sorting", RunOptions(backlog=True))
-        dialogue.say(moves_in_words(moves, unread, "went"))
+        dialogue.say(moves_in_words(moves, found.unread, "went"))
     elif start.backlog:
         dialogue.say("The unread Inbox is left as it is; `mailsort run --backlog` sorts it later.")
     if start.service:
@@ -134,4 +138,9 @@ def _begin(settings: Settings, account: Account, start: Start, unread: int, dial
     dialogue.section(f'Ready: {account.username} is saved as "{account.name}".')
     dialogue.say(outcome)
     dialogue.say("Drag mail to or from Spam to teach it. `mailsort tui` shows what it moved, and why.")
+    if found.inbox_size >= LARGE_INBOX:
+        dialogue.say(
+            f"Your Inbox holds {found.inbox_size:,} messages. Clean-up in `mailsort tui`, or "
+            "`mailsort cleanup`, shows what fills it and moves it out by the sender."
+        )
     dialogue.say(f"The config is {settings.path}")

@@ -115,7 +115,7 @@ def sections(report: Report) -> Iterator[ReportSection]:
         )
 
 
-STILL_WRITING_ADVICE = "Press j on the report in `mailsort tui` to junk their mail from now on."
+STILL_WRITING_ADVICE = "Press s on the report in `mailsort tui` to junk their mail from now on."
 
 
 def _age(days: float) -> str:

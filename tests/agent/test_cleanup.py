@@ -62,8 +62,14 @@ def on_gmail(folder, to, kind, step):
     return stopped
 
 
-@pytest.mark.parametrize("to", ["Archive", "Offers"])
-@pytest.mark.parametrize("kind", [AFTER_WRITE, *(pytest.param(k, marks=pytest.mark.sweep) for k in KINDS)])
+@pytest.mark.parametrize(
+    ("to", "kind"),
+    [
+        ("Archive", AFTER_WRITE),
+        ("Offers", AFTER_WRITE),
+        *(pytest.param("Archive", kind, marks=pytest.mark.sweep) for kind in KINDS),
+    ],
+)
 def test_on_gmail_only_labels_change_wherever_it_is_stopped(tmp_path, small_slices, to, kind):
     steps = itertools.count(1, 2 if kind == AFTER_WRITE else 1)
     assert next(step for step in steps if not on_gmail(tmp_path / str(step), to, kind, step)) > 5

@@ -10,6 +10,7 @@ from mailsort.desktop.credentials import Credentials
 from mailsort.imap.connect import connect
 from tests.agent.test_network import assert_sorts, watching
 from tests.support import letters
+from tests.support.cleanup_scenarios import cleaned_up_and_put_back
 from tests.support.dovecot import Dovecot
 from tests.support.person import Person
 from tests.support.proxy import Proxy
@@ -150,6 +151,11 @@ def test_yahoo_stand_in_old_mail_sliding_into_view_is_not_new(dovecot, tmp_path)
         proxy.lowest = 8
         world.cycle()
         assert world.model() == before
+
+
+def test_a_clean_up_to_a_new_folder_and_back(site):
+    world, _ = site
+    play(partial(cleaned_up_and_put_back, to="Offers"), world, world.cycle)
 
 
 def test_gmail_stand_in(tmp_path):

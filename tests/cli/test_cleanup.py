@@ -6,6 +6,7 @@ import pytest
 
 from tests.support import letters
 from tests.support.cleanup_scenarios import LONG_AGO, SHOP, fill
+from tests.support.proxy import CUT_AFTER
 from tests.support.world import eventually
 
 BULK = b"List-Unsubscribe: <https://shop.example/leave>\r\n"
@@ -94,6 +95,16 @@ def test_a_running_agent_does_it_and_mail_dragged_to_the_inbox_stays(new_world):
         [done] = world.json_lines("cleanup", "--older-than", "1y", "--to", "Archive", "--yes")
         assert [world.person.where(raw) for raw in (*old, rescued)] == [["Archive"], ["Archive"], ["INBOX"]]
     assert done["moved"] == 2
+
+
+def test_the_same_command_goes_on_after_the_connection_is_lost(world, proxy):
+    mail, command = fill(world, 3), ("cleanup", "--from", SHOP, "--to", "Archive", "--yes")
+    proxy.on_command = lambda sent: CUT_AFTER if sent.startswith("UID MOVE") else None
+    assert "Batch 1 is not finished" in world.cli(*command, exit_code=3).stderr
+    proxy.on_command = lambda sent: None
+    [done] = world.json_lines(*command)
+    assert (done["batch"], done["moved"]) == (1, 3)
+    assert [world.person.where(raw) for raw in mail] == [["Archive"]] * 3
 
 
 def test_the_match_can_be_kept_as_a_rule_and_rules_can_clean_up(world):

@@ -263,3 +263,11 @@ def test_the_account_stays_when_the_service_cannot_start(desktop, server_flags, 
         "setup", desktop.user, *server_flags, "--service", answers=["secret", ""], exit_code=1
     )
     assert "The account is ready" in result.said and "example" in desktop.accounts
+
+
+@pytest.mark.parametrize(("more", "mentioned"), [(0, False), (497, True)])
+def test_a_large_inbox_leads_to_the_clean_up(desktop, person, server_flags, unread, more, mentioned):
+    if more:
+        person.client.multiappend("INBOX", [unread[0]] * more)
+    result = desktop.run("setup", desktop.user, *server_flags, "--password-stdin", stdin="secret\n")
+    assert ("Your Inbox holds" in result.stderr) is mentioned
