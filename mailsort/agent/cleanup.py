@@ -67,7 +67,7 @@ class Looks(Protocol):
 
     def cycle(self) -> None: ...
 
-    def glance(self) -> None: ...
+    def check_inbox(self) -> None: ...
 
 
 class BatchJob:
@@ -104,7 +104,7 @@ class BatchJob:
             self._under_way, self._dates_in_all_mail, self._read_in_all_mail = id, {}, {}
         items = self._store.batches.next_items(id, self._account, SLICE)
         (self._clean_up if purpose is Purpose.CLEANUP else self._put_back)(id, items)
-        self._sorter.glance()
+        self._sorter.check_inbox()
         batch = self._store.batches.get(id)
         return Progress(batch.total - batch.left, batch.total) if batch else Progress(0, 0)
 

@@ -43,7 +43,7 @@ HALF_DRAG_SECONDS = 120
 # A trial move, the rest, and a request queued behind them each take up to three looks.
 _MOST_LOOKS = 9
 # Learning that ends sooner than this is waited for.
-_GLANCE_SECONDS = 1.0
+_INBOX_CHECK_SECONDS = 1.0
 # Servers date mail in whole seconds.
 _SAME_MOMENT = 2
 
@@ -82,7 +82,7 @@ class Sorter:
         compose = options.compose_digest if self._mover and account.digest != "off" else None
         self._digest = Digest(mailbox, filter.store, filter.settings, account, compose) if compose else None
         self._in_first_run = False
-        self._next_glance_at = 0.0
+        self._next_inbox_check_at = 0.0
         filter.model.in_slices = options.promptly
         self._rebuild = RebuildJob(filter.model)
         self._clock_lead = 0.0
@@ -125,7 +125,7 @@ class Sorter:
         self._note_problems()
         self._reporter.check_the_learning()
 
-    def glance(self) -> None:
+    def check_inbox(self) -> None:
         """Look at the Inbox alone, and at whatever else its news makes necessary."""
         self._begin_look()
         self._observer.visit_inbox()
@@ -146,7 +146,7 @@ class Sorter:
         return self._due_job() is not None
 
     def work(self) -> None:
-        """Do one slice of a long job, if any is due. Call it after a cycle or a glance."""
+        """Do one slice of a long job, if any is due. Call it after `cycle` or `check_inbox`."""
         if job := self._due_job():
             self._options.on_progress(*job.do_slice())
 
@@ -154,14 +154,14 @@ class Sorter:
         """As far as they can go today."""
         while self.has_work():
             self.work()
-            self.glance()
+            self.check_inbox()
 
     def _due_job(self) -> Job | None:
         return None if self._options.learn_only else next((job for job in self._jobs if job.is_due()), None)
 
     def _sort_backlog(self, messages: Sequence[int]) -> None:
         self._report(self._executor.work(messages, partial(self._situation, Findings()), plan_backlog))
-        self.glance()
+        self.check_inbox()
 
     def _lay_out(self) -> Layout:
         mailbox = self._mailbox
@@ -184,7 +184,7 @@ class Sorter:
 
     def _learn(self) -> None:
         """All that is owed: a rebuild, the first run and its vetting, and filing's study of the folders."""
-        self._next_glance_at = time.monotonic() + _GLANCE_SECONDS
+        self._next_inbox_check_at = time.monotonic() + _INBOX_CHECK_SECONDS
         self._filter.model.refresh()
         first_run = FirstRun(self._mailbox, self._filter, self._name, self._layout)
         first_run.begin_if_new()
@@ -205,23 +205,23 @@ class Sorter:
     def _vet(self) -> None:
         if not self._store.unvetted.ready():
             return
-        self._glance_if_due()
+        self._check_inbox_if_due()
         # Another account's first run may hold the turn for minutes. The next cycle then tries again.
         with self._filter.model.turn_to_rebuild(wait=not self._options.promptly) as granted:
             if granted and (doubted := vet_history(self._filter)):
                 log.info("%s: %s in doubt; see `mailsort tui`", self._name, counted(doubted, "label"))
-        self._glance_if_due()
+        self._check_inbox_if_due()
 
     def _go_through(self, slices: Slices) -> None:
         with closing(slices):
             for progress in slices:
                 self._options.on_progress(*progress)
-                self._glance_if_due()
+                self._check_inbox_if_due()
 
-    def _glance_if_due(self) -> None:
-        if self._options.promptly and time.monotonic() > self._next_glance_at:
-            self.glance()
-            self._next_glance_at = time.monotonic() + _GLANCE_SECONDS
+    def _check_inbox_if_due(self) -> None:
+        if self._options.promptly and time.monotonic() > self._next_inbox_check_at:
+            self.check_inbox()
+            self._next_inbox_check_at = time.monotonic() + _INBOX_CHECK_SECONDS
 
     def _is_learning(self) -> bool:
         """Whether mail is judged by only a part of what is known."""

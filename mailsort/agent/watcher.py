@@ -202,7 +202,7 @@ class Watcher:
                 self._cycle(sorter, session, store)
                 next_cycle = time.time() + self._account.poll_seconds
             else:
-                sorter.glance()
+                sorter.check_inbox()
                 session.wire.require_ready()
                 self._announce_recovery(store)
             if sorter.has_work():

@@ -20,7 +20,7 @@ _CORRECTIONS, _LATEST = 3, 10
 
 
 @dataclass(frozen=True, slots=True)
-class Record:
+class FolderRecord:
     right: int
     wrong: int
     corrections: int
@@ -29,14 +29,14 @@ class Record:
     """The confidence from which it may receive mail. None while it has not earned that."""
 
 
-def record_of(examples: FilingExamples, folder: str) -> Record:
+def record_of(examples: FilingExamples, folder: str) -> FolderRecord:
     own, everyone = examples.trials(folder, _TRIALS), examples.trials(None, _TRIALS_OF_ACCOUNT)
     right, tried = _tally(own, CLEAR)
     corrected_lately = sum(trial.corrected for trial in own[:_LATEST]) >= _CORRECTIONS
     bar = None
     if not corrected_lately and tried - right <= _MOST_WRONG * tried:
         bar = next((bar for bar in _BARS if _holds(own, everyone, bar)), None)
-    return Record(right, tried - right, sum(trial.corrected for trial in own), bar)
+    return FolderRecord(right, tried - right, sum(trial.corrected for trial in own), bar)
 
 
 def _holds(own: Sequence[FolderTrial], everyone: Sequence[FolderTrial], bar: float) -> bool:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from mailsort import clock
 from mailsort.learning.contradictions import Contradiction
 from mailsort.learning.large_drag import latest_large_drag
-from mailsort.store.label_history import Aftermath, Labelled
+from mailsort.store.label_history import Labelled, VerdictOutcome
 from mailsort.store.store import Store
 from mailsort.terms import DAY, Label, Source, Verdict
 
@@ -101,7 +101,7 @@ def reset_alarm(store: Store) -> None:
     store.state.set("alarm_reset_at", clock.now())
 
 
-def _collapse(verdicts: Sequence[Aftermath], reset_at: float) -> _Symptom | None:
+def _collapse(verdicts: Sequence[VerdictOutcome], reset_at: float) -> _Symptom | None:
     """Spam comes in waves, so a fall in catches counts only where the missed mail is known to be spam."""
     spam = [it for it in verdicts if _is_spam(it)]
     last = _latest_if_worse(spam, _SPAM_WINDOW, (Verdict.HAM, Verdict.UNSURE), reset_at)
@@ -109,21 +109,21 @@ def _collapse(verdicts: Sequence[Aftermath], reset_at: float) -> _Symptom | None
     return _Symptom(AlarmKind.CATCHES_COLLAPSED, last[0].at, caught, len(last)) if last else None
 
 
-def _is_spam(it: Aftermath) -> bool:
+def _is_spam(it: VerdictOutcome) -> bool:
     if it.label or it.doubted:
         return it.label is Label.SPAM or (it.label is None and it.doubted is Label.HAM)
     return it.verdict is Verdict.SPAM
 
 
-def _unsure_climb(verdicts: Sequence[Aftermath], reset_at: float) -> _Symptom | None:
+def _unsure_climb(verdicts: Sequence[VerdictOutcome], reset_at: float) -> _Symptom | None:
     last = _latest_if_worse(verdicts, _UNSURE_WINDOW, (Verdict.UNSURE,), reset_at)
     unsure = [it for it in last if it.verdict is Verdict.UNSURE]
     return _Symptom(AlarmKind.UNSURE_CLIMBING, unsure[0].at, len(unsure), len(last)) if last else None
 
 
 def _latest_if_worse(
-    verdicts: Sequence[Aftermath], window: int, bad: Collection[Verdict], reset_at: float
-) -> Sequence[Aftermath]:
+    verdicts: Sequence[VerdictOutcome], window: int, bad: Collection[Verdict], reset_at: float
+) -> Sequence[VerdictOutcome]:
     """The last `window`, if their share of bad verdicts is up by a half on those before. Otherwise none."""
     earlier, last = verdicts[:-window], verdicts[-window:]
     if len(earlier) < _FEWEST_EARLIER or last[0].at <= reset_at or last[-1].at < clock.now() - _RECENT:

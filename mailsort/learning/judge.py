@@ -27,8 +27,8 @@ def can_sort(store: Store, settings: Settings) -> bool:
     return (starter_is_on(settings) and needed <= Learning.min_labels) or min(store.ledger.sizes()) >= needed
 
 
-class _Help(NamedTuple):
-    """The starter, while it has a say."""
+class _ActiveStarter(NamedTuple):
+    """The starter blended with the person's counts, for as long as it still has weight."""
 
     blend: Blend
     own_is_ready: bool
@@ -79,7 +79,7 @@ class Judge:
         tokens = self._method.tokens(message)
         with self._model.reading() as stored:
             counts = _LookedUp(tokens, stored)
-            return self._judge(message, tokens, counts, self._help(counts), account)[0]
+            return self._judge(message, tokens, counts, self._active_starter(counts), account)[0]
 
     def telling_counts(self) -> MemoryCounts:
         """A copy of those counts that can sway a verdict, for `score_each`."""
@@ -93,22 +93,24 @@ class Judge:
         """With empty counts, this is what the starter alone makes of them."""
         # One step for all and then the next is faster, since each step stays in the processor's cache.
         tokens = [self._method.tokens(message) for message in messages]
-        help = self._help(counts)
-        return [self._judge(*pair, counts, help)[0] for pair in zip(messages, tokens, strict=True)]
+        starter = self._active_starter(counts)
+        return [self._judge(*pair, counts, starter)[0] for pair in zip(messages, tokens, strict=True)]
 
     def explain(self, message: Message, account: str | None = None) -> Explanation:
         tokens = self._method.tokens(message)
         with self._model.reading() as stored:
             counts = _LookedUp(tokens, stored)
-            help = self._help(counts)
-            judgement, blended = self._judge(message, tokens, counts, help, account)
+            starter = self._active_starter(counts)
+            judgement, blended = self._judge(message, tokens, counts, starter, account)
             clues = self._method.clues(tokens, counts) if blended is None else blended
         cuts = (*message.cuts, *token_cuts(message, len(tokens)))
         plain = Explanation(
             judgement, self._method.name, self._method.parameters, counts.totals(), clues, cuts
         )
-        if help and blended is not None:
-            return replace(plain, parameters=help.blend.parameters, starter=help.blend.starters_part(blended))
+        if starter and blended is not None:
+            return replace(
+                plain, parameters=starter.blend.parameters, starter=starter.blend.starters_part(blended)
+            )
         return plain
 
     def _weight(self, totals: Tally) -> float:
@@ -122,25 +124,27 @@ class Judge:
         self._has_given_way = weight == 0
         return weight
 
-    def _help(self, counts: Counts) -> _Help | None:
+    def _active_starter(self, counts: Counts) -> _ActiveStarter | None:
         if self._starter is None or not (weight := self._weight(counts.totals())):
             return None
         blend = Blend(counts, self._starter(), weight, self._model.settings.scoring)
-        return _Help(blend, all(counts.totals()) and min(self._store.ledger.sizes()) >= self._min_labels)
+        return _ActiveStarter(
+            blend, all(counts.totals()) and min(self._store.ledger.sizes()) >= self._min_labels
+        )
 
     def _judge(
         self,
         message: Message,
         tokens: Sequence[str],
         counts: Counts,
-        help: _Help | None,
+        starter: _ActiveStarter | None,
         account: str | None = None,
     ) -> tuple[Judgement, list[Clue] | None]:
         """With the blended clues, if it is they that gave the score."""
         judgement, clues = self._method.judge(tokens, counts), None
-        if help:
-            blended, weighed = help.blend.weigh(tokens, vouched=not self._verifier.fails(message, account))
-            if not (help.own_is_ready and _stands(judgement, blended.verdict)):
+        if starter:
+            blended, weighed = starter.blend.weigh(tokens, vouched=not self._verifier.fails(message, account))
+            if not (starter.own_is_ready and _stands(judgement, blended.verdict)):
                 judgement, clues = blended, weighed
         return judgement, clues
 

@@ -6,11 +6,12 @@ only if the route shows that it was written after the message came in, or if it 
 """
 
 import re
+from collections.abc import Collection
 from typing import NamedTuple
 
 from mailsort.mail.addresses import main_address
-from mailsort.mail.boilerplate import RULE_WITH_POINTS, is_boilerplate, links_stay_within
 from mailsort.mail.headers import Fields, decode_value
+from mailsort.mail.hosts import site
 from mailsort.mail.mime import NESTED_TYPES, Part, read_tree
 from mailsort.mail.other_filters import calls_it_spam, mentions_spam, untagged
 from mailsort.mail.route import read_hop
@@ -25,6 +26,24 @@ _ABOUT_FILTERING = re.compile(
 )
 _NOTICE_BYTES = 4000
 _ROUTE_FIELDS = ("received", "authentication-results")
+
+# For telling whether a report says nothing of its own.
+_RULE_WITH_POINTS = re.compile(rb"^[ *]*-?\d+\.\d+ [A-Z][A-Z0-9_]{3,}.*(?:\n {8}.*)*", re.MULTILINE)
+_LINK = re.compile(rb"(?:://|www\.)([\w.-]+)")
+_TAG_OR_ADDRESS = re.compile(rb"<[^<>]{0,200}>|(?<!\S)\S{0,80}?(?:://|\w[.@]\w)\S*")
+_WORD = re.compile(rb"[a-z\x80-\xff]{3,}")
+_FILTERS_SITES = ("spamassassin.org", "apache.org", "mailscanner.info", "rspamd.com", "amavis.org", "w3.org")
+_USUAL_WORDS = b"""about address administrator amavis analysis and any are attached attachment been below
+    believe block blocked can caution classified clients completely confirm considered contact contain content
+    description details detected detection editor email error file filter filtering flagged following for
+    found from future gateway has have help here hits identified incoming information isn its junk label
+    likely mail mailscanner marked may message more name not open original our particular plain please points
+    possible postmaster preview probable probably pts questions receive report required rspamd rule running
+    safer save scanned scanner score see server similar software some spam spamassassin suspected system text
+    that the this threshold unsafe unsolicited unwanted view virus warning was which wish with you your"""
+_USUAL = frozenset(_USUAL_WORDS.split())
+_ODD_SHARE = 0.05
+_MOST_BYTES = 8000
 
 
 class Unwrapped(NamedTuple):
@@ -78,7 +97,9 @@ def _unwrap(top: Part) -> Unwrapped | None:
         return None
     route = [] if made_here else [field for field in top.fields if field[0].lower() in _ROUTE_FIELDS]
     # Learned with each spam, a gateway's boilerplate would leave the spam itself nothing to teach.
-    return Unwrapped(original, [] if mere_text and is_boilerplate(text, quoted, receivers) else report, route)
+    return Unwrapped(
+        original, [] if mere_text and _is_boilerplate(text, quoted, receivers) else report, route
+    )
 
 
 def _holds_a_message(part: Part) -> bool:
@@ -107,10 +128,10 @@ def _names_spam(text: bytes) -> bool:
 
 def _is_notice(text: bytes, original: bytes, hosts: list[str]) -> bool:
     """Whether it reads as a filter's, with no link to a stranger but in a table of rules."""
-    if not text.strip() or RULE_WITH_POINTS.search(text):
+    if not text.strip() or _RULE_WITH_POINTS.search(text):
         return True
     on_topic = _names_spam(text) or bool(_ABOUT_FILTERING.search(text))
-    return on_topic and links_stay_within(text, original, hosts)
+    return on_topic and _links_stay_within(text, original, hosts)
 
 
 def _value(part: Part, name: str) -> str:
@@ -123,3 +144,21 @@ def _hops(part: Part) -> list[str]:
 
 def _subject(part: Part) -> list[str]:
     return untagged(decode_value(_value(part, "subject"))).split()
+
+
+def _links_stay_within(report: bytes, original: bytes, hosts: Collection[str]) -> bool:
+    """Whether each link is the original's, a filter's, or at the site of one of these hosts."""
+    sites = {*_FILTERS_SITES, *map(site, hosts)}
+    own = set(_LINK.findall(report)) - set(_LINK.findall(original))
+    return all(site(link.decode().strip(".")) in sites for link in own)
+
+
+def _is_boilerplate(report: bytes, original: bytes, hosts: Collection[str]) -> bool:
+    """Whether it holds only a filter's usual words, its table of rules, and quotations of the original."""
+    if len(report) > _MOST_BYTES:
+        return False
+    prose = _RULE_WITH_POINTS.sub(b"", report)
+    words = _WORD.findall(_TAG_OR_ADDRESS.sub(b" ", prose).lower())
+    quoted = original[: 10 * _MOST_BYTES].lower()
+    odd = sum(word not in _USUAL and word not in quoted for word in words)
+    return odd <= _ODD_SHARE * len(words) and _links_stay_within(prose, original, hosts)

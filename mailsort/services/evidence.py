@@ -13,7 +13,13 @@ from mailsort.routing.decision import Decision, recall
 from mailsort.routing.router import Router
 from mailsort.scoring.method import Explanation, Judgement
 from mailsort.services.filing import filing_decision
-from mailsort.services.grounds import DecisiveClues, Grounds, decisive_clues, grounds_of, is_new_sender
+from mailsort.services.grounds import (
+    ClueSummary,
+    DecisiveClues,
+    decisive_clues,
+    is_new_sender,
+    summarise_clues,
+)
 from mailsort.store.events import Event
 from mailsort.store.messages import KnownMessage
 from mailsort.store.moves import Move, MoveState
@@ -26,7 +32,7 @@ class Evidence:
     explanation: Explanation
     """Of the words' verdict."""
     decision: Decision
-    grounds: Grounds
+    grounds: ClueSummary
     decisive: DecisiveClues | None
     message: Message | None
     """None if its text is not stored."""
@@ -47,7 +53,7 @@ def evidence_for_file(filter: Filter, raw: bytes) -> Evidence:
     explanation = filter.judge.explain(message)
     new = is_new_sender(filter.store, message.sender_address, filter.store.messages.find(identify(raw)))
     decision = Router(filter).decide(message, words=explanation.judgement)
-    grounds = grounds_of(explanation, new_sender=new)
+    grounds = summarise_clues(explanation, new_sender=new)
     return Evidence(explanation, decision, grounds, decisive_clues(explanation), message)
 
 
@@ -79,7 +85,7 @@ def evidence_for_known(filter: Filter, id: int) -> Evidence:
     return Evidence(
         explanation,
         decision,
-        grounds_of(explanation, new_sender=new),
+        summarise_clues(explanation, new_sender=new),
         decisive_clues(explanation),
         message,
         as_decided=decided is not None,

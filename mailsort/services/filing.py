@@ -21,7 +21,7 @@ _SUGGESTIONS = 500
 
 
 @dataclass(frozen=True, slots=True)
-class Suggestion:
+class FilingSuggestion:
     message: KnownMessage
     account: str
     folder: str
@@ -65,11 +65,11 @@ def filing_decision(store: Store, message: int) -> FilingDecision | None:
     return FilingDecision(FilingOutcome(outcome), Choice(**grounds, clues=clues))
 
 
-def suggestions(store: Store) -> list[Suggestion]:
+def suggestions(store: Store) -> list[FilingSuggestion]:
     """Mail in the Inbox that one folder clearly wins, newest first."""
     with store.snapshot():
         return [
-            Suggestion(known, account, folder)
+            FilingSuggestion(known, account, folder)
             for message, account, folder in store.filing_decisions.suggested(_SUGGESTIONS)
             if (known := store.messages.get(message))
         ]

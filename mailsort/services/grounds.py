@@ -48,7 +48,7 @@ _ASPECTS = {
 }
 
 
-class Witness(StrEnum):
+class SeenIn(StrEnum):
     """Where the clues of an aspect have been seen."""
 
     ONE_SIDE = "one-side"
@@ -60,18 +60,18 @@ class Witness(StrEnum):
 
 
 @dataclass(frozen=True, slots=True)
-class Sign:
+class AspectSignal:
     aspect: Aspect
-    witness: Witness
+    seen_in: SeenIn
 
 
 @dataclass(frozen=True, slots=True)
-class Grounds:
+class ClueSummary:
     reason: Reason
     verdict: Verdict
-    spammy: Sequence[Sign]
+    spammy: Sequence[AspectSignal]
     """The weightiest first."""
-    hammy: Sequence[Sign]
+    hammy: Sequence[AspectSignal]
     new_sender: bool
     """Whether no earlier mail from or to the sender is known."""
     untaught: bool
@@ -92,10 +92,10 @@ def is_recognisable(token: str) -> bool:
     return aspect_of(token) not in (Aspect.FORM, Aspect.ROUTE) and not token.startswith(_DERIVED)
 
 
-def grounds_of(explanation: Explanation, *, new_sender: bool) -> Grounds:
+def summarise_clues(explanation: Explanation, *, new_sender: bool) -> ClueSummary:
     judged = explanation.judgement
-    spammy, hammy = _signs(explanation, spammy=True), _signs(explanation, spammy=False)
-    return Grounds(
+    spammy, hammy = _signals(explanation, spammy=True), _signals(explanation, spammy=False)
+    return ClueSummary(
         judged.reason,
         judged.verdict,
         spammy,
@@ -112,31 +112,31 @@ def is_new_sender(store: Store, address: str, message: int | None, at: float = m
     return bool(address) and not earlier and store.correspondents.written_at(address) is None
 
 
-def _signs(explanation: Explanation, *, spammy: bool) -> list[Sign]:
-    weights: defaultdict[Aspect, defaultdict[Witness, float]] = defaultdict(lambda: defaultdict(float))
+def _signals(explanation: Explanation, *, spammy: bool) -> list[AspectSignal]:
+    weights: defaultdict[Aspect, defaultdict[SeenIn, float]] = defaultdict(lambda: defaultdict(float))
     for clue in explanation.clues:
         if clue.used and clue.probability != 0.5 and (clue.probability > 0.5) == spammy:
             # Each clue adds this much to the chi-square sum of its side.
             weight = -math.log(max(min(clue.probability, 1 - clue.probability), 1e-9))
-            weights[aspect_of(clue.token)][_witness(clue, explanation)] += weight
+            weights[aspect_of(clue.token)][_seen_in(clue, explanation)] += weight
     totals = {aspect: sum(parts.values()) for aspect, parts in weights.items()}
     # "Only in spam" has to hold for every clue of that part of the message, whichever side it is on.
     mixed = {aspect_of(c.token) for c in explanation.clues if c.used and (c.ham if spammy else c.spam)}
     for aspect in mixed & weights.keys():
-        weights[aspect][Witness.BOTH_SIDES] += weights[aspect].pop(Witness.ONE_SIDE, 0)
+        weights[aspect][SeenIn.BOTH_SIDES] += weights[aspect].pop(SeenIn.ONE_SIDE, 0)
     return [
-        Sign(aspect, max(weights[aspect], key=weights[aspect].__getitem__))
+        AspectSignal(aspect, max(weights[aspect], key=weights[aspect].__getitem__))
         for aspect in sorted(totals, key=totals.__getitem__, reverse=True)
         if totals[aspect] >= _WORTH_NAMING * sum(totals.values()) or totals[aspect] == max(totals.values())
     ]
 
 
-def _witness(clue: Clue, explanation: Explanation) -> Witness:
+def _seen_in(clue: Clue, explanation: Explanation) -> SeenIn:
     spam, ham = explanation.totals
     own_leaning = clue.spam / (spam or 1) - clue.ham / (ham or 1)
     if clue.token in explanation.starter and own_leaning * (clue.probability - 0.5) <= 0:
-        return Witness.STARTER if any(explanation.starter[clue.token]) or clue.ham else Witness.NOWHERE
-    return Witness.BOTH_SIDES if clue.spam and clue.ham else Witness.ONE_SIDE
+        return SeenIn.STARTER if any(explanation.starter[clue.token]) or clue.ham else SeenIn.NOWHERE
+    return SeenIn.BOTH_SIDES if clue.spam and clue.ham else SeenIn.ONE_SIDE
 
 
 @dataclass(frozen=True, slots=True)

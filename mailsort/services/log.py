@@ -6,7 +6,7 @@ from itertools import islice
 from mailsort.filing.filer import FilingDecision
 from mailsort.routing.decision import Decision, recall
 from mailsort.services.filing import filing_decision
-from mailsort.services.grounds import Grounds, grounds_of, is_new_sender
+from mailsort.services.grounds import ClueSummary, is_new_sender, summarise_clues
 from mailsort.store.events import Event
 from mailsort.store.messages import KnownMessage
 from mailsort.store.placements import Whereabouts
@@ -21,7 +21,7 @@ class LogEntry:
     """When it was last decided, moved, dragged or marked; or else when it was first read."""
     where: Whereabouts | None
     decision: Decision | None
-    grounds: Grounds | None
+    grounds: ClueSummary | None
     filing: FilingDecision | None
     events: list[tuple[float, Event]]
 
@@ -51,7 +51,7 @@ def entry(store: Store, known: KnownMessage, at: float | None = None) -> LogEntr
     if recalled := recall(store, known.id):
         explanation, decision = recalled
         new = is_new_sender(store, store.messages.sender_address(known.id), known.id, known.at)
-        grounds = grounds_of(explanation, new_sender=new)
+        grounds = summarise_clues(explanation, new_sender=new)
     events = store.messages.events(known.id)
     where = store.placements.whereabouts(known.id)
     return LogEntry(

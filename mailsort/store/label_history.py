@@ -28,7 +28,7 @@ class Dragged(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Aftermath:
+class VerdictOutcome:
     """The words' verdict, and what has been heard of the message since."""
 
     at: float
@@ -67,7 +67,7 @@ class LabelHistory:
         )
         return [Dragged(message, Label(label), at, address) for message, label, at, address in rows]
 
-    def latest_verdicts(self, limit: int) -> list[Aftermath]:
+    def latest_verdicts(self, limit: int) -> list[VerdictOutcome]:
         """Oldest first."""
         rows = self._sql.rows(
             """SELECT decided_at, coalesce(words_verdict, verdict), l.label, q.label FROM decisions
@@ -76,6 +76,6 @@ class LabelHistory:
             limit,
         )
         return [
-            Aftermath(at, Verdict(verdict), label and Label(label), doubted and Label(doubted))
+            VerdictOutcome(at, Verdict(verdict), label and Label(label), doubted and Label(doubted))
             for at, verdict, label, doubted in reversed(rows)
         ]

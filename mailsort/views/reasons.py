@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from mailsort.filing.filer import FilingDecision
 from mailsort.routing.decision import Decision
-from mailsort.services.grounds import Aspect, Grounds, Sign, Witness
+from mailsort.services.grounds import Aspect, AspectSignal, ClueSummary, SeenIn
 from mailsort.terms import Reason, Step, Verdict
 from mailsort.views.filing import why_filed
 from mailsort.views.routes import route_reason
@@ -31,7 +31,7 @@ _ASPECTS = {
 }
 
 
-def why_it_happened(decision: Decision, grounds: Grounds, filing: FilingDecision | None) -> str:
+def why_it_happened(decision: Decision, grounds: ClueSummary, filing: FilingDecision | None) -> str:
     """What follows the outcome, as in "Moved to Spam: "."""
     if decision.route.step in (Step.DRAG, Step.FILING) and filing:
         return why_filed(filing.choice)
@@ -41,7 +41,7 @@ def why_it_happened(decision: Decision, grounds: Grounds, filing: FilingDecision
     return route_reason(decision, reason)
 
 
-def why(grounds: Grounds) -> str:
+def why(grounds: ClueSummary) -> str:
     """The reason for the words' verdict. It names only what the clues bear out."""
     spammy, hammy = grounds.spammy, grounds.hammy
     if grounds.reason is Reason.NO_EVIDENCE or not (spammy or hammy):
@@ -62,23 +62,25 @@ def why(grounds: Grounds) -> str:
     return f"a new sender, and {signs}" if grounds.new_sender else signs
 
 
-def _prevailing(signs: Sequence[Sign], kind: str, others: Sequence[Sign], other_kind: str) -> str:
+def _prevailing(
+    signs: Sequence[AspectSignal], kind: str, others: Sequence[AspectSignal], other_kind: str
+) -> str:
     """The clues of the other side are listed under it too, so it owns up to them."""
     if not signs:
         return f"too few signs of {other_kind}"
     return _phrase(signs[:2], kind) + (f", despite signs of {other_kind}" if others else "")
 
 
-def _phrase(signs: Sequence[Sign], kind: str) -> str:
+def _phrase(signs: Sequence[AspectSignal], kind: str) -> str:
     """Of one sign or two."""
-    if len(signs) == 2 and signs[0].witness is not signs[1].witness:
+    if len(signs) == 2 and signs[0].seen_in is not signs[1].seen_in:
         signs = signs[:1]
     things = " and ".join(
         words for aspect, words in _ASPECTS.items() if any(sign.aspect is aspect for sign in signs)
     )
     return {
-        Witness.ONE_SIDE: f"{things} that you have seen only in {kind}",
-        Witness.BOTH_SIDES: f"{things} more usual in your {kind}",
-        Witness.NOWHERE: f"{things} unusual in your good mail",
-        Witness.STARTER: f"{things} usual in other people's {kind}",
-    }[signs[0].witness]
+        SeenIn.ONE_SIDE: f"{things} that you have seen only in {kind}",
+        SeenIn.BOTH_SIDES: f"{things} more usual in your {kind}",
+        SeenIn.NOWHERE: f"{things} unusual in your good mail",
+        SeenIn.STARTER: f"{things} usual in other people's {kind}",
+    }[signs[0].seen_in]

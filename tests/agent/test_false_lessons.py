@@ -24,12 +24,12 @@ def wait(monkeypatch):
     return pass_time
 
 
-def glance(world):
+def check_inbox(world):
     """What the agent does when IDLE tells it of new mail."""
     settings = world.settings
     account = settings.accounts["home"]
     with Store.open(world.database) as store, connect(account, credentials_for(account)) as session:
-        Sorter(session, Filter(store, settings), account, RunOptions()).glance()
+        Sorter(session, Filter(store, settings), account, RunOptions()).check_inbox()
 
 
 def test_a_mail_rules_copy_is_no_rescue_when_spam_is_emptied_or_the_copy_refiled(world):
@@ -37,7 +37,7 @@ def test_a_mail_rules_copy_is_no_rescue_when_spam_is_emptied_or_the_copy_refiled
     person.create("Backup")
     world.cycle()
     raw = person.put(person.put(letters.spam()), "Backup")
-    glance(world)
+    check_inbox(world)
     assert person.where(raw) == ["Backup", "Junk"]
     world.cycle()
     person.delete(raw, "Junk")

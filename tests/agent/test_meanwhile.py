@@ -11,7 +11,7 @@ from tests.support.memory_world import MemoryWorld
 
 # Each slice does the least that it can, and every small model counts as a large one.
 SMALL = {
-    "agent.sorter._GLANCE_SECONDS": -1,
+    "agent.sorter._INBOX_CHECK_SECONDS": -1,
     "agent.first_run.BATCH": 2,
     "learning.model.SLICE_SECONDS": 0,
     "learning.model._FEW_LABELS": 0,
@@ -99,7 +99,7 @@ def test_a_rebuild_that_falls_due_between_cycles_is_a_job(world):
         sorter.cycle()
         store.counts.mark_outdated()
         raw = world.person.put(letters.spam(sender="b@new.example"))
-        sorter.glance()
+        sorter.check_inbox()
         assert (world.person.where(raw), sorter.has_work()) == (["Unsure"], True)
         sorter.finish_jobs()
         assert not store.counts.is_outdated()

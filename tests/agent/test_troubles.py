@@ -156,7 +156,7 @@ def test_a_refused_move_is_tried_on_one_message_at_a_time_and_leaves_no_keyword(
     with world.running() as sorter:
         sorter.cycle()
         mail += deliver_spam(world, 1)
-        sorter.glance()
+        sorter.check_inbox()
         world.wait(60)
         sorter.cycle()
         assert [len(uids) for uids, _ in refused] == [3, 1]

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from mailsort.scoring.method import Clue
 from mailsort.services.evidence import evidence_for_known
-from mailsort.services.grounds import decisive_clues, grounds_of
+from mailsort.services.grounds import decisive_clues, summarise_clues
 from mailsort.terms import Reason, Verdict
 from mailsort.views.reasons import why
 from tests.support.cabinet import SPAMMY, explained
@@ -97,7 +97,7 @@ def test_the_plain_reason_says_only_what_the_clues_bear_out(clues, new_sender, s
         clues=[Clue(token, *figures, True) for token, figures in clues.items()],
         starter={token: (5, 0) for token, figures in clues.items() if figures == UNSEEN},
     )
-    assert why(grounds_of(explanation, new_sender=new_sender)) == sentence
+    assert why(summarise_clues(explanation, new_sender=new_sender)) == sentence
 
 
 def test_a_sender_is_new_only_for_their_first_message(cabinet):
@@ -116,4 +116,4 @@ def test_the_starter_s_leaning_is_not_passed_off_as_the_person_s():
     ):
         clues = [Clue(token, *own, 0.99, True) for token in "ab"]
         explanation = replace(base, clues=clues, starter=dict.fromkeys("ab", starter))
-        assert why(grounds_of(explanation, new_sender=False)) == sentence
+        assert why(summarise_clues(explanation, new_sender=False)) == sentence

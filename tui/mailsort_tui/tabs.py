@@ -14,7 +14,7 @@ from mailsort_tui.panes.tokens import TokensPane
 from mailsort_tui.widgets.live import Live
 
 
-class Page(NamedTuple):
+class TabPage(NamedTuple):
     title: str
     pane: type[Live]
     """Its widget of the class `home` gets the focus."""
@@ -23,21 +23,21 @@ class Page(NamedTuple):
 
 TABS = {
     "What happened": [
-        Page("Mail", DecisionsPane, "Where each message went, and why"),
-        Page("Report", ReportPane, "The week or the month, summed up"),
+        TabPage("Mail", DecisionsPane, "Where each message went, and why"),
+        TabPage("Report", ReportPane, "The week or the month, summed up"),
     ],
     "What needs me": [
-        Page("Review", ReviewPane, "Doubtful mail, answered with one key each"),
+        TabPage("Review", ReviewPane, "Doubtful mail, answered with one key each"),
     ],
     "Where mail goes": [
-        Page("Senders", SendersPane, "Look up, allow or block a sender"),
-        Page("Rules", RulesPane, "Mail like this goes there"),
-        Page("Clean-up", CleanupPane, "Empty an overflowing Inbox, group by group"),
+        TabPage("Senders", SendersPane, "Look up, allow or block a sender"),
+        TabPage("Rules", RulesPane, "Mail like this goes there"),
+        TabPage("Clean-up", CleanupPane, "Empty an overflowing Inbox, group by group"),
     ],
     "Is it working": [
-        Page("Accounts", AccountsPane, "How each account is doing, and what is turned on"),
-        Page("Charts", OverviewPane, "Mail and corrections, day by day"),
-        Page("Clues", TokensPane, "What your mail has taught about spam"),
+        TabPage("Accounts", AccountsPane, "How each account is doing, and what is turned on"),
+        TabPage("Charts", OverviewPane, "Mail and corrections, day by day"),
+        TabPage("Clues", TokensPane, "What your mail has taught about spam"),
     ],
 }
 PAGES = {page.title: page for pages in TABS.values() for page in pages}

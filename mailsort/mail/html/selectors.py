@@ -24,7 +24,7 @@ _READERS_DOING = ("hover", "active", "focus", "visited", "target")
 _AS_NAMES = {"root": "html", "link": "a", "any-link": "a"}
 
 
-class Step(NamedTuple):
+class Compound(NamedTuple):
     """What one element must be, as in `td.note[align]`."""
 
     combinator: str
@@ -34,7 +34,7 @@ class Step(NamedTuple):
     tests: tuple[tuple[Any, ...], ...]
 
 
-Selector = tuple[Step, ...]
+Selector = tuple[Compound, ...]
 
 
 class _UnsupportedError(Exception):
@@ -98,7 +98,7 @@ def _selector(tokens: Sequence[Any], nested: bool) -> Selector:
             raise _UnsupportedError
     if not steps:
         raise _UnsupportedError
-    return tuple(Step(combinator, frozenset(keys), tuple(tests)) for combinator, keys, tests in steps)
+    return tuple(Compound(combinator, frozenset(keys), tuple(tests)) for combinator, keys, tests in steps)
 
 
 def _pseudo_class(token: Any, nested: bool) -> tuple[Any, ...]:
