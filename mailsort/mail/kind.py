@@ -91,6 +91,7 @@ _TRACKING_NUMBER = re.compile(r"1Z[0-9A-Z]{16}\b|[A-Z][A-Z]\d{9}[A-Z][A-Z]\b")
 _CODE = re.compile(r"(?<![A-Za-z\d/=#])(?!(?:19|20)\d\d\b)(?:\d{4,8}|\d{3}[ -]\d{3})(?![A-Za-z\d-]| \d)")
 _BEFORE_CODE, _AFTER_CODE = re.compile(r"[\n:：] *$"), re.compile(r"[ .。]*(?:\n|$)")
 _CODE_IN_SUBJECT = re.compile(r"^(?:\w-)?\d{6}\s|[\s:：]\d{6}$")
+_SIX_DIGITS = re.compile(r"(?<![\w#.,/-])\d{6}(?![\w-]|[.,]\d)", re.ASCII)
 _TOKEN = re.compile(r"[/=](?=[\w%-]{0,40}\d)[\w%-]{16}")
 _SIGN_UP_LINK = re.compile(r"confirm|verif|activat|validat|opt.?in|(?<!un)subscribe", re.IGNORECASE)
 _RESET_LINK = re.compile(r"reset|passw|unlock|magic|login", re.IGNORECASE)
@@ -279,6 +280,8 @@ def _transaction(signs: _Signs, bulk: bool) -> KindFinding | None:
         return KindFinding(Kind.ACCOUNT, reason)
     if signs.sender_kind in (Kind.RECEIPT, Kind.ACCOUNT) and not (bulk and _makes_offer(signs.subject)):
         return KindFinding(signs.sender_kind, KindReason.SENDER)
+    if signs.is_automatic and _names_one_sum(message.text) and not _makes_offer(signs.subject):
+        return KindFinding(Kind.RECEIPT, KindReason.TOTAL)
     if signs.is_automatic and not bulk and "welcome" in topics:
         return KindFinding(Kind.ACCOUNT, KindReason.SUBJECT)
     return None
@@ -321,6 +324,11 @@ def _figures(signs: _Signs) -> KindFinding | None:
     return None
 
 
+def _names_one_sum(text: str) -> bool:
+    """A bill is short, and asks for one exact sum. An offer lists several prices, or is long."""
+    return len(text) < _TERSE_CHARS and len(_SUM.findall(text)) == 1
+
+
 def _notice_form(signs: _Signs, bulk: bool) -> KindReason | None:
     message = signs.message
     if len(message.text) > _NOTICE_CHARS:
@@ -334,7 +342,12 @@ def _notice_form(signs: _Signs, bulk: bool) -> KindReason | None:
     terse = signs.is_automatic and not bulk and len(message.text) < _TERSE_CHARS and len(message.links) < 2
     if terse and any(address in message.text.lower() for address in message.recipients[:1]):
         return KindReason.NAMES_ADDRESS
-    return None
+    # So have a few lines around one secret, unless the sender's address tells of another purpose.
+    if not terse or signs.sender_kind or signs.is_reply:
+        return None
+    if link:
+        return KindReason.TOKEN_LINK
+    return KindReason.CODE if not message.links and len(_SIX_DIGITS.findall(message.text)) == 1 else None
 
 
 def _token_link(message: Message) -> str:

@@ -42,6 +42,11 @@ KINDS = [
     ("personal reply", mail("AW: Ihre Rechnung")),
     ("personal form", mail("Contact form", "", "Reply-To: a@far.example", sender="wordpress")),
     ("personal mail-program", mail("The wifi password", "", "User-Agent: Mozilla Thunderbird")),
+    ("account token-link", mail("Labas", f"Spausk https://shop.example/c/{SECRET}", sender="noreply")),
+    ("notification automatic", mail("Labas", f"Spausk https://shop.example/c/{SECRET}", sender="alerts")),
+    ("account code", mail("Labas", "Tavo kodas yra 482913 ir galioja 10 min.", sender="noreply")),
+    ("receipt total", mail("Labas", "Mokėti 43,17 € iki penktadienio", BULK)),
+    ("newsletter unsubscribe", mail("Labas", "Arbata 4,99 € ir kava 6,99 €", BULK)),
     ("receipt markup", mail("Labas", '<div itemtype="http://schema.org/FlightReservation">', HTML, BULK)),
     ("receipt reference", mail("Order #1042: 10% off your next", "", BULK)),
     ("receipt reference", mail("Labas", "Siunta RR123456785LT", BULK)),
@@ -80,7 +85,7 @@ def test_kind(expected, message):
 
 def test_every_reason_is_tested_and_worded():
     findings = {finding.reason: finding for finding in (kind_of(message) for _, message in KINDS)}
-    assert len({kind_phrase(findings[reason]).partition(": ")[2] for reason in KindReason}) == len(KindReason)
+    assert len({kind_phrase(findings[reason]).partition(", ")[2] for reason in KindReason}) == len(KindReason)
 
 
 def test_no_entry_of_the_word_lists_is_lost_in_reading():
