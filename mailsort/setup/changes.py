@@ -43,7 +43,7 @@ def change_something(
                 start.backlog = dialogue.confirm("Sort the unread Inbox too?", not start.backlog)
             case "rescue":
                 dialogue.say(
-                    "Only mail that is surely good and passes your server's sender check, and only once."
+                    "Only mail that looks clearly good and passes your server's sender check, and only once."
                 )
                 draft.set(rescue=dialogue.confirm("Take good mail out of Spam?", not draft.account.rescue))
             case "categories":

@@ -39,7 +39,7 @@ _WORDINGS = [
         "reply-to:.*": "where replies go",
         "(?:to|cc|delivered-to):.*": "whom it is sent to",
         r"dkim-signature:(.*\..*)": "signed by {}",
-        "(?:sender|return-path|dkim-signature):.*": "who handed it over",
+        "(?:sender|return-path|dkim-signature):.*": "return address",
         "organization:(.*)": "from “{}”",
         r"auth:\w+=pass": "passed a sender check",
         r"auth:\w+=(?:\w*fail|reject|quarantine)": "failed a sender check",

@@ -118,13 +118,18 @@ class EvidenceView:
 
     def _about(self, width: int) -> Iterator[RenderableType]:
         evidence, palette = self.evidence, self.palette
-        if about := evidence.known or evidence.message:
+        about = evidence.known or evidence.message
+        if about and self.numbers:  # the score and the first clues must fit on a small screen
+            subject = subject_cell(about.subject, palette)
+            yield fit(Text.assemble(subject, "  ", mail_text(about.sender, palette.muted)), width)
+        elif about:
             yield Text()
             yield self._row("Subject", fit(subject_cell(about.subject, palette), width - _LABEL))
             yield self._row("From", mail_text(about.sender[-_SENDER_CHARACTERS:]).plain)
-        yield from self._who_and_what()
-        if facts := list(self._facts()):
-            yield self._row("", Text(printable(" · ".join(facts)), palette.muted))
+        if not self.numbers:
+            yield from self._who_and_what()
+        if facts := Text(printable(" · ".join(self._facts())), palette.muted):
+            yield facts if self.numbers else self._row("", facts)
         if evidence.question:
             question = question_text(evidence.question, with_rule=self.numbers)
             yield Text(printable(f"A question for you. {question}"), palette.accent)
@@ -187,6 +192,9 @@ class EvidenceView:
         if self.numbers or self._is_listed:
             yield from self._rule("What would change it", width)
             yield self._decisive()
+        if self.numbers:
+            yield Text()
+            yield from self._who_and_what()
         yield from self._history(width)
 
     def _score(self, width: int) -> Iterator[Text]:

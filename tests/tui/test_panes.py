@@ -45,7 +45,7 @@ async def test_tokens_are_listed_looked_up_and_traced(cabinet):
         await press(pilot, "v")
         await see(pilot, "strongest signs of good mail", "garden")
         await press(pilot, "slash", *"zebra", "enter")
-        await see(pilot, "Messages that taught “zebra”", "At the zoo")
+        await see(pilot, "Messages with the clue: “zebra”", "At the zoo")
         await press(pilot, "x")
         await see(pilot, "f(w)")
         await press(pilot, "enter", "x")

@@ -31,8 +31,8 @@ class MailsortApp(App[None]):
     CSS_PATH = "mailsort.tcss"
     BINDINGS: ClassVar[list[BindingType]] = [
         key("t", "switch_theme", "Light or dark", "Switch between the light and the dark theme", show=False),
-        key("question_mark", "help", "Help", "Show the keys, and what the numbers mean"),
-        key("q", "quit", "Quit", "Quit; the agent goes on"),
+        key("question_mark", "help", "Help", "Show the keys, and what the words mean"),
+        key("q", "quit", "Quit", "Quit; sorting goes on"),
         Binding("ctrl+p", "command_palette", "Commands", show=False, priority=True),
     ]
 

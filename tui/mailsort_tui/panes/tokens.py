@@ -84,7 +84,7 @@ class _Teachers(Live):
             return
         rows = await self.session.ask(Lane.EVIDENCE, lambda workspace: teachers(workspace.store, token))
         which = f"The newest {LISTED_AT_MOST}" if len(rows) == LISTED_AT_MOST else "Messages"
-        self._list.border_title = Text.assemble(f"{which} that taught ", mail_text(_WORDS(token)))
+        self._list.border_title = Text.assemble(f"{which} with the clue: ", mail_text(_WORDS(token)))
         self._list.show(rows, "No message holds it any more", anew=token != self._shown_token)
         self._shown_token = token
 

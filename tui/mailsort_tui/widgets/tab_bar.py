@@ -25,7 +25,7 @@ class TabBar(Vertical):
         self._rows = [
             Horizontal(
                 *(_Link(page, page) for page in pages),
-                Label(f"{key} again for the next" if len(pages) > 1 else "", classes="hint"),
+                Label(f"press {key} for the next page" if len(pages) > 1 else "", classes="hint"),
                 classes="pages",
             )
             for key, pages in enumerate(tabs.values(), 1)
