@@ -217,6 +217,7 @@ def _add(
 
     for added in add_rules(settings, new, recent, number, create=create):
         say(numbered_text(added))
+    say("Rules act on new mail. `mailsort cleanup` moves what is in the Inbox now.")
     for each in recent:
         if each.error:
             notice(f"The folder could not be checked in {each.account.name}. {each.error}")

@@ -30,7 +30,7 @@ class RecentMail:
 
     account: Account
     mail: list[MailFacts]
-    """Good mail, newest first."""
+    """All but spam, newest first."""
     layout: Layout | None
     error: ServerError | None = None
     """Why the server could not be asked."""
@@ -59,7 +59,7 @@ def recent_mail(settings: Settings, account: Account, credentials: Credentials |
     except ServerError as error:
         failure = error
     # A stored message comes last and so prevails: its body tells its kind better.
-    messages = {each.message_id or each.raw: each for each in (*inbox, *_judged_good(settings, account))}
+    messages = {each.message_id or each.raw: each for each in (*inbox, *_stored_mail(settings, account))}
     mail = [MailFacts.of(message) for message in messages.values() if not period_of(message)]
     return RecentMail(account, mail, layout, failure)
 
@@ -68,16 +68,17 @@ def _layout(mailbox: Mailbox, account: Account) -> Layout:
     return lay_out(mailbox.listing(), mailbox.namespaces, account, labels=mailbox.has_labels)
 
 
-def _judged_good(settings: Settings, account: Account) -> list[Message]:
+def _stored_mail(settings: Settings, account: Account) -> list[Message]:
     if not settings.database.exists():
         return []
     with Store.open(settings.database) as store, store.snapshot():
-        good = [
+        kept = [
             known.id
             for known in store.messages.newest(_JUDGED)
-            if known.account == account.name and (known.label or known.verdict) in (Label.HAM, Verdict.HAM)
+            if known.account == account.name
+            and (known.label or known.verdict) not in (Label.SPAM, Verdict.SPAM)
         ]
-        return [parse(raw) for id in good if (raw := store.messages.text(id))]
+        return [parse(raw) for id in kept if (raw := store.messages.text(id))]
 
 
 def preview(settings: Settings, rule: Rule, recent: Sequence[RecentMail], number: int | None) -> RulePreview:

@@ -179,7 +179,7 @@ class RuleDialog(ModalScreen[None]):
             [added] = add_rules(workspace.settings, [rule], recent, self._draft.number, create=create)
             if self._replaces and self._replaces != rule:
                 remove_rule(workspace.settings.path, self._replaces)
-            return printable(numbered_text(added))
+            return printable(f"{numbered_text(added)}, for new mail")
 
         self.dismiss()
         self._session.write(save, str)
