@@ -9,9 +9,9 @@ from pathlib import Path
 import click
 
 from mailsort.errors import MailsortError
-from mailsort.learning.replay import Example
 from mailsort.mail.files import read_mail
 from mailsort.mail.headers import read_fields, split_header, unwrap
+from mailsort.routing.replay import Example
 from mailsort.terms import Label
 
 _KEPT_FIELD = re.compile(rb"^(?:subject|mime-version|content-[\w-]+):.*(?:\n[ \t].*)*", re.I | re.M)

@@ -69,6 +69,6 @@ def _is_due(store: Store, key: str, days: float) -> bool:
 
 
 def _retune(settings: Settings) -> str:
-    from mailsort.learning.tuning.trials import retune
+    from mailsort.services.tuning.trials import retune
 
     return retune(settings)

@@ -58,7 +58,7 @@ def evaluate(
     """
     from mailsort.lab import measures
     from mailsort.learning import cost
-    from mailsort.learning.replay import replay
+    from mailsort.routing.replay import replay
 
     settings = context.settings
     if filing:

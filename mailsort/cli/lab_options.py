@@ -11,7 +11,7 @@ from mailsort.errors import UsageError
 from mailsort.settings.scoring import MethodName
 
 if TYPE_CHECKING:
-    from mailsort.learning.replay import Example, Feedback
+    from mailsort.routing.replay import Example, Feedback
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -56,7 +56,7 @@ def replay_options(command: _Command) -> _Command:
 
 
 def chosen_feedback(mode: str, delay: int | None, wrong_share: float | None, seed: int) -> "Feedback":
-    from mailsort.learning.replay import Feedback
+    from mailsort.routing.replay import Feedback
 
     if delay is not None and mode != "delayed":
         raise UsageError("--delay has no effect here. Add --feedback delayed.")
@@ -76,7 +76,7 @@ def chosen_mail(
 ) -> list["Example"]:
     """The mail of the index, or else of the person's ledger."""
     from mailsort.lab.corpus import from_index, shuffled
-    from mailsort.learning.replay import from_ledger, require_both_kinds
+    from mailsort.routing.replay import from_ledger, require_both_kinds
 
     mail = from_index(index) if index else from_ledger(context.settings.database)
     require_both_kinds(mail, 1, "the index" if index else "your ledger")

@@ -14,7 +14,7 @@ from mailsort.views.lab_tables import print_table, say
 from mailsort.views.output import emit_json, json_option, progress
 
 if TYPE_CHECKING:
-    from mailsort.learning.tuning.trials import Candidate, Tuning
+    from mailsort.services.tuning.trials import Candidate, Tuning
 
 
 @click.command()
@@ -35,7 +35,7 @@ def tune(context: Context, index: Path | None, apply: bool, undo: bool, as_json:
     Example:
       mailsort tune --apply
     """
-    from mailsort.learning.tuning import trials
+    from mailsort.services.tuning import trials
 
     if undo and (index or apply):
         raise UsageError("--undo takes no index and no --apply. Run `mailsort tune --undo` alone.")

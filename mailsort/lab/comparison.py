@@ -8,7 +8,7 @@ from mailsort.lab.measures import Ranking, ranking
 from mailsort.lab.significance import combined_p, fewer_errors_p
 from mailsort.learning.cost import Outcome, Sorting, sorting
 from mailsort.learning.progress import Progress, silent
-from mailsort.learning.replay import Example, Feedback, replay
+from mailsort.routing.replay import Example, Feedback, replay
 from mailsort.settings.scoring import MethodName, Scoring
 from mailsort.terms import Label, Verdict
 

@@ -4,8 +4,8 @@ import random
 from collections.abc import Sequence
 from pathlib import Path
 
-from mailsort.learning.replay import Example
 from mailsort.mail.files import read_index, read_mail
+from mailsort.routing.replay import Example
 
 
 def from_index(index: Path) -> list[Example]:

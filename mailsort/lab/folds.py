@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from mailsort.learning.progress import Progress, tracked
-from mailsort.learning.replay import Example
-from mailsort.learning.tuning.token_table import TokenTable
 from mailsort.mail.parse import parse
+from mailsort.routing.replay import Example
 from mailsort.scoring.method import Lesson, MemoryCounts
+from mailsort.services.tuning.token_table import TokenTable
 from mailsort.terms import Label
 from mailsort.tokens.tokenizer import tokenize
 

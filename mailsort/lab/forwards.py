@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 from mailsort.learning.cost import Outcome, sorting
 from mailsort.learning.progress import Progress, silent, tracked
-from mailsort.learning.replay import Example, filter_on, play, require_both_kinds
 from mailsort.mail.headers import split_header, unwrap
 from mailsort.mail.parse import parse
+from mailsort.routing.replay import Example, filter_on, play, require_both_kinds
 from mailsort.scoring.verdict import decide
 from mailsort.settings.scoring import Scoring
 from mailsort.store.store import Store

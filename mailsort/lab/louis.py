@@ -8,10 +8,10 @@ from scipy.special import fdtrc, logit
 
 from mailsort.lab.folds import every_nth, tokenized, train_and_test
 from mailsort.learning.progress import Progress, silent
-from mailsort.learning.replay import Example, require_both_kinds
-from mailsort.learning.tuning.token_table import Floats, Sums
+from mailsort.routing.replay import Example, require_both_kinds
 from mailsort.scoring.methods.geometric import CUTOFF, geometric_log_odds, scaled_probability
 from mailsort.scoring.methods.spambayes import difference_log_odds
+from mailsort.services.tuning.token_table import Floats, Sums
 
 DEVIATIONS = tuple(twentieths / 20 for twentieths in range(10))
 PUBLISHED_GEOMETRIC = (12.54, 12.40, 12.48, 12.40, 12.54, 13.28, 13.81, 14.40, 14.95, 16.63)

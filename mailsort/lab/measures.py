@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mailsort.learning.cost import Outcome, sorting
-from mailsort.learning.tuning.token_table import Floats
+from mailsort.services.tuning.token_table import Floats
 from mailsort.terms import Label
 
 _RESAMPLES = 1000

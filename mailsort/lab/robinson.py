@@ -13,11 +13,11 @@ from scipy.special import logit
 from mailsort.lab.folds import every_nth, tokenized, train_and_test
 from mailsort.lab.significance import combined_p, fewer_errors_p
 from mailsort.learning.progress import Progress, silent, tracked
-from mailsort.learning.replay import Example, require_both_kinds
-from mailsort.learning.tuning.search import CUTOFFS, ESFS, RADII, STRENGTHS
-from mailsort.learning.tuning.token_table import Floats, TokenTable
+from mailsort.routing.replay import Example, require_both_kinds
 from mailsort.scoring.fisher import smoothed_probability
 from mailsort.scoring.methods.spambayes import difference_log_odds
+from mailsort.services.tuning.search import CUTOFFS, ESFS, RADII, STRENGTHS
+from mailsort.services.tuning.token_table import Floats, TokenTable
 
 PUBLISHED_ERRORS = ((102, 61), (87, 89), (62, 64), (81, 74), (96, 88))
 """For each fold: without ESF, and with."""

@@ -12,8 +12,8 @@ from mailsort.imap.connect import connect
 from mailsort.imap.memory import MemoryMailbox, MemoryServer
 from mailsort.lab.simulation.habits import Habits
 from mailsort.lab.simulation.weeks import Simulation, simulate
-from mailsort.learning.replay import Example
 from mailsort.mail.files import read_mail
+from mailsort.routing.replay import Example
 from mailsort.settings.schema import Account, Learning, Settings
 from mailsort.store.store import Store
 from tests.support import letters

@@ -10,7 +10,7 @@ from mailsort.lab import forwards
 from mailsort.lab.corpus import from_index, shuffled
 from mailsort.lab.measures import ranking
 from mailsort.learning.cost import sorting
-from mailsort.learning.replay import FULL, Feedback, replay
+from mailsort.routing.replay import FULL, Feedback, replay
 from mailsort.settings.scoring import Scoring
 
 pytestmark = pytest.mark.sweep

@@ -4,8 +4,8 @@ import pytest
 
 from mailsort.lab.corpus import shuffled
 from mailsort.learning.filter import Filter
-from mailsort.learning.replay import FULL, Example, Feedback, filter_on, play, replay
 from mailsort.mail.parse import parse
+from mailsort.routing.replay import FULL, Example, Feedback, filter_on, play, replay
 from mailsort.settings.schema import Learning, Settings
 from mailsort.settings.scoring import MethodName, Scoring
 from mailsort.store.store import Store

@@ -6,13 +6,13 @@ import pytest
 from mailsort.errors import ConfigError, UsageError
 from mailsort.learning.cost import Outcome, sorting
 from mailsort.learning.filter import Filter
-from mailsort.learning.replay import Example
-from mailsort.learning.tuning import search, trials
-from mailsort.learning.tuning.token_table import TokenTable
 from mailsort.mail.parse import parse
+from mailsort.routing.replay import Example
 from mailsort.scoring.fisher import groups_of
 from mailsort.scoring.method import Lesson, MemoryCounts
 from mailsort.scoring.methods import make_method
+from mailsort.services.tuning import search, trials
+from mailsort.services.tuning.token_table import TokenTable
 from mailsort.settings.reading import load_settings
 from mailsort.settings.scoring import Scoring
 from mailsort.store.store import Store

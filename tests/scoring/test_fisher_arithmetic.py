@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.special import gammaln, logsumexp
 
-from mailsort.learning.tuning.token_table import log_q_array
 from mailsort.scoring.chi_square import log_combined, log_q
 from mailsort.scoring.fisher import raw_probability, smoothed_probability
 from mailsort.scoring.verdict import decide
+from mailsort.services.tuning.token_table import log_q_array
 from mailsort.settings.checks import BadValueError
 from mailsort.settings.scoring import Scoring
 from mailsort.terms import Reason, Verdict

@@ -11,8 +11,8 @@ from mailsort import clock
 from mailsort.imap.mailbox import INBOX
 from mailsort.lab.simulation import senders
 from mailsort.lab.simulation.habits import Habits
-from mailsort.learning.replay import Example
 from mailsort.mail.parse import parse
+from mailsort.routing.replay import Example
 from mailsort.terms import Label
 
 SPAM, UNSURE, ARCHIVE, SENT, TRASH = "Junk", "Unsure", "Archive", "Sent", "Trash"

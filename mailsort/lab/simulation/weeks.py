@@ -15,9 +15,9 @@ from mailsort.learning.alarm import current_alarm
 from mailsort.learning.cost import HAM_TO_SPAM_COST, SPAM_TO_INBOX_COST, UNSURE_COST
 from mailsort.learning.filter import Filter
 from mailsort.learning.progress import Report
-from mailsort.learning.replay import Example
 from mailsort.mail.identity import identify
 from mailsort.mail.parse import parse
+from mailsort.routing.replay import Example
 from mailsort.services.corrections import mark
 from mailsort.services.questions import question_groups
 from mailsort.settings.schema import Account, Senders, Settings

@@ -11,8 +11,8 @@ from scipy.special import logit
 
 from mailsort.learning.cost import HAM_TO_SPAM_COST, SPAM_TO_INBOX_COST, UNSURE_COST
 from mailsort.learning.progress import Progress, silent, tracked
-from mailsort.learning.tuning.token_table import Floats, Sums, TokenTable
 from mailsort.scoring.fisher import token_probability
+from mailsort.services.tuning.token_table import Floats, Sums, TokenTable
 from mailsort.settings.scoring import Scoring
 
 # Robinson's values.

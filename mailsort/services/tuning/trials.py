@@ -10,10 +10,10 @@ import numpy as np
 from mailsort.errors import UsageError
 from mailsort.learning.cost import Sorting, sorting
 from mailsort.learning.progress import Progress, silent, tracked
-from mailsort.learning.replay import Example, filter_on, from_ledger, play, require_both_kinds
-from mailsort.learning.tuning.search import search
-from mailsort.learning.tuning.token_table import Floats, TokenTable
+from mailsort.routing.replay import Example, filter_on, from_ledger, play, require_both_kinds
 from mailsort.scoring.fisher import groups_of, token_probability
+from mailsort.services.tuning.search import search
+from mailsort.services.tuning.token_table import Floats, TokenTable
 from mailsort.settings.editing import update_config, written_values
 from mailsort.settings.schema import Settings
 from mailsort.settings.scoring import Scoring
