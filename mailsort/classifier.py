@@ -51,6 +51,7 @@ class Classifier:
         if self._has_learned:
             self._has_learned = False
             self._filter.upkeep.mix_if_lopsided()
+            self._filter.upkeep.mend_if_worn()
 
     def close(self) -> None:
         self._end_learning()

@@ -40,6 +40,7 @@ class Reason(StrEnum):
     JUNKED_SENDER = "junked-sender"
     CODE_OR_RECEIPT = "code-or-receipt"
     STRANGER_CUTOFF = "stranger-cutoff"
+    LANGUAGE_ALONE = "language-alone"
     RULE = "rule"
     SCREENER = "screener"
 
@@ -64,6 +65,7 @@ class Step(StrEnum):
     CODE_OR_RECEIPT = "code-or-receipt"
     LET_IN = "let-in"
     STRANGER_CUTOFF = "stranger-cutoff"
+    LANGUAGE_ALONE = "language-alone"
     WORDS = "words"
     SCREENER = "screener"
     DRAG = "drag"
@@ -150,6 +152,11 @@ class Source(StrEnum):
     def quiet(self) -> bool:
         """Whether the label is inferred, and so may be wrong, rather than stated by the person."""
         return self not in (Source.DRAGGED, Source.MARKED, Source.TRAINED)
+
+    @property
+    def tentative(self) -> bool:
+        """Whether to learn it gently. History is vetted, and is all that a new account has to go by."""
+        return self.quiet and self is not Source.FIRST_RUN
 
     @property
     def kind(self) -> EvidenceKind:

@@ -98,6 +98,9 @@ class Executor:
         new.difference_update(self._filing.read_arrivals())
         for group in ([id for id in messages if id not in new], sorted(new)):
             taught = len(done.taught)
+            self._filter.upkeep.mend_if_worn()
+            self._filter.model.refresh()
+            self._filter.strangers.refresh()
             for batch in batches(group, _BATCH):
                 self._filter.senders.catch_up()
                 self._mail.take_in_hand(id for id in batch if not self._is_on_its_way(id))

@@ -19,9 +19,11 @@ from mailsort.imap.refusals import RefusedError
 from mailsort.learning.evidence import EvidenceFilter
 from mailsort.learning.filter import Filter
 from mailsort.learning.order import mixed
+from mailsort.mail.kind import kind_of, links_lead_home
+from mailsort.mail.message import Message
 from mailsort.scoring.method import MemoryCounts
 from mailsort.store.folders import Folder, Queued
-from mailsort.terms import DAY, Label, Marks, Role, Source, Verdict
+from mailsort.terms import DAY, Checks, Kind, Label, Marks, Role, Source, Verdict
 from mailsort.text import counted
 
 log = logging.getLogger(__name__)
@@ -29,11 +31,11 @@ log = logging.getLogger(__name__)
 # However little is learned, this much of Sent, Unsure and the unread Inbox is noted.
 _NOTED = 2000
 _NOTED_IN_ORDINARY = 100
-# Mail that was filed is ham too, but a folder of any name may hold junk. So only a folder whose
-# sample the starter takes for good mail is learned from, or one named for receipts and the like,
+# Mail that was filed is ham too, but a folder of any name may hold junk. So a folder is learned from only if
+# the person files into it, or it is named for receipts and the like, or a sample of it looks good,
 # and then no more than this of it.
 _LEARNED_IN_ORDINARY = 100
-_SAMPLE, _GOOD_IN_SAMPLE = 12, 9
+_SAMPLE, _SMALLEST_SAMPLE, _GOOD_SHARE = 12, 3, 0.75
 _TURN_SECONDS = 0.3
 
 
@@ -45,10 +47,39 @@ class FirstRun:
         self._evidence = EvidenceFilter(filter)
         self._account = account
         self._layout = layout
+        self._named = set(map(layout.resolve, filter.settings.accounts[account].file_into))
 
     def begin_if_new(self) -> None:
         if self._store.accounts.get(self._account).sort_since is None:
             self._begin()
+        elif not self._store.folders.queue_head(self._account, 1):
+            self._follow_names()
+
+    def _follow_names(self) -> None:
+        were_named = self._store.folders.were_named(self._account)
+        for folder in self._store.folders.of(self._account):
+            named, was_named = self._is_named(folder), were_named.get(folder.id)
+            if named and was_named is False:
+                with suppress(RefusedError):  # the observer reports it
+                    self._add_newly_named(folder)
+            elif named is not was_named:
+                self._store.folders.note_named(folder.id, named)
+
+    def _is_named(self, folder: Folder) -> bool:
+        return folder.role is Role.ORDINARY and folder.name in self._named
+
+    def _add_newly_named(self, folder: Folder) -> None:
+        """Naming a folder later says as much about the mail in it as naming it at the start."""
+        if self._mailbox.open(folder.name).uidvalidity != folder.uidvalidity:
+            return
+        uids = [uid for uid in self._mailbox.search(Search(undeleted=True)) if uid <= folder.last_uid]
+        limit = min(self._filter.settings.learning.first_run_messages, _LEARNED_IN_ORDINARY)
+        dates = self._mailbox.fetch_dates(uids[max(len(uids) - limit, 0) :])
+        with self._store.transaction():
+            self._store.folders.enqueue(
+                Queued(folder.id, *dated, Label.HAM) for dated in sorted(dates.items())
+            )
+            self._store.folders.note_named(folder.id, True)
 
     def slices(self) -> Slices:
         """What is left of the first run, as far as the provider allows today."""
@@ -94,6 +125,7 @@ class FirstRun:
             for folder in folders:
                 self._store.folders.drop_uids(folder.id)
                 self._store.folders.save(folder)
+                self._store.folders.note_named(folder.id, self._is_named(folder))
             # Not plain date order: a Spam folder holds a month, and an Archive years.
             self._store.folders.enqueue(noted + mixed(ham, spam))
             self._store.accounts.begin_first_run(self._account, began_at, sort_since=began_at - DAY)
@@ -127,7 +159,9 @@ class FirstRun:
         if folder.name in self._layout.archives:
             # Gmail's All Mail holds the unread Inbox too.
             return [(Search(undeleted=True, seen=None if folder.role is Role.ORDINARY else True), Label.HAM)]
-        if folder.role is Role.ORDINARY and (names_records(folder.name) or self._holds_good_mail()):
+        if folder.role is Role.ORDINARY and (
+            self._is_named(folder) or names_records(folder.name) or self._holds_good_mail()
+        ):
             return [(Search(undeleted=True), Label.HAM)]
         if folder.role is Role.ORDINARY:  # too recent to be told from new mail, were it dragged to the Inbox
             since = date.fromtimestamp(clock.now() - 2 * DAY)
@@ -136,15 +170,25 @@ class FirstRun:
 
     def _holds_good_mail(self) -> bool:
         newest = self._mailbox.search(Search(undeleted=True))[-_LEARNED_IN_ORDINARY:]
-        if len(newest) < _SAMPLE:
+        if len(newest) < _SMALLEST_SAMPLE:
             return False
-        sample = download_texts(self._mailbox, newest[:: -(len(newest) // _SAMPLE)][:_SAMPLE]).found
+        uids = newest[:: -max(len(newest) // _SAMPLE, 1)][:_SAMPLE]
         good = 0
-        for download in sample:
-            with suppress(Exception):  # one that cannot be scored does not count as good
-                [judgement] = self._filter.judge.score_each([download.message], MemoryCounts())
-                good += judgement.verdict is Verdict.HAM
-        return good >= _GOOD_IN_SAMPLE
+        for download in download_texts(self._mailbox, uids).found:
+            with suppress(Exception):  # one that cannot be read does not count as good
+                # The starter often takes spam for good mail, so its word needs a whole sample.
+                reads_well = len(uids) == _SAMPLE and self._reads_as_good(download.message)
+                good += reads_well or self._is_a_record(download.message)
+        return good >= _GOOD_SHARE * len(uids)
+
+    def _reads_as_good(self, message: Message) -> bool:
+        return self._filter.judge.score_each([message], MemoryCounts())[0].verdict is Verdict.HAM
+
+    def _is_a_record(self, message: Message) -> bool:
+        """Whether it is a true receipt, parcel notice or code. Their words are those of phishing."""
+        checks = self._filter.senders.verifier.delivery(message, self._account).checks
+        genuine = checks is Checks.VOUCHED or (checks is Checks.UNKNOWN and links_lead_home(message))
+        return genuine and kind_of(message).kind in (Kind.RECEIPT, Kind.ACCOUNT)
 
     def _newest(self, queue: list[Queued]) -> list[Queued]:
         surplus = len(queue) - self._filter.settings.learning.first_run_messages
@@ -211,8 +255,8 @@ class FirstRun:
                 store.placements.put(self._account, id, *folder.place)
         if Marks.SORTED in download.fetched.marks:
             store.placements.note_keyword(self._account, id)
-        if before.placed_by == "agent":
-            label = None  # under another account name: it has yet to lie there for its days
+        if before.placed_by == "agent" or (folder.role is Role.ORDINARY and store.moves.last(id)):
+            label = None  # mailsort put it there, perhaps under another account name
         elif before.place is None and folder.role not in (Role.INBOX, Role.IGNORED):
             store.messages.mark_placed_by_person(id)
         if label is None and folder.role in (Role.INBOX, Role.SPAM):

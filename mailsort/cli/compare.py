@@ -31,14 +31,15 @@ def compare(
     mode: str,
     delay: int | None,
     wrong_share: float | None,
+    history: float | None,
     shuffle: bool,
     seed: int,
     as_json: bool,
 ) -> None:
     """Set scoring methods side by side on the same mail.
 
-    Each is replayed as by `evaluate`, and tested against the first. With no INDEX, your own labelled mail
-    is used.
+    Each is replayed as by `evaluate --words-only`, and tested against the first. With no INDEX, your own
+    labelled mail is used.
 
     \b
     Example:
@@ -48,8 +49,8 @@ def compare(
 
     scoring = context.settings.scoring
     chosen = methods if len(methods) > 1 else (scoring.method, *(methods or METHOD.choices))
-    feedback = chosen_feedback(mode, delay, wrong_share, seed)
-    mail = chosen_mail(context, index, shuffle, seed)
+    feedback = chosen_feedback(mode, delay, wrong_share, history, seed)
+    mail = chosen_mail(context, index, shuffle, seed, feedback.history)
     entrants = compare_methods(mail, list(dict.fromkeys(chosen)), scoring, feedback, progress)
     if as_json:
         for entrant in entrants:

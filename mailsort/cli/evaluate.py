@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 @click.command()
 @click.option("--method", type=METHOD, metavar="NAME", help="A scoring method other than the configured one.")
 @replay_options
+@click.option("--words-only", is_flag=True, help="Go by the chi-square verdict alone, whoever wrote.")
+@click.option("--starter", is_flag=True, help="Use the starter, which has seen the public corpora.")
 @click.option(
     "--scores",
     type=click.Path(dir_okay=False, path_type=Path),
@@ -40,20 +42,24 @@ def evaluate(
     mode: str,
     delay: int | None,
     wrong_share: float | None,
+    history: float | None,
     shuffle: bool,
     seed: int,
+    words_only: bool,
+    starter: bool,
     scores: Path | None,
     filing: bool,
     as_json: bool,
 ) -> None:
     """Measure accuracy by replaying labelled mail.
 
-    Starting from an empty model, each message of the TREC index is judged and then labelled. With no INDEX,
-    your own labelled mail is replayed. Your database is left as it is.
+    Starting from an empty model, each message of the TREC index is sorted as the agent would sort it, and
+    then labelled. With no INDEX, your own labelled mail is replayed. Your database is left as it is.
 
     \b
     Examples:
       mailsort evaluate
+      mailsort evaluate corpus/index --feedback none
       mailsort evaluate corpus/index --method osbf --feedback drags
     """
     from mailsort.lab import measures
@@ -64,18 +70,19 @@ def evaluate(
     if filing:
         from mailsort.cli.evaluate_filing import evaluate_filing
 
-        if method or mode != "full" or delay or wrong_share is not None or shuffle:
+        shares = {wrong_share, history} - {None}
+        if method or mode != "full" or delay or shares or shuffle or words_only or starter:
             raise UsageError("--filing replays the index in its order, and takes only --scores and --json.")
         if scores:
             _check_writable(scores, [index, settings.database, settings.path])
         evaluate_filing(index, scores, as_json)
         return
     scoring = replace(settings.scoring, method=method or settings.scoring.method)
-    feedback = chosen_feedback(mode, delay, wrong_share, seed)
-    mail = chosen_mail(context, index, shuffle, seed)
+    feedback = chosen_feedback(mode, delay, wrong_share, history, seed)
+    mail = chosen_mail(context, index, shuffle, seed, feedback.history)
     if scores:
         _check_writable(scores, [index, settings.database, settings.path])
-    outcomes = replay(mail, scoring, feedback, progress)
+    outcomes = replay(mail, scoring, feedback, progress, words_only=words_only, starter=starter)
     if scores:
         scores.write_text("".join(f"{truth} {j.log_odds!r} {j.verdict}\n" for truth, j in outcomes))
 
@@ -90,7 +97,8 @@ def evaluate(
         return
     from mailsort.views.lab_plots import print_learning_curve, print_roc_curve
 
-    say(f"{scoring.method} with {mode} feedback, on {sorting.ham:,} ham and {sorting.spam:,} spam\n")
+    labels = "no" if mode == "none" else mode
+    say(f"{scoring.method} with {labels} feedback, on {sorting.ham:,} ham and {sorting.spam:,} spam\n")
     _print_measures(ranking, sorting)
     print_roc_curve(roc_curve)
     print_learning_curve(learning_curve)

@@ -20,6 +20,7 @@ METHOD = click.Choice(get_args(MethodName), case_sensitive=False)
 
 _DELAY = 100
 _WRONG_SHARE = 0.03
+_HISTORY = 0.6
 
 seed_option = click.option("--seed", default=0, show_default=True, help="For all that is left to chance.")
 
@@ -30,10 +31,10 @@ def replay_options(command: _Command) -> _Command:
         click.option(
             "--feedback",
             "mode",
-            type=click.Choice(["full", "drags", "delayed", "wrong"], case_sensitive=False),
+            type=click.Choice(["full", "drags", "delayed", "wrong", "none"], case_sensitive=False),
             default="full",
             help="Which labels are given: all (the default), only those of misfiled and unsure mail,"
-            " all but late, or all with some quiet ones wrong.",
+            " all but late, all with some quiet ones wrong, or none after the history.",
         ),
         click.option(
             "--delay",
@@ -47,6 +48,12 @@ def replay_options(command: _Command) -> _Command:
             metavar="SHARE",
             help=f"With wrong feedback: the share that is flipped.  [default: {_WRONG_SHARE}]",
         ),
+        click.option(
+            "--history",
+            type=float,
+            metavar="SHARE",
+            help=f"With no feedback: the share of the mail that is learned first.  [default: {_HISTORY}]",
+        ),
         click.option("--shuffle", is_flag=True, help="Replay the mail in a random order."),
         seed_option,
     ]
@@ -55,7 +62,9 @@ def replay_options(command: _Command) -> _Command:
     return command
 
 
-def chosen_feedback(mode: str, delay: int | None, wrong_share: float | None, seed: int) -> "Feedback":
+def chosen_feedback(
+    mode: str, delay: int | None, wrong_share: float | None, history: float | None, seed: int
+) -> "Feedback":
     from mailsort.routing.replay import Feedback
 
     if delay is not None and mode != "delayed":
@@ -64,6 +73,12 @@ def chosen_feedback(mode: str, delay: int | None, wrong_share: float | None, see
         raise UsageError("--wrong-share has no effect here. Add --feedback wrong.")
     if wrong_share is not None and not 0 <= wrong_share <= 1:
         raise UsageError("--wrong-share must be from 0 to 1. Write 3% as 0.03.")
+    if history is not None and mode != "none":
+        raise UsageError("--history has no effect here. Add --feedback none.")
+    if history is not None and not 0 <= history < 1:
+        raise UsageError("--history must be at least 0 and below 1. Write 60% as 0.6.")
+    if mode == "none":
+        return Feedback(_HISTORY if history is None else history, corrections=False, quiet_labels=False)
     if mode == "delayed":
         return Feedback(delay=delay or _DELAY)
     if mode == "wrong":
@@ -72,7 +87,7 @@ def chosen_feedback(mode: str, delay: int | None, wrong_share: float | None, see
 
 
 def chosen_mail(
-    context: Context, index: Path | None, shuffle: bool = False, seed: int = 0
+    context: Context, index: Path | None, shuffle: bool = False, seed: int = 0, history: float = 0
 ) -> list["Example"]:
     """The mail of the index, or else of the person's ledger."""
     from mailsort.lab.corpus import from_index, shuffled
@@ -80,4 +95,6 @@ def chosen_mail(
 
     mail = from_index(index) if index else from_ledger(context.settings.database)
     require_both_kinds(mail, 1, "the index" if index else "your ledger")
-    return shuffled(mail, seed) if shuffle else mail
+    mail = shuffled(mail, seed) if shuffle else mail
+    require_both_kinds(mail[int(len(mail) * history) :], 1, "the part after the history")
+    return mail

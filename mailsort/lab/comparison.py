@@ -35,7 +35,7 @@ def compare_methods(
 ) -> list[Entrant]:
     entrants: list[Entrant] = []
     for method in methods:
-        outcomes = replay(mail, replace(scoring, method=method), feedback, progress)
+        outcomes = replay(mail, replace(scoring, method=method), feedback, progress, words_only=True)
         errors = fold_errors(outcomes)
         fewer = more = None
         if entrants:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from mailsort.learning.cost import Outcome, sorting
 from mailsort.learning.progress import Progress, silent, tracked
@@ -56,10 +57,11 @@ def run(mail: Sequence[Example], scoring: Scoring, progress: Progress = silent) 
     require_both_kinds(unseen, 1, "the last fifth")
     ham, spam = ([raw for label, raw in unseen if label is kind] for kind in (Label.HAM, Label.SPAM))
     with Store.scratch() as store, filter_on(store, scoring) as filter:
-        ordinary = [outcome for _, outcome in play(filter, tracked(seen, "Learning", progress))]
+        by_the_words = partial(play, filter, words_only=True)
+        ordinary = [outcome for _, outcome in by_the_words(tracked(seen, "Learning", progress))]
         pairs = zip(ham, spam, strict=False)
         forwards = [Outcome(Label.HAM, filter.judge.score(parse(forward(*pair)))) for pair in pairs]
-        ordinary += [outcome for _, outcome in play(filter, tracked(unseen, "Replaying", progress))]
+        ordinary += [outcome for _, outcome in by_the_words(tracked(unseen, "Replaying", progress))]
     return ForwardsResult(_forwards(forwards, scoring), _ordinary(ordinary, scoring))
 
 

@@ -76,6 +76,8 @@ def teach_all(
             taught.unchanged += outcomes.count(None)
             on_progress(sum(astuple(taught)))
     filter.upkeep.mix_if_lopsided()
+    filter.upkeep.mend_if_worn()
+    filter.strangers.refresh()
     return taught
 
 

@@ -2,6 +2,7 @@
 
 from mailsort.learning.judge import Judge
 from mailsort.learning.model import Model
+from mailsort.learning.strangers import Strangers
 from mailsort.learning.teacher import Teacher
 from mailsort.learning.upkeep import Upkeep
 from mailsort.senders.profiler import Profiler
@@ -17,5 +18,6 @@ class Filter:
         self.method = self.model.method
         self.senders = Profiler(store, settings)
         self.judge = Judge(self.model, self.senders.verifier)
+        self.strangers = Strangers(self.model, self.judge)
         self.teacher = Teacher(self.model)
         self.upkeep = Upkeep(self.model)

@@ -11,6 +11,7 @@ from mailsort.scoring.methods import make_method
 from mailsort.settings.schema import Settings
 from mailsort.store.ledger import LedgerRow
 from mailsort.store.store import Store
+from mailsort.terms import Label
 from mailsort.text import counted
 
 log = logging.getLogger(__name__)
@@ -20,6 +21,8 @@ _FEW_LABELS = 30
 # Below this many new labels, writing all the counts again costs more than it saves.
 _MANY_LABELS = 400
 SLICE_SECONDS = 1.0
+_WORN_SHARE = 0.03
+_WEAR = "lessons_retired"
 
 
 class Model:
@@ -54,7 +57,7 @@ class Model:
         if not self._is_own_edition():
             self.store.counts.mark_outdated()  # the rebuild will count it
             return True
-        lesson = self.method.lesson(tokens, label, self._counts(), quiet=source.quiet)
+        lesson = self.method.lesson(tokens, label, self._counts(), quiet=source.tentative)
         if lesson is None:
             return False
         self.store.ledger.keep_lesson(id, lesson)
@@ -64,8 +67,11 @@ class Model:
             _, self._cache_stamp = self.store.counts.version()
         return True
 
-    def take_back(self, id: int) -> bool:
-        """Remove the label, and subtract just what it added. Returns whether the counts changed."""
+    def take_back(self, id: int, instead: Label | None = None) -> bool:
+        """Remove the label, and subtract just what it added. Returns whether the counts changed.
+
+        `instead` is the label that the message is about to get.
+        """
         old = self.store.ledger.label(id)
         if old is None:
             return False
@@ -76,20 +82,33 @@ class Model:
                 self._cache.subtract(lesson, old[0])
                 _, self._cache_stamp = self.store.counts.version()
         self.store.ledger.remove(id)
+        if instead is not old[0] and (lesson or instead):
+            self.store.state.set(_WEAR, (self.store.state.get(_WEAR) or 0) + 1)
         return lesson is not None
+
+    def is_worn(self, more: int = 0) -> bool:
+        """Whether so many labels were reversed, or lessons lost, that the ledger should be learned again.
+
+        A message that the model already knew was not counted. Once those that it was known by are gone, or
+        teach the opposite, it has to be.
+        """
+        wear = (self.store.state.get(_WEAR) or 0) + more
+        return wear > 0 and wear > _WORN_SHARE * len(self.store.ledger.with_lessons())
 
     def rebuild(self, leaving_out: Collection[LedgerRow] = ()) -> None:
         """Make the counts again from the ledger. Outside a transaction, it keeps no other writer waiting."""
         self._unfinished, self._gathering = None, False  # what it has learned is out of date
         if self._is_sliced():
             self.store.counts.mark_outdated()
-            return
-        rebuild = Rebuild(self.store, self.method, leaving_out)
-        with self.turn_to_rebuild():
-            if self.store.in_transaction or self._is_cheap_to_rebuild():
-                rebuild.in_place()
-            else:
-                rebuild.beside()
+        else:
+            rebuild = Rebuild(self.store, self.method, leaving_out)
+            with self.turn_to_rebuild():
+                if self.store.in_transaction or self._is_cheap_to_rebuild():
+                    rebuild.in_place()
+                else:
+                    rebuild.beside()
+        if self.store.state.get(_WEAR):
+            self.store.state.set(_WEAR, 0)
 
     def refresh(self) -> None:
         """Rebuild the counts if another method or tokenizer made them, or if a rebuild is owed.

@@ -72,7 +72,7 @@ class Rebuild:
         """Learn one label in memory, from tokens at hand. Returns whether it had anything to teach."""
         lesson = None
         if tokens is not None:
-            lesson = self._method.lesson(tokens, row.label, self._counts, quiet=row.source.quiet)
+            lesson = self._method.lesson(tokens, row.label, self._counts, quiet=row.source.tentative)
         if lesson:
             self._counts.add(lesson, row.label)
             self._touched.update(lesson.tokens)

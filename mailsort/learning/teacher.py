@@ -77,7 +77,7 @@ class Teacher:
         self._store.placements.stop_settling(id)
         if not replaces(self._store.ledger.label(id), label, source) or not self._store.ledger.can_hold(id):
             return False
-        self._unlearn(id)
+        self._unlearn(id, instead=label)
         return True
 
     def withdraw(self, id: int, reason: str) -> bool:
@@ -104,8 +104,8 @@ class Teacher:
         with self._store.transaction():
             yield
 
-    def _unlearn(self, id: int) -> None:
-        if self._model.take_back(id) and self._method.replays_to_unlearn:
+    def _unlearn(self, id: int, instead: Label | None = None) -> None:
+        if self._model.take_back(id, instead) and self._method.replays_to_unlearn:
             self._store.counts.mark_outdated()
             self._model.refresh_if_harmless()
 

@@ -1,6 +1,6 @@
 """Keeping the model small and well mixed, in short transactions. Call it outside any."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,10 +13,6 @@ from mailsort.senders.profiler import Profiler
 from mailsort.store.ledger import LedgerRow
 from mailsort.store.migration import drop_copies_that_know
 from mailsort.terms import DAY, Label
-
-# The model is rebuilt once this share of its lessons has been retired.
-_WORN_SHARE = 0.03
-_RETIRED = "lessons_retired"
 
 
 @dataclass(frozen=True)
@@ -35,19 +31,24 @@ class Upkeep:
 
     def mix_if_lopsided(self) -> None:
         """If one kind was learned mostly before the other, learn them again, mixed."""
-        if lopsided(self._store.ledger.labels()):
+        self._learn_again_if(lambda: lopsided(self._store.ledger.labels()))
+
+    def mend_if_worn(self) -> None:
+        """After much unlearning, make the model that the ledger's labels would give afresh."""
+        self._learn_again_if(self._model.is_worn)
+
+    def _learn_again_if(self, is_due: Callable[[], bool]) -> None:
+        if is_due():
             with self._model.turn_to_rebuild(wait=False) as granted:
-                if granted and self._mix(self._store.ledger.rows()):
+                if granted and is_due():  # or another has done it meanwhile
+                    self._mix(self._store.ledger.rows())
                     self._model.rebuild()
 
-    def _mix(self, rows: Sequence[LedgerRow]) -> bool:
-        if not lopsided([row.label for row in rows]):
-            return False
+    def _mix(self, rows: Sequence[LedgerRow]) -> None:
         self._store.counts.mark_outdated()  # so that the rebuild is still owed after a kill
         self._store.ledger.move_to_front(
             mixed(*([row for row in rows if row.label is kind] for kind in Label))
         )
-        return True
 
     def prune(self) -> None:
         """Retire the labels past the limit, and groom rare old tokens away."""
@@ -62,20 +63,15 @@ class Upkeep:
         self._groom(ledger.ungroomed(clock.now() - retention.rare_token_days * DAY))
 
     def unlearn_ahead(self, messages: Collection[int]) -> None:
-        """Ready the model for the loss of many labels, so that it has no holes when they go.
-
-        A message that the model already knew was not counted. Once those that it was known by are gone,
-        it has to be, so the rest is learned again.
-        """
-        store = self._store
+        """Ready the model for the loss of many labels, so that it has no holes when they go."""
+        ledger = self._store.ledger
         with self._model.turn_to_rebuild():
-            rows, counted = store.ledger.rows(), store.ledger.with_lessons()
-            worn = (store.state.get(_RETIRED) or 0) + len(counted.intersection(messages))
-            if worn > _WORN_SHARE * len(counted):
-                self._mix([row for row in rows if row.message not in messages])
+            if self._model.is_worn(more=len(ledger.with_lessons().intersection(messages))):
+                rows = ledger.rows()
+                staying = [row for row in rows if row.message not in messages]
+                if lopsided([row.label for row in staying]):
+                    self._mix(staying)
                 self._model.rebuild(leaving_out=[row for row in rows if row.message in messages])
-                worn = 0
-            store.state.set(_RETIRED, worn)
 
     def scrub(self, erased: Collection[int]) -> Traces:
         """Remove what is left of erased messages outside the live tables."""

@@ -1,4 +1,4 @@
-"""Online replay: judge each message, then hand its label to the same filter that the agent uses."""
+"""Replaying labelled mail: each message is routed as the agent would route it, and then gets its label."""
 
 import random
 from collections import Counter, deque
@@ -11,9 +11,11 @@ from typing import NamedTuple
 from mailsort.errors import UsageError
 from mailsort.learning.cost import Outcome
 from mailsort.learning.filter import Filter
+from mailsort.learning.order import mixed
 from mailsort.learning.progress import Progress, silent, tracked
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
+from mailsort.routing.router import Router
 from mailsort.settings.schema import Learning, Settings
 from mailsort.settings.scoring import Scoring
 from mailsort.store.store import Store
@@ -27,8 +29,12 @@ class Example(NamedTuple):
 
 @dataclass(frozen=True)
 class Feedback:
-    """How the simulated person behaves. Misfiled and unsure mail is always dragged to where it belongs."""
+    """How the simulated person behaves."""
 
+    history: float = 0.0
+    """The share of the mail that is there at the start. It is learned as by a first run, and not judged."""
+    corrections: bool = True
+    """Whether misfiled and unsure mail is dragged to where it belongs."""
     quiet_labels: bool = True
     """Whether rightly sorted mail settles, and so gets a quiet label."""
     delay: int = 0
@@ -60,37 +66,49 @@ def require_both_kinds(mail: Sequence[Example], least: int, where: str) -> None:
 
 
 def replay(
-    mail: Sequence[Example], scoring: Scoring, feedback: Feedback = FULL, progress: Progress = silent
+    mail: Sequence[Example],
+    scoring: Scoring,
+    feedback: Feedback = FULL,
+    progress: Progress = silent,
+    *,
+    words_only: bool = False,
+    starter: bool = False,
 ) -> list[Outcome]:
-    """Every message's judgement, starting from an empty model."""
-    with Store.scratch() as store, filter_on(store, scoring) as filter:
-        arriving = tracked(mail, f"Replaying {scoring.method}", progress)
-        return [outcome for _, outcome in play(filter, arriving, feedback)]
+    """How each message after the history is treated, starting from an empty model."""
+    start = int(len(mail) * feedback.history)
+    history = mixed(*([example for example in mail[:start] if example.label is kind] for kind in Label))
+    with Store.scratch() as store, filter_on(store, scoring, starter=starter) as filter:
+        for label, raw in tracked(history, "Learning", progress) if history else ():
+            filter.teacher.learn(parse(raw), label, Source.FIRST_RUN)
+        arriving = tracked(mail[start:], f"Replaying {scoring.method}", progress)
+        return [outcome for _, outcome in play(filter, arriving, feedback, words_only=words_only)]
 
 
 @contextmanager
-def filter_on(store: Store, scoring: Scoring) -> Iterator[Filter]:
-    """A filter with no sender rules and no starter, since it is the learning that is measured."""
-    settings = Settings(path=Path(), database=Path(), scoring=scoring, learning=Learning(starter=False))
+def filter_on(store: Store, scoring: Scoring, *, starter: bool = False) -> Iterator[Filter]:
+    """A filter with no lists or rules. The starter has seen the public corpora, and would flatter them."""
+    settings = Settings(path=Path(), database=Path(), scoring=scoring, learning=Learning(starter=starter))
     filter = Filter(store, settings)
     with store.transaction(), filter.model.bulk():
         yield filter
 
 
 def play(
-    filter: Filter, mail: Iterable[Example], feedback: Feedback = FULL
+    filter: Filter, mail: Iterable[Example], feedback: Feedback = FULL, *, words_only: bool = False
 ) -> Iterator[tuple[Message, Outcome]]:
     """Yields each message when it has been judged, and before the filter has its label."""
-    chance = random.Random(feedback.seed)
+    chance, router = random.Random(feedback.seed), Router(filter)
     waiting: deque[tuple[Message, Outcome]] = deque()
     for truth, raw in mail:
         message = parse(raw)
-        waiting.append((message, Outcome(truth, filter.judge.score(message))))
+        judgement = filter.judge.score(message) if words_only else router.decide(message).treated
+        waiting.append((message, Outcome(truth, judgement)))
         yield waiting[-1]
         if len(waiting) > feedback.delay:
             message, (label, judgement) = waiting.popleft()
             if judgement.verdict.value != label.value:
-                filter.teacher.learn(message, label, Source.DRAGGED)
+                if feedback.corrections:
+                    filter.teacher.learn(message, label, Source.DRAGGED)
             elif feedback.quiet_labels:
                 if chance.random() < feedback.wrong_share:
                     label = Label.HAM if label is Label.SPAM else Label.SPAM

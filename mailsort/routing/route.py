@@ -42,6 +42,8 @@ class Facts:
     links_lead_home: bool = False
     stranger_cutoff: float | None = None
     """The log-odds that this person's good mail from strangers stays below."""
+    language_alone: bool = False
+    """Whether the words say spam only because their language is new to the person's good mail."""
     flood: bool = False
     """Whether a flood of sign-ups is under way."""
     confirms_sign_up: bool = False
@@ -183,7 +185,19 @@ def _let_in(facts: Facts) -> Place | None:
 
 def _stranger_cutoff(facts: Facts) -> Place | None:
     cutoff, words = facts.stranger_cutoff, facts.words
-    return UNSURE if words.verdict is Verdict.HAM and cutoff is not None and words.log_odds > cutoff else None
+    if words.verdict is Verdict.HAM:
+        return UNSURE if cutoff is not None and words.log_odds > cutoff else None
+    return INBOX if _passes_as_a_stranger(facts) else None
+
+
+def _passes_as_a_stranger(facts: Facts) -> bool:
+    """While the starter judges, it may doubt most of this person's good mail."""
+    cutoff, words = facts.stranger_cutoff, facts.words
+    return words.reason is Reason.BETWEEN_CUTOFFS and cutoff is not None and words.log_odds <= cutoff
+
+
+def _language_alone(facts: Facts) -> Place | None:
+    return UNSURE if facts.language_alone else None
 
 
 def _by_the_words(facts: Facts) -> Place:
@@ -191,7 +205,7 @@ def _by_the_words(facts: Facts) -> Place:
 
 
 def _unsure_at_worst(facts: Facts) -> Place:
-    return INBOX if facts.words.verdict is Verdict.HAM else UNSURE
+    return INBOX if facts.words.verdict is Verdict.HAM or _passes_as_a_stranger(facts) else UNSURE
 
 
 SORTING: Steps = (
@@ -212,6 +226,7 @@ SORTING: Steps = (
     (Step.CODE_OR_RECEIPT, _code_or_receipt),
     (Step.LET_IN, _let_in),
     (Step.STRANGER_CUTOFF, _stranger_cutoff),
+    (Step.LANGUAGE_ALONE, _language_alone),
 )
 
 

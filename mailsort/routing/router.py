@@ -6,6 +6,7 @@ from statistics import median_high
 
 from mailsort.filing.choice import Choice
 from mailsort.learning.filter import Filter
+from mailsort.learning.language import rests_on_language
 from mailsort.mail.kind import kind_of, links_lead_home
 from mailsort.mail.message import Message
 from mailsort.routing.decision import Decision
@@ -24,6 +25,7 @@ class Router:
 
     def __init__(self, filter: Filter, rule_places: Callable[[], Mapping[str, Place]] | None = None) -> None:
         """`rule_places` has the server's folder for each rule's `to`. Without it, all are taken to exist."""
+        self._filter = filter
         self._store = filter.store
         self._settings = filter.settings
         self._judge = filter.judge
@@ -60,11 +62,15 @@ class Router:
     def _facts(self, message: Message, account: str | None, words: Judgement, kind: Kind) -> Facts:
         if account is None and len(self._settings.accounts) == 1:
             [account] = self._settings.accounts
+        sender = self._senders.profile(message, kind, account)
+        spam_of_a_stranger = words.verdict is Verdict.SPAM and not (sender.known or sender.standing.junked)
         return Facts(
             words,
-            self._senders.profile(message, kind, account),
+            sender,
             kind,
             links_lead_home=kind in (Kind.ACCOUNT, Kind.RECEIPT) and links_lead_home(message),
+            stranger_cutoff=self._filter.strangers.cutoff_for(words),
+            language_alone=spam_of_a_stranger and rests_on_language(self._filter, message, account),
             rule=self._rule(message, account, kind) if self._settings.rules else None,
             screening=self._screener.screening(account, message, kind) if account else None,
         )

@@ -15,11 +15,14 @@ from itertools import repeat
 from mailsort.scoring.chi_square import log_combined
 from mailsort.scoring.fisher import PARAMETERS, body_and_header, sighting_weights, used_of
 from mailsort.scoring.method import Clue, Counts, Judgement, MemoryCounts, Tally
-from mailsort.scoring.verdict import decide, logistic
+from mailsort.scoring.verdict import decide, logistic, logit
 from mailsort.settings.scoring import Scoring
 
 # How many messages the starter is worth beside the person's own: for its words, and for its guesses.
 _SPAM_WORTH, _HAM_WORTH, _GUESS_WORTH = 50, 150, 5
+# The starter has thousands of sightings where the person has a few. If they faded only as its weight does,
+# a word that it alone knows would be a full clue to the very end.
+_FADING = 4
 # The guess for a word or a sender of the person's good mail: so much rarer in spam.
 _FAMILIAR_RATIO = 0.1
 # What more of their good mail than this holds is a footer or their own address, which spam has too.
@@ -111,7 +114,7 @@ class Blend:
             (own[side] + worth * starter[side] / self._starter.totals()[side]) / (self._totals[side] + worth)
             for side, worth in enumerate((_SPAM_WORTH * self._weight, _HAM_WORTH * self._weight))
         )
-        return self._smoothed(spam, ham, sum(own) + self._weight * sum(starter))
+        return self._smoothed(spam, ham, sum(own) + self._weight**_FADING * sum(starter))
 
     def _guess(self, own: Tally, kind: _Kind) -> float:
         if not any(own):
@@ -147,15 +150,11 @@ def _settings_at(weight: float, own_ham: int, usual: Scoring) -> Scoring:
         return share * first + (1 - share) * last
 
     ham_cutoff = between(_HAM_CUTOFF, _FIRST_HAM_CUTOFF, min(own_ham / _ENOUGH_HAM, 1))
-    spam_cutoff = max(between(_SPAM_CUTOFF, _logit(usual.spam_cutoff)), _logit(usual.spam_cutoff))
+    spam_cutoff = max(between(_SPAM_CUTOFF, logit(usual.spam_cutoff)), logit(usual.spam_cutoff))
     return replace(
         usual,
         strength=between(_STRENGTH, usual.strength),
         group_exponent=between(_GROUP_EXPONENT, usual.group_exponent),
-        ham_cutoff=logistic(min(between(ham_cutoff, _logit(usual.ham_cutoff)), spam_cutoff)),
+        ham_cutoff=logistic(min(between(ham_cutoff, logit(usual.ham_cutoff)), spam_cutoff)),
         spam_cutoff=logistic(spam_cutoff),
     )
-
-
-def _logit(probability: float) -> float:
-    return math.log(probability / (1 - probability))

@@ -39,3 +39,7 @@ def logistic(log_odds: float) -> float:
     """The probability with these log-odds, without overflow."""
     odds = math.exp(-abs(log_odds))
     return (1 if log_odds >= 0 else odds) / (1 + odds)
+
+
+def logit(probability: float) -> float:
+    return math.log(probability / (1 - probability))

@@ -20,6 +20,10 @@ MethodName = Literal[
 ]
 
 
+class _Default(float):
+    """Tells a default from the same number written in the config."""
+
+
 @dataclass(frozen=True)
 class Scoring:
     method: MethodName = "fisher"
@@ -37,7 +41,7 @@ class Scoring:
     """The effective size factor of S."""
     q: float = 0.2
     """A message is unsure when H and S are both below this. 0 turns the test off."""
-    ham_cutoff: float = 0.12
+    ham_cutoff: float = _Default(0.12)
     """A score at or below this is ham."""
     spam_cutoff: float = 0.9985
     """A score at or above this is spam."""
@@ -45,6 +49,11 @@ class Scoring:
     """Ham is not counted if ln(H/S) is already this far on its side. Spam needs three quarters of it."""
     repeats: int = 4
     """How often a message's header and rare tokens may be counted again to reach that threshold."""
+
+    @property
+    def sets_ham_cutoff(self) -> bool:
+        """Whether the person chose `ham_cutoff`. It then holds for all mail."""
+        return not isinstance(self.ham_cutoff, _Default)
 
     def __post_init__(self) -> None:
         names = get_args(MethodName)

@@ -96,6 +96,14 @@ class Folders:
         for table in ("copies", "first_run", "unfetched"):
             self._sql.run(f"DELETE FROM {table} WHERE folder = ?", folder)
 
+    def were_named(self, account: str) -> dict[int, bool]:
+        """Whether `file_into` named each folder at the last look, where that is known."""
+        query = "SELECT id, was_named FROM folders WHERE account = ? AND was_named IS NOT NULL"
+        return {id: bool(named) for id, named in self._sql.rows(query, account)}
+
+    def note_named(self, folder: int, named: bool) -> None:
+        self._sql.run("UPDATE folders SET was_named = ? WHERE id = ?", named, folder)
+
     def enqueue(self, messages: Iterable[Queued]) -> None:
         self._sql.run_each(
             "INSERT INTO first_run (folder, uid, received_at, label) VALUES (?, ?, ?, ?)", messages

@@ -69,6 +69,12 @@ class Ledger:
         kinds = {label.value: label for label in Label}
         return [kinds[label] for label in self._sql.column("SELECT label FROM ledger ORDER BY position")]
 
+    def senders(self, label: Label) -> list[tuple[int, str]]:
+        """Each message with this label and the address that it is from, the latest learned first."""
+        query = """SELECT message, sender_address FROM ledger JOIN messages ON id = message
+            WHERE label = ? ORDER BY position DESC"""
+        return self._sql.rows(query, label)
+
     def can_hold(self, message: int) -> bool:
         """A label needs the message's text, to be learned again from."""
         return bool(self._sql.value("SELECT 1 FROM texts WHERE message = ?", message))

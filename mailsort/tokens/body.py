@@ -9,6 +9,7 @@ from mailsort.mail.message import Message
 from mailsort.tokens.header import plain_subject
 from mailsort.tokens.links import link_tokens
 from mailsort.tokens.parts import dateless_words, first_words, pairs, prefixed, recurring, with_pairs
+from mailsort.tokens.signals import link_signals
 from mailsort.tokens.words import shapes
 
 MAX_WORDS = 400
@@ -100,7 +101,7 @@ def _attachments(message: Message, wording: Wording) -> Iterable[str]:
 
 
 def _links(message: Message, wording: Wording) -> Iterable[str]:
-    return link_tokens(message.links[:MAX_LINKS])
+    return [*link_tokens(message.links[:MAX_LINKS]), *link_signals(message.links)]
 
 
 RULES: tuple[Callable[[Message, Wording], Iterable[str]], ...] = (

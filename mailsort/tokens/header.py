@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache
 from itertools import pairwise
 
-from mailsort.mail.authentication import server_checks
+from mailsort.mail.authentication import Check, outcome, server_checks
 from mailsort.mail.lookalikes import unmask
 from mailsort.mail.memo import Memo
 from mailsort.mail.message import Message
 from mailsort.mail.other_filters import untagged
+from mailsort.terms import Checks
 from mailsort.tokens.parts import dateless_words, domains, pairs, prefixed, recurring, with_pairs
+from mailsort.tokens.signals import SIGNALS, sender_signals
 from mailsort.tokens.words import shapes, words
 
 MAX_FIELDS = 60
@@ -34,6 +36,8 @@ _, _hop_shape_token = recurring("received:shape:", 2048)
 def header_tokens(message: Message) -> list[str]:
     tokens: list[str] = []
     names = []
+    checks = server_checks(message)
+    forged = _forged_domain(message, checks)
     for name, value in message.headers:
         field = name.lower()
         if field not in _READ:
@@ -41,13 +45,28 @@ def header_tokens(message: Message) -> list[str]:
         if field == "received":
             tokens += _hop(_without_time(value[:MAX_FIELD_CHARS]))
         elif field in _READERS:
-            tokens += _field(field, value[:MAX_FIELD_CHARS])
+            found = _field(field, value[:MAX_FIELD_CHARS])
+            is_claim = forged and field in _NAME_THE_SENDER and forged in value.lower()
+            tokens += map(_claimed, found) if is_claim else found
         names.append(name)
         if len(names) == MAX_FIELDS:
             break
-    tokens += [f"auth:{check.method}={check.result}" for check in server_checks(message)[:_MAX_WORDS]]
+    tokens += [f"auth:{check.method}={check.result}" for check in checks[:_MAX_WORDS]]
     tokens += _order(tuple(names))
     return tokens
+
+
+def _forged_domain(message: Message, checks: list[Check]) -> str:
+    """From's domain, if the message fails the server's checks."""
+    if all(check.result == "pass" for check in checks):
+        return ""
+    address = message.sender_address
+    return address.rpartition("@")[2] if outcome(checks, address) is Checks.FAILED else ""
+
+
+def _claimed(token: str) -> str:
+    """A forger's tokens are kept apart from the real sender's, so that neither teaches about the other."""
+    return token if token in SIGNALS else token.replace(":", ":claimed:", 1)
 
 
 def read_fields(headers: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
@@ -122,7 +141,8 @@ def _whole(value: str) -> list[str]:
 
 
 def _author(value: str) -> list[str]:
-    return [*dateless_words(value)[:_MAX_WORDS], *_address(value), _shape(value)]
+    signals = [signal.removeprefix("from:") for signal in sender_signals(value)]
+    return [*dateless_words(value)[:_MAX_WORDS], *_address(value), _shape(value), *signals]
 
 
 def _address(value: str) -> list[str]:
@@ -165,6 +185,7 @@ _READERS: dict[str, Callable[[str], list[str]]] = {
     **dict.fromkeys(("x-priority", "x-msmail-priority", "importance"), _whole),
     **dict.fromkeys(("mime-version", "content-transfer-encoding", "content-language"), _whole),
 }
+_NAME_THE_SENDER = ("from", "sender", "reply-to", "return-path", "message-id", "dkim-signature")
 _NAME_ONLY = (
     "date",
     "in-reply-to",

@@ -7,7 +7,7 @@ from mailsort.tokens.body import MAX_FILES, MAX_LINKS, MAX_WORDS, RULES, Wording
 from mailsort.tokens.header import MAX_FIELDS, header_tokens, read_fields
 from mailsort.tokens.parts import first_words
 
-TOKENIZER_VERSION = 6
+TOKENIZER_VERSION = 7
 """Raise it whenever a message would give other tokens: the counts are then rebuilt."""
 
 MAX_TOKENS = 3000

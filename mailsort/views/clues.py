@@ -29,6 +29,7 @@ _WORDINGS = [
         r"link:(\w+)": "a link to a .{} site",
         r"link:(\S+)": "a link to {}",
         "link:(.*)": "links: {}",
+        "(?:from|reply-to|dkim-signature):claimed:.*": "a sender who fails the checks",
         "from:shape:.*": "the sender's style",
         r"from:@(\w+)": "from a .{} address",
         r"from:@(\S+)": "from {}",

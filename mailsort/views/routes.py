@@ -60,6 +60,10 @@ def route_reason(decision: Decision, by_the_words: str) -> str:
             return "it looks like spam, but many people write through this address, as through a form"
         case Step.CODE_OR_RECEIPT if overruled:
             return _code_or_receipt(decision)
+        case Step.LANGUAGE_ALONE:
+            return "its language has been seen only in spam, but a language alone proves nothing"
+        case Step.STRANGER_CUTOFF if decision.treated.verdict is Verdict.HAM:
+            return "little is known yet, and it looks as good as your good mail from strangers does"
         case Step.STRANGER_CUTOFF:
             return "it is from a stranger, and looks less like good mail than your mail from strangers does"
         case Step.RESCUE_SURE:

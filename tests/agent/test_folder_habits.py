@@ -133,3 +133,28 @@ def test_other_keywords_for_junk_speak_against_ham(tmp_path, keyword):
         world.cycle()
         world.cycle()
         assert (world.label(raw), world.question(raw)) == (None, "junk-keyword")
+
+
+@pytest.mark.parametrize("at_the_start", [True, False])
+def test_a_folder_that_the_person_names_holds_good_mail(tmp_path, at_the_start):
+    with MemoryWorld(tmp_path, file_into=["Pfui"] * at_the_start) as world:
+        world.person.create("Pfui")
+        mail = [world.person.put(letters.strange(), "Pfui") for _ in range(2)]
+        world.trained().configure("accounts.home", file_into=["Pfui"])
+        world.cycle()
+        assert list(map(world.label, mail)) == ["ham first-run"] * 2
+
+
+@pytest.mark.parametrize(("result", "label"), [("pass", "ham first-run"), ("fail", None)])
+def test_a_folder_of_true_parcel_notices_holds_good_mail_whatever_its_name(tmp_path, result, label):
+    checks = f"Authentication-Results: mx.example.org; dmarc={result} header.from=post.example\r\n".encode()
+    text = "Your parcel is out for delivery. Tracking number 4471902283"
+    with MemoryWorld(tmp_path) as world:
+        world.person.create("Stuff")
+        notices = [
+            checks + letters.letter(text.split(), "noreply@post.example", subject="Your order has shipped")
+            for _ in range(4)
+        ]
+        mail = [world.person.put(raw, "Stuff", ["\\Seen"]) for raw in notices]
+        world.trained()
+        assert list(map(world.label, mail)) == [label] * 4

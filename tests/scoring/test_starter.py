@@ -19,6 +19,7 @@ from mailsort.settings.schema import Learning, Retention, Settings
 from mailsort.settings.scoring import Scoring
 from mailsort.store.store import Store
 from mailsort.terms import Label, Source, Verdict
+from mailsort.tokens.signals import SIGNALS
 from tests.support.cabinet import record_words
 from tests.support.letters import letter
 
@@ -121,8 +122,8 @@ def test_its_evidence_is_marked_adds_up_and_is_stored(filter):
     ("labels", "tables", "weight"),
     [
         ((0, 2000), {}, 1),
-        ((75, 2000), {}, 0.5),
-        ((150, 150), {}, 0),
+        ((50, 2000), {}, 0.5),
+        ((100, 100), {}, 0),
         ((6, 6), {"learning": Learning(min_labels=6)}, 0),
         ((0, 6), {"learning": Learning(min_labels=0)}, 1),
         ((50, 50), {"retention": Retention(max_labels=100)}, 0),
@@ -158,9 +159,11 @@ def test_whether_an_empty_model_may_move_mail(filter, learning, can_sort):
     assert Filter(filter.store, replace(SETTINGS, learning=learning)).judge.can_sort() is can_sort
 
 
-def test_the_shipped_file_is_small_and_holds_only_single_words():
+def test_the_shipped_file_is_small_and_holds_only_single_words_and_named_signals():
     assert WORDS_FILE.stat().st_size < 1_000_000
-    assert all(token.removeprefix("subject:").isalpha() for token in starter_counts().tallies)
+    assert all(
+        token.removeprefix("subject:").isalpha() for token in starter_counts().tallies.keys() - SIGNALS
+    )
 
 
 def test_a_build_leaves_out_names_addresses_footers_rare_words_and_unknown_languages():

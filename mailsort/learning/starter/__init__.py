@@ -10,7 +10,7 @@ WORDS_FILE = Path(__file__).with_name("words.tsv")
 MESSAGES = 5000
 """The counts are per this many messages of each kind."""
 
-_GIVES_WAY_AT = 150
+_GIVES_WAY_AT = 100
 
 
 def starter_is_on(settings: Settings) -> bool:
