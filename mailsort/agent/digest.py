@@ -23,7 +23,7 @@ Composer = Callable[[Store, Settings, Account, float], bytes]
 
 # A day's digest comes in the morning, and a week's on Monday morning.
 _MORNING = 6 * 3600
-# IMAP has no lock. Two machines that find the digest due at once are parted by chance, and look again.
+# IMAP has no lock, so two machines could both add the digest. Each waits a random time, then checks again.
 LONGEST_PAUSE = 3.0
 _PERIODS_KEPT = 10
 

@@ -184,7 +184,8 @@ class Filing:
         if self._learning:
             self._list_folders(layout, targets)
         else:
-            self._start_afresh_if(self._folders.all())  # what it knows would go stale
+            # With learning off, the filing model would go out of date, so it is cleared.
+            self._start_afresh_if(self._folders.all())
         self._layout, self._targets, self._previewed = layout, targets, previewed
         self._problems, self._resolved_at = problems + rule_problems, clock.now()
 

@@ -27,7 +27,7 @@ from mailsort.terms import DAY, Marks, Place, Role, Source, Verdict
 
 log = logging.getLogger(__name__)
 
-# Fewer than this may well be rescued together.
+# Fewer messages than this leaving Spam at once may be real rescues, and not the folder being cleared.
 _CLEARED_AT_LEAST = 20
 _SAMPLE, _SAMPLE_DAYS = 20, 7
 _SAME_MOMENT = 2
@@ -92,7 +92,8 @@ class Finder:
             shown = shown_to_be_moved(list(messages), gaps) if gaps else []
             moved += shown
             if gaps > len(shown):
-                # After a long absence much is missed that was only deleted, so the dates are believed.
+                # After a long absence, many missing UIDs are only deleted mail. So a message whose dates say
+                # that it was delivered here is then not suspected of having been moved.
                 rest = [
                     copy
                     for copy, message in messages.items()
@@ -104,14 +105,16 @@ class Finder:
         return moved, perhaps
 
     def _was_delivered_here(self, copy: Copy, id: int) -> bool:
-        with suppress(Exception):  # that is reported when it is scored for good
+        # An unreadable message is reported later, when the executor scores it.
+        with suppress(Exception):
             message = self._mail.get(id)
             moments = (copy.saved_at or 0, (message and message.delivered_at) or 0)
             return all(abs(moment - copy.received_at) <= _SAME_MOMENT for moment in moments)
         return False
 
     def _likelihood(self, messages: Mapping[Copy, int], copy: Copy) -> Likelihood | None:
-        with suppress(Exception):  # that is reported when it is scored for good
+        # An unreadable message is reported later, when the executor scores it.
+        with suppress(Exception):
             if copy.role is Role.SPAM or not (message := self._mail.get(messages[copy])):
                 return None
             judgement = Router(self._filter).decide(message, self._name, in_inbox=False).treated
@@ -144,7 +147,7 @@ class Finder:
         known = store.copies.newest_in(folder.id, name_of(dragged_out_of_spam), _SAMPLE)
         scores = [(score, from_spam) for score, _, from_spam, _ in known if score is not None]
         scores += [(score, False) for score in self._sample(folder)]
-        # What is rescued looks like spam too, but it is not unread mail from many senders.
+        # Good mail rescued from Spam scores as spam too. What marks a bin is unread mail from many senders.
         senders = {
             sender
             for score, sender, from_spam, read in known

@@ -16,7 +16,7 @@ from mailsort.terms import Place, Role
 # Each costs a search, and more than this at once is Spam being emptied.
 _MOST_FROM_SPAM = 50
 _MOST_WITH_ONE_ID = 20
-# What has just been given a label is among its newest, with whatever a filter has added since.
+# A message just moved to a folder is among its newest. This allows for mail that a filter has added since.
 _MOVED_MEANWHILE = 20
 
 
@@ -67,7 +67,7 @@ class GmailArchive:
             if error.passing:
                 raise
             return {}
-        # Whatever leaves Spam from now on gets a higher UID there.
+        # Mail that leaves Spam later will get a higher UID in All Mail, so the next search can start here.
         if new_in_spam and opened.uidnext and arrivals.keys() >= set(left):
             all_mail.last_uid = opened.uidnext - 1
             store.folders.save(all_mail)

@@ -75,7 +75,7 @@ class Mover:
             each.move.id: each.move.target_folder or layout.target(each.move.target) for each in transfers
         }
         possible = [each for each in transfers if targets[each.move.id]]
-        # A folder that refuses mail must not keep the trial from one that takes it.
+        # Only one move may be allowed as a trial, so folders that have lately refused mail go last.
         possible.sort(key=lambda each: targets[each.move.id] in self._refused_until)
         for transfer in self._allowed(possible):
             routes[transfer.original.folder, targets[transfer.move.id] or ""].append(transfer)
@@ -131,7 +131,8 @@ class Mover:
                     if may_send(transfer.move, [now]) and moves.mark_sent(transfer.move, source.place):
                         copies.mark_leaving([transfer.original])
                         sent.append(transfer)
-            # A stop from here on is settled against the server at the next look.
+            # The moves are now stored as sent. If we are stopped, the next look finds out what the server
+            # did.
             sent = self._claim(sent)
             self._expected_copies |= {
                 each.move.message: self._live_copies(each.move.message) for each in sent

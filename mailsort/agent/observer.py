@@ -27,7 +27,8 @@ SORTED_ROLES = (Role.INBOX, Role.UNSURE, Role.SPAM)
 REFIND_SORTED, REFIND_OTHER = 2000, 500
 # How many have their flags read whenever a folder changes. The daily sweep reads the rest.
 WATCHED = 300
-# What was sent counts before the answer is judged, and a departure is seen before its arrival is sought.
+# Sent comes first, so that a reply is judged with the mail that it answers known. Ordinary folders come last,
+# so that we already know which messages have left the sorted ones.
 _VISITING_ORDER = (Role.SENT, *SORTED_ROLES, Role.ORDINARY)
 
 
@@ -189,7 +190,8 @@ class Observer:
 
     def _take_arrivals(self, folder: Folder, opened: Opened) -> int:
         for batch in batches(self._troubles.unfetched_due(folder.id)):
-            # Its turn has passed, so the mail that has come since says nothing of its age.
+            # This is a retry, so newer mail in the folder does not show that it arrived late: hence
+            # `newest_at=0`.
             self._take(replace(folder, newest_at=0), batch, again=True)
         if not opened.size or opened.uidnext == folder.last_uid + 1:
             return 0
@@ -199,7 +201,8 @@ class Observer:
         return len(uids)
 
     def _take(self, folder: Folder, uids: Sequence[int], *, again: bool = False) -> None:
-        # What turns up there is nearly always new mail, except while a clean-up is being put back.
+        # Arrivals in the Inbox are nearly always new, so their text is fetched at once. The exception is a
+        # clean-up that is being put back.
         returning = folder.role is Role.INBOX and self._store.batches.moves_under_way(self._account)
         if folder.role not in (Role.SPAM, Role.UNSURE) and folder.id in self._sorted and not returning:
             found, unreadable, digests = download_texts(self._mailbox, uids)

@@ -16,7 +16,7 @@ _SCHEDULES: tuple[tuple[type[Exception], tuple[float, float, float]], ...] = (
     (ServerError, (1, 60, 3600)),
     (Exception, (1, 60, 60)),
 )
-# Trying often would prolong it.
+# The same three for a provider that is throttling us, which frequent tries would prolong.
 _THROTTLED = (5, 900, 3600)
 _TRIES_IN_PLACE, _LONGEST_IN_PLACE_SECONDS = 3, 30
 

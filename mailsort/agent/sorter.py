@@ -42,7 +42,7 @@ log = logging.getLogger(__name__)
 HALF_DRAG_SECONDS = 120
 # A trial move, the rest, and a request queued behind them each take up to three looks.
 _MOST_LOOKS = 9
-# Learning that ends sooner than this is waited for.
+# How often the Inbox is checked during long learning. Learning that is shorter is not interrupted.
 _INBOX_CHECK_SECONDS = 1.0
 # Servers date mail in whole seconds.
 _SAME_MOMENT = 2
@@ -173,7 +173,8 @@ class Sorter:
             layout = self._lay_out()
         self._layout = layout
         known = {folder.name for folder in self._store.folders.of(self._name)}
-        # Tied to the record and not to CREATE, so that a stop between the two leaves no hidden folder.
+        # Subscribe until the folder is in our database, and not just after CREATE: a stop between CREATE and
+        # SUBSCRIBE would otherwise leave the folder hidden in mail clients.
         for name in (layout.spam, layout.unsure):
             if self._mover and name and name in layout.roles and name not in known:
                 self._mover.show(name)
@@ -285,7 +286,8 @@ class Sorter:
         hold = None if self._filter.judge.can_sort() else Leave.STILL_LEARNING
         # Older mail may have been sorted once and since pruned from the database.
         sort_since = max(state.sort_since or 0, remembered_since(self._filter.settings)) - self._clock_lead
-        if self._in_first_run:  # mail that has yet to be read may be dragged, and would pass for new
+        # Old mail that the first run has not read yet would look new if it were dragged to the Inbox.
+        if self._in_first_run:
             sort_since = max(sort_since, state.looked_at - max(self._clock_lead, _SAME_MOMENT))
         return Situation(
             now=clock.now(),

@@ -35,7 +35,8 @@ def numbers_in_a_row(uids: Sequence[int]) -> bool:
 def shown_to_be_moved(arrivals: Sequence[Copy], gaps: int) -> list[Copy]:
     """Those of a folder's new messages whose dates or marks show that they have been somewhere else."""
     saved_later = [copy for copy in arrivals if (copy.saved_at or 0) - copy.received_at > 1]
-    # In a Maildir, another client's first look also renews the date of saving, and so of too many.
+    # In a Maildir, another client's first look also changes the save date. So the dates are trusted only if
+    # they point to no more messages than have gone missing.
     dates_tell = len(saved_later) <= gaps and all(copy.saved_at for copy in arrivals)
     return [copy for copy in arrivals if _was_elsewhere(copy) or (dates_tell and copy in saved_later)]
 
@@ -51,7 +52,7 @@ def perhaps_moved(
     """
     junk = {copy: found for copy in arrivals if (found := likelihood(copy))}
     likeliest = sorted(junk, key=junk.__getitem__, reverse=True)
-    # Over a night, most gaps are spam that was deleted, so the score alone is then too weak a reason.
+    # If we were not watching, most missing UIDs are deleted spam, so a spammy score alone is not enough.
     if len(junk) > gaps and (not watching or any(copy.saved_at for copy in arrivals)):
         likeliest = [copy for copy in likeliest if junk[copy].early or junk[copy].marked or junk[copy].unsure]
     return [copy for copy in arrivals if copy not in junk] + likeliest[:gaps]

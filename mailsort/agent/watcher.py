@@ -143,7 +143,8 @@ class Watcher:
             self._usage.count(max(self._saved_bytes - self._usage.bytes_today, 0))
             self._tried_secret = secret_stamp(self._account)
             credentials = credentials_for(self._account)
-            if self._account.oauth:  # renewing its tokens has changed the file
+            # Renewing the OAuth tokens rewrites the secret's file, and that is no new secret to try.
+            if self._account.oauth:
                 self._tried_secret = secret_stamp(self._account)
             with connect(self._account, credentials, self._usage) as session:
                 self._expires_at = _renewal_time(credentials.expires_at)
@@ -186,7 +187,9 @@ class Watcher:
 
     def _announce_recovery(self, store: Store) -> None:
         if store.accounts.get(self._account.name).last_error:
-            self._announced = {"problem"}  # the cycle itself tells of one that does not stop it
+            # An error that does not stop sorting is announced by the cycle. Remember it, to announce the
+            # recovery.
+            self._announced = {"problem"}
         elif self._announced:
             self._announced.clear()
             announce(self.settings, "recovered", "mailsort is sorting again", f"{self._account.name} works.")

@@ -28,7 +28,8 @@ _WORTH_OF_AGREEMENT, _AGREEMENT = 2.0, 0.7
 # What a folder has to beat: that such mail stays, and that it is like nothing known.
 _HEAD_START_OF_STAYING, _HEAD_START_OF_NONE = 1.0, 2.5
 _COST_OF_A_MISSING_TRAIT = 3.0
-# A folder with no other mail to be told from is nearest to everything. The cost ends at this many examples.
+# With no mail elsewhere to compare with, every message looks like the one folder. So that folder pays a cost,
+# which ends once there are this many other examples.
 _COST_OF_NO_RIVALS, _ENOUGH_RIVALS = 3.0, 60
 
 # A rival that has this much of the leader's share in all the evidence ties with it.
@@ -85,7 +86,7 @@ class Likeness:
         self._classes: dict[int, Sequence[str]] = {}
         for id, (basis, folders) in examples.labels(ids).items():
             self._weights[id] = _WEIGHTS.get(basis, 1.0)
-            # A further label on Gmail is no rival, unless mail is filed under it too.
+            # On Gmail an example may have several labels. If one is a filing target, the others are ignored.
             self._classes[id] = [name for name in folders if name in targets] or folders or (STAY,)
 
     def choice(self, texts: Mapping[int, tuple[Trait, str]] | None = None) -> Choice:
@@ -114,7 +115,9 @@ class Likeness:
         for token in self._tokens:
             holders = self._settled[token]
             frequency = float(len(holders))
-            if len(holders) == _LATEST:  # there may be more, at the rate of these
+            # Only the latest holders are kept, so the total is estimated from how closely they follow each
+            # other.
+            if len(holders) == _LATEST:
                 frequency *= len(ids) / max(len(ids) - bisect_left(ids, holders[-1]), _LATEST)
             rarity = math.log((len(ids) + 2) / max(frequency, 1)) ** 2
             whole += rarity if holders else rarity / 2

@@ -82,7 +82,7 @@ def _features(message: Message) -> Iterator[tuple[Trait, str]]:
     for word in (*subject, *list(body)[:_BODY_WORDS]):
         if not word.isdigit():
             yield Trait.WORD, word
-    # Newsletters and receipts are a kind by how they are made, whoever sends them.
+    # The names of the header fields tell a newsletter or a receipt, whoever sends it.
     names = dict.fromkeys(name.lower() for name, _ in message.headers)
     for name in [name for name in names if not _OF_THE_ROUTE.match(name)][:_FIELD_NAMES]:
         yield Trait.WORD, f"header:{name[:_NAME_CHARS]}"

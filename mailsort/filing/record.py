@@ -10,10 +10,10 @@ CLEAR = 0.6
 _BARS = (0.7, 0.8, 0.9, 0.97)
 _PRECISION = 0.87
 _FEWEST_RIGHT = 2
-# However sure the best of its trials were, a folder that was wrong more often than this is not predictable.
+# A folder whose trials were wrong more often than this gets no mail, however confident its best ones were.
 _MOST_WRONG = 1 / 3
 _TRIALS, _TRIALS_OF_ACCOUNT = 50, 200
-# A short record may be luck, so it is eked out with this many trials at the whole account's rate.
+# A short record may be luck, so it is padded with this many trials at the whole account's success rate.
 _BORROWED = 2
 # This many corrections among its latest results, and a folder has to earn the right again.
 _CORRECTIONS, _LATEST = 3, 10

@@ -208,7 +208,8 @@ class Session:
                 raise
             self.wire.capabilities.discard("IDLE")
         self._idled_in_silence = not heard and time.monotonic() >= deadline
-        if heard and self._longest_round == SILENT_ROUND_SECONDS:  # so the silence was chance
+        # IDLE does bring news here after all, so the rounds need not be kept short.
+        if heard and self._longest_round == SILENT_ROUND_SECONDS:
             self._longest_round = math.inf
         return heard
 

@@ -71,12 +71,14 @@ class CarefulFetch:
             replies = self._fetch(uids)
         except HungUpError as error:
             if not error.throttled:
-                # Of several, each is next asked for alone. One that fails alone is left alone for a while.
+                # After a batch fails, each of its messages is fetched alone. One that then fails is skipped
+                # for a while.
                 until = clock.now() + _REST_SECONDS if len(uids) == 1 else 0
                 self._suspects.update({self._key(uid): (error.reply, until) for uid in uids})
             raise
         except RefusedError as error:
-            # What may pass is first waited out. Only if it comes back may one message be the cause.
+            # A temporary refusal is first waited out. Only if it repeats do we look for one message that
+            # causes it.
             if error.throttled or (error.passing and not error.repeated and not self._probing):
                 raise
             self._probing = True

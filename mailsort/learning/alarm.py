@@ -20,7 +20,7 @@ _FEWEST_EARLIER = 20
 _RUN, _RUN_DAYS = 10, 3
 # How long an alarm lasts with no news, and how far before it a cause is sought.
 _RECENT = 7 * DAY
-# So many lessons that overturned a verdict are more than chance.
+# It takes this many labels that contradicted a verdict to name them as the cause.
 _SUSPECTS = 5
 
 
@@ -163,7 +163,8 @@ def _blame(labels: Sequence[Labelled], since: float) -> tuple[Cause, float]:
 def _suspicion(it: Labelled, trouble_began_at: float) -> Cause | None:
     if it.verdict is None or it.verdict.value == it.label.value:
         return None
-    if not it.source.quiet:  # those given afterwards are the cure
+    # Corrections made after the trouble began are the person's repair, and cannot be its cause.
+    if not it.source.quiet:
         return Cause.CORRECTIONS if it.verdict is not Verdict.UNSURE and it.at <= trouble_began_at else None
     if it.label is Label.HAM:
         return Cause.SPAM_KEPT if it.counted or it.verdict is Verdict.SPAM else None

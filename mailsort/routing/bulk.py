@@ -17,7 +17,7 @@ from mailsort.scoring.method import Counts
 from mailsort.settings.schema import Settings
 from mailsort.store.store import Store
 
-# Work goes by size, and each message adds some whatever its size. Even chunks let the workers end together.
+# Chunks are of equal work, so that the workers end together. Work is a message's size plus a fixed part.
 _CHUNK_BYTES, _BYTES_PER_MESSAGE = 600_000, 3_000
 # Below this many chunks, starting workers and loading the counts costs more than it saves.
 _FEW_CHUNKS = 4

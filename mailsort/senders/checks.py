@@ -9,7 +9,8 @@ from mailsort.settings.schema import Settings
 from mailsort.store.store import Store
 from mailsort.terms import Checks
 
-# A name is the server's after seven deliveries in a row, and for as long as a third of recent mail has it.
+# An authserv-id counts as the server's after seven deliveries in a row with it, and for as long as about a
+# third of recent mail has it.
 _WEIGHT_OF_A_DELIVERY = 0.05
 _USUAL_SHARE = 0.3
 _FORGOTTEN_SHARE = 0.02

@@ -52,7 +52,7 @@ class Impostors:
         )
         owners = [*filter(self._is_known, _ADDRESS.findall(shown[:300].lower())), *namesakes]
         replies_to = _ADDRESS.findall(message.header("Reply-To")[:300].lower())
-        # An owner who signed it, or who gets the replies, had it sent.
+        # It is no impostor if the name's real owner signed the message or gets the replies.
         if not owners or any(each in replies_to or _is_related(each, site, delivery) for each in owners):
             return None
         # A service that tells of a comment or an invitation writes in a person's name, never in a firm's.

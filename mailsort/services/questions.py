@@ -12,7 +12,7 @@ from mailsort.store.questions import Doubted, Question
 from mailsort.store.store import Store
 from mailsort.terms import Label, Source
 
-# So many are asked about mail in Spam, and as many about other mail. The first run has places of its own.
+# The most questions about mail in Spam, and the most about other mail. The first run's are counted apart.
 _MOST = 3
 # Unrelated people share a shorter subject, such as "Hello" or "Re: your order".
 _CAMPAIGN_WORDS = 4
@@ -37,7 +37,8 @@ def question_groups(store: Store) -> list[QuestionGroup]:
     """The most useful first."""
     pools: defaultdict[tuple[bool, Label], list[Doubted]] = defaultdict(list)
     for it in store.questions.doubted():
-        # An answered question about old mail keeps its place, so that a few answers are the end of them.
+        # Answered questions from the first run still count towards the limit, or each answer would bring
+        # another.
         if (old := it.question.source is Source.FIRST_RUN) or it.open:
             pools[old, it.question.label].append(it)
     chosen = [group for pool in pools.values() for group in _ranked(pool)[:_MOST]]

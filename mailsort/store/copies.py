@@ -120,7 +120,8 @@ class Copies:
         was_live, is_live = Marks.DELETED not in old, new is not None and Marks.DELETED not in new
         if was_live and not is_live:
             self._note_departure(folder, uid)
-        if new and Marks.SEEN in new & ~old:  # it cannot have lain read for longer than since the last look
+        # It has only just been read, so the wait for its quiet label starts again from the last look.
+        if new and Marks.SEEN in new & ~old:
             self._sql.run(
                 f"""UPDATE placements SET settling_since = max(settling_since, looked_at) FROM ({_COPY}) c
                 WHERE {_ITS_PLACEMENT} AND place IN ('inbox', 'ordinary')""",

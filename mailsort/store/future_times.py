@@ -3,7 +3,7 @@
 from mailsort.store.sql import Sql
 from mailsort.terms import DAY
 
-# Each holds a moment that had come when it was written, or one to try again at.
+# Columns that hold a past time, or a time for a retry. After a wrong clock they may lie far in the future.
 _COLUMNS = {
     "accounts": ("looked_at", "last_cycle_at", "last_error_at"),
     "copies": ("found_at",),

@@ -53,7 +53,7 @@ def back_in_its_place(case: Case, situation: Situation) -> Actions:
 
 def moved_by_another_mailsort(case: Case, situation: Situation) -> Actions:
     copy, move = _copy(case), case.last_move
-    # The keyword is our own if we were about to move it somewhere else.
+    # If we had sent a move to some other place, it was we who set the keyword.
     if not _gained_keyword(case) or (move and move.sent_at and not move.destination.includes(copy.place)):
         return None
     noted: list[Action] = [
@@ -234,7 +234,7 @@ def _no_drag(case: Case) -> list[Action]:
     found: list[Action] = [Accept(case.arrivals), Put(place, Event(EventKind.FOUND_AGAIN, to=str(place)))]
     if place.role is case.place.role:
         return found
-    # Lying read where it has turned up says nothing of mail that was in Spam or Unsure.
+    # Mail from Spam or Unsure that turns up in an ordinary folder must not earn a label by lying there.
     return [*found, MarkPlacedByUser(), *([StopSettling()] if place.role is Role.ORDINARY else [])]
 
 

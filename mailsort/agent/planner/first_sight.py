@@ -38,7 +38,7 @@ def there_all_along(case: Case, situation: Situation) -> Actions:
 def brought_back_before_it_was_seen(case: Case, situation: Situation) -> Actions:
     """Another mailsort took it out of the Inbox, and the person has brought it back."""
     copy = _copy(case)
-    # With no sign that it has been away, the other mailsort is only about to move it.
+    # The keyword alone may mean that the other mailsort is about to move it. It must also have been away.
     gaps = _missed_in(situation, Role.SPAM, Role.UNSURE) and _missed_in(situation, Role.INBOX, Role.ORDINARY)
     been_away = gaps or _came_late(copy, situation)
     if copy.role is not Role.INBOX or not has_keyword(case.arrivals) or not been_away:
@@ -148,7 +148,7 @@ def _missed_in(situation: Situation, *roles: Role) -> bool:
 
 
 def _came_late(copy: Copy, situation: Situation) -> bool:
-    # The server's clock may differ from ours, so one of its own later dates must bear it out.
+    # Our clock may differ from the server's, so the date must also be before a later one from the server.
     before = min(situation.last_look, max(copy.follows_at, copy.saved_at or 0)) - _DELIVERY_SECONDS
     return copy.received_at < max(before, situation.last_look - situation.clock_lead - DAY)
 

@@ -32,7 +32,8 @@ class Condition(NamedTuple):
             or case.place.role not in self.roles
         ):
             return False
-        # A reply may be marked on any copy, but only the copy that lay there can have been read and left.
+        # The answered flag counts on any copy. Being read and left counts only on the copy in the message's
+        # place.
         copies = case.live_at(case.place) if self.waits else [copy for copy in case.copies if copy.live]
         return not self.marks or any(self.marks in copy.marks for copy in copies)
 

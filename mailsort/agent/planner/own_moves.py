@@ -143,7 +143,7 @@ def sent_straight_back(case: Case, situation: Situation) -> Actions:
 def moved(case: Case, situation: Situation) -> Actions:
     """Any drag made since is left to be planned next, as one from the target."""
     move, (originals, ours, theirs) = _move(case), _ends(case)
-    # A copy beside ours in an ordinary folder may be a mail rule's.
+    # If our own copy has arrived, a second one in an ordinary folder may be a mail rule's, and is no drag.
     drags = [c for c in theirs if c.arrival is Arrival.NEW and not (ours and c.role is Role.ORDINARY)]
     actions: list[Action] = [Accept(tuple(copy for copy in case.arrivals if copy not in drags))]
     if move.state is not MoveState.COPIED:
