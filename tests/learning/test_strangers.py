@@ -16,6 +16,7 @@ from mailsort.scoring.method import Judgement
 from mailsort.senders.profile import Profile, Standing
 from mailsort.settings.reading import load_settings
 from mailsort.settings.schema import Learning, Settings
+from mailsort.settings.scoring import Scoring
 from mailsort.store.store import Store
 from mailsort.terms import Kind, Label, Reason, Source, Step, Verdict
 from tests.support import letters
@@ -55,7 +56,7 @@ def test_a_stranger_must_score_as_good_strangers_do_and_a_known_sender_need_not(
 
 
 def test_it_is_measured_as_if_the_sender_had_not_been_learned(store):
-    filter = taught(store, senders=15, words_of=lambda n: [f"{word}{chr(97 + n)}" for word in GOOD])
+    filter = taught(store, senders=15, words_of=lambda n: [f"{chr(97 + n)}{word}" for word in GOOD])
     assert all(filter.judge.score(parse(it.raw)).log_odds < -8 for it in list(store.ledger.labelled())[::2])
     assert filter.strangers.cutoff() > -8
 
@@ -76,20 +77,7 @@ def test_a_cutoff_in_the_config_holds_for_all_though_it_be_the_default(store, tm
 def test_with_no_spam_to_go_by_it_is_never_stricter_than_the_usual_cutoff(store):
     filter = Filter(store, replace(SETTINGS, learning=Learning()))
     for n in range(30):
-        words = GOOD[n % 6 * 10 :][:10] + [
-            "I",
-            "think",
-            "the",
-            "meeting",
-            "went",
-            "fine",
-            "but",
-            "we",
-            "probably",
-            "need",
-            "the",
-            "draft",
-        ]
+        words = [*GOOD[n % 6 * 10 :][:10], "I think the meeting went fine, but we probably need the draft"]
         filter.teacher.learn(parse(letters.letter(words, f"a@firm{n}.example")), Label.HAM, Source.TRAINED)
     assert filter.strangers.cutoff() == pytest.approx(-2, abs=0.01)
 
@@ -120,7 +108,8 @@ ORDINARY = {
 
 @pytest.mark.parametrize("language", ORDINARY)
 def test_a_language_alone_proves_nothing_but_spam_in_it_is_still_caught(store, language):
-    filter, ordinary = taught(store), ORDINARY[language].split()
+    filter = taught(store, replace(SETTINGS, scoring=Scoring(thick_threshold=1e6)))
+    ordinary = ORDINARY[language].split()
     pitches = [random.Random(n).sample(ordinary, 15) for n in range(12)]
     bulk = (
         b"X-Mailer: Blaster 3\r\nPrecedence: bulk\r\nOrganization: Offers\r\nReply-To: x@offers.example\r\n"
