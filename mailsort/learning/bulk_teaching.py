@@ -21,8 +21,7 @@ from mailsort.scoring.methods import make_method
 from mailsort.settings.scoring import Scoring
 from mailsort.store.ledger import LedgerRow
 from mailsort.store.lock import agent_is_running
-from mailsort.store.messages import Heading
-from mailsort.store.sql import deflate
+from mailsort.store.messages import Heading, Messages
 from mailsort.terms import Label, Source
 
 Labelled = tuple[Label, bytes]
@@ -78,6 +77,7 @@ def teach_all(
     filter.upkeep.mix_if_lopsided()
     filter.upkeep.mend_if_worn()
     filter.strangers.refresh()
+    filter.senders.catch_up()  # or the next message to be judged would wait for it
     return taught
 
 
@@ -176,7 +176,7 @@ def _prepare(chunk: Sequence[Labelled], scoring: Scoring) -> list[_Prepared]:
     messages = [(label, parse(raw)) for label, raw in chunk]
     tokens = [method.tokens(message) for _, message in messages]
     return [
-        _Prepared(label, Heading.of(message), "\n".join(its_tokens), deflate(message.raw))
+        _Prepared(label, Heading.of(message), "\n".join(its_tokens), Messages.deflate(message.raw))
         for (label, message), its_tokens in zip(messages, tokens, strict=True)
     ]
 

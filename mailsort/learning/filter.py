@@ -1,4 +1,8 @@
-"""The spam filter on one open database, with a part for each job."""
+"""The spam filter on one open database, with a part for each job.
+
+A Filter is for code that uses several of its parts. Code that needs only the store, the settings or one
+part is given just that, so that its signature shows whether it can judge or teach.
+"""
 
 from mailsort.learning.judge import Judge
 from mailsort.learning.model import Model

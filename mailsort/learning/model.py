@@ -180,14 +180,14 @@ class Model:
     @contextmanager
     def turn_to_rebuild(self, *, wait: bool = True) -> Iterator[bool]:
         """One rebuild at a time may use the spare tables. A transaction needs no turn, and must not wait."""
-        sql = self.store.sql
-        if self._has_turn or sql.path is None or sql.in_transaction:
+        store = self.store
+        if self._has_turn or store.path is None or store.in_transaction:
             yield True
             return
 
         from mailsort.store.lock import job_lock  # slow to import
 
-        with job_lock(sql.path, "rebuild", wait=wait) as self._has_turn:
+        with job_lock(store.path, "rebuild", wait=wait) as self._has_turn:
             try:
                 yield self._has_turn
             finally:
@@ -231,10 +231,10 @@ class Model:
         return self.store.path is None or sum(self.store.ledger.sizes()) <= _FEW_LABELS
 
     def _holds_nobody_up(self) -> bool:
-        sql = self.store.sql
+        store = self.store
         if self._has_turn:  # the caller is rebuilding already
             return False
-        return not sql.in_transaction or (sql.is_writing and self._is_cheap_to_rebuild())
+        return not store.in_transaction or (store.is_writing and self._is_cheap_to_rebuild())
 
     def _counts(self) -> Counts:
         stored = self.store.counts

@@ -13,7 +13,7 @@ from mailsort.terms import Label
 
 log = logging.getLogger(__name__)
 
-# So few labels given meanwhile are caught up with in the transaction that swaps.
+# When no more than this many labels have changed during a rebuild, the final transaction learns them.
 _LAST_FEW = 10
 
 

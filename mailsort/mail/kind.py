@@ -103,7 +103,7 @@ _FORM_SENDER = re.compile(r"form|wordpress|web(?:site|master|mailer)|www|contact
 _LABELLED_ADDRESS = re.compile(r"(?:^|[:：])[^:：@\n]{0,60}?([\w.+-]{1,64}@[\w.-]+\w)>?[ \t]*$", re.MULTILINE)
 
 
-class _Signs:
+class _Features:
     """What several steps ask of a message."""
 
     def __init__(self, message: Message) -> None:
@@ -127,18 +127,18 @@ class _Signs:
 
 def kind_of(message: Message) -> KindFinding:
     """A header alone is enough for an answer, and the body makes it better."""
-    signs = _Signs(message)
-    if found := _conversation(signs):
+    features = _Features(message)
+    if found := _conversation(features):
         return found
-    bulk = _bulk_reason(signs)
-    if found := _transaction(signs, bool(bulk)):
+    bulk = _bulk_reason(features)
+    if found := _transaction(features, bool(bulk)):
         return found
-    if _is_form(signs):
+    if _is_form(features):
         return KindFinding(Kind.PERSONAL, KindReason.FORM)
     # Sites let people unsubscribe from their notifications too.
-    if bulk and not (signs.sender_kind is Kind.NOTIFICATION or "in-reply-to" in signs.fields):
+    if bulk and not (features.sender_kind is Kind.NOTIFICATION or "in-reply-to" in features.fields):
         return KindFinding(Kind.NEWSLETTER, bulk)
-    if signs.is_automatic or bulk:
+    if features.is_automatic or bulk:
         return KindFinding(Kind.NOTIFICATION, KindReason.AUTOMATIC)
     if len(message.links) >= _MANY_LINKS and "img" in message.html_tags:
         return KindFinding(Kind.NEWSLETTER, KindReason.CAMPAIGN)
@@ -177,19 +177,19 @@ def links_lead_home(message: Message) -> bool:
 
 def is_contact_form(message: Message) -> bool:
     """Whether its From carries many authors, as a web form's or a ticket system's does."""
-    return _is_form(_Signs(message))
+    return _is_form(_Features(message))
 
 
-def _is_form(signs: _Signs) -> bool:
+def _is_form(features: _Features) -> bool:
     """Fraud also asks for replies at another address, so one hint is not enough."""
-    message = signs.message
-    if not _TICKET_FIELDS.isdisjoint(signs.fields):
+    message = features.message
+    if not _TICKET_FIELDS.isdisjoint(features.fields):
         return True
     opening = message.text[:_TERSE_CHARS].lower()
-    if "list-unsubscribe" in signs.fields or not ("reply-to" in signs.fields or "@" in opening):
+    if "list-unsubscribe" in features.fields or not ("reply-to" in features.fields or "@" in opening):
         return False
     own = {"", message.sender_address, *message.recipients}
-    reply_to = {main_address(signs.fields.get("reply-to", "").encode("ascii", "ignore").decode())} - own
+    reply_to = {main_address(features.fields.get("reply-to", "").encode("ascii", "ignore").decode())} - own
     filled_in = set(_LABELLED_ADDRESS.findall(opening)) - own
     domain = message.sender_address.rpartition("@")[2]
     reply_to = {address for address in reply_to if not same_site(address.rpartition("@")[2], domain)}
@@ -197,27 +197,27 @@ def _is_form(signs: _Signs) -> bool:
         return False
     hints = (
         bool(reply_to & filled_in),
-        bool(_FORM_SENDER.search(signs.mailbox)),
-        any("form" in topics_in(text) for text in (signs.subject, message.text[-_SUBJECT_CHARS:])),
+        bool(_FORM_SENDER.search(features.mailbox)),
+        any("form" in topics_in(text) for text in (features.subject, message.text[-_SUBJECT_CHARS:])),
         any(same_site(address.rpartition("@")[2], domain) for address in message.recipients),
     )
     return sum(hints) >= 2
 
 
-def _conversation(signs: _Signs) -> KindFinding | None:
+def _conversation(features: _Features) -> KindFinding | None:
     """Mail between people, and automatic answers to it. Its subject may speak of anything."""
-    fields = signs.fields
-    if _is_list_post(signs):
+    fields = features.fields
+    if _is_list_post(features):
         return KindFinding(Kind.LIST, KindReason.LIST_FIELDS)
     if (
-        signs.mailbox == "mailer-daemon"
+        features.mailbox == "mailer-daemon"
         or fields.get("content-type", "").lower().startswith("multipart/report")
         or fields.get("auto-submitted", "").lower().startswith("auto-replied")
     ):
         return KindFinding(Kind.NOTIFICATION, KindReason.AUTOMATIC_REPLY)
-    if signs.is_automatic:
+    if features.is_automatic:
         return None
-    if signs.is_reply:
+    if features.is_reply:
         return KindFinding(Kind.PERSONAL, KindReason.REPLY)
     program = fields.get("user-agent") or fields.get("x-mailer", "")
     if _MAIL_PROGRAM.search(program.lower()) or fields.get("message-id", "").endswith("@mail.gmail.com>"):
@@ -225,74 +225,76 @@ def _conversation(signs: _Signs) -> KindFinding | None:
     return None
 
 
-def _is_list_post(signs: _Signs) -> bool:
+def _is_list_post(features: _Features) -> bool:
     """A newsletter may have a List-Id too, but nobody can post to it."""
-    fields = signs.fields
+    fields = features.fields
     if "x-list-administrivia" in fields:
         return False
     if not _LIST_FIELDS.isdisjoint(fields):
         return True
     if "@" in fields.get("list-post", ""):
-        return signs.sender_kind is not Kind.NOTIFICATION  # a code host takes replies by mail
-    if "list-id" not in fields or signs.sender_kind or _ROBOT.search(signs.mailbox):
+        return features.sender_kind is not Kind.NOTIFICATION  # a code host takes replies by mail
+    if "list-id" not in fields or features.sender_kind or _ROBOT.search(features.mailbox):
         return False
-    addressed = (address.replace("@", ".") for address in signs.message.recipients)
-    return "in-reply-to" in fields or list_id(signs.message) in addressed
+    addressed = (address.replace("@", ".") for address in features.message.recipients)
+    return "in-reply-to" in fields or list_id(features.message) in addressed
 
 
-def _bulk_reason(signs: _Signs) -> KindReason | None:
-    message = signs.message
-    if "list-unsubscribe" in signs.fields:
+def _bulk_reason(features: _Features) -> KindReason | None:
+    message = features.message
+    if "list-unsubscribe" in features.fields:
         return KindReason.UNSUBSCRIBE
-    if signs.sender_kind is Kind.NEWSLETTER:
+    if features.sender_kind is Kind.NEWSLETTER:
         return KindReason.SENDER
-    if not _CAMPAIGN_FIELDS.isdisjoint(signs.fields):
+    if not _CAMPAIGN_FIELDS.isdisjoint(features.fields):
         return KindReason.CAMPAIGN
     if not message.links:
         return None
     footer = " ".join(link.text[:40] for link in message.links[-5:]) + " " + message.text[-_TERSE_CHARS:]
     if any("unsub" in link.url for link in message.links) or "unsubscribe" in topics_in(footer):
         return KindReason.UNSUBSCRIBE
-    return KindReason.CAMPAIGN if len(message.links) >= _MANY_LINKS and _makes_offer(signs.subject) else None
+    return (
+        KindReason.CAMPAIGN if len(message.links) >= _MANY_LINKS and _makes_offer(features.subject) else None
+    )
 
 
 def _makes_offer(subject: str) -> bool:
     return "offer" in topics_in(subject) or bool(_DISCOUNT.search(subject))
 
 
-def _transaction(signs: _Signs, bulk: bool) -> KindFinding | None:
+def _transaction(features: _Features, bulk: bool) -> KindFinding | None:
     """Mail about the person's own purchase or account."""
-    message, topics = signs.message, topics_in(signs.subject)
+    message, topics = features.message, topics_in(features.subject)
     if b"schema.org" in message.raw and _MARKUP.search(message.raw):
         return KindFinding(Kind.RECEIPT, KindReason.MARKUP)
-    if topics & {"receipt", "trade"} and _REFERENCE.search(signs.subject) and "account" not in topics:
+    if topics & {"receipt", "trade"} and _REFERENCE.search(features.subject) and "account" not in topics:
         return KindFinding(Kind.RECEIPT, KindReason.REFERENCE)
-    if kind := _kind_by_subject(signs, topics, bulk):
+    if kind := _kind_by_subject(features, topics, bulk):
         return KindFinding(kind, KindReason.SUBJECT)
     # Plain text with no sign of a machine is a letter, whatever figures it holds.
-    if not (signs.is_automatic or message.html_tags or message.links):
+    if not (features.is_automatic or message.html_tags or message.links):
         return None
-    if found := _figures(signs):
+    if found := _figures(features):
         return found
-    if signs.is_automatic and any(file.filename.lower().endswith(".pdf") for file in message.attachments):
+    if features.is_automatic and any(file.filename.lower().endswith(".pdf") for file in message.attachments):
         return KindFinding(Kind.RECEIPT, KindReason.DOCUMENT)
-    if reason := _notice_form(signs, bulk):
+    if reason := _notice_form(features, bulk):
         return KindFinding(Kind.ACCOUNT, reason)
-    if signs.sender_kind in (Kind.RECEIPT, Kind.ACCOUNT) and not (bulk and _makes_offer(signs.subject)):
-        return KindFinding(signs.sender_kind, KindReason.SENDER)
-    if signs.is_automatic and _names_one_sum(message.text) and not _makes_offer(signs.subject):
+    if features.sender_kind in (Kind.RECEIPT, Kind.ACCOUNT) and not (bulk and _makes_offer(features.subject)):
+        return KindFinding(features.sender_kind, KindReason.SENDER)
+    if features.is_automatic and _names_one_sum(message.text) and not _makes_offer(features.subject):
         return KindFinding(Kind.RECEIPT, KindReason.TOTAL)
-    if signs.is_automatic and not bulk and "welcome" in topics:
+    if features.is_automatic and not bulk and "welcome" in topics:
         return KindFinding(Kind.ACCOUNT, KindReason.SUBJECT)
     return None
 
 
-def _kind_by_subject(signs: _Signs, topics: frozenset[str], bulk: bool) -> Kind | None:
+def _kind_by_subject(features: _Features, topics: frozenset[str], bulk: bool) -> Kind | None:
     if topics >= _ASKS_TO_CONFIRM and not topics & {"receipt", "total"}:
         return Kind.ACCOUNT  # even with a discount for confirming
-    if bulk and _makes_offer(signs.subject):
+    if bulk and _makes_offer(features.subject):
         return None
-    automatic = signs.is_automatic or bulk
+    automatic = features.is_automatic or bulk
     if "account" in topics:
         return Kind.ACCOUNT
     if "receipt" in topics or (automatic and "trade" in topics):
@@ -300,10 +302,10 @@ def _kind_by_subject(signs: _Signs, topics: frozenset[str], bulk: bool) -> Kind 
     return Kind.ACCOUNT if automatic and topics >= {"yours", "code"} else None
 
 
-def _figures(signs: _Signs) -> KindFinding | None:
+def _figures(features: _Features) -> KindFinding | None:
     """A tracking number, a sum, an order number or a code, known by its shape and the words before it."""
-    text = signs.message.text[:_TEXT_CHARS]
-    if _TRACKING_NUMBER.search(signs.subject):
+    text = features.message.text[:_TEXT_CHARS]
+    if _TRACKING_NUMBER.search(features.subject):
         return KindFinding(Kind.RECEIPT, KindReason.REFERENCE)
     for number in islice(_FIGURE.finditer(text), _MOST_FIGURES):
         start, end = number.span()
@@ -319,7 +321,7 @@ def _figures(signs: _Signs) -> KindFinding | None:
             stands_alone = _BEFORE_CODE.search(label) and _AFTER_CODE.match(text, code.end())
             if stands_alone or "code" in topics_in(label):
                 return KindFinding(Kind.ACCOUNT, KindReason.CODE)
-    if signs.is_automatic and _CODE_IN_SUBJECT.search(signs.subject):
+    if features.is_automatic and _CODE_IN_SUBJECT.search(features.subject):
         return KindFinding(Kind.ACCOUNT, KindReason.CODE)
     return None
 
@@ -329,8 +331,8 @@ def _names_one_sum(text: str) -> bool:
     return len(text) < _TERSE_CHARS and len(_SUM.findall(text)) == 1
 
 
-def _notice_form(signs: _Signs, bulk: bool) -> KindReason | None:
-    message = signs.message
+def _notice_form(features: _Features, bulk: bool) -> KindReason | None:
+    message = features.message
     if len(message.text) > _NOTICE_CHARS:
         return None
     link = _token_link(message)
@@ -339,11 +341,11 @@ def _notice_form(signs: _Signs, bulk: bool) -> KindReason | None:
     ):
         return KindReason.TOKEN_LINK
     # "The password of ann@example.org was changed" has the same form in every language.
-    terse = signs.is_automatic and not bulk and len(message.text) < _TERSE_CHARS and len(message.links) < 2
+    terse = features.is_automatic and not bulk and len(message.text) < _TERSE_CHARS and len(message.links) < 2
     if terse and any(address in message.text.lower() for address in message.recipients[:1]):
         return KindReason.NAMES_ADDRESS
     # So have a few lines around one secret, unless the sender's address tells of another purpose.
-    if not terse or signs.sender_kind or signs.is_reply:
+    if not terse or features.sender_kind or features.is_reply:
         return None
     if link:
         return KindReason.TOKEN_LINK

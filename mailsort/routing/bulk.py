@@ -39,7 +39,9 @@ def decide_all(files: Iterator[MailFile], settings: Settings) -> Iterator[tuple[
             router = Router(filter)
             yield from ((file.name, router.decide(parse(file.raw))) for file in chain(*first))
             return
+        # The workers only read, so whatever is due is brought up to date here.
         filter.senders.catch_up()
+        filter.strangers.refresh()
         counts = filter.judge.telling_counts()
     workers = min(os.cpu_count() or 1, _MAX_WORKERS)
     with ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(settings, counts)) as pool:

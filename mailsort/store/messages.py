@@ -140,6 +140,11 @@ class Messages:
         if self.lacks_text(id):
             self.keep_deflated(id, deflate(raw))
 
+    @staticmethod
+    def deflate(raw: bytes) -> bytes:
+        """For `keep_deflated`. It needs no database, so a worker process can do it."""
+        return deflate(raw)
+
     def keep_deflated(self, id: int, text: bytes) -> None:
         self._sql.run(
             "INSERT OR IGNORE INTO texts SELECT id, ? FROM messages WHERE id = ? AND NOT forgotten", text, id
