@@ -53,6 +53,8 @@ class Facts:
     """Mail that came to another folder is only kept or junked."""
     rule: MatchedRule | None = None
     """The first of the person's rules that matches."""
+    named_in_rule: bool = False
+    """Whether a rule keeps or files any of this sender's mail."""
     screening: Screening | None = None
     """None while the screener is off, unless it has had an answer about this sender."""
     dragged_to: str | None = None
@@ -113,7 +115,7 @@ def _allowed(facts: Facts) -> Place | None:
 def _named_in_rule(facts: Facts) -> Place | None:
     """A rule for a sender's mail says that it is wanted. But a person's account may have been stolen."""
     sender = facts.sender
-    if not (facts.rule and facts.rule.names_sender and sender.checks is Checks.VOUCHED):
+    if not (facts.named_in_rule and sender.checks is Checks.VOUCHED):
         return None
     if sender.many_authors or facts.kind is Kind.LIST:
         return None
@@ -235,7 +237,8 @@ def _is_screened(facts: Facts, sorted: Route) -> bool:
     sender = facts.sender
     good = sorted.to == INBOX or sorted.step is Step.STRANGER_CUTOFF
     expected = facts.kind in (Kind.ACCOUNT, Kind.RECEIPT) or sender.answers
-    familiar = sender.known or sender.standing is Standing.OWN or (facts.rule and facts.rule.names_source)
+    named = facts.named_in_rule or (facts.rule and facts.rule.rule.list_id)
+    familiar = named or sender.known or sender.standing is Standing.OWN
     return good and facts.screening is Screening.NEW and facts.in_inbox and not (expected or familiar)
 
 

@@ -10,10 +10,11 @@ from mailsort.learning.language import rests_on_language
 from mailsort.mail.kind import kind_of, links_lead_home
 from mailsort.mail.message import Message
 from mailsort.routing.decision import Decision
-from mailsort.routing.route import Facts, InSpam, would_file
+from mailsort.routing.route import SPAM, Facts, InSpam, would_file
 from mailsort.routing.rules import MailFacts, MatchedRule, RuleIndex
 from mailsort.routing.screener import Screener
 from mailsort.scoring.method import Explanation, Judgement
+from mailsort.settings.rules import Rule
 from mailsort.terms import Kind, Marks, Place, Reason, Verdict
 
 _FEWEST_LABELS_TO_RESCUE = 5
@@ -64,24 +65,30 @@ class Router:
             [account] = self._settings.accounts
         sender = self._senders.profile(message, kind, account)
         spam_of_a_stranger = words.verdict is Verdict.SPAM and not (sender.known or sender.standing.junked)
-        return Facts(
+        facts = Facts(
             words,
             sender,
             kind,
             links_lead_home=kind in (Kind.ACCOUNT, Kind.RECEIPT) and links_lead_home(message),
             stranger_cutoff=self._filter.strangers.cutoff_for(words),
             language_alone=spam_of_a_stranger and rests_on_language(self._filter, message, account),
-            rule=self._rule(message, account, kind) if self._settings.rules else None,
             screening=self._screener.screening(account, message, kind) if account else None,
         )
+        return self._with_rules(facts, message, account) if self._settings.rules else facts
 
-    def _rule(self, message: Message, account: str | None, kind: Kind) -> MatchedRule | None:
+    def _with_rules(self, facts: Facts, message: Message, account: str | None) -> Facts:
         if account not in self._rules:
             self._rules[account] = RuleIndex(self._settings.rules, account)
-        if not (found := self._rules[account].first(mail := MailFacts.of(message, kind))):
-            return None
-        place = self._rule_places().get(found.rule.to) if self._rule_places else found.rule.place
-        return MatchedRule.of(found, mail, place)
+        index = self._rules[account]
+        found = index.first(MailFacts.of(message, facts.kind))
+        return replace(
+            facts,
+            rule=found and MatchedRule(*found, self._place_of(found.rule)),
+            named_in_rule=any(self._place_of(rule) != SPAM for rule in index.naming(message.sender_address)),
+        )
+
+    def _place_of(self, rule: Rule) -> Place | None:
+        return self._rule_places().get(rule.to) if self._rule_places else rule.place
 
     def _in_spam(self, message: Message, account: str, words: Explanation, marks: Marks) -> InSpam:
         fewest = max(self._settings.learning.min_labels, _FEWEST_LABELS_TO_RESCUE)

@@ -43,18 +43,6 @@ class MatchedRule(NamedTuple):
     rule: Rule
     place: Place | None
     """None if its folder is missing, or may not receive mail."""
-    names_sender: bool
-    """Whether its `from` is one person or firm, unlike "de" or a webmail service."""
-
-    @classmethod
-    def of(cls, found: NumberedRule, mail: MailFacts, place: Place | None) -> "MatchedRule":
-        named, home = found.rule.sender or "", site(mail.sender.rpartition("@")[2])
-        names_sender = "@" in named or (site(named) == home and not is_open_to_anyone(home))
-        return cls(*found, place, bool(named) and names_sender)
-
-    @property
-    def names_source(self) -> bool:
-        return self.names_sender or self.rule.list_id is not None
 
 
 def matches(match: Match, mail: MailFacts) -> bool:
@@ -82,6 +70,13 @@ class RuleIndex:
 
     def first(self, mail: MailFacts) -> NumberedRule | None:
         return min((each for each in self._candidates(mail) if matches(each.rule, mail)), default=None)
+
+    def naming(self, address: str) -> Iterator[Rule]:
+        """Those whose `from` is this person or their firm, unlike "de" or a webmail service."""
+        home = site(address.rpartition("@")[2])
+        for entry in self._by["from"].keys() & covering(address):
+            if entry == address or (site(entry) == home and not is_open_to_anyone(home)):
+                yield from (each.rule for each in self._by["from"][entry])
 
     def _candidates(self, mail: MailFacts) -> Iterator[NumberedRule]:
         subject = folded(mail.subject)

@@ -4,7 +4,7 @@ from mailsort.mail.hosts import ascii_host
 from mailsort.routing.decision import Decision
 from mailsort.routing.rules import NumberedRule
 from mailsort.senders.profile import Profile, SenderWarning, Standing, WarningKind
-from mailsort.terms import Checks, Kind, Reason, Role, Step, Verdict
+from mailsort.terms import Checks, Kind, Place, Reason, Role, Step, Verdict
 from mailsort.views.rules import match_text
 
 STANDINGS = {
@@ -34,8 +34,11 @@ def route_reason(decision: Decision, by_the_words: str) -> str:
             return "; and ".join(warning_phrase(warning, sender) for warning in sender.warnings)
         case Step.ALLOWED:
             return STANDINGS[Standing.ALLOWED]
-        case Step.RULE | Step.NAMED_IN_RULE if decision.rule:
-            return _rule_reason(decision, decision.rule)
+        case Step.RULE if decision.rule:
+            return _rule_reason(decision.rule, decision.route.to)
+        case Step.NAMED_IN_RULE if overruled:
+            doubt = "it looks like spam, but " if decision.words.verdict is Verdict.SPAM else ""
+            return f"{doubt}a rule of yours names this sender, and your server vouches for them"
         case Step.SCREENER:
             return "its sender is new, and waits for you to let them in or keep them out"
         case Step.KEPT_OUT:
@@ -114,12 +117,9 @@ def set_aside_note(sender: Profile | None) -> str:
     return f"{fact[0].upper()}{fact[1:]}, but that was set aside, since {why}."
 
 
-def _rule_reason(decision: Decision, numbered: NumberedRule) -> str:
-    rule, (step, to) = numbered.rule, decision.route
+def _rule_reason(numbered: NumberedRule, to: Place) -> str:
+    rule = numbered.rule
     name, mail = f"your rule {numbered.number}", match_text(rule)
-    if step is Step.NAMED_IN_RULE:
-        doubt = "it looks like spam, but " if decision.words.verdict is Verdict.SPAM else ""
-        return f"{doubt}{name} names this sender, and your server vouches for them"
     if to.role is not Role.INBOX:
         return f"{name} sends {mail} to {rule.to}"
     if rule.place.role is Role.INBOX:

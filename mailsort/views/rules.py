@@ -50,8 +50,8 @@ def preview_lines(preview: "RulePreview", examples: int) -> Iterator[str]:
     if not preview.looked_at:
         yield "There is no recent mail to try it on."
     else:
-        matched = len(preview.taken) + preview.taken_earlier.total()
-        yield f"It would have matched {matched or 'none'} of your latest {counted(preview.looked_at, 'message')}."
+        matched = len(preview.taken) + preview.taken_earlier.total() or "none"
+        yield f"It would have matched {matched} of your latest {counted(preview.looked_at, 'message')}."
     # One from each sender shows more of what a rule does than the latest few.
     by_sender = {mail.sender: mail for mail in reversed(preview.taken)}
     for sender, count in Counter(mail.sender for mail in preview.taken).most_common(examples):

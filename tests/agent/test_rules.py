@@ -75,6 +75,13 @@ def test_a_rule_files_no_spam_but_trusts_the_one_sender_that_it_names(home, name
     assert goes(home, mail()) == folder
 
 
+@pytest.mark.parametrize(("to", "folder"), [("Bills", "Newsletters"), ("Spam", "Junk")])
+def test_the_trust_is_in_the_sender_whichever_rule_matches(home, to, folder):
+    by_kind = Rule(kind=Kind.NEWSLETTER, to="Newsletters")
+    add_rules(home, by_kind, Rule(sender="shop.example", subject="invoice", to=to))
+    assert goes(home, checked(spammy_offer())) == folder
+
+
 def test_an_impostor_is_not_filed(home):
     home.configure("senders", allow=["news@shop.example"])
     add_rules(home, SHOP)
