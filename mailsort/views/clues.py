@@ -7,17 +7,18 @@ from functools import cached_property
 from mailsort.mail.message import Message
 from mailsort.tokens.words import word_spans
 
-# The first pattern that matches the whole token words it. Several tokens may share a wording.
+# The first pattern that matches the whole token words it. Several tokens may share a wording,
+# even on opposite sides.
 _WORDINGS = [
     (re.compile(pattern, re.DOTALL), wording)
     for pattern, wording in {
         "stem:(.*)": "“{}…”",
         "first:(.*)": "“{}” at the start",
         "last:(.*)": "“{}” at the end",
-        "subject:shape:.*": "the subject's style",
+        "subject:shape:.*": "a subject style",
         "subject:(.*)": "subject “{}”",
         "shape:mixed scripts": "mixed alphabets",
-        "shape:.*": "capitals and marks",
+        "shape:.*": "a style of writing",
         "hidden:(.*)": "hides {}",
         "length:.*": "its length",
         "html:img": "has pictures",
@@ -27,14 +28,19 @@ _WORDINGS = [
         "link:shows another host": "a disguised link",
         "link:/(.*)": "“{}” in a link",
         r"link:(\w+)": "a link to a .{} site",
-        r"link:(\S+)": "a link to {}",
-        "link:(.*)": "links: {}",
+        r"link:(\S+)": "link to {}",
+        "link:the same few, repeated": "repeated links",
+        "link:(to .*)": "links {}",
+        "link:(.*)": "{} links",
         "(?:from|reply-to|dkim-signature):claimed:.*": "a sender who fails the checks",
-        "from:shape:.*": "the sender's style",
+        "from:shape:.*": "a sender style",
         r"from:@(\w+)": "from a .{} address",
         r"from:@(\S+)": "from {}",
         r"from:(?:.*<)?(\S+@[^\s>]+).*": "from {}",
         r"from:(\S+)": "sender “{}”",
+        "from:name fits the domain": "name fits the address",
+        "from:name does not fit the address": "name unlike the address",
+        "from:unusual top-level domain": "odd address ending",
         "from:(.*)": "sender: {}",
         r"reply-to:(?:.*<|@)?([^\s>]+\.[^\s>]+).*": "replies go to {}",
         "reply-to:.*": "where replies go",
@@ -45,13 +51,13 @@ _WORDINGS = [
         r"auth:\w+=pass": "passed a sender check",
         r"auth:\w+=(?:\w*fail|reject|quarantine)": "failed a sender check",
         "auth:.*": "unclear sender check",
-        "(?:received|x-originating-ip):.*": "servers it came by",
+        "(?:received|x-originating-ip):.*": "a server it came by",
         "list-id:.*": "its mailing list",
         "precedence:(.*)": "marked as {} mail",
         "auto-submitted:.*": "marked as automatic",
         "(?:x-priority|x-msmail-priority|importance):.*": "its priority mark",
         "content-language:.*": "its stated language",
-        r"[a-z-]+:.+": "the sending program",
+        r"[a-z-]+:.+": "a technical detail",
     }.items()
 ]
 _CHARACTERS_READ = 4000

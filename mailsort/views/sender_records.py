@@ -36,8 +36,10 @@ def record_text(record: SenderRecord) -> str:
 
 
 def _effect(standing: Standing) -> str:
-    if standing in (Standing.ALLOWED, Standing.BLOCKED):
-        return EFFECTS["allow" if standing is Standing.ALLOWED else "block"]
+    if standing is Standing.BLOCKED:
+        return EFFECTS["block"]
+    if standing is Standing.ALLOWED:
+        return f"{EFFECTS['allow']}, unless it looks forged"
     if standing.good:
         return "goes to Unsure at worst, unless it looks forged"
     if standing.junked:

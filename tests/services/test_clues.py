@@ -18,14 +18,14 @@ MESSAGE = parse(b"Subject: Your e-mail\n\nI don't see it.\nWrite to ann@far.exam
         ("elsewhere", "“elsewhere”"),
         ("subject:mail", "subject “e-mail”"),
         ("stem:writ", "“writ…”"),
-        ("shape:a: Aa", "capitals and marks"),
+        ("shape:a: Aa", "a style of writing"),
         ("from:Ann {0} <ann@far.example>", "from ann@far.example"),
         ("from:@example", "from a .example address"),
-        ("link:far.example", "a link to far.example"),
+        ("link:far.example", "link to far.example"),
         ("auth:spf=softfail", "failed a sender check"),
-        ("received:shape:a a", "servers it came by"),
+        ("received:shape:a a", "a server it came by"),
         ("file:application/pdf", "a pdf attachment"),
-        ("header:Date From", "the sending program"),
+        ("header:Date From", "a technical detail"),
     ],
 )
 def test_wording(token, words):
@@ -35,5 +35,5 @@ def test_wording(token, words):
 def test_a_wording_stands_once_and_the_exact_tokens_are_a_flag_away(cabinet, run):
     id = cabinet.decided(SPAMMY | {"shape:a: Aa": 0.99, "shape:A!": 0.99}, body="Hello")
     plain = run("explain", id).out
-    assert plain.count("capitals and") == 1 and "shape:" not in plain
+    assert plain.count("a style of") == 1 and "shape:" not in plain
     assert "shape:a: Aa" in run("explain", id, "--numbers").out

@@ -20,6 +20,10 @@ class SearchBox(Input):
     def __init__(self, placeholder: str) -> None:
         super().__init__(placeholder=placeholder, compact=True, max_length=200)
 
+    def check_consume_key(self, key: str, character: str | None) -> bool:
+        """Textual misses these by their names, and the footer would offer keys that only type."""
+        return key in ("slash", "plus", "minus") or super().check_consume_key(key, character)
+
     def action_leave(self) -> None:
         self.screen.focus_next("Listing")
 
