@@ -1,7 +1,8 @@
 """Putting each message's case to the planner, and carrying out what it asks of the database."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -83,6 +84,7 @@ class Executor:
         self._screener = Screener(filter)
         self._filing = filing
         self._mail = mail
+        self._words: dict[int, Explanation] = {}
         self._is_learning = is_learning
         self._account = account
 
@@ -104,6 +106,7 @@ class Executor:
             for batch in batches(group, _BATCH):
                 self._filter.senders.catch_up()
                 self._mail.take_in_hand(id for id in batch if not self._is_on_its_way(id))
+                self._words = self._explain_each(new.intersection(batch))
                 with self._store.briefly():
                     now = situation()
                     for message in batch:
@@ -112,6 +115,15 @@ class Executor:
                 self._filter.upkeep.mix_if_lopsided()
                 self._filter.model.refresh()
         return done
+
+    def _explain_each(self, messages: Iterable[int]) -> dict[int, Explanation]:
+        """Most of the work on new mail. It fills the time for which the lock is left to other writers."""
+        words = {}
+        for id in messages:
+            with suppress(Exception):  # it will fail again when it is scored, and is reported then
+                if message := self._mail.get(id):
+                    words[id] = self._filter.judge.explain(message, self._account)
+        return words
 
     def _is_on_its_way(self, message: int) -> bool:
         """Seeing a move through needs no text."""
@@ -260,7 +272,7 @@ class Executor:
         if rule == name_of(first_sight.backlog):
             self._screener.note_old_mail(self._account, id, message)
         ask_filing = partial(self._filing.choose, id, message, may_move=not leave)
-        words = self._filter.judge.explain(message, self._account)
+        words = self._words.pop(id, None) or self._filter.judge.explain(message, self._account)
         decision = self._router.decide(
             message,
             self._account,
@@ -285,7 +297,7 @@ class Executor:
         id = case.message
         if not (message := self._mail.get(id)):
             return False
-        words = self._filter.judge.explain(message, self._account)
+        words = self._words.pop(id, None) or self._filter.judge.explain(message, self._account)
         decision = self._router.decide_in_spam(message, self._account, words, _marks(case))
         self._record(id, words, decision, None, rule)
         if decision.route.to.role is Role.SPAM:
