@@ -21,7 +21,6 @@ _FEW_LABELS = 30
 # Below this many new labels, writing all the counts again costs more than it saves.
 _MANY_LABELS = 400
 SLICE_SECONDS = 1.0
-_WORN_SHARE = 0.03
 _WEAR = "lessons_retired"
 
 
@@ -62,6 +61,8 @@ class Model:
             return False
         self.store.ledger.keep_lesson(id, lesson)
         self.store.counts.add(lesson, label)
+        if label is Label.SPAM and lesson.messages > 1 and not source.quiet:
+            self._add_wear()  # it was so like good mail that even their common words were pressed
         if self._in_bulk:
             self._cache.add(lesson, label)
             _, self._cache_stamp = self.store.counts.version()
@@ -83,17 +84,20 @@ class Model:
                 _, self._cache_stamp = self.store.counts.version()
         self.store.ledger.remove(id)
         if instead is not old[0] and (lesson or instead):
-            self.store.state.set(_WEAR, (self.store.state.get(_WEAR) or 0) + 1)
+            self._add_wear()
         return lesson is not None
 
-    def is_worn(self, more: int = 0) -> bool:
-        """Whether so many labels were reversed, or lessons lost, that the ledger should be learned again.
+    @property
+    def wear(self) -> int:
+        """How many changes since the last rebuild may have harmed mail that is not in the counts.
 
         A message that the model already knew was not counted. Once those that it was known by are gone, or
         teach the opposite, it has to be.
         """
-        wear = (self.store.state.get(_WEAR) or 0) + more
-        return wear > 0 and wear > _WORN_SHARE * len(self.store.ledger.with_lessons())
+        return int(self.store.state.get(_WEAR) or 0)
+
+    def _add_wear(self) -> None:
+        self.store.state.set(_WEAR, self.wear + 1)
 
     def rebuild(self, leaving_out: Collection[LedgerRow] = ()) -> None:
         """Make the counts again from the ledger. Outside a transaction, it keeps no other writer waiting."""
@@ -107,7 +111,7 @@ class Model:
                     rebuild.in_place()
                 else:
                     rebuild.beside()
-        if self.store.state.get(_WEAR):
+        if self.wear:
             self.store.state.set(_WEAR, 0)
 
     def refresh(self) -> None:

@@ -14,6 +14,9 @@ from mailsort.store.ledger import LedgerRow
 from mailsort.store.migration import drop_copies_that_know
 from mailsort.terms import DAY, Label
 
+# The ledger is learned again once the wear is over this share of its lessons. A drag or two is not worth it.
+_WORN_SHARE, _SLIGHT_WEAR = 0.03, 2
+
 
 @dataclass(frozen=True)
 class Traces:
@@ -34,8 +37,12 @@ class Upkeep:
         self._learn_again_if(lambda: lopsided(self._store.ledger.labels()))
 
     def mend_if_worn(self) -> None:
-        """After much unlearning, make the model that the ledger's labels would give afresh."""
-        self._learn_again_if(self._model.is_worn)
+        """After many drags or much unlearning, make the model that the ledger's labels would give afresh."""
+        self._learn_again_if(lambda: self._model.wear > _SLIGHT_WEAR and self._is_worn())
+
+    def _is_worn(self, leaving: Collection[int] = ()) -> bool:
+        counted = self._store.ledger.with_lessons()
+        return self._model.wear + len(counted.intersection(leaving)) > _WORN_SHARE * len(counted)
 
     def _learn_again_if(self, is_due: Callable[[], bool]) -> None:
         if is_due():
@@ -64,10 +71,9 @@ class Upkeep:
 
     def unlearn_ahead(self, messages: Collection[int]) -> None:
         """Ready the model for the loss of many labels, so that it has no holes when they go."""
-        ledger = self._store.ledger
         with self._model.turn_to_rebuild():
-            if self._model.is_worn(more=len(ledger.with_lessons().intersection(messages))):
-                rows = ledger.rows()
+            if self._is_worn(leaving=messages):
+                rows = self._store.ledger.rows()
                 staying = [row for row in rows if row.message not in messages]
                 if lopsided([row.label for row in staying]):
                     self._mix(staying)
