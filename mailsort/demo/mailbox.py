@@ -10,7 +10,7 @@ from mailsort.demo.server import EmbeddedServer
 from mailsort.imap.connect import TIMEOUT_SECONDS
 from mailsort.mail.parse import parse
 
-INBOX, ARCHIVE, SPAM, NEWSLETTERS = "INBOX", "Archive", "Spam", "Newsletters"
+INBOX, ARCHIVE, SPAM, NEWSLETTERS, RECEIPTS = "INBOX", "Archive", "Spam", "Newsletters", "Receipts"
 
 _ID_FIELD = "[HEADER.FIELDS (MESSAGE-ID)]"
 
@@ -21,7 +21,7 @@ class DemoAccount:
         # imaplib ends each message with a write of its own, which would wait 40 ms for an ACK.
         self._client.socket().setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._client.login(server.username, server.password)
-        for folder in (ARCHIVE, SPAM, NEWSLETTERS):
+        for folder in (ARCHIVE, SPAM, NEWSLETTERS, RECEIPTS):
             self._client.create_folder(folder)
 
     def close(self) -> None:

@@ -12,8 +12,7 @@ from mailsort.demo.stage import Stage
 from mailsort.demo.story import Landing
 from mailsort.views.cells import fit, mail_text, sender_name, verdict_cell
 from mailsort.views.palette import Palette
-from mailsort.views.review import doubt_text
-from mailsort.views.wording import LABEL_WORDS, verdict_word
+from mailsort.views.wording import verdict_word
 
 _PALETTE = Palette()
 _INDENT = "   "
@@ -28,9 +27,10 @@ def narrate(stage: Stage, console: Console) -> None:
         ("Weeks later, it knows your spam too", _new_mail),
         ("A new kind of spam comes; you drag it to Spam, and more follows", _drag),
         ("A friend forwards a whole spam to you: signs of both, so it is unsure", _forward),
+        ("An impostor writes just as your colleague does", _impostor),
         ("Your provider puts good mail in Spam, and it is rescued", _rescue),
-        ("A newsletter is filed where you keep the others", _filing),
-        ("You archive a spam by mistake", _question),
+        ("You add a rule: this shop's receipts go to Receipts", _rule),
+        ("You clean up what fills the Inbox; one command would put it back", _cleanup),
     )
     for number, (heading, step) in enumerate(steps, 1):
         console.print(Text.assemble((f"{number}  ", _PALETTE.accent), (heading, "bold")))
@@ -65,25 +65,28 @@ def _rescue(stage: Stage) -> list[Text]:
     return [_row(story.misfile_ham(stage))]
 
 
-def _filing(stage: Stage) -> list[Text]:
-    return [_row(story.file_newsletter(stage))]
+def _impostor(stage: Stage) -> list[Text]:
+    landing = story.name_impostor(stage)
+    words, domain = verdict_word(landing.decision.words.verdict), landing.known.sender_address.split("@")[1]
+    warnings = landing.decision.warnings
+    but = f"but {domain} is passing for {warnings[-1].claims}" if warnings else "and there is no warning"
+    return [_row(landing), _note(f"Its words are {words}, {but}.")]
 
 
-def _question(stage: Stage) -> list[Text]:
-    landing, question = story.archive_spam(stage)
-    if question:
-        return [_row(landing), _note(f"It is not learned. You are asked: {doubt_text(question)}.")]
-    label = landing.known.label
-    return [
-        _row(landing),
-        _note(f"It is learned as {LABEL_WORDS[label]}." if label else "It is not learned."),
-    ]
+def _rule(stage: Stage) -> list[Text]:
+    return [_row(story.follow_rule(stage))]
+
+
+def _cleanup(stage: Stage) -> list[Text]:
+    done = story.clean_up(stage)
+    group = f"{done.group.unread} unread from {done.group.newest.address}"
+    return [_note(f"Archived {group}. Inbox: {done.inbox_before} → {done.inbox_after}.")]
 
 
 def _row(landing: Landing) -> Text:
-    known, judgement = landing.known, landing.judgement
+    known = landing.known
     cells = (
-        fit(verdict_cell(judgement.verdict, _PALETTE), 6),
+        fit(verdict_cell(known.verdict, _PALETTE), 6),
         fit(mail_text(sender_name(known.sender)), 18),
         fit(mail_text(known.subject), 36),
         Text(f"in {_name(landing.folder)}", _PALETTE.accent),

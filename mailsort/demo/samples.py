@@ -13,6 +13,7 @@ from mailsort.demo.letters import Letter, compose
 from mailsort.terms import Label
 
 _HISTORY = {Label.HAM: 90, Label.SPAM: 60}
+_CLUTTER = 60
 _HISTORY_SPAN = timedelta(days=28)
 
 
@@ -28,9 +29,10 @@ class Samples:
         self.pitch, self.second_pitch = _letters(story["pitches"])
         self.forward = _forward(*_letters(story["friend"]), *_letters(story["forwarded"]))
         (self.misfiled,) = _letters(story["misfiled"])
-        (self.newsletter,) = _letters(story["newsletter"])
+        (self.impostor,) = _letters(story["impostor"])
+        (self.receipt,) = _letters(story["receipt"])
         self.first_day = [letter for sender in story["first_day"] for letter in _letters(sender)]
-        (self.doubtful,) = _letters(story["doubtful"])
+        self._clutter = [letter for sender in story["clutter"] for letter in _letters(sender)]
 
     def write(self, letter: Letter) -> bytes:
         """The letter as a message sent just now."""
@@ -38,8 +40,14 @@ class Samples:
 
     def history(self, label: Label) -> Iterator[tuple[bytes, datetime]]:
         """Messages of the past weeks with their dates, oldest first."""
-        size, now = _HISTORY[label], datetime.now().astimezone()
-        for number, letter in enumerate(islice(self._dealt(self._old[label]), size)):
+        return self._over_the_weeks(self._old[label], _HISTORY[label])
+
+    def clutter(self) -> Iterator[tuple[bytes, datetime]]:
+        return self._over_the_weeks(self._clutter, _CLUTTER)
+
+    def _over_the_weeks(self, letters: Sequence[Letter], size: int) -> Iterator[tuple[bytes, datetime]]:
+        now = datetime.now().astimezone()
+        for number, letter in enumerate(islice(self._dealt(letters), size)):
             sent = now - timedelta(days=1) - _HISTORY_SPAN * (1 - number / size)
             yield compose(letter, sent, self._random), sent
 

@@ -23,9 +23,13 @@ _SECONDS_BETWEEN_MAIL = 5
 
 @dataclass(frozen=True)
 class Stage:
-    settings: Settings
+    config: Path
     mailbox: DemoAccount
     samples: Samples
+
+    @property
+    def settings(self) -> Settings:
+        return load_settings(self.config)
 
     @contextmanager
     def live(self) -> Iterator[None]:
@@ -59,7 +63,7 @@ def set_stage() -> Iterator[Stage]:
         yield Stage(_configure(Path(folder), server), mailbox, Samples())
 
 
-def _configure(folder: Path, server: EmbeddedServer) -> Settings:
+def _configure(folder: Path, server: EmbeddedServer) -> Path:
     config, password = folder / "config.toml", folder / "password"
     password.write_text(server.password, encoding="ascii")
     account = {
@@ -72,4 +76,4 @@ def _configure(folder: Path, server: EmbeddedServer) -> Settings:
         "file_into": [NEWSLETTERS],
     }
     update_config(config, (), {"database": "mailsort.db", "accounts": {"demo": account}})
-    return load_settings(config)
+    return config

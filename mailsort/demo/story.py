@@ -7,15 +7,21 @@ from dataclasses import dataclass
 from mailsort.agent.runner import run_once
 from mailsort.agent.sorter import RunOptions
 from mailsort.demo.letters import Letter
-from mailsort.demo.mailbox import ARCHIVE, INBOX, NEWSLETTERS, SPAM, message_id_of
+from mailsort.demo.mailbox import ARCHIVE, INBOX, NEWSLETTERS, RECEIPTS, SPAM, message_id_of
 from mailsort.demo.stage import Stage
 from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
+from mailsort.routing.decision import Decision, recall
 from mailsort.scoring.method import Judgement
+from mailsort.services.cleanup import plan_cleanup, start_cleanup
+from mailsort.services.rules import put_rules
+from mailsort.services.survey import Group, group_key, groups_of, survey_accounts
+from mailsort.settings.rules import Rule
 from mailsort.store.messages import KnownMessage
-from mailsort.store.questions import Question
 from mailsort.store.store import Store
-from mailsort.terms import Label
+from mailsort.terms import Kind, Label
+
+RULE = Rule(sender="quillmoor.example", kind=Kind.RECEIPT, to=RECEIPTS)
 
 
 @dataclass(frozen=True)
@@ -32,7 +38,7 @@ class Landing:
     """A message as the database knows it, and where the server has it."""
 
     known: KnownMessage
-    judgement: Judgement
+    decision: Decision
     folder: str
 
 
@@ -45,12 +51,22 @@ class Drag:
     """What the model made of that same message before the drag."""
 
 
+@dataclass(frozen=True)
+class Cleanup:
+    group: Group
+    batch: int
+    inbox_before: int
+    inbox_after: int
+
+
 def learn_history(stage: Stage) -> History:
     """The provider has emptied Spam, so there is only good mail to learn from."""
     mailbox = stage.mailbox
     for number, (raw, sent) in enumerate(stage.samples.history(Label.HAM)):
         folder = NEWSLETTERS if parse(raw).header("List-Id") else ARCHIVE if number % 3 else INBOX
         mailbox.deliver(raw, folder, [r"\Seen"], sent)
+    for raw, sent in stage.samples.clutter():
+        mailbox.deliver(raw, received=sent)
     before = mailbox.places()
     run_once(stage.settings, RunOptions())
     after = mailbox.places()
@@ -100,19 +116,36 @@ def misfile_ham(stage: Stage) -> Landing:
     return _deliver(stage, [stage.samples.misfiled], SPAM)[0]
 
 
-def file_newsletter(stage: Stage) -> Landing:
-    return _deliver(stage, [stage.samples.newsletter])[0]
+def name_impostor(stage: Stage) -> Landing:
+    return _deliver(stage, [stage.samples.impostor])[0]
 
 
-def archive_spam(stage: Stage) -> tuple[Landing, Question | None]:
-    """A phone marks spam read before the agent sees it, and it is swiped into the Archive."""
-    raw = stage.samples.write(stage.samples.doubtful)
-    stage.mailbox.deliver(raw, flags=[r"\Seen"])
-    run_once(stage.settings, RunOptions())
-    stage.mailbox.drag(message_id_of(raw), ARCHIVE)
-    (landing,) = _landings(stage, [message_id_of(raw)])
-    with Store.open(stage.settings.database) as store:
-        return landing, store.questions.get(landing.known.id)
+def follow_rule(stage: Stage) -> Landing:
+    put_rules(stage.config, [RULE])
+    return _deliver(stage, [stage.samples.receipt])[0]
+
+
+def clean_up(stage: Stage) -> Cleanup:
+    """Archive the largest group in the Inbox."""
+    settings, before = stage.settings, _inbox_size(stage)
+    accounts = list(settings.accounts.values())
+    with Store.open(settings.database) as store:
+        survey_accounts(store, accounts, _unwatched)
+        largest = groups_of(store, settings, store.survey.mail(accounts[0].name))[0]
+        plan = plan_cleanup(
+            store, accounts, lambda mail: ARCHIVE if group_key(mail) == largest.key else None, _unwatched
+        )
+        batch = start_cleanup(store, settings, plan)
+    run_once(settings, RunOptions())
+    return Cleanup(largest, batch, before, _inbox_size(stage))
+
+
+def _unwatched(done: int, total: int) -> None:
+    """The demo is too quick for a progress bar."""
+
+
+def _inbox_size(stage: Stage) -> int:
+    return sum(folder == INBOX for folder, _ in stage.mailbox.places().values())
 
 
 def _deliver(stage: Stage, letters: Sequence[Letter], folder: str = INBOX) -> list[Landing]:
@@ -129,7 +162,7 @@ def _landings(stage: Stage, message_ids: Sequence[str]) -> list[Landing]:
     with Store.open(stage.settings.database) as store:
         known = {message.message_id: message for message in store.messages.newest(None)}
         for message_id in message_ids:
-            explanation = store.decisions.explanation(known[message_id].id)
-            assert explanation, "the agent scores all new mail"
-            landings.append(Landing(known[message_id], explanation.judgement, places[message_id][0]))
+            recalled = recall(store, known[message_id].id)
+            assert recalled, "the agent scores all new mail"
+            landings.append(Landing(known[message_id], recalled[1], places[message_id][0]))
     return landings

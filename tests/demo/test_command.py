@@ -40,7 +40,7 @@ def test_with_no_terminal_it_prints_what_happened(tmp_path):
     assert "90 good messages and 0 spam, and moved 0." in out
     assert len(out.splitlines()) < 24 and max(map(len, out.splitlines())) <= 80
     assert [line.split()[-1] for line in out.splitlines() if "Fwd:" in line] == ["Unsure"]
-    assert "ham" not in out.split() and "You are asked: it looked" in out
+    assert "ham" not in out.split() and "but femwork.example is passing for fernwork.example" in out
     assert "\x1b" not in out
     assert "Press Enter" not in out
 

@@ -15,8 +15,8 @@ from mailsort.terms import Label
 def shown():
     """What the TUI lists on opening, and in its first eight minutes."""
     samples = Samples()
-    story = [samples.pitch, samples.second_pitch, samples.forward, samples.misfiled, samples.newsletter]
-    story += [*samples.first_day, samples.doubtful]
+    story = [samples.pitch, samples.second_pitch, samples.forward, samples.misfiled, samples.impostor]
+    story += [*samples.first_day, samples.receipt]
     return [*map(samples.write, samples.todays() + story), *islice(samples.stream(), 100)]
 
 

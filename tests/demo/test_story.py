@@ -28,9 +28,10 @@ def played():
             new_mail=story.sort_new_mail(stage),
             drag=story.drag_to_spam(stage),
             forward=story.forward_spam(stage),
+            impostor=story.name_impostor(stage),
             misfiled=story.misfile_ham(stage),
-            newsletter=story.file_newsletter(stage),
-            archived=story.archive_spam(stage),
+            receipt=story.follow_rule(stage),
+            cleanup=story.clean_up(stage),
         )
 
 
@@ -54,7 +55,7 @@ def test_spam_that_comes_to_lie_in_spam_is_learned(played):
 
 
 def test_new_mail_lands_where_its_verdict_says(played):
-    landed = {(one.judgement.verdict, one.folder) for one in played.new_mail}
+    landed = {(one.known.verdict, one.folder) for one in played.new_mail}
     assert landed == {*FOLDERS.items(), (Verdict.HAM, "Newsletters")}
 
 
@@ -72,34 +73,41 @@ def test_the_drag_changes_where_similar_mail_goes(played):
     assert drag.after.folder == "Spam"
     assert (drag.after.known.label, drag.after.known.source) == (Label.SPAM, Source.DRAGGED)
     assert drag.similar_untaught.verdict is not Verdict.SPAM
-    assert (drag.similar.judgement.verdict, drag.similar.folder) == (Verdict.SPAM, "Spam")
+    assert (drag.similar.decision.route.step, drag.similar.folder) == ("words", "Spam")
 
 
 def test_the_forward_is_held_by_the_q_test(played):
-    assert (played.forward.folder, played.forward.judgement.reason) == ("Unsure", Reason.BOTH_BELOW_Q)
+    assert (played.forward.folder, played.forward.decision.words.reason) == ("Unsure", Reason.BOTH_BELOW_Q)
 
 
 def test_ham_that_the_provider_misfiled_is_rescued(played):
-    assert (played.misfiled.judgement.verdict, played.misfiled.folder) == (Verdict.HAM, "INBOX")
+    assert (played.misfiled.decision.words.verdict, played.misfiled.folder) == (Verdict.HAM, "INBOX")
     assert played.misfiled.known.label is None
 
 
-def test_the_newsletter_is_filed(played):
-    assert played.newsletter.folder == "Newsletters"
+def test_the_impostor_has_good_words_and_is_named(played):
+    impostor = played.impostor
+    assert (impostor.decision.words.verdict, impostor.folder) == (Verdict.HAM, "Unsure")
+    assert "look-alike-domain" in impostor.known.warnings
 
 
-def test_archived_spam_is_asked_about_and_not_learned(played):
-    landing, question = played.archived
-    assert (landing.folder, landing.known.label, question.reason) == ("Archive", None, "sure-spam")
+def test_the_rule_files_the_receipt(played):
+    assert (played.receipt.decision.route.step, played.receipt.folder) == ("rule", "Receipts")
+
+
+def test_the_clean_up_archives_the_shops_offers(played):
+    done = played.cleanup
+    assert done.inbox_before - done.inbox_after == done.group.unread == 45
 
 
 def test_when_live_mail_keeps_coming_and_a_correction_moves_it(played, monkeypatch):
     monkeypatch.setattr(staging, "_SECONDS_BETWEEN_MAIL", 0.1)
-    stage, misfiled = played.stage, played.archived[0].known
+    stage, misfiled = played.stage, played.impostor.known
     with Store.open(stage.settings.database) as store:
+        newest = next(store.messages.newest(1)).id
         with stage.live():
             mark(Filter(store, stage.settings), misfiled.id, Label.SPAM)
-            eventually(lambda: store.decisions.explanation(misfiled.id + 3))
+            eventually(lambda: store.decisions.explanation(newest + 3))
             eventually(lambda: store.moves.current("demo", misfiled.id) is None)
         assert stage.mailbox.places()[misfiled.message_id][0] == "Spam"
         assert store.upkeep.faults() == []
