@@ -19,6 +19,7 @@ from mailsort.agent.planner.rules import name_of
 from mailsort.learning.evidence import EvidenceFilter, Weighed
 from mailsort.learning.filter import Filter
 from mailsort.routing.decision import Decision, record_decision
+from mailsort.routing.floods import Floods
 from mailsort.routing.router import Router
 from mailsort.routing.screener import Screener
 from mailsort.scoring.method import Explanation
@@ -218,7 +219,7 @@ class Executor:
         """The actions that read the message itself, which may hold anything."""
         match action:
             case actions.Score(leave):
-                self._score(case.message, leave, rule, done)
+                self._score(case, leave, rule, done)
             case actions.Rescue(otherwise):
                 if not self._rescue(case, rule, done):
                     for each in otherwise:
@@ -264,13 +265,17 @@ class Executor:
         )
         done.taught.append(Taught(message, ask.label, ask.source, rule, weighed))
 
-    def _score(self, id: int, leave: Leave | None, rule: str, done: Executed) -> None:
+    def _score(self, case: Case, leave: Leave | None, rule: str, done: Executed) -> None:
+        id = case.message
         if not (message := self._mail.get(id)):
             return
         place = self._store.placements.get(self._account, id).place
         in_inbox = place is not None and place.role is Role.INBOX
+        received_at = None  # old mail makes no flood
         if rule == name_of(first_sight.backlog):
             self._screener.note_old_mail(self._account, id, message)
+        elif in_inbox and leave is not Leave.OLD_MAIL:
+            received_at = max(copy.received_at for copy in case.copies)
         ask_filing = partial(self._filing.choose, id, message, may_move=not leave)
         words = self._words.pop(id, None) or self._filter.judge.explain(message, self._account)
         decision = self._router.decide(
@@ -280,7 +285,10 @@ class Executor:
             ask_filing,
             in_inbox=in_inbox,
             still_learning=self._is_learning(),
+            received_at=received_at,
         )
+        if received_at is not None and decision.is_sign_up:
+            Floods(self._store).note_sign_up(id, self._account, received_at)
         step, to = decision.route
         if step is Step.NOTHING_KNOWN:
             leave = leave or Leave.NOTHING_KNOWN  # so that `run --backlog` may still sort it

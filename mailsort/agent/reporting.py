@@ -7,7 +7,9 @@ from mailsort.desktop.notices import announce
 from mailsort.learning.alarm import fresh_alarm
 from mailsort.learning.filter import Filter
 from mailsort.learning.large_drag import fresh_large_drag
-from mailsort.terms import Label, Leave, Place, Role
+from mailsort.routing.floods import FEWEST_SENDERS
+from mailsort.services.floods import current_flood
+from mailsort.terms import Label, Leave, Place, Role, Step
 from mailsort.text import counted
 
 log = logging.getLogger(__name__)
@@ -29,9 +31,8 @@ class Reporter:
         for decided in done.decided:
             self._log_decision(decided)
         self._warn_of_impostors(done.decided)
-        if unsure := sum(
-            each.destination is Role.UNSURE and not each.message.warnings for each in done.decided
-        ):
+        self._warn_of_a_flood(done.decided)
+        if unsure := sum(map(_merely_unsure, done.decided)):
             text = f"{counted(unsure, 'new message')} in {self._account}"
             announce(self._filter.settings, "unsure", "Mail waits in Unsure", text)
 
@@ -48,6 +49,21 @@ class Reporter:
                 "Possible impostor",
                 text + ", ".join(dict.fromkeys(senders)),
             )
+
+    def _warn_of_a_flood(self, decided: list[Decided]) -> None:
+        """Once when it begins, and again for each message that it may be meant to bury."""
+        flood = current_flood(self._store) if decided else None
+        if not (flood and flood.ongoing and flood.account == self._account):
+            return
+        new = {each.message.id for each in decided}
+        begins = flood.messages - len(new.intersection(flood.uncleared)) < FEWEST_SENDERS
+        look_at = [each for each in flood.look_at if begins or each.id in new]
+        if begins or look_at:
+            text = f"A flood of sign-up mail in {self._account} may be meant to bury an alert."
+            log.warning("%s `mailsort status` says what to look at.", text)
+            senders = ", ".join(dict.fromkeys(each.sender_address for each in look_at))
+            text += f" Look at the mail from {senders}." if senders else " Check your bank and shop accounts."
+            announce(self._filter.settings, "flood", "A flood of sign-ups", text)
 
     def _log_lesson(self, taught: Taught) -> None:
         weighed, label = taught.weighed, taught.label or "neither"
@@ -98,3 +114,9 @@ class Reporter:
     def _warn(self, title: str, text: str) -> None:
         log.warning("%s", text)
         announce(self._filter.settings, "alarm", title, text)
+
+
+def _merely_unsure(decided: Decided) -> bool:
+    """Impostors and floods have notices of their own."""
+    route = decided.message.route
+    return decided.destination is Role.UNSURE and not (route and route.step in (Step.WARNING, Step.FLOOD))

@@ -40,6 +40,8 @@ def status(context: Context, as_json: bool) -> None:
 
 
 def _fields(now: "Health", settings: "Settings") -> dict[str, object]:
+    from mailsort.views.floods import flood_fields
+
     return {
         "config": str(settings.path),
         "database": str(settings.database),
@@ -57,6 +59,7 @@ def _fields(now: "Health", settings: "Settings") -> dict[str, object]:
         "starter": now.starter,
         "alarm": now.alarm and asdict(now.alarm) | {"since": json_time(now.alarm.since)},
         "large_drag": now.large_drag and _drag_fields(now.large_drag),
+        "flood": now.flood and flood_fields(now.flood),
         "removed_accounts": [account.name for account in now.removed_accounts],
     }
 

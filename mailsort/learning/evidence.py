@@ -56,6 +56,10 @@ class EvidenceFilter:
         """Set the label if it is stated or nothing contradicts it; otherwise ask the person."""
         store, teacher = self._store, self._filter.teacher
         with store.transaction():
+            if label is Label.SPAM and store.sign_ups.flood_of(message_id):
+                # The sites are innocent, and their words are those of every code and reset to come.
+                store.placements.stop_settling(message_id)
+                return Weighed(EvidenceKind.OWN_ACT, teacher.relabel(message_id, None, source, message, rule))
             if label is None or not source.quiet:
                 return Weighed(source.kind, teacher.relabel(message_id, label, source, message, rule, tokens))
             store.placements.stop_settling(message_id)

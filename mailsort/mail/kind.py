@@ -96,6 +96,7 @@ _TOKEN = re.compile(r"[/=](?=[\w%-]{0,40}\d)[\w%-]{16}")
 _SIGN_UP_LINK = re.compile(r"confirm|verif|activat|validat|opt.?in|(?<!un)subscribe", re.IGNORECASE)
 _RESET_LINK = re.compile(r"reset|passw|unlock|magic|login", re.IGNORECASE)
 _SECRET_LINK = re.compile(r"token|[?&](?:key|code)=", re.IGNORECASE)
+_PAGES = (".htm", ".html", ".shtml", ".svg")
 _ASKS_TO_CONFIRM = frozenset({"confirm", "membership"})
 
 _TICKET_FIELDS = frozenset({"rt-ticket", "x-rt-ticket", "x-zendesk-from-account-id", "x-otrs-queue"})
@@ -162,7 +163,8 @@ def confirms_sign_up(message: Message) -> bool:
         return False
     opening, link = topics_in(message.text[:_TERSE_CHARS]), _token_link(message)
     if kind is not Kind.ACCOUNT:
-        return bool(message.links) and opening >= _ASKS_TO_CONFIRM
+        by_link = any(_SIGN_UP_LINK.search(each.url[:500]) for each in message.links[:_MANY_LINKS])
+        return by_link or (bool(message.links) and opening >= _ASKS_TO_CONFIRM)
     return opening >= _ASKS_TO_CONFIRM or bool(
         link and "account" not in opening and not _RESET_LINK.search(link)
     )
@@ -170,6 +172,8 @@ def confirms_sign_up(message: Message) -> bool:
 
 def links_lead_home(message: Message) -> bool:
     """Whether every link leads to the sender's own registered domain. True with no links."""
+    if any(file.filename.lower().endswith(_PAGES) for file in message.attachments):
+        return False  # an attached page can lead anywhere
     domain = message.sender_address.rpartition("@")[2]
     urls = (link.url for link in message.links if not link.url.lower().startswith(("#", "tel:", "cid:")))
     return len(message.links) < MAX_LINKS and all(same_site(destination(url)[0], domain) for url in urls)

@@ -48,11 +48,17 @@ class Decision:
     """The words' score, with the verdict and reason by which the message was really treated."""
     rule: NumberedRule | None = None
     """The person's rule that matched, as it then was. The route says whether it decided."""
+    is_sign_up: bool = False
+    """Whether it counts towards a flood. It is not stored."""
 
     @classmethod
     def of(cls, facts: Facts, kind: KindFinding) -> "Decision":
         rule = NumberedRule(facts.rule.number, facts.rule.rule) if facts.rule else None
-        return cls(facts.words, facts.sender, kind, route(facts), _treated(facts), rule)
+        chosen = route(facts)
+        # A burst of phishing asks for confirmations too, and is no flood.
+        honest = facts.words.verdict is not Verdict.SPAM or chosen.step in (Step.CODE_OR_RECEIPT, Step.FLOOD)
+        is_sign_up = facts.confirms_sign_up and honest
+        return cls(facts.words, facts.sender, kind, chosen, _treated(facts), rule, is_sign_up)
 
     @property
     def warnings(self) -> tuple[SenderWarning, ...]:

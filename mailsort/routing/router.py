@@ -10,6 +10,7 @@ from mailsort.learning.language import rests_on_language
 from mailsort.mail.kind import kind_of, links_lead_home
 from mailsort.mail.message import Message
 from mailsort.routing.decision import Decision
+from mailsort.routing.floods import Floods, is_sign_up
 from mailsort.routing.route import SPAM, Facts, InSpam, would_file
 from mailsort.routing.rules import MailFacts, MatchedRule, RuleIndex
 from mailsort.routing.screener import Screener
@@ -32,6 +33,7 @@ class Router:
         self._judge = filter.judge
         self._senders = filter.senders
         self._screener = Screener(filter)
+        self._floods = Floods(filter.store)
         self._rule_places = rule_places
         self._rules: dict[str | None, RuleIndex] = {}
 
@@ -44,12 +46,17 @@ class Router:
         *,
         in_inbox: bool = True,
         still_learning: bool = False,
+        received_at: float | None = None,
     ) -> Decision:
-        """Give `words` if the message has been scored already."""
+        """Give `words` if the message has been scored already. A flood is told by `received_at`."""
         kind = kind_of(message)
         facts = self._facts(message, account, words or self._judge.score(message, account), kind.kind)
         if still_learning or not in_inbox:
             facts = replace(facts, in_inbox=in_inbox, still_learning=still_learning)
+        if account and received_at is not None:
+            flood = self._floods.under_way(account, received_at)
+            sign_up = is_sign_up(message, facts.sender, kind.kind, facts.words.verdict, in_flood=flood)
+            facts = replace(facts, flood=flood, confirms_sign_up=sign_up)
         if ask_filing and would_file(facts) and (choice := ask_filing()):
             facts = replace(facts, dragged_to=choice.folder if choice.by_drag else None, filing=choice.folder)
         return Decision.of(facts, kind)

@@ -7,6 +7,7 @@ from mailsort.learning.judge import can_sort
 from mailsort.learning.large_drag import LargeDrag, latest_large_drag
 from mailsort.learning.starter import starter_is_on, starter_weight
 from mailsort.services.account_data import StoredAccount, removed_accounts
+from mailsort.services.floods import Flood, current_flood
 from mailsort.services.liveness import AccountHealth, AgentHealth, agent_health
 from mailsort.services.waiting import Waiting, waiting
 from mailsort.settings.schema import Settings
@@ -28,6 +29,7 @@ class Health:
     """Whether it still has a say."""
     alarm: Alarm | None
     large_drag: LargeDrag | None
+    flood: Flood | None
     removed_accounts: list[StoredAccount]
     """Out of the config, but still in the database."""
 
@@ -55,5 +57,6 @@ def health(store: Store, settings: Settings) -> Health:
             starter=starter_is_on(settings) and starter_weight((spam, ham), settings) > 0,
             alarm=current_alarm(store),
             large_drag=latest_large_drag(store),
+            flood=current_flood(store),
             removed_accounts=removed_accounts(store, settings),
         )

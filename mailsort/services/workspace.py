@@ -10,6 +10,7 @@ from mailsort.learning.filter import Filter
 from mailsort.services.corrections import Correction, mark, take_back, take_back_lessons
 from mailsort.services.cutoffs import ADJUSTABLE, Past, read_past
 from mailsort.services.filing import accept, suggestions, take_back_acceptance
+from mailsort.services.floods import bring_back, current_flood, junk_flood
 from mailsort.services.health import Health, health
 from mailsort.services.rescue import GoodInSpam, likely_good
 from mailsort.services.review import Queue, review_queue
@@ -152,6 +153,15 @@ class Workspace:
             folders = [accept(self.store, message) for message in messages]
         self._undoable.append([partial(take_back_acceptance, self.store, message) for message in messages])
         return folders
+
+    def junk_flood(self) -> int:
+        """Returns how many messages are to be moved."""
+        with self.store.transaction():
+            if not ((flood := current_flood(self.store)) and flood.uncleared):
+                return 0
+            junk_flood(self.store, flood)
+        self._undoable.append([partial(bring_back, self.store, flood, each) for each in flood.uncleared])
+        return len(flood.uncleared)
 
     def toggle_pause(self) -> bool:
         """Returns whether sorting is paused now."""

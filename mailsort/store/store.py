@@ -32,6 +32,7 @@ from mailsort.store.schema import FORMAT
 from mailsort.store.screener import Screened
 from mailsort.store.sender_index import SenderIndex
 from mailsort.store.server_names import ServerNames
+from mailsort.store.sign_ups import SignUps
 from mailsort.store.spare import SpareModel
 from mailsort.store.sql import Sql
 from mailsort.store.state import State
@@ -81,6 +82,7 @@ class Store:
         self.junk = Junk(sql)
         self.screened = Screened(sql)
         self.sender_index = SenderIndex(sql)
+        self.sign_ups = SignUps(sql)
         self.server_names = ServerNames(sql)
         self.troubles = Troubles(sql)
         self.traffic = Traffic(sql)

@@ -11,6 +11,7 @@ from mailsort.services.liveness import AccountHealth
 from mailsort.settings.schema import Settings
 from mailsort.settings.scoring import Scoring
 from mailsort.text import counted
+from mailsort.views.floods import flood_headline, flood_rows
 from mailsort.views.large_drag import OFFER, what_was_learned
 from mailsort.views.liveness import health_line
 from mailsort.views.records import local_time
@@ -31,6 +32,8 @@ _CAUSES = {
 def headline(health: Health) -> str:
     """Is it working, and must I do anything?"""
     line = health_line(health.agent)
+    if health.flood and health.flood.needs_a_look:
+        return flood_headline(health.flood) + (f" {line}" if health.agent.fault else "")
     if health.agent.fault or health.paused or any(a.first_run_left != 0 for a in health.accounts):
         return line
     if health.alarm:
@@ -109,6 +112,8 @@ def status_rows(health: Health, recent: Activity, settings: Settings) -> Iterato
             f"{left.name} is not in the config, but the text of {counted(left.messages, 'message')} is kept",
         )
         yield "", f"`mailsort accounts remove {shlex.quote(left.name)} --purge` erases it"
+    if health.flood:
+        yield from flood_rows(health.flood)
     if alarm := health.alarm:
         yield "Alarm", symptom(alarm)
         yield "", cause(alarm)

@@ -17,6 +17,7 @@ from mailsort.text import counted, printable
 from mailsort.views.accounts import secret_place
 from mailsort.views.cells import mail_text, verdict_cell
 from mailsort.views.filing import record_text
+from mailsort.views.floods import flood_headline
 from mailsort.views.health import (
     account_facts,
     account_summary,
@@ -45,6 +46,8 @@ def status_line(status: WorkspaceStatus, palette: Palette) -> Text:
         facts.append(Text("paused", palette.unsure))
     if troubled := [account.state.name for account in health.accounts if account.problem]:
         facts.append(mail_text(f"trouble with {', '.join(troubled)}", palette.spam))
+    if health.flood:
+        facts.append(Text("a flood of sign-ups (F)", palette.spam))
     if health.alarm:
         facts.append(Text("sorting needs a look" + " (L)" * bool(health.alarm.lessons), palette.spam))
     if health.large_drag:
@@ -70,6 +73,11 @@ def next_step(status: WorkspaceStatus) -> str:
 
 
 def headline_text(health: Health, palette: Palette) -> Text:
+    if health.flood and health.flood.needs_a_look:
+        return Text.assemble(
+            (f"{flood_headline(health.flood)} ", palette.spam),
+            ("Press F for what to look at.", "not bold"),
+        )
     if health.alarm and not health.agent.fault:
         cure = " Press L to take back the lessons." if health.alarm.lessons else ""
         return Text.assemble(

@@ -137,6 +137,14 @@ def test_where_links_lead(expected, urls):
     assert links_lead_home(mail("Hi", "".join(f'<a href="{url}">x</a>' for url in urls), HTML)) is expected
 
 
+def test_an_attached_page_may_lead_anywhere():
+    attached = 'Content-Disposition: attachment; filename="Invoice.{}"'
+    assert [links_lead_home(mail("Hi", "x", attached.format(each))) for each in ("pdf", "HTML")] == [
+        True,
+        False,
+    ]
+
+
 @pytest.mark.parametrize(
     ("expected", "message"),
     [

@@ -26,7 +26,7 @@ def case(name, *changes, words=None):
 
 
 def sent(to):
-    return f"From: {ME}\r\nTo: {to}\r\nSubject: A question\r\nMessage-ID: <sent@case.example>\r\n\r\nHello\r\n".encode()
+    return f"From: {ME}\r\nTo: {to}\r\nMessage-ID: <sent@case.example>\r\n\r\nHello\r\n".encode()
 
 
 @pytest.fixture

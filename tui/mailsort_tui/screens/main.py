@@ -14,6 +14,7 @@ from mailsort.services.large_drag import take_back_drag
 from mailsort.text import counted
 from mailsort.views.health import cause, lessons, symptom
 from mailsort.views.large_drag import OFFER, taken_back, what_was_learned
+from mailsort_tui.dialogs.flood import flood_dialog
 from mailsort_tui.dialogs.question import Dialog, sender_dialog
 from mailsort_tui.dialogs.rule import open_rule_for
 from mailsort_tui.keys import MAKE_RULE, key
@@ -40,6 +41,7 @@ class MainScreen(Screen[None]):
             "Take back the lessons that the alarm blames",
             show=False,
         ),
+        key("F", "flood", "Flood", "See what a flood of sign-ups may hide, and junk it", show=False),
         key("D", "take_back_drag", "Take back a drag", "Take back what a large drag taught", show=False),
     ]
 
@@ -58,6 +60,8 @@ class MainScreen(Screen[None]):
         self.query_one(TabBar).point_at(self._page.title)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action == "flood":
+            return bool(self._session.status and self._session.status.health.flood)
         if action == "take_back_lessons":
             return self._curable_alarm is not None
         if action == "make_rule":
@@ -97,6 +101,10 @@ class MainScreen(Screen[None]):
 
         lines = [what_was_learned(drag), "", f"If you did not mean that, Enter {OFFER}"]
         self.app.push_screen(Dialog("A large drag", lines, "takes it back", take_back))
+
+    def action_flood(self) -> None:
+        if self._session.status and (flood := self._session.status.health.flood):
+            self.app.push_screen(flood_dialog(self._session, flood))
 
     async def action_tab(self, tab: str) -> None:
         """Its first page, or the next if it is open."""
