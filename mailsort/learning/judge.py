@@ -113,6 +113,10 @@ class Judge:
             )
         return plain
 
+    def starter_weight(self) -> float:
+        """From 1 with no labels to 0 once the starter has given way."""
+        return self._weight(self._store.counts.totals())
+
     def _weight(self, totals: Tally) -> float:
         if self._starter is None:
             return 0

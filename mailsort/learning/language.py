@@ -25,6 +25,11 @@ def rests_on_language(filter: Filter, message: Message, account: str | None) -> 
     if filter.method.name != "fisher" or not words:
         return False
     with filter.model.reading() as counts:
+        # The shortest words are the commonest, and they alone clear most mail.
+        short = sorted(words, key=len)[: len(words) // 4]
+        known = counts.lookup(short)
+        if sum(known[word][1] > 0 for word in short if word in known) >= _FOREIGN * len(words):
+            return False
         known = counts.lookup(words)
         tallies = [known[word] for word in words & known.keys()]
     in_spam, in_ham = (sum(tally[side] > 0 for tally in tallies) / len(words) for side in (0, 1))

@@ -15,7 +15,6 @@ from typing import Any
 from mailsort import clock
 from mailsort.learning.judge import Judge
 from mailsort.learning.model import Model
-from mailsort.learning.starter import starter_weight
 from mailsort.mail.parse import parse
 from mailsort.scoring.method import Counts, Judgement, Lesson, Tally
 from mailsort.scoring.verdict import logit
@@ -55,7 +54,7 @@ class Strangers:
         if (measured := (self._store.state.get(_KEY) or {}).get("log_odds")) is None:
             return None
         # The person's own counts can only make it stricter than usual, and the starter's only more lenient.
-        weight = starter_weight(self._store.ledger.sizes(), self._settings)
+        weight = self._judge.starter_weight()
         usual = logit(self._settings.scoring.ham_cutoff)
         lowest, highest = _STRICTEST + weight * (usual - _STRICTEST), usual + weight * (_MOST_LENIENT - usual)
         return min(max(float(measured), lowest), highest)
