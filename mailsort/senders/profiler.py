@@ -145,7 +145,9 @@ class Profiler:
         if not carrier:
             return False
         if list_name:
-            return self._index.has_kept_post(carrier, list_name)
+            # Posts that came unchecked name no carrier. Only the list's own site may stand in for that.
+            carriers = (carrier, "") if site(list_name) in delivery.passed else (carrier,)
+            return any(self._index.has_kept_post(each, list_name) for each in carriers)
         # A forwarder breaks everybody's checks, and a mailing service only one careless sender's.
         return len(self._index.sites_kept_despite_failing(carrier)) > 1
 

@@ -120,6 +120,12 @@ def test_keeping_one_altered_post_makes_the_list_known(me):
     assert me.warnings(mail(INES, *LIST, checks=FAILED)) == ["forged"]
 
 
+def test_posts_that_were_kept_unchecked_speak_only_for_the_lists_own_site(me):
+    me.keeps(mail("tom@aldous.example", *LIST, checks=None))
+    assert me.profile(mail(INES, *LIST, checks=BY_THE_LIST)).known
+    assert me.warnings(mail(INES, *LIST, checks=f"{BY_A_HOST}; {FAILED}")) == ["forged"]
+
+
 def test_unknown_checks_are_ordinary_until_the_sender_has_always_been_vouched_for(me):
     for _ in range(2):
         me.keeps(mail("tom@aldous.example"))
