@@ -38,8 +38,6 @@ class Circumstances:
     """Another filter has tagged or wrapped it as spam."""
     judgement: Judgement | None = None
     """None while the model's word means little."""
-    arrived_as_spam: bool = False
-    """Its verdict was spam when it came, whatever it is today."""
     waited: bool = False
     """It was doubted as likely ham, and the person has left it in Spam since."""
 
@@ -58,9 +56,6 @@ def _against_ham(known: Circumstances) -> Contradiction | None:
         return Contradiction.SURE_SPAM
     if known.sender.known:
         return None
-    # One false lesson must not clear the way for the next.
-    if known.arrived_as_spam:
-        return Contradiction.SURE_SPAM
     if known.flagged:
         return Contradiction.FLAGGED_BY_FILTER
     if known.sender.standing.junked:

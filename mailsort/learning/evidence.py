@@ -131,10 +131,6 @@ class EvidenceFilter:
         by_rule = routed.route == (Step.RULE, Place(Role.SPAM)) or routed.reason is Reason.RULE
         return by_rule or routed.reason is Reason.ALLOW_LIST or routed.route.step in _OWN_ACTS
 
-    def _arrived_as_spam(self, id: int) -> bool:
-        explanation = self._store.decisions.explanation(id)
-        return explanation is not None and explanation.judgement.verdict is Verdict.SPAM
-
     def _circumstances(
         self,
         id: int,
@@ -152,7 +148,6 @@ class EvidenceFilter:
         return Circumstances(
             *(sender, marks, message.flagged_by_filter),
             judgement=judgement if heard else None,
-            arrived_as_spam=heard and self._arrived_as_spam(id),
             waited=asked is not None and asked.reason == Contradiction.LIKELY_HAM,
         )
 

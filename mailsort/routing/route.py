@@ -26,12 +26,8 @@ class InSpam:
     """The less favourable of the verdict's and the person's own counts'. None if those know too little."""
     usual_log_odds: float
     """The median of the latest good mail."""
-    spam_clues: float
-    """The share of its clues that speak for spam."""
-    knows_spam: bool
-    """Counts that hold hardly any spam call everything ham."""
-    suspect: bool
-    """Another program has marked it as junk, or its words are disguised."""
+    marked_junk: bool
+    """By another program, with a keyword such as $Phishing."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -264,12 +260,10 @@ PLACING: Steps = (*_RULES_ALONE, (Step.DRAG, _drag), (Step.FILING, _filing))
 # Should it come out of Spam? The provider knows things that mailsort does not, so the bar is higher.
 
 # In log-odds of spam. Sorting calls a message ham from about -2.
-_LIKELY, _SURE, _SURE_OF_A_STRANGER = -3.0, -5.0, -8.0
-# Spam that came by a good list has many clues of each kind.
-_FEW_SPAM_CLUES, _MANY_SPAM_CLUES = 1 / 3, 0.5
+_LIKELY, _SURE_OF_A_STRANGER = -3.0, -8.0
 # Where good mail is all of one kind, any fluent text leans to ham. So a stranger's mail must also get
 # this far towards the usual score of good mail.
-_OF_THE_USUAL, _ENOUGH_ANYWHERE = 0.25, -25.0
+_OF_THE_USUAL = 0.25
 
 _STAYS = Route(Step.NOT_RESCUED, SPAM)
 _IS_SURE, _IS_LIKELY = Route(Step.RESCUE_SURE, INBOX), Route(Step.RESCUE_LIKELY, UNSURE)
@@ -287,19 +281,11 @@ def _rescue(facts: Facts, found: InSpam, sorted: Route) -> Route:
         return _STAYS
     if sorted.step in (Step.ALLOWED, Step.NAMED_IN_RULE):
         return _IS_SURE if words.log_odds < 0 else _IS_LIKELY
-    # Long mail often shows strong signs of both kinds, and may still be likely ham.
-    leans_to_ham = words.verdict is Verdict.HAM or words.reason is Reason.BOTH_BELOW_Q
-    if not leans_to_ham or found.log_odds is None or found.log_odds > _LIKELY:
+    known = facts.sender.known or facts.sender.answers
+    bar = _LIKELY if known else min(_LIKELY, _OF_THE_USUAL * found.usual_log_odds)
+    if found.log_odds is None or found.log_odds > bar:
         return _STAYS
-    if facts.sender.known or facts.sender.answers:
-        sure = found.log_odds <= _SURE
-    elif found.log_odds > max(_OF_THE_USUAL * found.usual_log_odds, _ENOUGH_ANYWHERE) or found.spam_clues > (
-        _MANY_SPAM_CLUES if found.knows_spam else _FEW_SPAM_CLUES
-    ):
-        return _STAYS
-    else:
-        clean = found.spam_clues <= _FEW_SPAM_CLUES and found.knows_spam and not found.suspect
-        sure = clean and found.log_odds <= _SURE_OF_A_STRANGER
+    sure = known or (found.log_odds <= _SURE_OF_A_STRANGER and not found.marked_junk)
     return _IS_SURE if sure and sorted.to == INBOX else _IS_LIKELY
 
 

@@ -16,7 +16,7 @@ from mailsort.routing.rules import MailFacts, MatchedRule, RuleIndex
 from mailsort.routing.screener import Screener
 from mailsort.scoring.method import Explanation, Judgement
 from mailsort.settings.rules import Rule
-from mailsort.terms import Kind, Marks, Place, Reason, Verdict
+from mailsort.terms import Kind, Marks, Place, Verdict
 
 _FEWEST_LABELS_TO_RESCUE = 5
 _LATEST_GOOD_MAIL = 100
@@ -65,7 +65,9 @@ class Router:
         """For mail that another filter has junked: whether to rescue it."""
         kind = kind_of(message)
         facts = self._facts(message, account, words.judgement, kind.kind)
-        return Decision.of(replace(facts, in_spam=self._in_spam(message, account, words, marks)), kind)
+        return Decision.of(
+            replace(facts, in_spam=self._in_spam(message, account, words.judgement, marks)), kind
+        )
 
     def _facts(self, message: Message, account: str | None, words: Judgement, kind: Kind) -> Facts:
         if account is None and len(self._settings.accounts) == 1:
@@ -97,18 +99,13 @@ class Router:
     def _place_of(self, rule: Rule) -> Place | None:
         return self._rule_places().get(rule.to) if self._rule_places else rule.place
 
-    def _in_spam(self, message: Message, account: str, words: Explanation, marks: Marks) -> InSpam:
+    def _in_spam(self, message: Message, account: str, words: Judgement, marks: Marks) -> InSpam:
         fewest = max(self._settings.learning.min_labels, _FEWEST_LABELS_TO_RESCUE)
-        spam, ham = self._store.ledger.sizes()
+        _, ham = self._store.ledger.sizes()
         own = self._judge.without_starter().score(message, account)
-        # With no spam labels the person's model has no verdict, but its score shows how familiar the mail is.
-        familiar = own.verdict is Verdict.HAM or own.reason in (Reason.BOTH_BELOW_Q, Reason.NO_EVIDENCE)
-        used = [clue.probability > 0.5 for clue in words.clues if clue.used]
         usual = self._store.decisions.latest_ham_log_odds(account, _LATEST_GOOD_MAIL)
         return InSpam(
-            log_odds=max(own.log_odds, words.judgement.log_odds) if ham >= fewest and familiar else None,
-            usual_log_odds=median_high(usual) if len(usual) >= _FEWEST_LABELS_TO_RESCUE else 0.0,
-            spam_clues=sum(used) / max(len(used), 1),
-            knows_spam=spam >= fewest,
-            suspect=Marks.JUNK in marks or message.mixed_scripts,
+            log_odds=max(own.log_odds, words.log_odds) if ham >= fewest else None,
+            usual_log_odds=median_high(usual or [0.0]),
+            marked_junk=Marks.JUNK in marks,
         )

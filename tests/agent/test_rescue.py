@@ -1,14 +1,20 @@
 """Taking good mail out of the provider's Spam. Its scenario, which also runs on Dovecot, is with filing's."""
 
 import time
+from dataclasses import replace
 
 import pytest
 
 from mailsort.learning.filter import Filter
+from mailsort.routing.route import Facts, InSpam, route
+from mailsort.scoring.method import Judgement
+from mailsort.scoring.verdict import logistic
+from mailsort.senders.profile import Profile, Standing
 from mailsort.services.corrections import mark
 from mailsort.services.rescue import likely_good, preview_rescue
 from mailsort.store.store import Store
-from mailsort.terms import DAY, Label, Role
+from mailsort.terms import DAY, Kind, Label, Reason, Role, Verdict
+from tests.scoring.test_starter import NOTE
 from tests.support import letters
 from tests.support.memory_world import MemoryWorld
 
@@ -42,6 +48,39 @@ def test_sure_ham_comes_out_unlabelled_and_spam_stays(home):
     assert (junked(home, ham), home.label(ham)) == (["INBOX"], None)
     assert junked(home, letters.ham(sender="new@example.com")) == ["INBOX"]
     assert junked(home, letters.spam()) == junked(home, letters.strange()) == ["Junk"]
+
+
+@pytest.mark.parametrize(
+    ("standing", "log_odds", "usual", "role"),
+    [
+        (Standing.KEPT, -3, -100, Role.INBOX),
+        (Standing.KEPT, -2.5, 0, Role.SPAM),
+        (Standing.STRANGER, -8, -20, Role.INBOX),
+        (Standing.STRANGER, -7, -20, Role.UNSURE),
+        (Standing.STRANGER, -4, -20, Role.SPAM),
+        (Standing.STRANGER, -2.5, 0, Role.SPAM),
+    ],
+)
+def test_a_stranger_needs_a_better_score_than_a_known_sender(standing, log_odds, usual, role):
+    words = Judgement(Verdict.HAM, Reason.HAM_CUTOFF, logistic(log_odds), log_odds)
+    facts = Facts(words, Profile("a@example.com", standing=standing), Kind.PERSONAL)
+    assert route(replace(facts, in_spam=InSpam(log_odds, usual, marked_junk=False))).to.role is role
+
+
+def test_what_sorting_would_hold_in_unsure_comes_out_no_further():
+    words = Judgement(Verdict.UNSURE, Reason.BOTH_BELOW_Q, logistic(-30), -30)
+    facts = Facts(words, Profile("a@example.com"), Kind.PERSONAL, in_spam=InSpam(-30, -20, marked_junk=False))
+    assert route(facts).to.role is Role.UNSURE
+
+
+def test_mail_that_only_the_starter_takes_for_good_stays(tmp_path):
+    with MemoryWorld(tmp_path, rescue=True) as world:
+        world.configure("learning", min_labels=20, starter=True)
+        for _ in range(20):
+            world.person.put(letters.ham(), "INBOX", ["\\Seen"])
+        world.trained()
+        assert junked(world, letters.letter(NOTE.split(), "new@example.com")) == ["Junk"]
+        assert world.known(world.sorted(letters.letter(NOTE.split(), "new@example.com"))).verdict == "ham"
 
 
 def test_it_asks_for_more_than_sorting_does(home):

@@ -204,13 +204,6 @@ def test_weakly_hammy_mail_in_spam_is_learned_only_once_it_has_been_left_there(
         assert world.label(raw) == label
 
 
-def test_one_false_lesson_does_not_clear_the_way_for_the_next(learner):
-    id = learner.arrives(spam(sender="second@example.com"))
-    learner.teach([spam(sender="first@example.com") for _ in range(5)], HAM)
-    assert learner.filter.judge.score(parse(spam(sender="second@example.com"))).verdict != "spam"
-    assert learner.offer(id, HAM, Source.SETTLED).contradiction == "sure-spam"
-
-
 def test_the_starter_speaks_for_good_mail_in_an_empty_spam_folder(novice):
     novice.lessons = EvidenceFilter(
         Filter(novice.store, replace(novice.filter.settings, learning=Learning()))
