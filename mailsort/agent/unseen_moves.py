@@ -37,7 +37,7 @@ def shown_to_be_moved(arrivals: Sequence[Copy], gaps: int) -> list[Copy]:
     saved_later = [copy for copy in arrivals if (copy.saved_at or 0) - copy.received_at > 1]
     # In a Maildir, another client's first look also changes the save date. So the dates are trusted only if
     # they point to no more messages than have gone missing.
-    dates_tell = len(saved_later) <= gaps and all(copy.saved_at for copy in arrivals)
+    dates_tell = len(saved_later) <= gaps
     return [copy for copy in arrivals if _was_elsewhere(copy) or (dates_tell and copy in saved_later)]
 
 

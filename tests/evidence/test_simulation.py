@@ -16,6 +16,7 @@ from mailsort.mail.files import read_mail
 from mailsort.routing.replay import Example
 from mailsort.settings.schema import Account, Learning, Settings
 from mailsort.store.store import Store
+from mailsort.terms import Label
 from tests.support import letters
 from tests.support.corpora import corpus
 from tests.support.dovecot import Dovecot
@@ -97,6 +98,23 @@ def test_a_person_who_corrects_nothing_still_has_plain_spam_sorted(settings, mar
     assert min(got.spam, got.spam_read_first, got.questions) > 0
 
 
+def test_impostors_are_held_back_and_failing_posts_and_replies_are_not(settings):
+    def good(n):
+        raw = letters.ham(sender=f"Ines Marlow{'abcd'[n % 4]} <ines@marlow{'abcd'[n % 4] * 3}.example>")
+        return b"List-Id: <talk.lists.example>\r\nList-Post: <mailto:talk@lists.example>\r\n" * (n % 2) + raw
+
+    mail = [
+        Example(Label.HAM, good(n))
+        if n % 3
+        else Example(Label.SPAM, letters.spam(sender=f"a@spam{n}.example"))
+        for n in range(1, 121)
+    ]
+    habits = Habits(history=60, junks_spam=0, junks_ham=0, impostors=0.5, failing_posts=0.5, solicited=0.2)
+    got = simulate(mail, habits, settings)
+    assert (got.impostors_in_inbox, got.ham_to_spam) == (0, 0)
+    assert got.impostors >= max(got.unsure, 5)
+
+
 def test_the_cost_counts_spam_that_a_waiting_agent_leaves(settings):
     settings = replace(settings, learning=Learning(min_labels=1000))
     got = simulate(generated(30, overlap=0), Habits(history=10, junks_spam=0, phone_reads=0), settings)
@@ -120,9 +138,13 @@ def test_the_commands_simulate_and_take_back_lessons(world, tmp_path):
 
 
 @pytest.mark.sweep
-def test_an_untidy_person_gets_nearly_what_a_tidy_one_gets(tmp_path):
-    mail = [Example(label, one.raw) for label, path in corpus("enron-text")[:1500] for one in read_mail(path)]
+@pytest.mark.parametrize(
+    ("name", "skip", "seed"), [("enron-text", 0, 2), ("spamassassin", 600, 0), ("spamassassin", 3000, 1)]
+)
+def test_an_untidy_person_gets_nearly_what_a_tidy_one_gets(tmp_path, name, skip, seed):
+    listed = corpus(name)[skip : skip + 1500]
+    mail = [Example(label, one.raw) for label, path in listed for one in read_mail(path)]
     settings = Settings(tmp_path / "config.toml", tmp_path / "db")
-    tidy, untidy = (simulate(mail, Habits(corrects=share), settings) for share in (1, 0.5))
+    tidy, untidy = (simulate(mail, Habits(corrects=share, seed=seed), settings) for share in (1, 0.5))
     assert untidy.cost <= 2 * tidy.cost + 5
     assert tidy.alarm_days == 0
