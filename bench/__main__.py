@@ -5,7 +5,7 @@ import sys
 import time
 
 ON_A_CORPUS = ("speed", "long_jobs", "first_run", "agent", "filing", "rules")
-ON_INVENTED_MAIL = ("big_mailbox", "cleanup", "tui_open", "odd_mail")
+ON_INVENTED_MAIL = ("big_mailbox", "cleanup", "tui_open", "odd_mail", "senders")
 
 
 def main(index: str) -> None:

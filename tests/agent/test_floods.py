@@ -1,6 +1,5 @@
 """A flood of sign-ups, which fraudsters send to bury a bank's alert."""
 
-import itertools
 import time
 from collections import Counter
 
@@ -13,22 +12,9 @@ from mailsort.store.store import Store
 from mailsort.terms import DAY
 from tests.support import letters
 from tests.support.memory_world import MemoryWorld
+from tests.support.sign_ups import sign_up
 
 BANK = "alerts@northgatebank.example"
-_ASKS = [
-    ("Please confirm your subscription", "Click to confirm your subscription:"),
-    ("Bitte bestätigen Sie Ihre Anmeldung", "Bitte klicken Sie hier:"),
-    ("Apstipriniet savu abonementu", "Noklikšķiniet uz saites:"),
-    ("Welcome to our community", "Your account is ready:"),
-]
-_numbers = itertools.count()
-
-
-def sign_up():
-    site = f"site{(number := next(_numbers))}.example"
-    subject, text = _ASKS[number % len(_ASKS)]
-    words = [*letters.HAM_WORDS[:4], text, f"https://{site}/confirm?id={number}"]
-    return letters.letter(words, sender=f"noreply@{site}", subject=subject)
 
 
 def places(world, mail):
