@@ -1,4 +1,4 @@
-# See docs/headless.md.
+# See docs/running.md.
 FROM python:3.11-slim AS build
 COPY . /source
 RUN python -m venv /opt/mailsort \

@@ -27,7 +27,7 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# The demo and the agent's main scenarios on a Windows Python under Wine. See docs/contributing.md.
+# The demo and the agent's main scenarios on a Windows Python under Wine. See docs/development/contributing.md.
 windows: $(BIN)/uv
 	UV=$(BIN)/uv tests/windows/wine.sh
 

@@ -1,4 +1,4 @@
-# Fill in the host and user name, and put the password in password.txt. See docs/headless.md.
+# Fill in the host and user name, and put the password in password.txt. See docs/running.md.
 services:
   mailsort:
     build:

@@ -36,7 +36,7 @@ log = logging.getLogger(__name__)
 def announce(settings: Settings, kind: str, title: str, text: str) -> None:
     """Tell the person in each way that they asked for. It returns at once and never raises.
 
-    `kind` is a word that their command can filter on; docs/headless.md lists them.
+    `kind` is a word that their command can filter on; docs/running.md lists them.
     """
     if settings.notify:
         notify(title, text)

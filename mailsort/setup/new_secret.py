@@ -54,7 +54,9 @@ def new_secret(account: Account, given: SecretInput) -> Secret:
             raise UsageError(f"{account.name} signs in with OAuth; leave out --password-stdin.")
         return _consent(account, given)
     if given.device or given.paste or given.client_secret_stdin:
-        raise UsageError("--device, --paste and --client-secret-stdin are for OAuth; see docs/oauth.md.")
+        raise UsageError(
+            "--device, --paste and --client-secret-stdin are for OAuth; see docs/reference/oauth.md."
+        )
     if account.password_file:
         require_writable(account.password_file)
     else:

@@ -241,7 +241,7 @@ def test_every_rule_has_a_name_of_its_own_and_a_row():
 
 
 def test_the_manual_has_a_row_for_each_rule_in_order_and_for_no_other():
-    page = (Path(__file__).parents[2] / "docs" / "learning.md").read_text()
+    page = (Path(__file__).parents[2] / "docs/reference/learning.md").read_text()
     tables = re.findall(r"^\| Rule \|.*\n((?:\|.*\n)+)", page, re.MULTILINE)
     cells = [row.split("|")[1] for table in tables for row in table.splitlines()]
     assert re.findall("`(.+?)`", "".join(cells)) == [name_of(rule) for rule in DOCUMENTED]

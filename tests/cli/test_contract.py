@@ -160,7 +160,7 @@ def test_quick_commands_load_neither_scipy_nor_textual(cli, command):
 
 @pytest.mark.parametrize("name", group.list_commands(click.Context(group)))
 def test_every_command_and_flag_is_documented(name):
-    command, manual = group.get_command(None, name), (DOCS / "commands.md").read_text()
+    command, manual = group.get_command(None, name), (DOCS / "reference/commands.md").read_text()
     assert f"mailsort {name}" in command.help
     row = next(line for line in manual.splitlines() if re.match(rf"\| `{name}\b", line))
     # `accounts add` is `setup` under another name.

@@ -1,4 +1,4 @@
-"""The figures of docs/accuracy.md must not get worse. When one gets better, lower it here and there."""
+"""The figures of docs/figures/accuracy.md must not get worse. When one gets better, lower it here and there."""
 
 import os
 from functools import cache

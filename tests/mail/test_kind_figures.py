@@ -1,4 +1,4 @@
-"""The figures for kinds in docs/accuracy.md."""
+"""The figures for kinds in docs/figures/accuracy.md."""
 
 import re
 from pathlib import Path
@@ -22,7 +22,7 @@ def counted(name, kind, edit=lambda raw: raw):
 
 
 def documented(name):
-    page = (Path(__file__).parents[2] / "docs/accuracy.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/figures/accuracy.md").read_text(encoding="utf-8")
     return re.search(rf"^\| {name} \|.*\| `(\w+)` \| (.+) \|$", page, re.MULTILINE).groups()
 
 
