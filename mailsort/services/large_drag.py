@@ -37,8 +37,8 @@ def take_back_drag(filter: Filter, drag: LargeDrag) -> DragTakenBack:
     filter.model.refresh()
 
     router = Router(filter)
-    caused = [id for id, account in moved.items() if _was_caused(store, router, id, account, drag.label)]
-    return DragTakenBack(len(dragged), [id for id in caused if undo_sort(filter, id)])
+    back = [id for id, account in moved.items() if _undo_if_caused(filter, router, id, account, drag.label)]
+    return DragTakenBack(len(dragged), back)
 
 
 def _restore_label(filter: Filter, id: int, dragged_as: Label) -> None:
@@ -58,11 +58,17 @@ def _labelling_before(store: Store, id: int) -> Event | None:
     return changes[-2] if len(changes) > 1 else None
 
 
-def _was_caused(store: Store, router: Router, id: int, account: str, dragged_as: Label) -> bool:
-    """Whether the move went the way of the drag, and further than the message would go now."""
+def _undo_if_caused(filter: Filter, router: Router, id: int, account: str, dragged_as: Label) -> bool:
+    """It was, if the move went the way of the drag, and further than the message would go now."""
+    store = filter.store
     move, raw = store.moves.last(id), store.messages.text(id)
     if move is None or raw is None:
         return False
-    now = router.decide(parse(raw), account).route.to
-    harsher = _SEVERITY.get(move.target, 0) - _SEVERITY.get(now.role, 0)
-    return harsher > 0 if dragged_as is Label.SPAM else harsher < 0 and move.purpose is not Purpose.SORT
+    now = router.decide(parse(raw), account).route.to.role
+    harsher = _SEVERITY.get(move.target, 0) - _SEVERITY.get(now, 0)
+    caused = harsher > 0 if dragged_as is Label.SPAM else harsher < 0 and move.purpose is not Purpose.SORT
+    with store.transaction():
+        undone = caused and undo_sort(filter, id)
+        if undone and now is Role.UNSURE:  # doubtful mail, such as an impostor's, goes back only so far
+            store.moves.ask(account, id, Purpose.UNDO, now)
+    return undone

@@ -10,7 +10,7 @@ from mailsort.views.wording import ago, listed
 
 _SENDERS_NAMED = 2
 
-OFFER = "forgets that, and puts back what mailsort has moved because of it. The mail that you dragged stays."
+OFFER = "unlearns it, and puts back what mailsort has moved because of it. The mail that you dragged stays."
 
 
 def what_was_learned(drag: LargeDrag) -> str:

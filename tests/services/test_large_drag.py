@@ -50,13 +50,16 @@ def test_taking_it_back_restores_the_labels_and_only_the_moves_that_it_caused(ho
         home.sorted(offer("news@other.example")),
         home.sorted(letters.spam(sender="win@casino.example")),
     )
+    impostor = home.sorted(offer("news@sh0p.example"))
     home.wait(4 * DAY)
     home.cycle()
+    assert home.person.where(impostor) == ["Junk"]
     assert (home.person.where(wanted), home.label(wanted)) == (["Junk"], "spam settled")
 
-    assert "1 message will go back" in run("undo", "--drag").out
+    assert "2 messages will go back" in run("undo", "--drag").out
     home.cycle()
     assert [home.person.where(raw) for raw in (wanted, spam, mail[0])] == [["INBOX"], ["Junk"], ["Junk"]]
+    assert home.person.where(impostor) == ["Unsure"]
     assert ({home.label(raw) for raw in mail}, home.label(wanted)) == ({"ham settled"}, None)
     assert home.person.where(home.sorted(offer())) == ["INBOX"]
     assert large_drag(run) is None
