@@ -1,4 +1,4 @@
-"""The figures of docs/figures/accuracy.md must not get worse. When one gets better, lower it here and there."""
+"""The figures in docs/figures/accuracy.md must not get worse. Lower one here and there together."""
 
 import os
 from functools import cache
