@@ -116,10 +116,11 @@ def test_what_the_provider_junks_meanwhile_is_rescued_afterwards(world):
     assert world.person.where(raw) == ["INBOX"]
 
 
-def test_during_filings_study_spam_is_sorted_and_nothing_is_filed(world):
-    fill(world.trained(), "Lists", post)
-    world.cycle()
+def test_during_filings_study_spam_is_sorted_and_nothing_is_filed(world, monkeypatch):
+    fill(world, "Lists", post)
     world.configure("accounts.home", file_into=["Lists"])
+    world.trained()
+    monkeypatch.setattr("mailsort.agent.filing.EDITION", -1)
     places = meanwhile(world, lambda: [world.person.put(letters.spam()), world.person.put(post())])
     assert places == ["Junk", "INBOX"]
     assert world.person.where(world.sorted(post())) == ["Lists"]
