@@ -3,22 +3,24 @@
 import logging
 from collections import defaultdict
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from datetime import date
 
 from mailsort import clock
 from mailsort.agent.batches import BATCH
 from mailsort.agent.failures import contained
-from mailsort.agent.intake import Download, download_as_needed, download_texts, remember
+from mailsort.agent.intake import download_as_needed, download_texts
 from mailsort.agent.jobs import Progress, Slices
+from mailsort.agent.preparing import Prepared, Preparer
 from mailsort.errors import ServerError
 from mailsort.imap.folder_names import names_records
 from mailsort.imap.folders import Layout
-from mailsort.imap.mailbox import Mailbox, Search
+from mailsort.imap.mailbox import Fetched, Mailbox, Search
 from mailsort.imap.refusals import RefusedError
 from mailsort.learning.evidence import EvidenceFilter
 from mailsort.learning.filter import Filter
 from mailsort.learning.order import mixed
+from mailsort.mail.digest_mark import period_of
 from mailsort.mail.kind import kind_of, links_lead_home
 from mailsort.mail.message import Message
 from mailsort.scoring.method import MemoryCounts
@@ -87,16 +89,19 @@ class FirstRun:
         if not (self._mailbox.may_read_history and (total := folders.queue_size(name))):
             return
         restarted, read = False, 0
-        with self._filter.model.gathering(folders.queue_size(name, labelled=True)):
+        labelled = folders.queue_size(name, labelled=True)
+        # A throw-away database is a simulation's, and those run side by side already.
+        preparer = Preparer(self._filter.settings.scoring, labelled if self._store.path else 0)
+        with self._filter.model.gathering(labelled), closing(preparer):
             while self._mailbox.may_read_history and (batch := folders.queue_head(name, BATCH)):
-                if not self._read(batch):
+                if not self._read(batch, preparer):
                     if restarted:
                         raise ServerError("The server keeps renumbering its folders; try again later.")
                     self._begin()
                     restarted = True
-                self._filter.senders.catch_up()
                 read = max(total - folders.queue_size(name), 0)
                 yield Progress(read, total)
+            self._finish_last_batch()
         spam, ham = self._store.ledger.sizes()
         log.info("%s: read %s; %s ham and %s spam are labelled", name, counted(read, "message"), ham, spam)
 
@@ -194,49 +199,50 @@ class FirstRun:
         surplus = len(queue) - self._filter.settings.learning.first_run_messages
         return sorted(queue, key=lambda queued: queued.received_at)[max(surplus, 0) :]
 
-    def _read(self, batch: Sequence[Queued]) -> bool:
+    def _read(self, batch: Sequence[Queued], preparer: Preparer) -> bool:
         """False if a folder has been renumbered, which spoils the queue."""
-        folders = {folder.id: folder for folder in self._store.folders.of(self._account)}
+        mailbox, folders = (
+            self._mailbox,
+            {folder.id: folder for folder in self._store.folders.of(self._account)},
+        )
         groups: defaultdict[tuple[int, bool], list[int]] = defaultdict(list)
         for queued in batch:
             may_be_learned = queued.label is not None or folders[queued.folder].role is Role.INBOX
             groups[queued.folder, may_be_learned].append(queued.uid)
-        downloads: dict[tuple[int, int], Download] = {}
+        # History can do without a message that the server will not hand over.
+        texts: dict[tuple[int, int], Fetched] = {}
+        prepared: dict[tuple[int, int], Prepared] = {}
         for (id, whole), uids in groups.items():
-            if self._mailbox.open(folders[id].name).uidvalidity != folders[id].uidvalidity:
+            if mailbox.open(folders[id].name).uidvalidity != folders[id].uidvalidity:
                 return False
-            downloads |= {(id, got.fetched.uid): got for got in self._download(folders[id], uids, whole)}
-        # Outside the transactions, so that another writer is kept waiting as little as can be.
-        work = [(queued, downloads.get(queued[:2])) for queued in batch]
-        tokens = {queued: self._tokens(download) for queued, download in work if queued.label and download}
+            if whole:
+                texts |= {(id, uid): text for uid, text in mailbox.fetch_texts(uids).items()}
+            else:
+                downloads = download_as_needed(mailbox, self._store, folders[id].role, uids).found
+                prepared |= {(id, download.fetched.uid): Prepared.of(download) for download in downloads}
+        results = preparer.begin(list(texts.values()))
+        self._finish_last_batch()  # while the workers are at this one
+        prepared |= zip(texts, results, strict=True)
 
-        def take(item: tuple[Queued, Download | None]) -> None:
-            queued, download = item
-            if download and Marks.DELETED not in download.fetched.marks:
-                self._take(folders[queued.folder], download, queued.label, tokens.get(queued))
+        def take(queued: Queued) -> None:
+            it = prepared.get(queued[:2])
+            if it and Marks.DELETED not in it.download.fetched.marks and not period_of(it.download.message):
+                self._take(folders[queued.folder], it, queued.label)
             else:
                 # It was dragged away unread, perhaps out of Spam. It must not pass for new mail.
                 began_at = self._store.accounts.get(self._account).looked_at
                 self._store.accounts.sort_only_since(self._account, began_at)
             self._store.folders.dequeue([queued])
 
-        self._store.in_turns(work, take, seconds=_TURN_SECONDS)
+        self._store.in_turns(batch, take, seconds=_TURN_SECONDS)
         return True
 
-    def _tokens(self, download: Download) -> Sequence[str] | None:
-        with suppress(Exception):  # it will fail again when it is learned, and is reported then
-            return self._filter.method.tokens(download.message)
-        return None
+    def _finish_last_batch(self) -> None:
+        self._filter.model.study_put_off()
+        self._filter.senders.catch_up()
 
-    def _download(self, folder: Folder, uids: list[int], whole: bool) -> list[Download]:
-        """History can do without a message that the server will not hand over."""
-        if whole:
-            return download_texts(self._mailbox, uids).found
-        return download_as_needed(self._mailbox, self._store, folder.role, uids).found
-
-    def _take(
-        self, folder: Folder, download: Download, label: Label | None, tokens: Sequence[str] | None
-    ) -> None:
+    def _take(self, folder: Folder, prepared: Prepared, label: Label | None) -> None:
+        download = prepared.download
         store, senders, message = self._store, self._filter.senders, download.message
         if folder.role is Role.SENT:
             senders.sent.note(self._account, message, download.fetched.received_at)
@@ -245,7 +251,9 @@ class FirstRun:
             return
         if folder.role is not Role.SPAM:
             senders.verifier.note_delivery(self._account, message)
-        id = remember(store, download)
+        id = store.messages.remember_heading(prepared.heading)
+        if prepared.deflated:
+            store.messages.keep_deflated(id, prepared.deflated)
         before = store.placements.get(self._account, id)
         if folder.role is Role.IGNORED:
             label = label if before.place is None or before.place.role is Role.INBOX else None
@@ -269,5 +277,6 @@ class FirstRun:
                     account=self._account,
                     marks=download.fetched.marks,
                     message=message,
-                    tokens=tokens,
+                    tokens=prepared.tokens,
+                    sketch=prepared.sketch,
                 )

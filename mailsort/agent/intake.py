@@ -86,7 +86,7 @@ def remember(store: Store, download: Download) -> int:
 
 
 def _downloads(headers: Fetches, texts: Fetches) -> Downloads:
-    found = [Download(each, _read(each.raw), uid in texts) for uid, each in sorted((headers | texts).items())]
+    found = [Download(each, read(each.raw), uid in texts) for uid, each in sorted((headers | texts).items())]
     digests = {each.fetched.uid: period for each in found if (period := period_of(each.message))}
     return Downloads(
         [each for each in found if each.fetched.uid not in digests],
@@ -95,7 +95,7 @@ def _downloads(headers: Fetches, texts: Fetches) -> Downloads:
     )
 
 
-def _read(raw: bytes) -> Message:
+def read(raw: bytes) -> Message:
     try:
         return parse(raw)
     except Exception:  # it will fail again when it is scored, and is reported then

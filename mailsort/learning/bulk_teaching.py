@@ -1,13 +1,8 @@
 """Learning from many messages at once: other processes read them, while this one stores them."""
 
-import gc
-import multiprocessing
-import os
-import signal
-import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures import Future
 from dataclasses import astuple, dataclass
 from typing import NamedTuple
 
@@ -15,6 +10,7 @@ from mailsort.learning.filter import Filter
 from mailsort.learning.order import lopsided, mixed
 from mailsort.learning.rebuilding import Rebuild
 from mailsort.learning.teacher import replaces
+from mailsort.learning.workers import MANY, WORKERS, start_workers
 from mailsort.mail.identity import identify
 from mailsort.mail.parse import parse
 from mailsort.scoring.methods import make_method
@@ -29,9 +25,6 @@ Labelled = tuple[Label, bytes]
 # So much mail is held at a time, to be mixed before it is learned: mixing afterwards means learning twice.
 _WINDOW_BYTES = 128 * 2**20
 _CHUNK = 100
-# Below this many messages, starting workers and loading the counts costs more than it saves.
-_MANY = 400
-_MAX_WORKERS = 4
 # Longer than other jobs' turns, since each commit writes pages from all over the counts.
 _TURN_SECONDS = 0.1
 
@@ -94,7 +87,7 @@ def _teach_one_by_one(filter: Filter, mail: Sequence[Labelled]) -> Iterator[list
         changed = filter.teacher.relabel(id, item.label, Source.TRAINED, tokens=item.tokens)
         return item.label if changed else None
 
-    with filter.model.bulk(wanted=len(mail) >= _MANY):
+    with filter.model.bulk(wanted=len(mail) >= MANY):
         for chunk in _prepared(mail, filter.settings.scoring):
             yield filter.store.in_turns(chunk, teach, seconds=_TURN_SECONDS)
 
@@ -157,15 +150,14 @@ def _windows(mail: Iterator[Labelled]) -> Iterator[list[Labelled]]:
 def _prepared(mail: Sequence[Labelled], scoring: Scoring) -> Iterator[list[_Prepared]]:
     """In the order given, a chunk at a time."""
     chunks = (mail[start : start + _CHUNK] for start in range(0, len(mail), _CHUNK))
-    workers = min(os.cpu_count() or 1, _MAX_WORKERS)
-    if len(mail) < _MANY or workers == 1:
+    if len(mail) < MANY or WORKERS == 1:
         yield from (_prepare(chunk, scoring) for chunk in chunks)
         return
-    with ProcessPoolExecutor(workers, initializer=_start_worker) as pool:
+    with start_workers() as pool:
         pending: deque[Future[list[_Prepared]]] = deque()
         for chunk in chunks:
             pending.append(pool.submit(_prepare, chunk, scoring))
-            if len(pending) > 2 * workers:
+            if len(pending) > 2 * WORKERS:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
@@ -179,18 +171,3 @@ def _prepare(chunk: Sequence[Labelled], scoring: Scoring) -> list[_Prepared]:
         _Prepared(label, Heading.of(message), "\n".join(its_tokens), Messages.deflate(message.raw))
         for (label, message), its_tokens in zip(messages, tokens, strict=True)
     ]
-
-
-def _start_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    gc.freeze()  # what is loaded stays, so the collector need not walk it again and again
-    gc.set_threshold(50_000)
-    if hasattr(os, "nice"):
-        os.nice(5)  # the parent's share of the work cannot be divided, so it goes first
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-
-
-def _end_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)

@@ -12,14 +12,12 @@ from mailsort.learning.vetting import sketch_for_vetting
 from mailsort.mail.kind import kind_of
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
-from mailsort.scoring.fisher import Fisher
 from mailsort.scoring.method import Judgement
 from mailsort.senders.profile import Profile, Standing
 from mailsort.settings.schema import Learning
 from mailsort.store.events import Event, EventKind
 from mailsort.store.questions import Question
 from mailsort.terms import EvidenceKind, Label, Marks, Place, Reason, Role, Source, Step, Verdict
-from mailsort.tokens.tokenizer import tokenize
 
 # These steps place mail whatever its words say, so its staying there says nothing about the words.
 _OWN_ACTS = (Step.BLOCKED, Step.ALLOWED, Step.JUNKED_SENDER, Step.FLOOD, Step.KEPT_OUT)
@@ -52,6 +50,7 @@ class EvidenceFilter:
         marks: Marks,
         message: Message | None = None,
         tokens: Sequence[str] | None = None,
+        sketch: bytes | None = None,
     ) -> Weighed:
         """Set the label if it is stated or nothing contradicts it; otherwise ask the person."""
         store, teacher = self._store, self._filter.teacher
@@ -81,8 +80,8 @@ class EvidenceFilter:
             self._questions.drop(message_id)
             if source is Source.FIRST_RUN:
                 tokens = self._filter.method.tokens(message) if tokens is None else tokens
-                words = tokens if isinstance(self._filter.method, Fisher) else tokenize(message)
-                store.unvetted.add(message_id, account, sketch_for_vetting(words))
+                sketch = sketch or sketch_for_vetting(message, self._filter.method, tokens)
+                store.unvetted.add(message_id, account, sketch)
             return Weighed(
                 EvidenceKind.QUIET, teacher.relabel(message_id, label, source, message, rule, tokens)
             )

@@ -47,11 +47,12 @@ class Model:
     def has_slices_left(self) -> bool:
         return self._unfinished is not None and not self._gathering
 
-    def study(self, row: LedgerRow, tokens: Sequence[str]) -> bool:
-        """Count a message that has just been labelled, if it has something to teach."""
+    def study(self, row: LedgerRow, tokens: Sequence[str]) -> bool | None:
+        """Count a newly labelled message, if it has something to teach. None if that is put off."""
         if self._gathering and self._unfinished:
             self.store.counts.mark_outdated()  # so that the rebuild is still owed after a kill
-            return self._unfinished.learn(row, tokens)
+            self._unfinished.put_off(row, tokens)
+            return None
         _, id, label, source = row
         if not self._is_own_edition():
             self.store.counts.mark_outdated()  # the rebuild will count it
@@ -155,6 +156,11 @@ class Model:
                     self._unfinished.beside()
                 self._unfinished = None
             return done, total
+
+    def study_put_off(self) -> None:
+        """In `gathering`, call it between transactions."""
+        if self._unfinished:
+            self._unfinished.learn_put_off()
 
     def pays_to_rebuild(self, new_labels: int) -> bool:
         return new_labels >= max(_MANY_LABELS, 2 * sum(self.store.ledger.sizes()))

@@ -50,6 +50,7 @@ class Rebuild:
         self._left_out = set(leaving_out)
         self._counts = CompactCounts()
         self._learned: dict[LedgerRow, PackedLesson | None] = {}
+        self._put_off: dict[LedgerRow, Sequence[str]] = {}
         self._unsaved: list[LedgerRow] = []
         self._touched: set[str] = set()
         self._inexact = False
@@ -68,8 +69,8 @@ class Rebuild:
                     return done, len(rows)
         return len(rows), len(rows)
 
-    def learn(self, row: LedgerRow, tokens: Sequence[str] | None) -> bool:
-        """Learn one label in memory, from tokens at hand. Returns whether it had anything to teach."""
+    def learn(self, row: LedgerRow, tokens: Sequence[str] | None) -> None:
+        """Learn one label in memory. A caller that has its tokens saves the reading of its text."""
         lesson = None
         if tokens is not None:
             lesson = self._method.lesson(tokens, row.label, self._counts, quiet=row.source.tentative)
@@ -78,7 +79,15 @@ class Rebuild:
             self._touched.update(lesson.tokens)
         self._learned[row] = self._store.ledger.pack(lesson) if lesson else None
         self._unsaved.append(row)
-        return lesson is not None
+
+    def put_off(self, row: LedgerRow, tokens: Sequence[str]) -> None:
+        """`learn` it later, once the transaction that gave the label has ended."""
+        self._put_off[row] = tokens
+
+    def learn_put_off(self) -> None:
+        put_off, self._put_off = self._put_off, {}
+        for row, tokens in put_off.items():
+            self.learn(row, tokens)
 
     def beside(self) -> None:
         """In many short transactions. Hold the rebuild lock."""
@@ -112,6 +121,7 @@ class Rebuild:
 
     def _catch_up(self) -> int:
         """Make the spare model follow the ledger as it is now. Returns how many labels had changed."""
+        self.learn_put_off()  # first, since one of them may have gone again
         spare, gone = self._store.spare, self._learned.keys() - self._wanted()
         for row in gone:
             if packed := self._learned.pop(row):

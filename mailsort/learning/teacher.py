@@ -61,7 +61,7 @@ class Teacher:
                 tokens = self._method.tokens(message or parse(messages.text(id) or b""))
             studied = self._model.study(row, tokens)
             messages.add_event(
-                id, Event(EventKind.LABELLED, rule, label=label, source=source, counted=bool(studied))
+                id, Event(EventKind.LABELLED, rule, label=label, source=source, counted=studied)
             )
         return True
 

@@ -12,7 +12,8 @@ from mailsort.learning.starter import starter_is_on
 from mailsort.mail.kind import kind_of
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse
-from mailsort.scoring.method import MemoryCounts
+from mailsort.scoring.fisher import Fisher
+from mailsort.scoring.method import MemoryCounts, Method
 from mailsort.store.label_history import Labelled
 from mailsort.store.questions import Question
 from mailsort.store.store import Store
@@ -23,9 +24,9 @@ from mailsort.tokens.tokenizer import tokenize
 _one_at_a_time = threading.Lock()
 
 
-def sketch_for_vetting(tokens: Sequence[str]) -> bytes:
-    """A first run stores it, to spare reading the message again."""
-    return hashed(tokens).tobytes()
+def sketch_for_vetting(message: Message, method: Method, tokens: Sequence[str]) -> bytes:
+    """A first run stores it, to spare reading the message again. `tokens` are the method's."""
+    return hashed(tokens if isinstance(method, Fisher) else tokenize(message)).tobytes()
 
 
 def vet_history(filter: Filter) -> int:

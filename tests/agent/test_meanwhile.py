@@ -1,5 +1,7 @@
 """New mail does not wait for a first run, a rebuild or filing's study of the folders."""
 
+import multiprocessing
+
 import pytest
 
 from mailsort.learning.filter import Filter
@@ -81,6 +83,18 @@ def test_a_first_run_learns_the_same_in_memory_as_after_a_stop(world):
     other.cycle()
     world.cycle()
     assert world.model() == other.model() and all(world.model()[1])
+
+
+def test_other_processes_read_a_long_history_to_the_same_model(world, monkeypatch):
+    world.fill_history()
+    other = world.second_machine()
+    other.cycle()
+    monkeypatch.setattr("mailsort.learning.workers.MANY", 1)
+    monkeypatch.setattr("mailsort.learning.workers.WORKERS", 2)
+    working = []
+    world.cycle(on_progress=lambda *_: working.extend(multiprocessing.active_children()))
+    assert working and not any(worker.is_alive() for worker in working)
+    assert world.model() == other.model()
 
 
 @pytest.mark.parametrize("edition", ["fisher/0", "winnow/0"], ids=["token rules", "method"])

@@ -218,7 +218,8 @@ def test_a_token_that_uncounted_mail_has_too_is_not_rare(tmp_path):
 
 
 def test_training_in_bulk_gives_the_model_of_training_one_by_one(tmp_path, monkeypatch):
-    monkeypatch.setattr(bulk_teaching, "_MANY", 20)
+    monkeypatch.setattr(bulk_teaching, "MANY", 20)
+    monkeypatch.setattr("mailsort.learning.model._MANY_LABELS", 20)
     bulk, plain = open_filter(tmp_path / "bulk.db"), open_filter(tmp_path / "plain.db")
     with bulk.store, plain.store:
         teach(plain, MAIL)

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from mailsort.demo.server import EmbeddedServer
+from mailsort.learning.workers import MANY
 from mailsort.store.lock import agent_is_running
 from tests.support import letters
 from tests.support.scenarios import WITH_NO_DRAG, play, table
@@ -56,6 +57,14 @@ def test_a_windowless_agent_sorts_beside_the_other_commands(world):
         agent.wait()
     assert not agent_is_running(world.database)
     world.assert_sound()
+
+
+def test_a_windowless_agent_starts_workers_for_a_long_history(world):
+    for write, folder in ((letters.ham, "Archive"), (letters.spam, "Junk")):
+        world.person.client.multiappend(folder, [write() for _ in range(MANY // 2)])
+    windowless = Path(sys.executable).with_name("pythonw.exe")
+    subprocess.run([windowless, *world.command("run", "--once")[1:]], check=True)
+    assert len(world.model()[0]) == MANY
 
 
 def test_a_windowless_agent_that_cannot_start_says_why_in_its_log(world):
