@@ -51,7 +51,7 @@ class Store:
         except BaseException:
             sql.close()
             raise
-        self.sql = sql
+        self._sql = sql
         self.transaction = sql.transaction
         self.attempt = sql.attempt
         self.snapshot = sql.snapshot
@@ -95,18 +95,18 @@ class Store:
         self.vocabulary = BrowseTokens(sql)
 
     def filing_examples(self, account: str) -> FilingExamples:
-        return FilingExamples(self.sql, account)
+        return FilingExamples(self._sql, account)
 
     def filing_folders(self, account: str) -> FilingFolders:
-        return FilingFolders(self.sql, account)
+        return FilingFolders(self._sql, account)
 
     @property
     def in_transaction(self) -> bool:
-        return self.sql.in_transaction
+        return self._sql.in_transaction
 
     @property
     def is_writing(self) -> bool:
-        return self.sql.is_writing
+        return self._sql.is_writing
 
     @classmethod
     def open(cls, path: Path) -> Self:
@@ -136,15 +136,15 @@ class Store:
     def copy(self) -> Self:
         """A throw-away twin."""
         sql = Sql(None)
-        self.sql.copy_to(sql)
+        self._sql.copy_to(sql)
         return type(self)(sql)
 
     def overwrite(self, other: Self) -> None:
         """Replace all that `other` holds by a copy of this."""
-        self.sql.copy_to(other.sql)
+        self._sql.copy_to(other._sql)
 
     def close(self) -> None:
-        self.sql.close()
+        self._sql.close()
 
     def __enter__(self) -> Self:
         return self

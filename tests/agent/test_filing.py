@@ -49,7 +49,7 @@ def decision(world, raw):
 
 def count(world, rows):
     with Store.open(world.database) as store:
-        return store.sql.value(f"SELECT count(*) FROM {rows}")
+        return store._sql.value(f"SELECT count(*) FROM {rows}")
 
 
 @pytest.mark.parametrize("scenario", SCENARIOS)

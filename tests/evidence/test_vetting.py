@@ -113,7 +113,7 @@ def test_doubtful_labels_of_format_1_are_asked_about_once_and_stay(novice):
     false = [novice.keep(raw) for raw in varied("spam", 2)]
     for id, source in zip(false, (Source.SETTLED, Source.DRAGGED), strict=True):
         novice.filter.teacher.relabel(id, HAM, source)
-        novice.store.sql.run("INSERT INTO unvetted (message) VALUES (?)", id)
+        novice.store._sql.run("INSERT INTO unvetted (message) VALUES (?)", id)
     novice.wait(1)
     assert (vet_history(novice.filter), vet_history(novice.filter)) == (2, 0)
     assert novice.questions() == dict.fromkeys(false, "sure-spam")

@@ -30,7 +30,7 @@ def mail(*fields, sender="ann@friends.example", to="me@example.org"):
 def new_filter(account=HOME, **lists):
     settings = Settings(Path("unused"), Path("unused"), accounts={"home": account}, senders=Senders(**lists))
     filter = Filter(Store.scratch(), settings)
-    filter.store.sql.run("INSERT INTO accounts (name) VALUES ('home')")
+    filter.store._sql.run("INSERT INTO accounts (name) VALUES ('home')")
     return filter
 
 
@@ -130,10 +130,12 @@ def test_a_friend_stored_unvetted_as_the_person_is_a_friend():
     store, book = filter.store, filter.senders.sent
     dragged = mail(ENTRY, to="me@example.org, bob@x.example")
     filter.teacher.learn(dragged, Label.HAM, Source.FIRST_RUN)
-    store.sql.run("INSERT INTO own_addresses (address) VALUES ('ann@friends.example'), ('alias@example.org')")
-    store.sql.run("INSERT INTO correspondents VALUES ('ann@friends.example', 1), ('bob@x.example', 2)")
-    store.sql.run("INSERT INTO folders (id, account, name, role) VALUES (1, 'home', 'INBOX', 'inbox')")
-    store.sql.run(
+    store._sql.run(
+        "INSERT INTO own_addresses (address) VALUES ('ann@friends.example'), ('alias@example.org')"
+    )
+    store._sql.run("INSERT INTO correspondents VALUES ('ann@friends.example', 1), ('bob@x.example', 2)")
+    store._sql.run("INSERT INTO folders (id, account, name, role) VALUES (1, 'home', 'INBOX', 'inbox')")
+    store._sql.run(
         "INSERT INTO copies (folder, uid, message, received_at, found_at, marks) VALUES (1, 1, ?, 2, 2, 0)",
         store.messages.remember(dragged),
     )

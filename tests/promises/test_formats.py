@@ -42,7 +42,7 @@ def test_its_tables_are_those_of_a_new_database(old):
     # A rebuild renames tables, and SQLite then quotes their names.
     query = """SELECT name, replace(sql, '"', '') FROM sqlite_master ORDER BY name"""
     with Store.open(old.database) as store, Store.scratch() as new:
-        assert store.sql.rows(query) == new.sql.rows(query)
+        assert store._sql.rows(query) == new._sql.rows(query)
 
 
 def test_the_log_is_whole_and_decisions_are_explained_as_they_were_made(old):

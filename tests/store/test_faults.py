@@ -89,7 +89,7 @@ def test_a_disk_that_fills_up_moves_no_mail_unrecorded(world, room):
 def test_a_full_database_says_so_and_keeps_what_it_had(tmp_path):
     with Store.open(tmp_path / "a.db") as store:
         store.state.set("kept", 1)
-        store.sql.run("PRAGMA max_page_count = 1")
+        store._sql.run("PRAGMA max_page_count = 1")
         with pytest.raises(StoreError, match="disk is full"), store.transaction():
             store.state.set("kept", "x" * 100_000)
         assert store.state.get("kept") == 1

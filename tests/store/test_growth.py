@@ -27,10 +27,10 @@ def test_the_database_stops_growing_and_rescued_mail_stays_rescued(new_world, mo
             world.person.drag(raw, "Junk", "Archive")
         world.cycle()
         with Store.open(world.database) as store:
-            tables = store.sql.column(
+            tables = store._sql.column(
                 "SELECT name FROM sqlite_master WHERE type = 'table' AND name != 'counts'"
             )
-            rows = sum(store.sql.value(f"SELECT count(*) FROM {table}") for table in tables)
+            rows = sum(store._sql.value(f"SELECT count(*) FROM {table}") for table in tables)
             sizes.append(rows + store.counts.size())
     assert max(sizes[3:]) <= sizes[2] * 1.05
     assert world.label(rescued) is None  # retired, yet still known

@@ -134,9 +134,9 @@ class Cycle:
 def _whole_database():
     """One query for every table. The counts and the blobs follow from the rest, so their sizes will do."""
     with Store.scratch() as store:
-        tables = store.sql.column("SELECT name FROM sqlite_master WHERE type = 'table'")
+        tables = store._sql.column("SELECT name FROM sqlite_master WHERE type = 'table'")
         columns = {
-            name: store.sql.rows("SELECT name, type FROM pragma_table_info(?)", name) for name in tables
+            name: store._sql.rows("SELECT name, type FROM pragma_table_info(?)", name) for name in tables
         }
     del columns["_sqlite_migrations"], columns["counts"]
     parts = ["(SELECT json_array(count(*), sum(spam), sum(ham)) FROM counts)"]
