@@ -158,6 +158,7 @@ def test_the_json_fields_of_the_everyday_commands(world, tmp_path):
 
 def test_the_json_fields_after_rescue_filing_and_questions(tmp_path):
     with FORMAT_2.world(tmp_path) as world:
+        world.cycle()  # the report's unread bulk mail comes from the survey, which an upgraded agent makes
         calls = {
             "explain FILED": ["explain", world.known(FORMAT_2.mail["filed"]).id],
             "report": ["report"],
