@@ -21,6 +21,7 @@ _FEW_LABELS = 30
 # Below this many new labels, writing all the counts again costs more than it saves.
 _MANY_LABELS = 400
 SLICE_SECONDS = 1.0
+_A_RUN = 4
 _WEAR = "lessons_retired"
 
 
@@ -62,8 +63,8 @@ class Model:
             return False
         self.store.ledger.keep_lesson(id, lesson)
         self.store.counts.add(lesson, label)
-        if label is Label.SPAM and lesson.messages > 1 and not source.quiet:
-            self._add_wear()  # it was so like good mail that even their common words were pressed
+        if label is Label.SPAM and self.store.ledger.ends_in_junking(_A_RUN):
+            self._add_wear()  # no good mail has come between, to keep the words that they share
         if self._in_bulk:
             self._cache.add(lesson, label)
             _, self._cache_stamp = self.store.counts.version()

@@ -7,9 +7,8 @@ sender is scored as if nothing from that sender had been learned, and the cutoff
 import logging
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
-from itertools import islice
 from typing import Any
 
 from mailsort import clock
@@ -28,6 +27,9 @@ _LET_IN = 0.93
 _FEWEST_SENDERS, _MOST_SENDERS = 10, 60
 # In log-odds. Hardly any spam scores below the first, and the starter gives most spam more than the second.
 _STRICTEST, _MOST_LENIENT = -8.0, 2.0
+# Nor is good mail held back where no spam comes: the cutoff stays this near to the lowest of the latest spam.
+_BELOW_THE_SPAM = 3.0
+_FEWEST_SPAM, _LATEST_SPAM = 30, 60
 # It is measured again when either kind's labels have changed by this share, or after this long.
 _STALE_SHARE, _STALE_SECONDS = 0.15, 7 * DAY
 _KEY = "stranger_cutoff"
@@ -67,38 +69,49 @@ class Strangers:
         sizes, last = store.ledger.sizes(), store.state.get(_KEY)
         basis = [self._model.method.edition, asdict(settings.scoring), settings.learning.starter]
         if (last or sizes[1] >= _FEWEST_SENDERS) and _is_stale(last, sizes, basis):
-            log_odds = _high_end(list(islice(self._unlearned_scores(), _MOST_SENDERS)))
-            store.state.set(_KEY, {"log_odds": log_odds, "sizes": sizes, "basis": basis, "at": clock.now()})
+            measured = {"log_odds": self._measure(), "sizes": sizes, "basis": basis, "at": clock.now()}
+            store.state.set(_KEY, measured)
 
-    def _unlearned_scores(self) -> Iterator[float]:
-        """For each sender of good mail, the newest first."""
+    def _measure(self) -> float | None:
+        ledger = self._store.ledger
         by_sender: defaultdict[str | int, list[int]] = defaultdict(list)
-        for id, address in self._store.ledger.senders(Label.HAM):
+        for id, address in ledger.senders(Label.HAM):
             site = site_of(address)
             by_sender[(address if is_open_to_anyone(site) else site) or id].append(id)
-        for ids in by_sender.values():
-            if (score := self._score_first_of(ids)) is not None:
-                yield score
+        ham = self._unlearned_scores(list(by_sender.values())[:_MOST_SENDERS], Label.HAM)
+        if len(ham) < _FEWEST_SENDERS:
+            return None
+        # The score that the next one stays below with the chance `_LET_IN`, or else the highest.
+        high_end = sorted(ham)[min(math.ceil(_LET_IN * (len(ham) + 1)), len(ham)) - 1]
+        spam = self._unlearned_scores(
+            [[id] for id, _ in ledger.senders(Label.SPAM)[:_LATEST_SPAM]], Label.SPAM
+        )
+        if len(spam) < _FEWEST_SPAM:
+            return high_end
+        return max(high_end, min(min(spam) - _BELOW_THE_SPAM, logit(self._settings.scoring.ham_cutoff)))
 
-    def _score_first_of(self, ids: Sequence[int]) -> float | None:
-        with self._model.reading() as counts:
-            lessons = list(filter(None, map(self._store.ledger.lesson, ids)))
-            try:
-                message = parse(self._store.messages.text(ids[0]) or b"")
-                return self._judge.score_each([message], _WithoutHam(counts, lessons))[0].log_odds
-            except Exception as error:  # one such message must not stop all sorting
-                log.warning("Message %d could not be read (%s).", ids[0], type(error).__name__)
-                return None
+    def _unlearned_scores(self, groups: Iterable[Sequence[int]], label: Label) -> list[float]:
+        """Of the first message of each group, with the lessons of the whole group left out."""
+        scores = []
+        for ids in groups:
+            with self._model.reading() as counts:
+                without = _Without(counts, list(filter(None, map(self._store.ledger.lesson, ids))), label)
+                try:
+                    message = parse(self._store.messages.text(ids[0]) or b"")
+                    scores.append(self._judge.score_each([message], without)[0].log_odds)
+                except Exception as error:  # one such message must not stop all sorting
+                    log.warning("Message %d could not be read (%s).", ids[0], type(error).__name__)
+        return scores
 
 
-class _WithoutHam:
-    """Counts as they would be with these lessons of ham taken back."""
+class _Without:
+    """Counts as they would be with these lessons taken back."""
 
-    def __init__(self, counts: Counts, lessons: Sequence[Lesson]) -> None:
+    def __init__(self, counts: Counts, lessons: Sequence[Lesson], label: Label) -> None:
         self._counts = counts
         self._lessons = lessons
-        spam, ham = counts.totals()
-        self._totals = spam, ham - sum(lesson.messages for lesson in lessons)
+        self._label = label
+        self._totals = self._less(counts.totals(), sum(lesson.messages for lesson in lessons))
 
     def totals(self) -> Tally:
         return self._totals
@@ -109,18 +122,14 @@ class _WithoutHam:
         taken: Counter[str] = Counter()
         for lesson in self._lessons:
             taken.update({token: lesson.tokens[token] for token in wanted & lesson.tokens.keys()})
-        left = ((token, (known[token][0], known[token][1] - taken[token])) for token in wanted & known.keys())
+        left = ((token, self._less(known[token], taken[token])) for token in wanted & known.keys())
         return {token: tally for token, tally in left if any(tally)}
+
+    def _less(self, tally: Tally, count: int) -> Tally:
+        return (tally[0] - count, tally[1]) if self._label is Label.SPAM else (tally[0], tally[1] - count)
 
 
 def _is_stale(last: Mapping[str, Any] | None, sizes: Tally, basis: object) -> bool:
     if last is None or last["basis"] != basis or abs(clock.now() - last["at"]) > _STALE_SECONDS:
         return True
     return any(abs(now - then) > _STALE_SHARE * then for now, then in zip(sizes, last["sizes"], strict=True))
-
-
-def _high_end(scores: Sequence[float]) -> float | None:
-    """The score that the next one stays below with the chance `_LET_IN`, or else the highest."""
-    if len(scores) < _FEWEST_SENDERS:
-        return None
-    return sorted(scores)[min(math.ceil(_LET_IN * (len(scores) + 1)), len(scores)) - 1]

@@ -75,6 +75,12 @@ class Ledger:
             WHERE label = ? ORDER BY position DESC"""
         return self._sql.rows(query, label)
 
+    def ends_in_junking(self, count: int) -> bool:
+        """Whether the last `count` labels are all spam that the person gave by hand."""
+        query = """SELECT count(*) FROM (SELECT label, source FROM ledger ORDER BY position DESC LIMIT ?)
+            WHERE label = 'spam' AND source IN ('dragged', 'marked')"""
+        return bool(self._sql.value(query, count) == count)
+
     def can_hold(self, message: int) -> bool:
         """A label needs the message's text, to be learned again from."""
         return bool(self._sql.value("SELECT 1 FROM texts WHERE message = ?", message))

@@ -32,7 +32,7 @@ def store():
         yield store
 
 
-def taught(store, settings=SETTINGS, senders=30, words_of=lambda sender: GOOD):
+def taught(store, settings=SETTINGS, senders=30, words_of=lambda sender: GOOD, disguised=True):
     filter, chance = Filter(store, settings), random.Random(1)
     for n in range(30):
         sender = n % senders
@@ -40,6 +40,9 @@ def taught(store, settings=SETTINGS, senders=30, words_of=lambda sender: GOOD):
         filter.teacher.learn(parse(ham), Label.HAM, Source.TRAINED)
         spam = letters.letter(chance.sample(BAD, 40), f"a@spammer{n}.example")
         filter.teacher.learn(parse(spam), Label.SPAM, Source.TRAINED)
+    if disguised:
+        spam = letters.letter(chance.sample(words_of(0), 20), "a@disguised.example")
+        filter.teacher.learn(parse(spam), Label.SPAM, Source.SETTLED)
     return filter
 
 
@@ -55,9 +58,13 @@ def test_a_stranger_must_score_as_good_strangers_do_and_a_known_sender_need_not(
     assert route(filter, -8.1) == (Step.WORDS, INBOX)
 
 
+def test_it_holds_back_no_good_mail_where_no_spam_comes_near(store):
+    assert route(taught(store, disguised=False), -3) == (Step.WORDS, INBOX)
+
+
 def test_it_is_measured_as_if_the_sender_had_not_been_learned(store):
     filter = taught(store, senders=15, words_of=lambda n: [f"{chr(97 + n)}{word}" for word in GOOD])
-    assert all(filter.judge.score(parse(it.raw)).log_odds < -8 for it in list(store.ledger.labelled())[::2])
+    assert all(filter.judge.score(parse(it.raw)).log_odds < -8 for it in list(store.ledger.labelled())[:60:2])
     assert filter.strangers.cutoff() > -8
 
 
