@@ -9,9 +9,17 @@ from mailsort.store.moves import Purpose
 from mailsort.store.store import Store
 from mailsort.terms import DAY, Kind, Role, Step
 
-# What a fraud sets off comes first.
+# The kinds of mail that a fraud sets off.
 _URGENT = (Kind.ACCOUNT, Kind.RECEIPT, Kind.NOTIFICATION)
-_OF_A_STRANGER = (Step.WORDS, Step.STRANGER_CUTOFF, Step.NOTHING_KNOWN, Step.SCREENER)
+_OF_THE_KNOWN = (
+    Step.ALLOWED,
+    Step.NAMED_IN_RULE,
+    Step.KNOWN_SENDER,
+    Step.REPLY,
+    Step.RULE,
+    Step.DRAG,
+    Step.FILING,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,9 +83,14 @@ def _left_in(store: Store, account: str, message: int) -> Role | None:
 
 
 def _may_be_buried(known: KnownMessage) -> bool:
-    of_a_stranger = known.route is not None and known.route.step in _OF_A_STRANGER
-    return not known.warnings and (known.kind in _URGENT or not (of_a_stranger or known.kind is Kind.LIST))
+    if known.warnings or known.kind is Kind.LIST:
+        return False
+    return known.kind in _URGENT or not _is_a_strangers(known)
 
 
-def _urgency(known: KnownMessage) -> int:
-    return _URGENT.index(known.kind) if known.kind in _URGENT else len(_URGENT)
+def _urgency(known: KnownMessage) -> tuple[bool, bool, int]:
+    return known.kind not in _URGENT, _is_a_strangers(known), -known.id
+
+
+def _is_a_strangers(known: KnownMessage) -> bool:
+    return known.route is not None and known.route.step not in _OF_THE_KNOWN

@@ -35,6 +35,7 @@ class Junk:
             AND NOT EXISTS (SELECT 1 FROM ledger l WHERE l.message = c.message AND l.source IN ({_STATED}))
             AND NOT {CLEANED_UP.format(message="c.message")}
             AND c.message NOT IN (SELECT message FROM screened_mail)
+            AND c.message NOT IN (SELECT message FROM sign_ups WHERE flood IS NOT NULL)
             GROUP BY c.message ORDER BY 3, 1""",
             highest_score,
         )

@@ -6,6 +6,7 @@ from collections import Counter
 import pytest
 
 from mailsort.services.floods import current_flood
+from mailsort.services.review import review_queue
 from mailsort.services.workspace import Workspace
 from mailsort.settings.live import LiveSettings
 from mailsort.store.store import Store
@@ -43,15 +44,20 @@ def test_it_goes_to_unsure_the_alert_is_named_and_one_key_junks_it_unlearned(new
     before = world.model()
     flood = [world.person.put(sign_up()) for _ in range(40)]
     alert = world.person.put(letters.ham(sender=BANK, subject="A new payee was added"))
+    world.person.put(letters.ham(sender="noreply@shop.example", subject="Your receipt"))
+    world.person.put(letters.ham(sender="stranger@far.example"))
     world.cycle()
 
     assert places(world, flood) == {"INBOX": 10, "Unsure": 30}
     assert world.person.where(alert) == ["INBOX"]
     [status] = world.json_lines("status")
     assert (status["flood"]["messages"], status["flood"]["ongoing"]) == (40, True)
-    assert [each["subject"] for each in status["flood"]["look_at"]] == ["A new payee was added"]
+    assert [each["subject"] for each in status["flood"]["look_at"]] == [
+        "A new payee was added",
+        "Your receipt",
+    ]
     assert f"{BANK}: A new payee" in world.cli("status").stdout
-    assert notices.read_text().count("\n") == 1 and f"Look at the mail from {BANK}." in notices.read_text()
+    assert notices.read_text().count("\n") == 1 and f"Look at the mail from {BANK}, " in notices.read_text()
 
     workspace = Workspace(LiveSettings(world.settings))
     with workspace.store:
@@ -75,7 +81,10 @@ def test_dragging_it_to_spam_teaches_nothing_either(home):
         home.person.drag(raw, home.person.where(raw)[0], "Junk")
     home.cycle()
     assert (places(home, flood), home.model()) == ({"Junk": 15}, before)
-    assert not flood_in(home).uncleared
+    [status] = home.json_lines("status")
+    assert (status["flood"]["uncleared"], status["good_in_spam"], status["questions"]) == (0, 0, 0)
+    with Store.open(home.database) as store:
+        assert review_queue(store).messages == []
 
 
 def test_it_is_reported_for_a_day_after_it_ends(home):
