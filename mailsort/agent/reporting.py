@@ -80,6 +80,7 @@ class Reporter:
         fate = f"moving it to {Place(role, decided.folder)}" if role else "it stays"
         fate += f" ({decided.left_because})" if decided.left_because else ""
         judged = f"{known.verdict} ({known.score:.3f}, {known.reason})"
+        judged += f", with the warning {' and '.join(known.warnings)}" if known.warnings else ""
         log.info("%s: message %d is %s; %s [%s]", self._account, known.id, judged, fate, decided.rule)
 
     def note_problems(self, problems: list[str]) -> None:

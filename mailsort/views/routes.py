@@ -70,9 +70,9 @@ def route_reason(decision: Decision, by_the_words: str) -> str:
         case Step.STRANGER_CUTOFF:
             return "it is from a stranger, and looks less like good mail than your mail from strangers does"
         case Step.RESCUE_SURE:
-            return f"it is surely good mail: {_for_rescue(sender, by_the_words)}"
+            return f"it clearly looks like good mail: {_for_rescue(sender, by_the_words)}"
         case Step.RESCUE_LIKELY:
-            return f"it is likely good mail, but not surely: {_for_rescue(sender, by_the_words)}"
+            return f"it looks like good mail, but not clearly: {_for_rescue(sender, by_the_words)}"
         case Step.NOT_RESCUED if sender and sender.warnings:
             return warning_phrase(sender.warnings[0], sender)
         case Step.NOT_RESCUED if sender and (sender.standing.junked or sender.standing is Standing.BLOCKED):

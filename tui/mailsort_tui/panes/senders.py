@@ -10,7 +10,8 @@ from textual.containers import Horizontal
 
 from mailsort.services.sender_records import SenderRecord, sender_records
 from mailsort.services.senders import SenderList, list_sender
-from mailsort.views.cells import mail_text
+from mailsort.views.cells import mail_text, plain_address
+from mailsort.views.palette import Palette
 from mailsort.views.sender_records import record_text, standing_cell
 from mailsort.views.senders import change_text, senders_headline
 from mailsort_tui.dialogs.question import sender_dialog
@@ -23,11 +24,17 @@ from mailsort_tui.widgets.live import Live
 
 _NONE = "No sender is known yet\nPress + to allow one, or - to block one."
 _NO_MATCH = "No sender matches\nEsc lists them all again."
+
+
+def _address(record: SenderRecord, _: Palette) -> Text:
+    return mail_text(record.entry if record.entry.isascii() else plain_address(record.entry))
+
+
 _COLUMNS: Sequence[Column[SenderRecord]] = (
-    Column("Address or domain", lambda record, _: mail_text(record.entry), share=1),
     Column("Record", standing_cell, 16),
     Column("Good", lambda record, _: Text(f"{record.good:,}" if record.good else ""), 5, right=True),
     Column("Spam", lambda record, _: Text(f"{record.spam:,}" if record.spam else ""), 5, right=True),
+    Column("Address or domain", _address, share=1),
 )
 
 
