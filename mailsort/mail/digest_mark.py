@@ -17,12 +17,15 @@ def marked(raw: bytes, period: str) -> bytes:
     return fields.encode() + raw
 
 
+def has_digest_header(message: Message) -> bool:
+    """No sender can keep a server from adding its trace to what it delivers, so a digest has none."""
+    return bool(message.header(_FIELD)) and not (message.header("Received") or message.header("Return-Path"))
+
+
 def period_of(message: Message) -> str | None:
-    """None for all other mail. No sender can keep a server from adding its trace to what it delivers."""
+    """None for all other mail. It needs the body too."""
     period, _, checksum = message.header(_FIELD).partition(" ")
-    if not period or message.header("Received") or message.header("Return-Path"):
-        return None
-    return period if checksum.strip() == _checksum(message) else None
+    return period if has_digest_header(message) and checksum.strip() == _checksum(message) else None
 
 
 def _checksum(message: Message) -> str:

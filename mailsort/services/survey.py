@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from mailsort.imap.mailbox import INBOX, Fetched, Mailbox, Search
-from mailsort.mail.digest_mark import period_of
+from mailsort.mail.digest_mark import has_digest_header
 from mailsort.mail.identity import identify
 from mailsort.mail.message import Message
 from mailsort.mail.parse import parse_header
@@ -88,7 +88,7 @@ def add_to_survey(
 ) -> None:
     rows, headers = [], {}
     for fetched, message in sorted(read, key=lambda pair: pair[0].received_at):
-        if Marks.DELETED in fetched.marks or period_of(message):
+        if Marks.DELETED in fetched.marks or has_digest_header(message):
             continue
         with suppress(Exception):
             rows.append(row := _row(account, fetched, message))

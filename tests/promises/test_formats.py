@@ -126,3 +126,10 @@ def test_the_digest_of_1_1_is_not_sent_again(from_1_1):
     from_1_1.person.delete(digest, "INBOX")
     from_1_1.cycle(compose_digest=compose_digest)
     assert [raw for raw in from_1_1.person.everything() if b"X-Mailsort-Digest" in raw] == []
+
+
+def test_the_digest_of_1_1_is_not_surveyed_as_bulk_mail(from_1_1):
+    from_1_1.cycle()
+    with Store.open(from_1_1.database) as store:
+        senders = {mail.sender for mail in store.survey.mail(None)}
+    assert "news@shop.example" in senders and "digest@mailsort.invalid" not in senders
