@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from mailsort import clock
 from mailsort.routing.floods import WITHIN
+from mailsort.routing.route import PLACING
 from mailsort.store.messages import KnownMessage
 from mailsort.store.moves import Purpose
 from mailsort.store.store import Store
@@ -11,15 +12,7 @@ from mailsort.terms import DAY, Kind, Role, Step
 
 # The kinds of mail that a fraud sets off.
 _URGENT = (Kind.ACCOUNT, Kind.RECEIPT, Kind.NOTIFICATION)
-_OF_THE_KNOWN = (
-    Step.ALLOWED,
-    Step.NAMED_IN_RULE,
-    Step.KNOWN_SENDER,
-    Step.REPLY,
-    Step.RULE,
-    Step.DRAG,
-    Step.FILING,
-)
+_OF_THE_KNOWN = (Step.ALLOWED, Step.NAMED_IN_RULE, Step.KNOWN_SENDER, Step.REPLY, *dict(PLACING))
 
 
 @dataclass(frozen=True, slots=True)

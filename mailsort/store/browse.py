@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from mailsort.scoring.method import Tally
 from mailsort.store.messages import KNOWN_COLUMNS, KnownMessage
+from mailsort.store.rescue import JUNKED_UNLABELLED
 from mailsort.store.sql import Sql, as_json
 from mailsort.terms import Label, Marks, Reason, Role, Source, Step, Verdict
 from mailsort.text import folded
@@ -108,7 +109,7 @@ class Browse:
 
     def ham_in_spam(self) -> list[int]:
         """Mail in Spam whose verdict was ham."""
-        return self._unanswered(Role.SPAM, "d.verdict = 'ham'")
+        return self._unanswered(Role.SPAM, f"d.verdict = 'ham' AND NOT {JUNKED_UNLABELLED}")
 
     def _unanswered(self, place: Role, condition: str, *values: object) -> list[int]:
         """Mail in this kind of folder about which the person has said nothing, newest first."""

@@ -8,6 +8,11 @@ from mailsort.terms import Marks, Source
 
 _STATED = ", ".join(f"'{source}'" for source in Source if not source.quiet)
 
+JUNKED_UNLABELLED = f"""({CLEANED_UP.format(message="c.message")}
+    OR c.message IN (SELECT message FROM screened_mail)
+    OR c.message IN (SELECT message FROM sign_ups WHERE flood IS NOT NULL))"""
+"""A condition on a copy `c` in Spam: the person put it there in one of the ways that give no label."""
+
 
 class Junked(NamedTuple):
     message: int
@@ -33,9 +38,7 @@ class Junk:
             WHERE role = 'spam' AND NOT marks & {Marks.DELETED:d}
             AND (coalesce(d.score, q.score) <= ? OR verdict = 'ham') AND verdict IS NOT 'spam'
             AND NOT EXISTS (SELECT 1 FROM ledger l WHERE l.message = c.message AND l.source IN ({_STATED}))
-            AND NOT {CLEANED_UP.format(message="c.message")}
-            AND c.message NOT IN (SELECT message FROM screened_mail)
-            AND c.message NOT IN (SELECT message FROM sign_ups WHERE flood IS NOT NULL)
+            AND NOT {JUNKED_UNLABELLED}
             GROUP BY c.message ORDER BY 3, 1""",
             highest_score,
         )
