@@ -148,7 +148,8 @@ class Profiler:
             # Posts that came unchecked name no carrier. Only the list's own site may stand in for that.
             carriers = (carrier, "") if site(list_name) in delivery.passed else (carrier,)
             return any(self._index.has_kept_post(each, list_name) for each in carriers)
-        # A forwarder breaks everybody's checks, and a mailing service only one careless sender's.
+        # If mail from several domains fails by way of this carrier and was kept, the carrier is a forwarder.
+        # With only one, it may be a mailing service that one sender has set up badly.
         return len(self._index.sites_kept_despite_failing(carrier)) > 1
 
     def _answers(self, message: Message) -> Answer | None:

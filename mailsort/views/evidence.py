@@ -19,14 +19,13 @@ from mailsort.views.cells import clue_bar, fit, long_time, mail_text, outcome_st
 from mailsort.views.clues import ClueWords
 from mailsort.views.events import event_text
 from mailsort.views.filing import clue_text, filing_line
-from mailsort.views.kinds import kind_phrase
 from mailsort.views.marked_text import Marker
 from mailsort.views.palette import Palette
 from mailsort.views.reasons import RULES, why_it_happened
 from mailsort.views.review import question_text
 from mailsort.views.routes import set_aside_note
 from mailsort.views.score_bars import score_bars
-from mailsort.views.who import ADVICE, impostor_mark, sender_phrase, warning_text
+from mailsort.views.who import ADVICE, impostor_mark, kind_phrase, sender_phrase, warning_text
 from mailsort.views.wording import (
     FOLDER_WORDS,
     VERDICT_WORDS,

@@ -12,7 +12,7 @@ from mailsort.mail.kind import (
     list_id,
 )
 from mailsort.mail.parse import parse
-from mailsort.views.kinds import kind_phrase
+from mailsort.views.who import kind_phrase
 
 BULK = "List-Unsubscribe: <https://shop.example/u>"
 HTML = "Content-Type: text/html; charset=utf-8"
