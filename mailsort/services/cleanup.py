@@ -92,11 +92,9 @@ def add_to_plan(
     listing = mailbox.listing()
     destination = cache(partial(_destination, mailbox, listing, account))
     all_mail = lay_out(listing, mailbox.namespaces, account, labels=mailbox.has_labels).all_mail
-    seen: set[str] = set()
     for mail in store.survey.mail(account.name):
-        if (name := folder_for(mail)) is None or mail.identity in seen:
+        if (name := folder_for(mail)) is None:
             continue
-        seen.add(mail.identity)  # a message that was delivered twice moves as one
         to, is_new = destination(name)
         plan.rule_folders[account.name, name] = None if to.folder == all_mail and all_mail else str(to)
         if mail.flagged:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 
 from mailsort import clock
 from mailsort.mail.parse import parse
@@ -12,7 +12,7 @@ from mailsort.services.activity import USUAL_DAYS, Activity, activity
 from mailsort.services.impostors import impostors
 from mailsort.services.questions import open_questions
 from mailsort.services.rescue import GoodInSpam, likely_good
-from mailsort.services.survey import Suggestion, goes_on_writing, groups_of
+from mailsort.services.survey import Suggestion, goes_on_writing, groups_of, stored_mail
 from mailsort.services.waiting import Waiting, waiting
 from mailsort.settings.schema import Senders, Settings
 from mailsort.store.browse_activity import BrowseActivity
@@ -143,19 +143,17 @@ def unread_bulk(store: Store, settings: Settings | None, account: str | None = N
     Spam is left out: to unsubscribe tells a spammer that you read it.
     """
     before, lists = clock.now() - _TIME_TO_READ, SenderLists(settings.senders if settings else Senders())
-    shown = set()
-    for group in groups_of(
-        store, settings, (m for m in store.survey.mail(account) if m.received_at < before)
-    ):
-        mail = group.newest
+    stored = list(stored_mail(store, account))
+    headers = {(mail.account, mail.sender): header for mail, header in stored}
+    inbox, shown = chain(store.survey.mail(account), (mail for mail, _ in stored)), set()
+    for group in groups_of(store, settings, (mail for mail in inbox if mail.received_at < before)):
+        mail, key = group.newest, group.key[:2]
         is_bulk = group.is_bulk and (group.offers_unsubscribing or mail.kind is not Kind.NOTIFICATION)
         settled = group.unsubscribed or group.suggestion is Suggestion.JUNK or lists.entry_for(mail.sender)
         if is_bulk and group.mostly_unread and not settled and mail.sender not in shown:
             shown.add(mail.sender)
-            header = parse(store.survey.header(mail.account, mail.sender) or b"")
-            yield UnreadBulk(
-                mail.sender, mail.name, group.unread, unsubscribe_addresses(header), group.messages
-            )
+            ways = unsubscribe_addresses(headers.get(key) or parse(store.survey.header(*key) or b""))
+            yield UnreadBulk(mail.sender, mail.name, group.unread, ways, group.messages)
 
 
 def still_writing(store: Store, settings: Settings | None, account: str | None = None) -> list[str]:

@@ -119,6 +119,14 @@ def _row(account: str, fetched: Fetched, message: Message) -> SurveyedMail:
     )
 
 
+def stored_mail(store: Store, account: str | None) -> Iterator[tuple[SurveyedMail, Message]]:
+    """What the database knows of an Inbox that has yet to be surveyed, as just after an upgrade."""
+    for name, uid, marks, received_at, id in store.survey.unsurveyed_copies(account):
+        if not marks & Marks.DELETED and (raw := store.messages.text(id)):
+            header = parse_header(header_of(raw))
+            yield _row(name, Fetched(uid, Marks(marks), received_at, raw), header), header
+
+
 def header_of(raw: bytes) -> bytes:
     end = _HEADER_END.search(raw)
     return raw[: end.end()] if end else raw

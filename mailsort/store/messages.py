@@ -33,13 +33,14 @@ KNOWN_COLUMNS = f"""m.id, m.message_id, m.sender, m.subject, coalesce(d.decided_
             (SELECT state FROM moves WHERE message = m.id AND id > v.id AND purpose = 'undo'
                 AND state != 'cancelled' AND target = coalesce(v.source, 'inbox') ORDER BY id DESC LIMIT 1))
         FROM moves v WHERE message = m.id
-        AND purpose IN {OWN_PURPOSES} AND state != 'cancelled' ORDER BY id DESC LIMIT 1)"""
+        AND (purpose IN {OWN_PURPOSES} OR purpose = 'cleanup')
+        AND state != 'cancelled' ORDER BY id DESC LIMIT 1)"""
 _KNOWN = f"""SELECT {KNOWN_COLUMNS} FROM messages m
     LEFT JOIN decisions d ON d.message = m.id LEFT JOIN ledger l ON l.message = m.id"""
 
 
 class OwnMove(NamedTuple):
-    """Where mailsort put a message of its own accord."""
+    """Where mailsort put a message of its own accord, or in a clean-up."""
 
     purpose: Purpose
     target: Role

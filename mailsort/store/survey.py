@@ -148,6 +148,15 @@ class Survey:
             *(account, address, limit),
         )
 
+    def unsurveyed_copies(self, account: str | None) -> list[tuple[str, int, int, float, int]]:
+        """Account, UID, marks, date and message of the known mail in each Inbox that has no survey."""
+        return self._sql.rows(
+            """SELECT account, uid, marks, received_at, message FROM folders f JOIN copies ON folder = f.id
+            WHERE role = 'inbox' AND account = coalesce(?, account)
+            AND account NOT IN (SELECT account FROM surveys) ORDER BY received_at""",
+            account,
+        )
+
     def senders_with_a_header(self) -> set[tuple[str, str]]:
         """Each as its account and itself."""
         return set(self._sql.rows("SELECT account, sender FROM unsubscribe_headers"))

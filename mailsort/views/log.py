@@ -122,6 +122,8 @@ def _details(entry: LogEntry, numbers: bool, whereabouts: bool) -> Iterator[str]
     sender = entry.decision.sender if entry.decision else None
     if sender and is_suspect(known):
         yield f"warning: {warning_text(sender)}"
+    elif known.move and known.move.purpose == "cleanup":
+        pass  # the verdict had no part in that
     elif entry.grounds and (known.move or whereabouts):
         lead = outcome(known) if putting_back(known) else "why"
         yield f"{lead}: {_why(entry)}"

@@ -55,6 +55,8 @@ def outcome(known: "KnownMessage") -> str:
         folder = move.folder or FOLDER_WORDS[move.target]
         if move.purpose == "file":
             return f"Filed in {folder}" if move.made else f"To be filed in {folder}"
+        if move.purpose == "cleanup":
+            return f"Cleaned up to {folder}" if move.made else f"To be moved to {folder}"
         if move.purpose == "rescue":
             folder = folder.removeprefix("the ")  # or a list would cut it short
             return f"Rescued to {folder}" if move.made else f"To be rescued to {folder}"

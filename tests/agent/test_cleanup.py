@@ -106,6 +106,19 @@ def test_a_flag_that_is_set_just_before_the_move_keeps_the_message(memory):
     assert (memory.person.where(raw), batch_of(memory, batch).left, len(opened)) == (["INBOX"], 0, 1)
 
 
+def test_mail_with_one_header_is_counted_and_moved_message_by_message(memory, small_slices):
+    header = f"From: {SHOP}\r\nSubject: hello\r\n\r\n".encode()
+    flagged = memory.person.put(header + b"first", flags=["\\Flagged"], received=1e9)
+    other, twice, _ = (
+        memory.person.put(header + text, received=1e9) for text in (b"second", b"third", b"third")
+    )
+    memory.cycle()
+    batch = ask_for_cleanup(memory, "Archive")
+    memory.cycle()
+    assert places(memory, [flagged, other, twice]) == [["INBOX"], ["Archive"], ["Archive", "Archive"]]
+    assert batch_of(memory, batch).total == 3
+
+
 def test_new_mail_is_sorted_between_two_slices(memory, small_slices):
     mail = fill(memory, 4)
     memory.cycle()

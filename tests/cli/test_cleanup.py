@@ -95,6 +95,7 @@ def test_a_running_agent_does_it_and_mail_dragged_to_the_inbox_stays(new_world):
         [done] = world.json_lines("cleanup", "--older-than", "1y", "--to", "Archive", "--yes")
         assert [world.person.where(raw) for raw in (*old, rescued)] == [["Archive"], ["Archive"], ["INBOX"]]
     assert done["moved"] == 2
+    assert "Cleaned up to Archive" in world.cli("log").stdout
 
 
 def test_the_same_command_goes_on_after_the_connection_is_lost(world, proxy):
