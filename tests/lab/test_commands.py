@@ -62,9 +62,17 @@ def test_evaluate_replays_the_ledger_and_leaves_it_alone(run, index, config):
     assert settings.database.read_bytes() == before
 
 
+def test_evaluate_uses_the_starter_only_if_asked(run, tmp_path):
+    note = b"Subject: the draft\n\nI think the meeting went fine, but we probably need to discuss it again\n"
+    index, scores = write_index(tmp_path / "corpus", [("ham", note), *MAIL[:4]]), tmp_path / "scores"
+    for flags, verdict in (([], "unsure"), (["--starter"], "ham")):
+        run("evaluate", index, *flags, "--json", "--scores", scores)
+        assert scores.read_text().split()[2] == verdict
+
+
 def test_each_way_of_replaying_gives_its_own_scores(run, index, tmp_path):
     ways = ["", "--feedback drags", "--feedback delayed --delay 5", "--feedback wrong --wrong-share 0.5"]
-    ways += ["--shuffle", "--shuffle --seed 1"]
+    ways += ["--shuffle", "--shuffle --seed 1", "--feedback none", "--feedback none --history 0.3"]
     scores = set()
     for way in ways:
         run(
@@ -95,6 +103,9 @@ def test_evaluate_draws_both_curves_without_escapes(run, index, charset, dots):
         ("evaluate", "your ledger holds 0 ham"),
         ("evaluate INDEX --delay 5", "Add --feedback delayed"),
         ("evaluate INDEX --feedback wrong --wrong-share 3", "Write 3% as 0.03"),
+        ("evaluate INDEX --history 0.5", "Add --feedback none"),
+        ("evaluate INDEX --feedback none --history 60", "Write 60% as 0.6"),
+        ("evaluate INDEX --feedback none --history 0.99", "the part after the history holds"),
         ("evaluate INDEX --scores INDEX", "would overwrite"),
         ("evaluate INDEX --scores INDEX/nowhere", "Cannot write"),
         ("tune INDEX", "Too little labelled mail"),

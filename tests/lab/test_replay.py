@@ -1,3 +1,4 @@
+from itertools import chain
 from typing import get_args
 
 import pytest
@@ -10,6 +11,7 @@ from mailsort.settings.schema import Learning, Settings
 from mailsort.settings.scoring import MethodName, Scoring
 from mailsort.store.store import Store
 from mailsort.terms import Label, Source
+from tests.support import letters
 from tests.support.generated_mail import generate
 
 MAIL = [Example(*one) for one in generate(80, overlap=0.1)]
@@ -82,3 +84,23 @@ def test_each_method_can_take_over_the_live_counts_and_unlearn(method, tmp_path)
         assert store.counts.everything() != counts
         live.teacher.learn(parse(raw), None, Source.DRAGGED)
         assert (live.judge.score(parse(raw)), store.counts.everything()) == (before, counts)
+
+
+def test_with_no_corrections_the_history_is_learned_and_the_rest_only_judged():
+    feedback = Feedback(history=0.5, corrections=False, quiet_labels=False)
+    outcomes = replay(MAIL, Scoring(), feedback)
+    assert [outcome.truth for outcome in outcomes] == [one.label for one in MAIL[40:]]
+    assert sum(truth == judgement.verdict for truth, judgement in outcomes) > 30
+    assert replay(MAIL[:40] + MAIL[:39:-1], Scoring(), feedback) == outcomes[::-1]
+
+
+def test_mail_is_routed_as_by_the_agent_unless_the_words_alone_are_asked_for():
+    friend = "anna@friends.example"
+    pairs = [
+        (Example(Label.HAM, letters.ham(sender=friend)), Example(Label.SPAM, letters.spam()))
+        for _ in range(8)
+    ]
+    mail = [*chain(*pairs), Example(Label.HAM, letters.letter(letters.SPAM_WORDS, friend))]
+    scoring = Scoring(q=0, spam_cutoff=0.6)
+    assert replay(mail, scoring)[-1].judgement.reason == "known-sender"
+    assert replay(mail, scoring, words_only=True)[-1].judgement.verdict == "spam"

@@ -13,7 +13,7 @@ _corpora = click.argument("corpora", type=click.Path(exists=True, file_okay=Fals
 
 @click.group()
 def main() -> None:
-    """CORPORA is a folder with a folder for each corpus, as docs/figures/starter.md describes."""
+    """CORPORA is a folder with a folder for each corpus, as docs/figures/accuracy.md describes."""
 
 
 @main.command("build")

@@ -57,7 +57,7 @@ _HEADING = f"""\
 # Counted in the SpamAssassin public corpus (the Apache SpamAssassin project), Enron-Spam (Metsis,
 # Androutsopoulos and Paliouras), the public archives of the linux-nvdimm, linux-erofs and kasan-dev lists,
 # the newsletters of The Markup's "Where's My Email" study (BSD licence), and mail from the foff-milter,
-# archive-news and devise-i18n projects (MIT licence). See docs/starter.md.
+# archive-news and devise-i18n projects (MIT licence). See docs/figures/accuracy.md.
 """
 
 

@@ -3,15 +3,15 @@
 import random
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
 from mailsort.lab.starter.build import SOURCES, Corpora, Heaps, build
 from mailsort.learning.filter import Filter
-from mailsort.learning.judge import Judge
 from mailsort.learning.starter import parse_counts
 from mailsort.mail.message import Message
+from mailsort.routing.router import Router
 from mailsort.settings.schema import Settings
 from mailsort.store.store import Store
 from mailsort.terms import Label, Source, Verdict
@@ -23,7 +23,7 @@ ACCOUNTS = {
     "spamassassin": (("spamassassin",), ("spamassassin",)),
     "enron": (("enron-text",), ("enron-text",)),
 }
-SPAM_LABELS = (0, 5, 20, 60)
+SPAM_LABELS = (0, 20)
 _HISTORY = 300
 _TRIED = 150
 
@@ -33,7 +33,6 @@ class AccountFigures(NamedTuple):
 
     account: str
     spam_labels: int
-    with_starter: bool
     spam_in_inbox: float
     spam_in_spam: float
     ham_unsure: float
@@ -47,17 +46,15 @@ def measure(corpora: Corpora, heaps: Heaps, seed: int = 0) -> Iterator[AccountFi
         ham = _draw(corpora, ham_from, Label.HAM, _HISTORY + _TRIED, seed)
         spam = _draw(corpora, spam_from, Label.SPAM, SPAM_LABELS[-1] + _TRIED, seed)
         with Store.scratch() as store:
-            filter = Filter(store, Settings(path=Path(), database=Path()))
-            judge = Judge(filter.model, filter.senders.verifier, partial(parse_counts, words))
+            filter = Filter(
+                store, Settings(path=Path(), database=Path()), cache(partial(parse_counts, words))
+            )
             for message in ham[_TRIED:]:
                 filter.teacher.learn(message, Label.HAM, Source.FIRST_RUN)
             for labels in SPAM_LABELS:
                 for message in spam[_TRIED + store.ledger.sizes()[0] : _TRIED + labels]:
                     filter.teacher.learn(message, Label.SPAM, Source.DRAGGED)
-                yield AccountFigures(account, labels, True, *_shares(judge, ham[:_TRIED], spam[:_TRIED]))
-                if labels >= filter.settings.learning.min_labels:
-                    own = judge.without_starter()
-                    yield AccountFigures(account, labels, False, *_shares(own, ham[:_TRIED], spam[:_TRIED]))
+                yield AccountFigures(account, labels, *_shares(Router(filter), ham[:_TRIED], spam[:_TRIED]))
 
 
 def _draw(corpora: Corpora, names: Sequence[str], label: Label, size: int, seed: int) -> list[Message]:
@@ -69,10 +66,9 @@ def _draw(corpora: Corpora, names: Sequence[str], label: Label, size: int, seed:
 
 
 def _shares(
-    judge: Judge, ham: Sequence[Message], spam: Sequence[Message]
+    router: Router, ham: Sequence[Message], spam: Sequence[Message]
 ) -> tuple[float, float, float, float]:
-    counts = judge.telling_counts()
-    of_ham, of_spam = (Counter(one.verdict for one in judge.score_each(mail, counts)) for mail in (ham, spam))
+    of_ham, of_spam = (Counter(router.decide(one).treated.verdict for one in mail) for mail in (ham, spam))
     return (
         100 * of_spam[Verdict.HAM] / len(spam),
         100 * of_spam[Verdict.SPAM] / len(spam),

@@ -91,7 +91,10 @@ def _gather(
     """Replay the earlier mail, and keep the counts that each message from `start` on met."""
     evidence, outcomes = TokenTable(scoring.group_exponent), []
     with filter_on(store, scoring) as filter:
-        for number, (message, outcome) in enumerate(play(filter, tracked(earlier, "Learning", progress))):
+        played = play(
+            filter, tracked(earlier, "Learning", progress), words_only=True
+        )  # as the search sees it
+        for number, (message, outcome) in enumerate(played):
             if number >= start:
                 totals = store.counts.totals()
                 tokens = filter.method.tokens(message) if all(totals) else []
