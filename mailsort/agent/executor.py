@@ -70,8 +70,8 @@ class Executed:
     to_remove: list[Transfer] = field(default_factory=list)
     decided: list[Decided] = field(default_factory=list)
     taught: list[Taught] = field(default_factory=list)
-    released: list[int] = field(default_factory=list)
-    """Mail that is to follow an answer to the screener. The next look plans its moves."""
+    released: bool = False
+    """Whether mail is to follow its sender out of Unsure. The next look plans those moves."""
 
 
 class Executor:
@@ -125,6 +125,17 @@ class Executor:
                 if message := self._mail.get(id):
                     words[id] = self._filter.judge.explain(message, self._account)
         return words
+
+    def release_screened(self) -> Executed:
+        """Call it outside any transaction."""
+        self._note_released(self._screener.follow_records(self._account), done := Executed())
+        return done
+
+    def _note_released(self, messages: list[int], done: Executed) -> None:
+        done.released |= bool(messages)
+        for known in self._store.browse.known(messages):
+            if (move := self._store.moves.last(known.id)) and known.verdict:
+                done.decided.append(Decided(known, move.target, None, "screener", move.purpose))
 
     def _is_on_its_way(self, message: int) -> bool:
         """Seeing a move through needs no text."""
@@ -240,8 +251,9 @@ class Executor:
             return
         if not teach.source.quiet and (answer := self._screener.answer(case.message, teach.label)):
             log.info("%s: the sender of message %d is now %s", self._account, case.message, answer.after)
-            done.released += answer.followers
-            return
+            self._note_released(answer.followers, done)
+            if not answer.teaches:
+                return
         weighed = self._evidence.offer(
             case.message,
             teach.label,
@@ -293,7 +305,7 @@ class Executor:
         if step is Step.NOTHING_KNOWN:
             leave = leave or Leave.NOTHING_KNOWN  # so that `run --backlog` may still sort it
         self._record(id, words, decision, leave, rule)
-        if step is Step.SCREENER and not leave:
+        if decision.waits_for_answer and not leave:
             self._screener.hold(self._account, id, message)
         if not leave:
             self._store.messages.mark_sorted(id)

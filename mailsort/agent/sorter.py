@@ -240,11 +240,12 @@ class Sorter:
             done = self._plan(messages) if messages else Executed()
             self._observer.clear_missed()
             self._mail.clear()
+            self._report(followed := self._executor.release_screened())
             if not self._mover:
                 return
             removed = self._mover.remove(done.to_remove)
             sent = self._mover.send(done.to_send, self._layout)
-            if not (sent or removed or done.released or self._screener.follow_records(self._name)):
+            if not (sent or removed or done.released or followed.released):
                 return
             self._begin_look()
 

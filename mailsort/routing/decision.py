@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from mailsort.mail.kind import KindFinding, KindReason
-from mailsort.routing.route import Facts, route, sort
+from mailsort.routing.route import Facts, is_screened, route, sort
 from mailsort.routing.rules import NumberedRule
 from mailsort.scoring.method import Explanation, Judgement
 from mailsort.senders.profile import Answer, Profile, SenderWarning, Standing, WarningKind
@@ -14,6 +14,7 @@ from mailsort.store.store import Store
 from mailsort.terms import Checks, Kind, Reason, Role, Route, Step, Verdict
 
 _VERDICTS = {Role.SPAM: Verdict.SPAM, Role.UNSURE: Verdict.UNSURE}
+_WAITING = (Step.SCREENER, Step.WORDS, Step.LANGUAGE_ALONE)
 _REASONS = {
     Step.BLOCKED: Reason.BLOCK_LIST,
     Step.WARNING: Reason.WARNING,
@@ -48,6 +49,8 @@ class Decision:
     """The words' score, with the verdict and reason by which the message was really treated."""
     rule: NumberedRule | None = None
     """The person's rule that matched, as it then was. The route says whether it decided."""
+    waits_for_answer: bool = False
+    """Whether it goes to Unsure as a new sender's mail, by the screener or by its words. It is not stored."""
     is_sign_up: bool = False
     """Whether it counts towards a flood. It is not stored."""
 
@@ -58,7 +61,8 @@ class Decision:
         # A burst of phishing asks for confirmations too, and is no flood.
         honest = facts.words.verdict is not Verdict.SPAM or chosen.step in (Step.CODE_OR_RECEIPT, Step.FLOOD)
         is_sign_up = facts.confirms_sign_up and honest
-        return cls(facts.words, facts.sender, kind, chosen, _treated(facts), rule, is_sign_up)
+        waits = is_screened(facts) and chosen.step in _WAITING and chosen.to.role is Role.UNSURE
+        return cls(facts.words, facts.sender, kind, chosen, _treated(facts), rule, waits, is_sign_up)
 
     @property
     def warnings(self) -> tuple[SenderWarning, ...]:

@@ -78,7 +78,8 @@ def route(facts: Facts) -> Route:
 def sort(facts: Facts) -> Route:
     """To the Inbox, Unsure or Spam."""
     sorted = _first(SORTING, facts) or Route(Step.WORDS, _by_the_words(facts))
-    return Route(Step.SCREENER, UNSURE) if _is_screened(facts, sorted) else sorted
+    good = sorted.to == INBOX or sorted.step is Step.STRANGER_CUTOFF
+    return Route(Step.SCREENER, UNSURE) if good and is_screened(facts) else sorted
 
 
 def _first(steps: Steps, facts: Facts) -> Route | None:
@@ -228,14 +229,13 @@ SORTING: Steps = (
 )
 
 
-def _is_screened(facts: Facts, sorted: Route) -> bool:
-    """Whether mail that is good so far has to wait, because its sender is new."""
+def is_screened(facts: Facts) -> bool:
+    """Whether its sender is new, so that even good mail has to wait."""
     sender = facts.sender
-    good = sorted.to == INBOX or sorted.step is Step.STRANGER_CUTOFF
     expected = facts.kind in (Kind.ACCOUNT, Kind.RECEIPT) or sender.answers
     named = facts.named_in_rule or (facts.rule and facts.rule.rule.list_id)
     familiar = named or sender.known or sender.standing is Standing.OWN
-    return good and facts.screening is Screening.NEW and facts.in_inbox and not (expected or familiar)
+    return facts.screening is Screening.NEW and facts.in_inbox and not (expected or familiar)
 
 
 # Where does good mail belong?

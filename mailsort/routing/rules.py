@@ -73,10 +73,9 @@ class RuleIndex:
 
     def naming(self, address: str) -> Iterator[Rule]:
         """Those whose `from` is this person or their firm, unlike "de" or a webmail service."""
-        home = site(address.rpartition("@")[2])
-        for entry in self._by["from"].keys() & covering(address):
-            if entry == address or (site(entry) == home and not is_open_to_anyone(home)):
-                yield from (each.rule for each in self._by["from"][entry])
+        for entry in covering(address):
+            if (found := self._by["from"].get(entry)) and (entry == address or _is_firm_of(address, entry)):
+                yield from (each.rule for each in found)
 
     def _candidates(self, mail: MailFacts) -> Iterator[NumberedRule]:
         subject = folded(mail.subject)
@@ -90,3 +89,8 @@ class RuleIndex:
         for key, found in values.items():
             for value in found:
                 yield from self._by[key].get(value, ())
+
+
+def _is_firm_of(address: str, domain: str) -> bool:
+    home = site(address.rpartition("@")[2])
+    return site(domain) == home and not is_open_to_anyone(home)

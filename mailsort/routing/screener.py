@@ -14,7 +14,7 @@ from mailsort.senders.profile import Standing
 from mailsort.store.events import Event, EventKind
 from mailsort.store.moves import Purpose
 from mailsort.store.screener import Held
-from mailsort.terms import Kind, Label, Role, Screening
+from mailsort.terms import Kind, Label, Role, Screening, Step
 
 _ANSWERS = {Label.HAM: Screening.LET_IN, Label.SPAM: Screening.KEPT_OUT, None: Screening.NEW}
 _EVENTS = {Label.HAM: EventKind.LET_IN, Label.SPAM: EventKind.KEPT_OUT}
@@ -29,6 +29,8 @@ class ScreenerAnswer:
     after: Screening
     followers: list[int]
     """The sender's other mail, which is now to leave Unsure."""
+    teaches: bool
+    """Whether the words, and not the screener, had put it there. Then it is a lesson too, as ever."""
 
 
 class Screener:
@@ -84,7 +86,9 @@ class Screener:
         if label:
             self._store.messages.add_event(id, Event(_EVENTS[label]))
             followers = self._release(held, label, but=id)
-        return ScreenerAnswer(held, before, _ANSWERS[label], followers)
+        routed = self._store.decisions.routed(id)
+        teaches = routed is not None and routed.route.step is not Step.SCREENER
+        return ScreenerAnswer(held, before, _ANSWERS[label], followers, teaches)
 
     def take_back(self, answer: ScreenerAnswer) -> None:
         _, account, source = answer.held
@@ -94,13 +98,13 @@ class Screener:
             if self._store.placements.get(account, id).placed_by == "agent":
                 self._store.moves.ask(account, id, Purpose.UNDO, Role.UNSURE)
 
-    def follow_records(self, account: str) -> bool:
+    def follow_records(self, account: str) -> list[int]:
         """Release the mail of senders whom the person has since allowed, blocked, written to, kept or junked.
 
-        Returns whether any is to move.
+        Returns what is to move.
         """
         if self._followed_version == (version := self._screened.records_version()):
-            return False
+            return []
         self._followed_version, moved = version, []
         for held in {held.source: held for held in self._screened.waiting(account)}.values():
             standing = self._senders.standing_of(held.source) if "@" in held.source else Standing.STRANGER
@@ -108,7 +112,7 @@ class Screener:
             if wanted or standing in (Standing.BLOCKED, Standing.JUNKED):
                 with self._store.transaction():
                     moved += self._release(held, Label.HAM if wanted else Label.SPAM)
-        return bool(moved)
+        return moved
 
     def _release(self, held: Held, label: Label, but: int | None = None) -> list[int]:
         store, to = self._store, Role.INBOX if label is Label.HAM else Role.SPAM

@@ -26,7 +26,7 @@ class Correction:
     place_before: Whereabouts | None
     rule_before: str | None = None
     screened: ScreenerAnswer | None = None
-    """Set if it was about the sender, and gave no label."""
+    """Set if it also let a new sender in, or kept one out."""
 
 
 def mark(filter: Filter, message: int, label: Label) -> Correction:
@@ -37,7 +37,8 @@ def mark(filter: Filter, message: int, label: Label) -> Correction:
             raise UsageError("The text of this message is not stored; drag it in your mail client instead.")
         before, where = store.ledger.label(message), store.placements.whereabouts(message)
         rule = store.ledger.rule(message)
-        if not (screened := Screener(filter).answer(message, label)):
+        screened = Screener(filter).answer(message, label)
+        if screened is None or screened.teaches:
             filter.teacher.relabel(message, label, Source.MARKED)
         store.messages.mark_placed_by_person(message)
         target = None

@@ -50,7 +50,7 @@ class Marked:
     label: Label
     moving_to: Role | None
     screened_senders: int = 0
-    """How many were let in or kept out, if that is all that was done."""
+    """How many were let in or kept out, if every message was from a new sender."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -62,7 +62,7 @@ class BrowseActivity:
                     AS undone_at,
                 place, label, l.source IN (SELECT value FROM json_each(?3)), labelled_at,
                 (SELECT max(at) FROM events WHERE message = v.message) AS last_event_at,
-                v.message IN (SELECT message FROM screened_mail)
+                EXISTS (SELECT 1 FROM decisions WHERE message = v.message AND step = 'screener')
             FROM moves v LEFT JOIN placements p ON p.message = v.message AND p.account = v.account
             LEFT JOIN ledger l ON l.message = v.message
             WHERE purpose IN {OWN_PURPOSES} AND state IN {MADE} AND v.account = coalesce(?2, v.account)

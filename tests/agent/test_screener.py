@@ -142,6 +142,15 @@ def test_mail_that_the_words_left_in_unsure_follows_but_not_what_the_person_put_
     assert folders(home, [doubtful, second]) == ["INBOX", "Unsure"]
 
 
+def test_a_new_senders_unsure_mail_is_answered_alike_and_teaches_as_ever(home):
+    mail, decided = [home.sorted(letters.strange(sender=NEW)) for _ in range(2)], []
+    home.person.drag(mail[0], "Unsure", "INBOX")
+    home.cycle(on_decision=decided.append)
+    assert [(each.message.id, each.destination) for each in decided] == [(home.known(mail[1]).id, "inbox")]
+    assert folders(home, mail) == ["INBOX"] * 2
+    assert [home.label(raw) for raw in mail] == ["ham dragged", None]
+
+
 @pytest.mark.parametrize("dragged_out", ["the same message", "a later one"])
 def test_a_drag_out_of_spam_lets_a_sender_in_after_all(home, dragged_out):
     [raw] = waiting(home, 1)
