@@ -44,17 +44,18 @@ def test_the_defaults_that_the_example_shows_are_the_defaults():
 
 
 @pytest.mark.parametrize("key", sorted(KEYS))
-def test_the_reference_page_has_the_key(key):
-    assert re.search(rf"`{key}`|\[[\w.]*{key}[\w.]*\]", (ROOT / "docs/reference/config.md").read_text())
+def test_the_reference_has_the_key(key):
+    pages = "".join((ROOT / "docs/reference" / name).read_text() for name in ("config.md", "scoring.md"))
+    assert re.search(rf"`{key}`|\[[\w.]*{key}[\w.]*\]", pages)
 
 
-def test_the_reference_page_has_every_preset():
-    page = (ROOT / "docs/reference/config.md").read_text()
+def test_the_servers_page_has_every_preset():
+    page = (ROOT / "docs/reference/servers.md").read_text()
     assert [each.key for each in PROVIDERS if f"`{each.key}`" not in page or each.host not in page] == []
 
 
-def test_the_headless_page_has_every_variable():
-    page = (ROOT / "docs/running.md").read_text()
+def test_the_reference_page_has_every_variable():
+    page = (ROOT / "docs/reference/config.md").read_text()
     assert [key for key in ALL_KEYS if f"`{variable_of(key)}`" not in page] == []
 
 
