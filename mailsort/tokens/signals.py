@@ -11,16 +11,13 @@ from mailsort.mail.urls import destination
 from mailsort.tokens.words import words
 
 _NAME_FITS = "from:name fits the domain"
-_NAME_UNRELATED = "from:name does not fit the address"
 _UNUSUAL_ENDING = "from:unusual top-level domain"
 _FEW_LINKS = "link:a few"
 _MANY_LINKS = "link:a great many"
 _REPEATED = "link:the same few, repeated"
 _MANY_SITES = "link:to many sites"
 
-SIGNALS = frozenset(
-    {_NAME_FITS, _NAME_UNRELATED, _UNUSUAL_ENDING, _FEW_LINKS, _MANY_LINKS, _REPEATED, _MANY_SITES}
-)
+SIGNALS = frozenset({_NAME_FITS, _UNUSUAL_ENDING, _FEW_LINKS, _MANY_LINKS, _REPEATED, _MANY_SITES})
 
 # Beside those of countries, which have two letters. The last two are reserved for examples.
 _USUAL_ENDINGS = frozenset({"com", "org", "net", "edu", "gov", "example", "test"})
@@ -37,11 +34,8 @@ def sender_signals(field: str) -> list[str]:
     if not at:
         return []
     signals = []
-    named = [word for word in words(name) if len(word) > 2]
-    if any(word in domain for word in named):
+    if any(len(word) > 2 and word in domain for word in words(name)):
         signals.append(_NAME_FITS)
-    elif named and not any(word in address for word in named):
-        signals.append(_NAME_UNRELATED)
     ending = domain.rpartition(".")[2]
     if len(ending) > 2 and ending.isalpha() and ending not in _USUAL_ENDINGS:
         signals.append(_UNUSUAL_ENDING)

@@ -19,7 +19,7 @@ def signals(sender="a@example.org", urls=()):
         ("Ann Okafor <ann.okafor@post.example>", set()),
         (
             "Parcel Desk <x7@kqzv.online>",
-            {"from:name does not fit the address", "from:unusual top-level domain"},
+            {"from:unusual top-level domain"},
         ),
         ("ann@post.example", set()),
         ("<>", set()),
