@@ -2,7 +2,7 @@
 
 Each message is measured by the tokens of all the others. Its distance is 0 if it is typical of its own kind,
 and 1 if it is typical of the other. The verdict is no use here: with spam among the ham labels, it calls
-nearly everything ham. docs/reference/learning.md has the measurements.
+nearly everything ham.
 """
 
 import math

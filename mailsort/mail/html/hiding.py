@@ -1,4 +1,8 @@
-"""Which stretches of an HTML page a reader cannot see."""
+"""Which stretches of an HTML page a reader cannot see.
+
+No layout is done and no remote sheet is fetched. So text counts as seen if it lies under another box or on a
+picture, or if only some clients hide it. A clipped box counts as hidden even where a browser would show it.
+"""
 
 from collections.abc import Collection, Sequence
 from functools import lru_cache

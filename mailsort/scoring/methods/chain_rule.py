@@ -24,6 +24,8 @@ PR = math.log(10)
 """One pR, CRM114's unit, in natural log-odds."""
 UNSURE_PR = 10
 BYTES_READ = 4096
+# The paper leaves these out, and the scaling of the counts; both follow CRM114 itself. Markovian borrows its
+# threshold and length from OSB.
 _OSB_WEIGHTS = {1: 24, 2: 14, 3: 7, 4: 4}
 
 
