@@ -28,7 +28,7 @@ from tests.support.dovecot import Dovecot
 from tests.support.mbsync import CONFIG
 from tests.support.world import World
 
-RUNS = 3
+RUNS = scaled(3)
 
 
 def fill(world: World, mail: Mail, size: int) -> None:
@@ -75,13 +75,15 @@ def waits(world: World, title: str, is_learning: Callable[[Store], object]) -> N
         began = time.perf_counter()
         while is_learning(store):
             world.person.put(letters.spam(sender="a@bad.example"))
-            delays.append(seconds_until(lambda: not client.folder_status("INBOX")[b"MESSAGES"], 600))
+            used = cpu_seconds(agent.pid)
+            wall = seconds_until(lambda: not client.folder_status("INBOX")[b"MESSAGES"], 600)
+            delays.append(Times(wall, cpu_seconds(agent.pid) - used))
             time.sleep(0.5)
         times = Times(time.perf_counter() - began, cpu_seconds(agent.pid))
         time.sleep(5)
         print(
-            f"{title:11} {times}; {len(delays)} moves meanwhile: median {statistics.median(delays):.1f} s, "
-            f"worst {max(delays):.1f} s; then {megabytes(agent.pid):.0f} MB"
+            f"{title:11} {times}; then {megabytes(agent.pid):.0f} MB\n"
+            f"{len(delays):4} moves  median {statistics.median_high(delays)}; worst {max(delays)}"
         )
 
 

@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, nullcontext
 
 from mailsort.learning.rebuilding import CompactCounts, Rebuild
 from mailsort.scoring.method import Counts
@@ -33,7 +33,7 @@ class Model:
         self.in_slices = False
         """Whether `refresh` only begins a long rebuild, and leaves the rest to `rebuild_a_slice`."""
         self._unfinished: Rebuild | None = None
-        self._gathering = False
+        self._gathered: Rebuild | None = None
         self._in_bulk = False
         self._has_turn = False
         self._cache = CompactCounts()
@@ -46,13 +46,13 @@ class Model:
 
     @property
     def has_slices_left(self) -> bool:
-        return self._unfinished is not None and not self._gathering
+        return self._unfinished is not None
 
     def study(self, row: LedgerRow, tokens: Sequence[str]) -> bool | None:
         """Count a newly labelled message, if it has something to teach. None if that is put off."""
-        if self._gathering and self._unfinished:
+        if self._gathered:
             self.store.counts.mark_outdated()  # so that the rebuild is still owed after a kill
-            self._unfinished.put_off(row, tokens)
+            self._gathered.put_off(row, tokens)
             return None
         _, id, label, source = row
         if not self._is_own_edition():
@@ -103,7 +103,7 @@ class Model:
 
     def rebuild(self, leaving_out: Collection[LedgerRow] = ()) -> None:
         """Make the counts again from the ledger. Outside a transaction, it keeps no other writer waiting."""
-        self._unfinished, self._gathering = None, False  # what it has learned is out of date
+        self._unfinished = None  # what it has learned is out of date
         if self._is_sliced():
             self.store.counts.mark_outdated()
         else:
@@ -160,26 +160,30 @@ class Model:
 
     def study_put_off(self) -> None:
         """In `gathering`, call it between transactions."""
-        if self._unfinished:
-            self._unfinished.learn_put_off()
+        if self._gathered:
+            self._gathered.learn_put_off()
 
     def pays_to_rebuild(self, new_labels: int) -> bool:
         return new_labels >= max(_MANY_LABELS, 2 * sum(self.store.ledger.sizes()))
 
     @contextmanager
     def gathering(self, new_labels: int) -> Iterator[None]:
-        """Where it pays, sum the block's lessons in memory and write the counts once, at its end."""
-        with ExitStack() as stack:
-            if self.pays_to_rebuild(new_labels) and stack.enter_context(self.turn_to_rebuild(wait=False)):
-                self._unfinished, self._gathering = Rebuild(self.store, self.method), True
-                self._unfinished.learn_ledger()
-            try:
+        """Where it pays, sum the block's lessons in memory and write the counts once, at its end.
+
+        It does not in a running agent, which needs the counts meanwhile, and would never get the memory back.
+        """
+        pays = not self.in_slices and self.pays_to_rebuild(new_labels)
+        with self.turn_to_rebuild(wait=False) if pays else nullcontext(False) as granted:
+            if not granted:
                 yield
-                if self._gathering and self._unfinished:
-                    self._unfinished.beside()
+                return
+            self._gathered = Rebuild(self.store, self.method)
+            try:
+                self._gathered.learn_ledger()
+                yield
+                self._gathered.beside()
             finally:
-                if self._gathering:
-                    self._unfinished, self._gathering = None, False
+                self._gathered = None
 
     def clear_spare(self) -> bool:
         """Take away what a killed rebuild left. False if one is under way, which will do so itself."""
@@ -228,7 +232,7 @@ class Model:
     def _best_counts(self) -> Counts:
         # New token rules leave most tokens as they were, but another method's counts mean something else.
         same_method = self.store.counts.version()[0].partition("/")[0] == self.method.name
-        if self._unfinished and (self._gathering or not same_method):
+        if self._unfinished and not same_method:
             return self._unfinished.counts_so_far
         return self._counts()
 
