@@ -68,7 +68,8 @@ async def test_a_cutoff_is_tried_before_it_is_saved(cabinet):
         await see(pilot, "2 of 3 would change", "unsure → spam", "not saved")
         assert cabinet.config.read_text() == before
         await press(pilot, "ctrl+s")
-        await until(pilot, lambda: "Saved." in text(pilot) and "not saved" not in text(pilot))
+        await see(pilot, "Saved.")  # it fades, on a busy machine before the form has caught up
+        await until(pilot, lambda: "not saved" not in text(pilot))
         assert cabinet.config.read_text() == before.replace("spam_cutoff = 0.9", "spam_cutoff = 0.7")
         update_config(cabinet.config, ("scoring",), {"method": "graham"})
         await see(pilot, "graham")
