@@ -37,7 +37,6 @@ EVERY_CASE = [
     *(("dovecot" if name in ON_DOVECOT else "memory", name) for name in TABLE),
     *(("dovecot_without_move", name) for name in WITHOUT_MOVE),
     *(("memory", name) for name in WITH_OTHERS),
-    ("dovecot", "cleaned_up_to_Archive"),
     ("dovecot_without_move", "cleaned_up_to_Archive"),
     ("memory", "cleaned_up_to_Junk"),
 ]
