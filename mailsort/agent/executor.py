@@ -82,7 +82,7 @@ class Executor:
         self._store = filter.store
         self._evidence = EvidenceFilter(filter)
         self._router = Router(filter, lambda: filing.rule_places)
-        self._screener = Screener(filter)
+        self._screener = Screener(filter.store, filter.settings, filter.senders)
         self._filing = filing
         self._mail = mail
         self._words: dict[int, Explanation] = {}

@@ -5,10 +5,12 @@ import logging
 from mailsort.agent.executor import Decided, Executed, Taught
 from mailsort.desktop.notices import announce
 from mailsort.learning.alarm import fresh_alarm
-from mailsort.learning.filter import Filter
+from mailsort.learning.judge import Judge
 from mailsort.learning.large_drag import fresh_large_drag
 from mailsort.routing.floods import FEWEST_SENDERS
 from mailsort.services.floods import current_flood
+from mailsort.settings.schema import Settings
+from mailsort.store.store import Store
 from mailsort.terms import Label, Leave, Place, Role, Step
 from mailsort.text import counted
 
@@ -16,9 +18,10 @@ log = logging.getLogger(__name__)
 
 
 class Reporter:
-    def __init__(self, filter: Filter, account: str) -> None:
-        self._filter = filter
-        self._store = filter.store
+    def __init__(self, store: Store, settings: Settings, judge: Judge, account: str) -> None:
+        self._settings = settings
+        self._judge = judge
+        self._store = store
         self._account = account
         self._problems: list[str] = []
         self._needed: str | None = None
@@ -34,7 +37,7 @@ class Reporter:
         self._warn_of_a_flood(done.decided)
         if unsure := sum(map(_merely_unsure, done.decided)):
             text = f"{counted(unsure, 'new message')} in {self._account}"
-            announce(self._filter.settings, "unsure", "Mail waits in Unsure", text)
+            announce(self._settings, "unsure", "Mail waits in Unsure", text)
 
     def _warn_of_impostors(self, decided: list[Decided]) -> None:
         """Forgeries that the provider has put in Spam come daily, and are left to the report."""
@@ -44,7 +47,7 @@ class Reporter:
         ]:
             text = f"{counted(len(senders), 'new message')} in {self._account} may be from an impostor: "
             announce(
-                self._filter.settings,
+                self._settings,
                 "impostor",
                 "Possible impostor",
                 text + ", ".join(dict.fromkeys(senders)),
@@ -63,7 +66,7 @@ class Reporter:
             log.warning("%s `mailsort status` says what to look at.", text)
             senders = ", ".join(dict.fromkeys(each.sender_address for each in look_at))
             text += f" Look at the mail from {senders}." if senders else " Check your bank and shop accounts."
-            announce(self._filter.settings, "flood", "A flood of sign-ups", text)
+            announce(self._settings, "flood", "A flood of sign-ups", text)
 
     def _log_lesson(self, taught: Taught) -> None:
         weighed, label = taught.weighed, taught.label or "neither"
@@ -93,12 +96,12 @@ class Reporter:
             if problem not in self._problems:
                 log.warning("%s: %s", self._account, problem)
         if problems and not self._problems and text != before:
-            announce(self._filter.settings, "error", "mailsort needs attention", f"{self._account}: {text}")
+            announce(self._settings, "error", "mailsort needs attention", f"{self._account}: {text}")
         self._problems = problems
 
     def check_the_learning(self) -> None:
-        settings, needed = self._filter.settings, None
-        if not self._filter.judge.can_sort():
+        settings, needed = self._settings, None
+        if not self._judge.can_sort():
             spam, ham = (max(settings.learning.min_labels - size, 0) for size in self._store.ledger.sizes())
             needed = f"{spam} more spam and {ham} more ham"
         if needed and needed != self._needed:
@@ -114,7 +117,7 @@ class Reporter:
 
     def _warn(self, title: str, text: str) -> None:
         log.warning("%s", text)
-        announce(self._filter.settings, "alarm", title, text)
+        announce(self._settings, "alarm", title, text)
 
 
 def _merely_unsure(decided: Decided) -> bool:

@@ -76,8 +76,8 @@ class Sorter:
         self._finder = Finder(mailbox, filter, self._mail, account)
         self._filing = Filing(mailbox, filter.store, filter.settings, account)
         self._executor = Executor(filter, self._filing, self._mail, self._name, self._is_learning)
-        self._screener = Screener(filter)
-        self._reporter = Reporter(filter, self._name)
+        self._screener = Screener(filter.store, filter.settings, filter.senders)
+        self._reporter = Reporter(filter.store, filter.settings, filter.judge, self._name)
         self._mover = None if options.dry_run or options.learn_only else Mover(mailbox, self._store, account)
         compose = options.compose_digest if self._mover and account.digest != "off" else None
         self._digest = Digest(mailbox, filter.store, filter.settings, account, compose) if compose else None

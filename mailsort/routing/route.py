@@ -67,7 +67,7 @@ def route(facts: Facts) -> Route:
     sorted = sort(facts)
     if facts.in_spam:
         return _rescue(facts, facts.in_spam, sorted)
-    # Mail that fails its checks stays in plain sight, and so does all mail in a flood, which may hide one.
+    # Mail that fails its checks is never filed. Nor is any during a flood, which may be hiding a real alert.
     good = sorted.to == INBOX and facts.in_inbox
     if good and facts.sender.checks is not Checks.FAILED and not facts.flood:
         # Where the words have nothing to go on, only what the person has spelled out is followed.

@@ -32,7 +32,7 @@ class Router:
         self._settings = filter.settings
         self._judge = filter.judge
         self._senders = filter.senders
-        self._screener = Screener(filter)
+        self._screener = Screener(filter.store, filter.settings, filter.senders)
         self._floods = Floods(filter.store)
         self._rule_places = rule_places
         self._rules: dict[str | None, RuleIndex] = {}

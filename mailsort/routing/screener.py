@@ -6,14 +6,16 @@ a list are screened by the list, and not by their authors. `route.py` has which 
 
 from dataclasses import dataclass
 
-from mailsort.learning.filter import Filter
 from mailsort.mail.kind import kind_of, list_id
 from mailsort.mail.message import Message
 from mailsort.senders.index import stored_header
 from mailsort.senders.profile import Standing
+from mailsort.senders.profiler import Profiler
+from mailsort.settings.schema import Settings
 from mailsort.store.events import Event, EventKind
 from mailsort.store.moves import Purpose
 from mailsort.store.screener import Held
+from mailsort.store.store import Store
 from mailsort.terms import Kind, Label, Role, Screening, Step
 
 _ANSWERS = {Label.HAM: Screening.LET_IN, Label.SPAM: Screening.KEPT_OUT, None: Screening.NEW}
@@ -34,11 +36,11 @@ class ScreenerAnswer:
 
 
 class Screener:
-    def __init__(self, filter: Filter) -> None:
-        self._store = filter.store
-        self._screened = filter.store.screened
-        self._accounts = filter.settings.accounts
-        self._senders = filter.senders
+    def __init__(self, store: Store, settings: Settings, senders: Profiler) -> None:
+        self._store = store
+        self._screened = store.screened
+        self._accounts = settings.accounts
+        self._senders = senders
         self._followed_version: int | None = None
 
     def screening(self, account: str, message: Message, kind: Kind) -> Screening | None:

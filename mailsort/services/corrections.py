@@ -37,7 +37,7 @@ def mark(filter: Filter, message: int, label: Label) -> Correction:
             raise UsageError("The text of this message is not stored; drag it in your mail client instead.")
         before, where = store.ledger.label(message), store.placements.whereabouts(message)
         rule = store.ledger.rule(message)
-        screened = Screener(filter).answer(message, label)
+        screened = Screener(filter.store, filter.settings, filter.senders).answer(message, label)
         if screened is None or screened.teaches:
             filter.teacher.relabel(message, label, Source.MARKED)
         store.messages.mark_placed_by_person(message)
@@ -66,7 +66,7 @@ def take_back(filter: Filter, correction: Correction) -> bool:
             if correction.label_before:
                 filter.teacher.relabel(message, *correction.label_before, rule=correction.rule_before)
         if correction.screened:
-            Screener(filter).take_back(correction.screened)
+            Screener(filter.store, filter.settings, filter.senders).take_back(correction.screened)
         if correction.moving_to and (where := correction.place_before):
             folder = where.folder if where.place is Role.ORDINARY else None
             store.moves.ask(where.account, message, Purpose.UNDO, where.place, folder)
