@@ -23,7 +23,7 @@ from mailsort.terms import DAY, Label
 
 log = logging.getLogger(__name__)
 
-_LET_IN = 0.93
+_LET_IN = 0.9
 _FEWEST_SENDERS, _MOST_SENDERS = 10, 60
 # In log-odds. Hardly any spam scores below the first, and the starter gives most spam more than the second.
 _STRICTEST, _MOST_LENIENT = -8.0, 2.0

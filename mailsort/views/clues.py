@@ -39,7 +39,6 @@ _WORDINGS = [
         r"from:(?:.*<)?(\S+@[^\s>]+).*": "from {}",
         r"from:(\S+)": "sender “{}”",
         "from:name fits the domain": "name fits the address",
-        "from:name does not fit the address": "name unlike the address",
         "from:unusual top-level domain": "odd address ending",
         "from:(.*)": "sender: {}",
         r"reply-to:(?:.*<|@)?([^\s>]+\.[^\s>]+).*": "replies go to {}",
