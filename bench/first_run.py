@@ -89,10 +89,11 @@ def waits(world: World, title: str, is_learning: Callable[[Store], object]) -> N
 
 def fill_folders(world: World, mail: Mail, count: int) -> list[str]:
     names = [f"Kept{number}" for number in range(count)]
+    ham = (raw for label, raw in mail if label is Label.HAM)
     for name in names:
         world.person.create(name)
         world.person.client.select_folder(name)
-        for _, raw in itertools.islice(mail, READ_IN_TARGET):
+        for raw in itertools.islice(ham, READ_IN_TARGET):
             put_read(world, name, raw)
     return names
 
@@ -113,7 +114,7 @@ def main(index: Path, scratch: Path) -> None:
         with Store.open(world.database) as store:
             store.counts.mark_outdated()
         waits(world, "rebuild", lambda store: store.counts.is_outdated())
-        names = fill_folders(world, mail, scaled(20))
+        names = fill_folders(world, mail, scaled(10))
         run_once(world)
         world.configure("accounts.home", file_into=names)
         waits(world, "filing", is_studying)

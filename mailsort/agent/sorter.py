@@ -209,7 +209,7 @@ class Sorter:
         self._check_inbox_if_due()
         # Another account's first run may hold the turn for minutes. The next cycle then tries again.
         with self._filter.model.turn_to_rebuild(wait=not self._options.promptly) as granted:
-            if granted and (doubted := vet_history(self._filter)):
+            if granted and (doubted := vet_history(self._filter, self._check_inbox_if_due)):
                 log.info("%s: %s in doubt; see `mailsort tui`", self._name, counted(doubted, "label"))
         self._check_inbox_if_due()
 

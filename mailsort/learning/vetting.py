@@ -2,7 +2,7 @@
 
 import threading
 from array import array
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from mailsort import clock
 from mailsort.learning.contradictions import Contradiction
@@ -29,10 +29,11 @@ def sketch_for_vetting(message: Message, method: Method, tokens: Sequence[str]) 
     return hashed(tokens if isinstance(method, Fisher) else tokenize(message)).tobytes()
 
 
-def vet_history(filter: Filter) -> int:
+def vet_history(filter: Filter, pause: Callable[[], None] = lambda: None) -> int:
     """Turn the doubtful labels of a finished first run into questions. Returns how many it asked.
 
     Doubtful labels from format 1 are asked about too, but stay. Call it outside any transaction.
+    `pause` is called between two messages, for the caller to do more urgent work.
     """
     store = filter.store
     unvetted, questions = store.unvetted, store.questions
@@ -42,7 +43,7 @@ def vet_history(filter: Filter) -> int:
         # The questions are all written at once, so a stop among the withdrawals changes no outcome.
         doubted = [question for message in due if (question := questions.get(message))]
         if len(doubted) < len(due):
-            doubted = list(_doubts(filter, due))
+            doubted = list(_doubts(filter, due, pause))
             with store.transaction():
                 doubted = [question for question in doubted if _still_stands(filter, question)]
                 for question in doubted:
@@ -63,12 +64,12 @@ def _still_stands(filter: Filter, question: Question) -> bool:
     return filter.store.ledger.label(question.message) == (question.label, question.source)
 
 
-def _doubts(filter: Filter, due: Mapping[int, str | None]) -> Iterator[Question]:
+def _doubts(filter: Filter, due: Mapping[int, str | None], pause: Callable[[], None]) -> Iterator[Question]:
     history = filter.store.label_history.labels()
-    distances = doubtful({it.message: _sample(filter.store, it) for it in history})
+    distances = doubtful({it.message: _sample(filter.store, it) for it in _pausing(history, pause)})
     if distances is None:
-        distances = _spam_by_the_starter(filter, [it for it in history if it.message in due])
-    for it in history:
+        distances = _spam_by_the_starter(filter, (it for it in _pausing(history, pause) if it.message in due))
+    for it in _pausing(history, pause):
         if it.message not in due or it.message not in distances:
             continue
         account, distance = due[it.message], min(distances[it.message], 1)
@@ -81,14 +82,20 @@ def _doubts(filter: Filter, due: Mapping[int, str | None]) -> Iterator[Question]
         yield Question(it.message, account, it.label, it.source, it.rule, reason, score, clock.now())
 
 
+def _pausing(history: Iterable[Labelled], pause: Callable[[], None]) -> Iterator[Labelled]:
+    for it in history:
+        yield it
+        pause()
+
+
 def _sample(store: Store, it: Labelled) -> Sample:
     sketch = store.unvetted.sketch(it.message)
     return Sample(it.label, array("I", sketch) if sketch else hashed(tokenize(_read(store, it.message))))
 
 
-def _spam_by_the_starter(filter: Filter, labels: Sequence[Labelled]) -> dict[int, float]:
+def _spam_by_the_starter(filter: Filter, labels: Iterable[Labelled]) -> dict[int, float]:
     """For a history with no spam to go by, as where the Spam folder is empty."""
-    ham = [it.message for it in labels if it.label is Label.HAM and starter_is_on(filter.settings)]
+    ham = (it.message for it in labels if it.label is Label.HAM and starter_is_on(filter.settings))
     return {
         id: 1
         for id in ham

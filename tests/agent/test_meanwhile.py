@@ -4,6 +4,7 @@ import multiprocessing
 
 import pytest
 
+from mailsort.learning import vetting
 from mailsort.learning.filter import Filter
 from mailsort.mail.parse import parse
 from mailsort.store.store import Store
@@ -57,6 +58,19 @@ def test_during_a_first_run_the_lists_count_and_the_words_send_nothing_to_spam(w
     assert meanwhile(world, lambda: three_kinds(world), after=5) == ["Junk", "Unsure", "INBOX"]
     assert "still learning" in world.cli("log").stdout
     assert world.person.where(world.sorted(letters.spam(sender="c@new.example"))) == ["Junk"]
+
+
+def test_during_the_vetting_of_history_too(world, monkeypatch):
+    def watched(*arguments):
+        places.append(world.person.where(mail[0]) if mail else None)
+        mail.append(world.person.put(letters.ham(sender="a@bad.example")))
+        return sample(*arguments)
+
+    world.fill_history()
+    sample, mail, places = vetting._sample, [], []
+    monkeypatch.setattr(vetting, "_sample", watched)
+    world.cycle(promptly=True)
+    assert places[:2] == [None, ["Junk"]]
 
 
 def test_mail_dragged_from_spam_before_the_first_run_has_read_it_is_not_new_mail(world):
