@@ -1,5 +1,6 @@
 """All the first run's work on a message that needs no database. For a long history, other processes do it."""
 
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
@@ -36,7 +37,8 @@ class Preparer:
 
         self._prepare = partial(_prepare, scoring)
         self._pool = None
-        if messages >= workers.MANY and workers.WORKERS > 1:
+        # Python's pool hangs under Wine, so it is untried on Windows, and nobody watches an agent.
+        if messages >= workers.MANY and workers.WORKERS > 1 and sys.platform != "win32":
             with suppress(OSError, NotImplementedError):  # some sandboxes have no semaphores
                 self._pool = workers.start_workers()
 

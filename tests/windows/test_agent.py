@@ -59,11 +59,11 @@ def test_a_windowless_agent_sorts_beside_the_other_commands(world):
     world.assert_sound()
 
 
-def test_a_windowless_agent_starts_workers_for_a_long_history(world):
+def test_a_windowless_agent_reads_a_long_history(world):
     for write, folder in ((letters.ham, "Archive"), (letters.spam, "Junk")):
         world.person.client.multiappend(folder, [write() for _ in range(MANY // 2)])
     windowless = Path(sys.executable).with_name("pythonw.exe")
-    subprocess.run([windowless, *world.command("run", "--once")[1:]], check=True)
+    subprocess.run([windowless, *world.command("run", "--once")[1:]], check=True, timeout=600)
     assert len(world.model()[0]) == MANY
 
 
