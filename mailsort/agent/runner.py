@@ -60,17 +60,19 @@ def run_once(settings: Settings, options: RunOptions) -> MailsortError | None:
 
 def run(settings: Settings, options: RunOptions, stop: Event, *, stop_if_refused: bool = False) -> None:
     """Until `stop` is set. A change to the config file takes effect by itself."""
-    changed_at = _changed_at(settings.path)  # before the database is checked, which takes a while
+    path = settings.path
+    changed_at = _changed_at(path)  # before the database is checked, which takes a while
     with _prepared(settings, options) as settings:
-        watchers = _Watchers(replace(options, promptly=True))
+        watchers = _Watchers(replace(options, promptly=True), lambda: changed_at != _changed_at(path))
         watchers.start(settings)
         next_chores = time.monotonic() + 10
         try:
             while not stop.wait(0.5):
                 if stop_if_refused and (refusal := watchers.refusal()):
                     raise refusal
-                if changed_at != (changed_at := _changed_at(settings.path)) and not options.dry_run:
+                if changed_at != (now := _changed_at(path)) and not options.dry_run:
                     settings = _reloaded(settings, watchers)
+                changed_at = now
                 if time.monotonic() > next_chores:
                     next_chores = time.monotonic() + _HOUSEKEEPING_SECONDS
                     _start(_keep_house, settings)
@@ -103,8 +105,9 @@ def see_through(settings: Settings, state_of: Callable[[Store], JobState], optio
 
 
 class _Watchers:
-    def __init__(self, options: RunOptions) -> None:
+    def __init__(self, options: RunOptions, config_is_unread: Callable[[], bool]) -> None:
         self._options = options
+        self._config_is_unread = config_is_unread
         self._watchers: dict[str, Watcher] = {}
         self._threads: dict[str, Thread] = {}
 
@@ -114,6 +117,7 @@ class _Watchers:
             watcher.stop.set()
         self._watchers = {name: Watcher(settings, a, self._options) for name, a in settings.accounts.items()}
         for name, watcher in self._watchers.items():
+            watcher.config_is_unread = self._config_is_unread
             self._threads[name] = _start(self._take_over, watcher, self._threads.get(name))
 
     def update(self, settings: Settings) -> None:

@@ -3,7 +3,7 @@
 import logging
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from threading import Event
@@ -45,6 +45,8 @@ class Watcher:
     def __init__(self, settings: Settings, account: Account, options: RunOptions) -> None:
         self.settings = settings
         """May be replaced while it runs, by settings with the same account and scoring."""
+        self.config_is_unread: Callable[[], bool] = lambda: False
+        """Whether the file has changed, so that `settings` is about to be replaced or `stop` set."""
         self.stop = Event()
         self.error: MailsortError | None = None
         """Why it is not sorting."""
@@ -197,6 +199,9 @@ class Watcher:
     def _watch(self, session: Session, store: Store) -> None:
         settings, sorter, next_cycle = self.settings, self._sorter(session, store), 0.0
         while not self.stop.is_set() and time.time() < self._expires_at:
+            if self.config_is_unread():  # a rule must hold for mail that comes a moment after it
+                self.stop.wait(0.05)
+                continue
             if settings is not self.settings:
                 settings, sorter, next_cycle = self.settings, self._sorter(session, store), 0.0
             last_request = store.moves.newest_request()
