@@ -118,7 +118,7 @@ def _list(store: "Store", done: "Undoing", dry_run: bool, as_json: bool) -> None
     if done.called_off:
         verb = "would stay" if dry_run else "will stay"
         notice(f"{counted(done.called_off, 'message')} that had yet to move {verb} in the Inbox.")
-    elif not total:
+    elif not (total or done.batch):
         notice("There is no move to undo.")
 
 

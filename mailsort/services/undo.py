@@ -54,9 +54,11 @@ def undo_moves(filter: Filter, which: WhichMoves, *, dry_run: bool = False) -> U
             undo_sort(filter, message)
         for item in pending:
             store.batches.take(item)
-        if cleaned_up:  # there may be thousands, so the agent takes them a slice at a time
+        request = repr(which) if which.batch else None
+        done.batch = store.batches.unfinished(request)  # the same command goes on where it was stopped
+        if cleaned_up and not done.batch:  # there may be thousands, so the agent takes them in slices
             items = [BatchItem(m.account, m.identity, m.address, Place(Role.INBOX)) for m in cleaned_up]
-            done.batch = store.batches.ask(Purpose.UNDO, items)
+            done.batch = store.batches.ask(Purpose.UNDO, items, request)
         return done
 
 

@@ -4,6 +4,9 @@ import subprocess
 
 import pytest
 
+from mailsort.learning.filter import Filter
+from mailsort.services.undo import WhichMoves, undo_moves
+from mailsort.store.store import Store
 from tests.support import letters
 from tests.support.cleanup_scenarios import LONG_AGO, SHOP, fill
 from tests.support.proxy import CUT_AFTER
@@ -106,6 +109,15 @@ def test_the_same_command_goes_on_after_the_connection_is_lost(world, proxy):
     [done] = world.json_lines(*command)
     assert (done["batch"], done["moved"]) == (1, 3)
     assert [world.person.where(raw) for raw in mail] == [["Archive"]] * 3
+
+
+def test_an_undo_that_was_stopped_goes_on_and_counts_all(world):
+    mail = fill(world, 3)
+    [done] = world.json_lines("cleanup", "--from", SHOP, "--to", "Archive", "--yes")
+    with Store.open(world.database) as store:
+        undo_moves(Filter(store, world.settings), WhichMoves(batch=done["batch"]))
+    assert "Put 3 messages back." in world.cli("undo", "--batch", done["batch"]).stdout
+    assert [world.person.where(raw) for raw in mail] == [["INBOX"]] * 3
 
 
 def test_the_match_can_be_kept_as_a_rule_and_rules_can_clean_up(world):
