@@ -58,6 +58,7 @@ class Step(StrEnum):
     BOUNCE = "bounce"
     NOTHING_KNOWN = "nothing-known"
     REPLY = "reply"
+    REGULAR_SENDER = "regular-sender"
     KNOWN_SENDER = "known-sender"
     STILL_LEARNING = "still-learning"
     JUNKED_SENDER = "junked-sender"

@@ -297,6 +297,7 @@ class Executor:
             ask_filing,
             in_inbox=in_inbox,
             still_learning=self._is_learning(),
+            dragged=self._filing.was_dragged(message),
             received_at=received_at,
         )
         if received_at is not None and decision.is_sign_up:

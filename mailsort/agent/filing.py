@@ -24,7 +24,7 @@ from mailsort.settings.schema import Account, Settings
 from mailsort.store.copies import Copy
 from mailsort.store.filing_folders import StudiedFolder
 from mailsort.store.store import Store
-from mailsort.terms import DAY, Place, Role
+from mailsort.terms import DAY, Kind, Place, Role
 
 # Sharing a folder changes nothing that a cycle would notice.
 _RECHECK_SECONDS = 300
@@ -116,7 +116,7 @@ class Filing:
         message = message or self._arrived.get(message_id)
         copies = self._store.copies.of(self._account.name, message_id)
         if message and (left or self._dragged_unseen(copies)):
-            self._drags.note(identity, message, folder, left, targets)
+            self._drags.note(identity, message, folder, left, targets, self._categories)
         if self._learning:
             left = left if left != INBOX and left in self._folders.all() else None
             received_at = min([clock.now(), *(copy.received_at for copy in copies)])
@@ -125,6 +125,11 @@ class Filing:
     def note_junked(self, message_id: int) -> None:
         if self._learning:
             self._filer.junked(self._examples.identity_of(message_id))
+
+    def was_dragged(self, message: Message) -> bool:
+        """Whether a drag has said where such mail goes."""
+        targets = self._drag_targets
+        return bool(targets and self._drags.choice(message, targets))
 
     def choose(self, message_id: int, message: Message, *, may_move: bool) -> Choice | None:
         """The folder that this new good mail is to be moved to, if any."""
@@ -150,7 +155,14 @@ class Filing:
 
     @property
     def _drag_targets(self) -> set[str]:
-        return {*self._targets, *(place.folder for place in self.rule_places.values() if place.folder)}
+        """People archive whatever they have dealt with, so a rule into the archive makes no drag count."""
+        of_rules = {place.folder for place in self.rule_places.values() if place.folder}
+        return {*self._targets, *of_rules.difference(self._layout.archives if self._layout else ())}
+
+    @property
+    def _categories(self) -> list[tuple[Kind | None, str]]:
+        places = ((rule.kind, self.rule_places.get(rule.to)) for rule in self._rules if rule.is_category)
+        return [(kind, place.folder) for kind, place in places if place and place.folder]
 
     def _dragged_unseen(self, copies: Sequence[Copy]) -> bool:
         """Whether mail that was not seen to leave a folder was dragged all the same.

@@ -179,7 +179,7 @@ def tell_of_batch(store: "Store", batch: "Batch", *, quietly: bool) -> None:
 
 
 def _offer_rules(settings: "Settings", rules: list[Rule | None], wanted: bool, *, asking: bool) -> None:
-    from mailsort.services.rules import put_rules
+    from mailsort.services.rules import keep_as_rules
 
     if None in rules and wanted:
         notice("No rule can archive on Gmail. Name a label with --to, and a rule can file there.")
@@ -187,7 +187,7 @@ def _offer_rules(settings: "Settings", rules: list[Rule | None], wanted: bool, *
         return
     question = "Do the same with such mail from now on, as a rule?"
     if wanted or (asking and sys.stdin.isatty() and click.confirm(question, err=True)):
-        put_rules(settings.path, new)
+        keep_as_rules(settings.path, new)
         notice("The rule is added; `mailsort rules list` shows it.")
     else:
         notice("To do the same with new mail, give the command again with --keep-rule.")

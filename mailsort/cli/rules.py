@@ -54,6 +54,7 @@ def add(
       mailsort rules add --from shop.example --kind newsletter --to Spam
     """
     from mailsort.services.accounts import configured_account
+    from mailsort.services.rules import is_behind_a_category
     from mailsort.services.senders import require_real
     from mailsort.setup.dialogue import open_dialogue
     from mailsort.views.rules import missing_text
@@ -79,9 +80,16 @@ def add(
             if dialogue.interactive and not create:
                 say("The rule was not added.")
                 return
+    behind = not first and (shown.taken_earlier or is_behind_a_category(settings, rule))
+    if behind:
+        with open_dialogue() as dialogue:
+            if dialogue.interactive and dialogue.confirm(
+                "An earlier rule takes such mail. Put this first?", True
+            ):
+                behind, number = False, 1
     _add(settings, [rule], recent, number, create=create)
-    if shown.taken_earlier:
-        say("To put it before the other rules, run this again with --first.")
+    if behind:
+        notice("An earlier rule takes such mail. To put this one first, run it again with --first.")
     if shown.missing_in and not create:
         notice(f"{missing_text(shown)} Mail stays until you create it, or run this again with --create.")
 

@@ -8,6 +8,7 @@ from collections.abc import Collection
 
 from mailsort import clock
 from mailsort.filing.choice import STAY, Choice, FilingClue
+from mailsort.imap.mailbox import INBOX
 from mailsort.mail.kind import kind_of, list_id
 from mailsort.mail.message import Message
 from mailsort.store.filing_drags import StandingDrag
@@ -24,18 +25,28 @@ class Drags:
         self.stored = store.filing_folders(account).drags
 
     def note(
-        self, identity: str, message: Message, folder: str, left: str | None, targets: Collection[str]
+        self,
+        identity: str,
+        message: Message,
+        folder: str,
+        left: str | None,
+        targets: Collection[str],
+        categories: Collection[tuple[Kind | None, str]] = (),
     ) -> None:
-        """The person dragged it from `left`, if that is known, to `folder`, which may be the Inbox."""
+        """The person dragged it from `left`, if that is known, to `folder`, which may be the Inbox.
+
+        `categories` has the kind and the folder of each rule that names only a kind.
+        """
         if (key := _source_and_kind(message)) is None:
             return
         before = self.stored.get(*key)
         was, changes = (before.folder, before.changes) if before else (None, 0)
         now = folder if folder in targets else None
-        if now or (was and was == left):
+        out_of_category = folder == INBOX and (key[1], left) in categories
+        if now or out_of_category or (was and was == left):
             changes += was not in (None, now)
             self.stored.save(StandingDrag(*key, now, changes, identity, clock.now()))
-        if now and not before:
+        if (now or out_of_category) and not before:
             self.stored.keep_newest(_KEPT)
 
     def choice(self, message: Message, targets: Collection[str]) -> Choice | None:

@@ -11,7 +11,7 @@ from mailsort.senders.profile import Answer, Profile, SenderWarning, Standing, W
 from mailsort.settings.rules import Rule
 from mailsort.store.decisions import Routed
 from mailsort.store.store import Store
-from mailsort.terms import Checks, Kind, Reason, Role, Route, Step, Verdict
+from mailsort.terms import Checks, Kind, Reason, Role, Route, Screening, Step, Verdict
 
 _VERDICTS = {Role.SPAM: Verdict.SPAM, Role.UNSURE: Verdict.UNSURE}
 _WAITING = (Step.SCREENER, Step.WORDS, Step.LANGUAGE_ALONE)
@@ -27,6 +27,7 @@ _REASONS = {
     Step.SCREENER: Reason.SCREENER,
     Step.BOUNCE: Reason.CORRESPONDENT,
     Step.REPLY: Reason.CORRESPONDENT,
+    Step.REGULAR_SENDER: Reason.KNOWN_SENDER,
     Step.KNOWN_SENDER: Reason.KNOWN_SENDER,
     Step.STILL_LEARNING: Reason.STILL_LEARNING,
     Step.JUNKED_SENDER: Reason.JUNKED_SENDER,
@@ -61,7 +62,9 @@ class Decision:
         # A burst of phishing asks for confirmations too, and is no flood.
         honest = facts.words.verdict is not Verdict.SPAM or chosen.step in (Step.CODE_OR_RECEIPT, Step.FLOOD)
         is_sign_up = facts.confirms_sign_up and honest
-        waits = is_screened(facts) and chosen.step in _WAITING and chosen.to.role is Role.UNSURE
+        # An answer about mail that only claims to be a welcome sender's must not count for that sender.
+        is_new = facts.screening is Screening.NEW and is_screened(facts)
+        waits = is_new and chosen.step in _WAITING and chosen.to.role is Role.UNSURE
         return cls(facts.words, facts.sender, kind, chosen, _treated(facts), rule, waits, is_sign_up)
 
     @property

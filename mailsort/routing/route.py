@@ -48,9 +48,13 @@ class Facts:
     in_inbox: bool = True
     """Mail that came to another folder is only kept or junked."""
     rule: MatchedRule | None = None
-    """The first of the person's rules that matches."""
+    """The first of the person's rules that matches. Where mail is `dragged`, categories are passed over."""
     named_in_rule: bool = False
     """Whether a rule keeps or files any of this sender's mail."""
+    lay_in_inbox: bool = False
+    """Whether the Inbox held this sender's mail before mailsort came, read or not."""
+    dragged: bool = False
+    """Whether a drag has said where this sender's mail of this kind goes, be it only back to the Inbox."""
     screening: Screening | None = None
     """None while the screener is off, unless it has had an answer about this sender."""
     dragged_to: str | None = None
@@ -144,6 +148,19 @@ def _reply(facts: Facts) -> Place | None:
     return _unsure_at_worst(facts) if facts.sender.answers is Answer.REPLY else None
 
 
+def _regular_sender(facts: Facts) -> Place | None:
+    """A shop's offers read much like spam, and mail that is never opened teaches the words nothing.
+
+    So once the person has given such mail a place, only a verdict of spam holds back a familiar sender's.
+    """
+    sender, rule = facts.sender, facts.rule
+    placed = facts.dragged or (rule and rule.place and (sender.known or facts.lay_in_inbox))
+    by_machine = facts.kind not in (Kind.PERSONAL, Kind.LIST) and not sender.many_authors
+    if not (placed and by_machine and sender.checks is Checks.VOUCHED) or sender.standing.junked:
+        return None
+    return UNSURE if facts.words.verdict is Verdict.SPAM else INBOX
+
+
 def _known_sender(facts: Facts) -> Place | None:
     return _unsure_at_worst(facts) if facts.sender.known else None
 
@@ -218,6 +235,7 @@ SORTING: Steps = (
     (Step.BOUNCE, _bounce),
     (Step.NOTHING_KNOWN, _nothing_known),
     (Step.REPLY, _reply),
+    (Step.REGULAR_SENDER, _regular_sender),
     (Step.KNOWN_SENDER, _known_sender),
     (Step.STILL_LEARNING, _still_learning),
     (Step.JUNKED_SENDER, _junked_sender),
@@ -230,12 +248,16 @@ SORTING: Steps = (
 
 
 def is_screened(facts: Facts) -> bool:
-    """Whether its sender is new, so that even good mail has to wait."""
+    """Whether even good mail has to wait. Mail that fails its checks may be anyone's, so it has no pass."""
     sender = facts.sender
+    if facts.screening is None or not facts.in_inbox:
+        return False
+    if sender.checks is Checks.FAILED and facts.kind is not Kind.LIST:  # a list breaks signatures
+        return not (sender.known or sender.answers)
     expected = facts.kind in (Kind.ACCOUNT, Kind.RECEIPT) or sender.answers
     named = facts.named_in_rule or (facts.rule and facts.rule.rule.list_id)
     familiar = named or sender.known or sender.standing is Standing.OWN
-    return facts.screening is Screening.NEW and facts.in_inbox and not (expected or familiar)
+    return facts.screening is Screening.NEW and not (expected or familiar)
 
 
 # Where does good mail belong?

@@ -16,7 +16,7 @@ from mailsort.routing.rules import MailFacts, MatchedRule, RuleIndex
 from mailsort.routing.screener import Screener
 from mailsort.scoring.method import Explanation, Judgement
 from mailsort.settings.rules import Rule
-from mailsort.terms import Kind, Marks, Place, Verdict
+from mailsort.terms import Checks, Kind, Marks, Place, Verdict
 
 _FEWEST_LABELS_TO_RESCUE = 5
 _LATEST_GOOD_MAIL = 100
@@ -46,11 +46,13 @@ class Router:
         *,
         in_inbox: bool = True,
         still_learning: bool = False,
+        dragged: bool = False,
         received_at: float | None = None,
     ) -> Decision:
         """Give `words` if the message has been scored already. A flood is told by `received_at`."""
         kind = kind_of(message)
-        facts = self._facts(message, account, words or self._judge.score(message, account), kind.kind)
+        words = words or self._judge.score(message, account)
+        facts = self._facts(message, account, words, kind.kind, dragged=dragged)
         if still_learning or not in_inbox:
             facts = replace(facts, in_inbox=in_inbox, still_learning=still_learning)
         if account and received_at is not None:
@@ -69,7 +71,9 @@ class Router:
             replace(facts, in_spam=self._in_spam(message, account, words.judgement, marks)), kind
         )
 
-    def _facts(self, message: Message, account: str | None, words: Judgement, kind: Kind) -> Facts:
+    def _facts(
+        self, message: Message, account: str | None, words: Judgement, kind: Kind, *, dragged: bool = False
+    ) -> Facts:
         if account is None and len(self._settings.accounts) == 1:
             [account] = self._settings.accounts
         sender = self._senders.profile(message, kind, account)
@@ -81,6 +85,7 @@ class Router:
             links_lead_home=kind in (Kind.ACCOUNT, Kind.RECEIPT) and links_lead_home(message),
             stranger_cutoff=self._filter.strangers.cutoff_for(words),
             language_alone=spam_of_a_stranger and rests_on_language(self._filter, message, account),
+            dragged=dragged,
             screening=self._screener.screening(account, message, kind) if account else None,
         )
         return self._with_rules(facts, message, account) if self._settings.rules else facts
@@ -89,9 +94,13 @@ class Router:
         if account not in self._rules:
             self._rules[account] = RuleIndex(self._settings.rules, account)
         index = self._rules[account]
-        found = index.first(MailFacts.of(message, facts.kind))
+        found = index.first(MailFacts.of(message, facts.kind), categories=not facts.dragged)
+        # The survey has no index by sender, so it is asked only where the answer could change the route.
+        doubted = facts.words.verdict is not Verdict.HAM or facts.stranger_cutoff is not None
+        matters = found is not None and doubted and facts.sender.checks is Checks.VOUCHED
         return replace(
             facts,
+            lay_in_inbox=matters and self._store.survey.lay_in_inbox(account, message.sender_address),
             rule=found and MatchedRule(*found, self._place_of(found.rule)),
             named_in_rule=any(self._place_of(rule) != SPAM for rule in index.naming(message.sender_address)),
         )

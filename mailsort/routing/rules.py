@@ -68,8 +68,9 @@ class RuleIndex:
             key, value = next(iter(numbered.rule.conditions().items()))
             self._by[key].setdefault(folded(value) if key == "subject" else value, []).append(numbered)
 
-    def first(self, mail: MailFacts) -> NumberedRule | None:
-        return min((each for each in self._candidates(mail) if matches(each.rule, mail)), default=None)
+    def first(self, mail: MailFacts, *, categories: bool = True) -> NumberedRule | None:
+        found = (each for each in self._candidates(mail) if matches(each.rule, mail))
+        return min((each for each in found if categories or not each.rule.is_category), default=None)
 
     def naming(self, address: str) -> Iterator[Rule]:
         """Those whose `from` is this person or their firm, unlike "de" or a webmail service."""

@@ -12,7 +12,8 @@ from mailsort.terms import DAY, Kind, Role, Step
 
 # The kinds of mail that a fraud sets off.
 _URGENT = (Kind.ACCOUNT, Kind.RECEIPT, Kind.NOTIFICATION)
-_OF_THE_KNOWN = (Step.ALLOWED, Step.NAMED_IN_RULE, Step.KNOWN_SENDER, Step.REPLY, *dict(PLACING))
+_TRUSTED = (Step.ALLOWED, Step.NAMED_IN_RULE, Step.REGULAR_SENDER, Step.KNOWN_SENDER, Step.REPLY)
+_OF_THE_KNOWN = (*_TRUSTED, *dict(PLACING))
 
 
 @dataclass(frozen=True, slots=True)

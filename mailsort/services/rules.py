@@ -80,6 +80,18 @@ def put_rules(config: Path, new: Sequence[Rule], number: int | None = None) -> l
     return [NumberedRule(rules.index(rule) + 1, rule) for rule in new]
 
 
+def keep_as_rules(config: Path, new: Sequence[Rule]) -> None:
+    """For a clean-up. Its rules come first, or a category would take their mail. A category comes last."""
+    put_rules(config, [rule for rule in new if not rule.is_category], 1)
+    put_rules(config, [rule for rule in new if rule.is_category])
+
+
+def is_behind_a_category(settings: Settings, rule: Rule) -> bool:
+    """Whether, as the last rule, it could lose mail to one that names only a kind."""
+    kinds = {each.kind for each in settings.rules if each.is_category and each.to != rule.to}
+    return bool(kinds) and rule.kind in (None, *kinds)
+
+
 def remove_rule(config: Path, rule: Rule) -> None:
     rules = list(load_settings(config).rules)
     if rule not in rules:

@@ -42,6 +42,11 @@ class Match:
         values = {each.metadata.get("key", each.name): getattr(self, each.name) for each in _CONDITIONS}
         return {key: str(value) for key, value in values.items() if value is not None}
 
+    @property
+    def is_category(self) -> bool:
+        """Whether it names only a kind. What the person then says of one sender comes before it."""
+        return self.conditions().keys() == {"kind"}
+
 
 _CONDITIONS = fields(Match)
 

@@ -140,6 +140,16 @@ class Survey:
             ORDER BY {_SENDER} = address DESC, received_at DESC LIMIT 1"""
         return str(self._sql.value(query, account, address) or address)
 
+    def lay_in_inbox(self, account: str | None, address: str) -> bool:
+        """Whether the Inbox has its mail from before the first run, or a clean-up has filed any."""
+        query = """SELECT EXISTS (
+                SELECT 1 FROM messages JOIN moves ON message = messages.id WHERE sender_address = ?2
+                AND account = ?1 AND purpose = 'cleanup' AND target = 'ordinary'
+            ) OR EXISTS (
+                SELECT 1 FROM survey_mail WHERE account = ?1 AND address = ?2
+                AND received_at < (SELECT sort_since FROM accounts WHERE name = ?1))"""
+        return bool(self._sql.value(query, account, address))
+
     def stored_from(self, account: str, address: str, limit: int) -> list[int]:
         """The account's newest messages from the address whose text is stored, in any folder."""
         return self._sql.column(

@@ -39,6 +39,8 @@ def route_reason(decision: Decision, by_the_words: str) -> str:
         case Step.NAMED_IN_RULE if overruled:
             doubt = "it looks like spam, but " if decision.words.verdict is Verdict.SPAM else ""
             return f"{doubt}a rule of yours names this sender, and your server vouches for them"
+        case Step.SCREENER if sender and sender.checks is Checks.FAILED:
+            return "it failed your server's checks of the sender, so the screener cannot tell who wrote it"
         case Step.SCREENER:
             return "its sender is new, and waits for you to let them in or keep them out"
         case Step.KEPT_OUT:
@@ -51,6 +53,10 @@ def route_reason(decision: Decision, by_the_words: str) -> str:
             return "it reports on the delivery of a message that you sent"
         case Step.REPLY if overruled:
             return "it looks like spam, but it answers a message that you sent"
+        case Step.REGULAR_SENDER if overruled:
+            is_spam = decision.words.verdict is Verdict.SPAM
+            doubt = "it looks like spam" if is_spam else "its words leave a doubt"
+            return f"{doubt}, but you have had this sender's mail before, and have given such mail a place"
         case Step.KNOWN_SENDER if overruled or decision.words.reason is Reason.CORRESPONDENT:
             return (
                 f"it looks like spam, but {STANDINGS[sender.standing if sender else Standing.CORRESPONDENT]}"

@@ -10,12 +10,14 @@ from mailsort.store.store import Store
 from mailsort.terms import DAY, Kind
 from mailsort.views.reasons import why_it_happened
 from tests.support import letters
+from tests.support.cleanup_scenarios import LONG_AGO
 from tests.support.filing_scenarios import fill, offer, post, receipt, with_fields
 from tests.support.memory_world import MemoryWorld
 from tests.support.rule_scenarios import SCENARIOS, add_rules, checked
 from tests.support.world import eventually
 
 SHOP = Rule(sender="shop.example", to="Offers")
+NEWSLETTERS = Rule(kind=Kind.NEWSLETTER, to="Newsletters")
 
 
 @pytest.fixture
@@ -179,10 +181,68 @@ def test_a_running_agent_follows_a_new_rule_and_outlasts_a_bad_one(world):
     with world.agent():
         assert not is_filed()
         add_rules(world, SHOP)
-        eventually(is_filed)
+        assert is_filed()
         world.config.write_text(world.config.read_text() + '\n[[rules]]\nkind = "nonsense"\nto = "A"\n')
         eventually(lambda: "the old one stays in force" in world.agent_log)
         assert is_filed()
+
+
+def test_one_drag_comes_before_a_category_but_not_before_another_rule(home):
+    add_rules(
+        home, NEWSLETTERS, Rule(kind=Kind.RECEIPT, to="Receipts"), Rule(sender="c.example", to="Receipts")
+    )
+    for sender, to in (("news@a.example", "Receipts"), ("news@b.example", "INBOX")):
+        home.person.drag(home.sorted(offer(sender)), "Newsletters", to)
+        home.cycle()
+        assert goes(home, offer(sender)) == to
+    assert goes(home, offer()) == "Newsletters"
+    home.person.drag(home.sorted(offer("news@c.example")), "Newsletters", "INBOX")
+    home.cycle()
+    assert goes(home, offer("news@c.example")) == "Receipts"
+
+
+def test_archiving_is_no_drag_though_a_rule_archives(world):
+    add_rules(world, Rule(sender="other.example", to="Archive"))
+    world.person.drag(world.sorted(receipt()), "INBOX", "Archive")
+    world.cycle()
+    assert goes(world, receipt()) == "INBOX"
+
+
+def doubtful_offer(sender="news@shop.example"):
+    raw = letters.letter([*letters.HAM_WORDS, *letters.SPAM_WORDS], sender, subject="New this week")
+    return with_fields(raw, "List-Unsubscribe: <mailto:leave@shop.example>")
+
+
+@pytest.mark.parametrize("cleaned_up", [False, True])
+def test_a_category_takes_the_doubtful_offers_of_a_shop_that_lay_unread(new_world, cleaned_up):
+    world = new_world
+    world.person.put(checked(offer()), received=LONG_AGO)
+    world.trained()
+    assert goes(world, checked(doubtful_offer())) == "Unsure"
+    add_rules(world, NEWSLETTERS)
+    if cleaned_up:
+        world.cli("cleanup", "--rules", "--yes")
+        world.cli("cleanup")
+    assert goes(world, checked(doubtful_offer())) == "Newsletters"
+    assert goes(world, checked(doubtful_offer("news@new.example"))) == "Unsure"
+    assert goes(world, checked(doubtful_offer(), "fail")) == "Unsure"
+    raw = checked(spammy_offer())
+    assert goes(world, raw) == "Unsure"
+    assert "you have had this sender's mail before" in why(world, raw)
+
+
+def test_a_drag_takes_the_senders_doubtful_offers_too(home):
+    add_rules(home, Rule(sender="other.example", to="Offers"))
+    home.person.drag(home.sorted(checked(offer())), "INBOX", "Offers")
+    home.cycle()
+    assert goes(home, checked(doubtful_offer())) == "Offers"
+
+
+def test_a_category_gives_way_to_a_clean_ups_rule_and_is_mentioned_to_any_other(world):
+    add_rules(world, NEWSLETTERS)
+    world.cli("cleanup", "--from", "shop.example", "--to", "Spam", "--keep-rule", "--yes")
+    assert goes(world, offer()) == "Junk"
+    assert "--first" in world.cli("rules", "add", "--from", "bikes.example", "--to", "INBOX").stderr
 
 
 def test_a_block_says_when_it_takes_receipts_too(world):

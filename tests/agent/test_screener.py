@@ -211,3 +211,17 @@ def test_forgetting_a_senders_only_message_forgets_the_sender(home):
     home.cycle()
     home.cli("forget", home.known(raw).id)
     assert goes(home, letters.ham(sender=NEW)) == "Unsure"
+
+
+def test_mail_that_fails_its_checks_has_no_pass_and_no_say_about_the_real_sender(home):
+    home.person.drag(waiting(home, 1)[0], "Unsure", "INBOX")
+    home.cycle()
+    assert goes(home, checked(receipt(), "fail")) == "Unsure"
+    forged = checked(letters.ham(sender=NEW), "fail")
+    assert goes(home, forged) == "Unsure"
+    home.person.drag(forged, "Unsure", "Junk")
+    home.cycle()
+    assert goes(home, checked(letters.ham(sender=NEW))) != "Junk"
+    home.person.drag(home.sorted(post()), "Unsure", "INBOX")
+    home.cycle()
+    assert goes(home, checked(post(sender="bass@else.example"), "fail")) == "INBOX"

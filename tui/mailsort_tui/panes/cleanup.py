@@ -19,7 +19,7 @@ from mailsort.services.cleanup import ARCHIVE, SPAM, CleanupPlan, plan_cleanup, 
 from mailsort.services.cleanup_choices import Choices, filing_folder, suggested_folder
 from mailsort.services.filing import ordinary_folders
 from mailsort.services.jobs import JobState
-from mailsort.services.rules import put_rules
+from mailsort.services.rules import keep_as_rules
 from mailsort.services.survey import Group, Suggestion, groups_of, survey_accounts
 from mailsort.services.undo import WhichMoves, undo_moves
 from mailsort.services.unsubscribe import way_out
@@ -273,7 +273,7 @@ class CleanupPane(Live):
         def start(workspace: Workspace) -> None:
             start_cleanup(workspace.store, workspace.settings, plan)
             if rules:
-                put_rules(workspace.settings.path, rules)
+                keep_as_rules(workspace.settings.path, rules)
 
         def started(_: None) -> str:
             self._choices.clear_moves()
