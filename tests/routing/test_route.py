@@ -16,8 +16,8 @@ HAM = Judgement(Verdict.HAM, Reason.HAM_CUTOFF, 0.0, -30.0, None, None)
 UNSURE = Judgement(Verdict.UNSURE, Reason.BETWEEN_CUTOFFS, 0.5, 0.0, None, None)
 SPAM = Judgement(Verdict.SPAM, Reason.SPAM_CUTOFF, 1.0, 30.0, None, None)
 FORGED = (SenderWarning(WarningKind.FORGED, "ann@friends.example"),)
-SURE = InSpam(-30.0, usual_log_odds=-30.0, spam_clues=0.0, knows_spam=True, suspect=False)
-LIKELY = InSpam(-4.0, usual_log_odds=-4.0, spam_clues=0.0, knows_spam=True, suspect=False)
+SURE = InSpam(-30.0, usual_log_odds=-30.0, marked_junk=False)
+LIKELY = InSpam(-4.0, usual_log_odds=-4.0, marked_junk=False)
 CODE = {"kind": Kind.ACCOUNT, "links_lead_home": True}
 VOUCHED = {"checks": Checks.VOUCHED}
 
