@@ -1,7 +1,7 @@
 """Learning from the mail that is already in the folders. It moves nothing, and resumes where it stopped."""
 
 import logging
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import closing, suppress
 from datetime import date
@@ -178,12 +178,15 @@ class FirstRun:
         if len(newest) < _SMALLEST_SAMPLE:
             return False
         uids = newest[:: -max(len(newest) // _SAMPLE, 1)][:_SAMPLE]
+        sample = [download.message for download in download_texts(self._mailbox, uids).found]
+        senders = Counter(message.sender_address for message in sample)
         good = 0
-        for download in download_texts(self._mailbox, uids).found:
+        for message in sample:
             with suppress(Exception):  # one that cannot be read does not count as good
-                # The starter often takes spam for good mail, so its word needs a whole sample.
-                reads_well = len(uids) == _SAMPLE and self._reads_as_good(download.message)
-                good += reads_well or self._is_a_record(download.message)
+                # The starter often takes spam for good mail, so its word needs a whole sample, or a
+                # sender who writes again from the same address, as spammers seldom do.
+                believed = len(uids) == _SAMPLE or senders[message.sender_address] > 1
+                good += (believed and self._reads_as_good(message)) or self._is_a_record(message)
         return good >= _GOOD_SHARE * len(uids)
 
     def _reads_as_good(self, message: Message) -> bool:

@@ -73,7 +73,7 @@ _SENDERS = {
         r"|pkginfo|parcel|paket|versand\w*|bestell\w+|rechnung\w*|factur\w+|commandes?|pedidos?)\b|delivery"
     ),
     Kind.ACCOUNT: re.compile(r"\b(?:security|verif\w+|password|otp|auth|login|signin)\b"),
-    Kind.NOTIFICATION: re.compile(r"notif|\b(?:alerts?|reminders?|calendar|builds?|jira|monitoring)\b"),
+    Kind.NOTIFICATION: re.compile(r"notif|invit|\b(?:alerts?|reminders?|calendar|builds?|jira|monitoring)\b"),
     Kind.NEWSLETTER: re.compile(r"newsletter|\b(?:e?news|marketing|promo\w*|offers?|deals|digest)\b"),
 }
 
@@ -100,7 +100,9 @@ _PAGES = (".htm", ".html", ".shtml", ".svg")
 _ASKS_TO_CONFIRM = frozenset({"confirm", "membership"})
 
 _TICKET_FIELDS = frozenset({"rt-ticket", "x-rt-ticket", "x-zendesk-from-account-id", "x-otrs-queue"})
-_FORM_SENDER = re.compile(r"form|wordpress|web(?:site|master|mailer)|www|contact|kontakt")
+_FORM_SENDER = re.compile(r"form|wordpress|web(?:site|master)|mailer|www|contact|kontakt")
+_FILLED_FIELD = re.compile(r"^[^\W\d][\w -]{0,20}[:：] *\S", re.MULTILINE)
+_FEWEST_FIELDS = 3
 _LABELLED_ADDRESS = re.compile(r"(?:^|[:：])[^:：@\n]{0,60}?([\w.+-]{1,64}@[\w.-]+\w)>?[ \t]*$", re.MULTILINE)
 
 
@@ -179,6 +181,12 @@ def links_lead_home(message: Message) -> bool:
     return len(message.links) < MAX_LINKS and all(same_site(destination(url)[0], domain) for url in urls)
 
 
+def is_from_a_program(message: Message) -> bool:
+    """By its header and footer, whatever its subject speaks of."""
+    features = _Features(message)
+    return features.is_automatic or bool(_bulk_reason(features))
+
+
 def is_contact_form(message: Message) -> bool:
     """Whether its From carries many authors, as a web form's or a ticket system's does."""
     return _is_form(_Features(message))
@@ -201,7 +209,8 @@ def _is_form(features: _Features) -> bool:
         return False
     hints = (
         bool(reply_to & filled_in),
-        bool(_FORM_SENDER.search(features.mailbox)),
+        bool(filled_in) and len(_FILLED_FIELD.findall(opening)) >= _FEWEST_FIELDS,
+        bool(_FORM_SENDER.search(features.mailbox) or _ROBOT.search(features.mailbox)),
         any("form" in topics_in(text) for text in (features.subject, message.text[-_SUBJECT_CHARS:])),
         any(same_site(address.rpartition("@")[2], domain) for address in message.recipients),
     )

@@ -9,7 +9,8 @@ from mailsort.mail.hosts import site, unicode_label
 from mailsort.mail.lookalikes import as_latin
 
 _WORD = re.compile(r"[^\W_]+")
-_LONGEST_NAME = 200
+_LONGEST_NAME, _MOST_WORDS = 200, 6
+_ASIDE = re.compile(r"(?<=\w)\W*[(|].*")
 # What passes for another letter in a small font, beside Unicode's confusables.
 _SAME_SHAPE = (("rn", "m"), ("vv", "w"), ("1", "l"), ("i", "l"), ("0", "o"), ("-", ""))
 # Shorter labels are too often one letter from, or a part of, an honest stranger's.
@@ -33,9 +34,24 @@ def label_of(domain: str) -> str:
 
 
 def name_key(display_name: str) -> str:
-    """Its telling words in order of the alphabet, so `Marlow, Ines (CEO)` is `Ines Marlow`."""
-    words = set(map(skeleton, _WORD.findall(_unaccented(display_name[:_LONGEST_NAME]))))
-    return " ".join(sorted(word for word in words - _words("role_words") if len(word) > 1))
+    """Its telling words in order of the alphabet, so `Marlow, Ines (Head office)` is `Ines Marlow`."""
+    return key_of(_telling_words(_ASIDE.sub("", display_name[:_LONGEST_NAME])))
+
+
+def key_of(words: list[str]) -> str:
+    return " ".join(sorted(set(words)))
+
+
+def names_within(display_name: str) -> list[list[str]]:
+    """The whole name, and each run of its words that may be a name by itself, the longest first."""
+    words = _telling_words(display_name)[:_MOST_WORDS]
+    sizes = range(len(words) - 1, 1, -1)
+    return [words, *(words[at : at + size] for size in sizes for at in range(len(words) - size + 1))]
+
+
+def _telling_words(display_name: str) -> list[str]:
+    words = map(skeleton, _WORD.findall(_unaccented(display_name[:_LONGEST_NAME])))
+    return [word for word in words if len(word) > 1 and word not in _words("role_words")]
 
 
 def is_distinctive(name: str, address: str) -> bool:
@@ -79,9 +95,9 @@ def imitates(host: str, known_site: str) -> bool:
 
 
 def _is_abroad(ending: str, known_ending: str) -> bool:
-    """A firm has a domain in each country. But `.co` and `.cm` are registered to pass for `.com`."""
+    """A firm has a domain in each country. But `.co` and `.cm` are registered to pass for others."""
     national = any(len(each.rpartition(".")[2]) == 2 for each in (ending, known_ending))
-    return national and not (known_ending == "com" and ending in ("co", "cm", "om"))
+    return national and ending not in ("co", "cm", "om")
 
 
 def _is_typo(new: str, known: str) -> bool:
@@ -94,9 +110,13 @@ def _is_typo(new: str, known: str) -> bool:
 
 
 def _adds_a_word(new: str, known: str) -> bool:
-    before, found, after = f"-{new}-".partition(f"-{known}-")
+    """With no hyphen to set it off, only a word such as `secure` counts: `bankside` is not `bank`."""
+    before, found, after = new.partition(known)
     added = set(_WORD.findall(f"{before}-{after}"))
-    return bool(found) and not _names_nobody(known) and not added <= _SISTER_WORDS
+    set_off = f"-{known}-" in f"-{new}-" or (
+        len(known) >= _SHORTEST_FOR_A_TYPO and all(len(word) > 3 and _names_nobody(word) for word in added)
+    )
+    return bool(found) and set_off and not _names_nobody(known) and not added <= _SISTER_WORDS
 
 
 def _names_nobody(label: str) -> bool:

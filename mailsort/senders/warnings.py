@@ -6,15 +6,18 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
 from mailsort.mail.hosts import ascii_host
+from mailsort.mail.kind import is_from_a_program
 from mailsort.mail.message import Message
 from mailsort.senders.checks import Delivery
 from mailsort.senders.index import display_name, site_of
 from mailsort.senders.likeness import (
     imitates,
     is_distinctive,
+    key_of,
     label_of,
     name_key,
     names_its_domain,
+    names_within,
     search_keys,
     skeleton,
 )
@@ -26,6 +29,7 @@ from mailsort.terms import Checks, Kind
 _ADDRESS = re.compile(r"[\w.+-]{1,64}@[\w-]{1,63}(?:\.[\w-]{1,63}){1,8}")
 _VIA = re.compile(r"\b(?:via|über|on behalf of)\b", re.IGNORECASE)
 _KEY_LENGTH = 2
+_LONG_WORD = 11
 
 
 class Impostors:
@@ -46,20 +50,27 @@ class Impostors:
         shown, site = display_name(message), site_of(message.sender_address)
         if _VIA.search(shown):
             return None
-        name = name_key(shown)
-        namesakes = (
-            [each for each in self._index.addresses_named(name) if self._owns(each, name)] if name else []
-        )
-        owners = [*filter(self._is_known, _ADDRESS.findall(shown[:300].lower())), *namesakes]
+        owners = [*filter(self._is_known, _ADDRESS.findall(shown[:300].lower())), *self._namesakes(shown)]
         replies_to = _ADDRESS.findall(message.header("Reply-To")[:300].lower())
         # It is no impostor if the name's real owner signed the message or gets the replies.
         if not owners or any(each in replies_to or _is_related(each, site, delivery) for each in owners):
             return None
         # A service that tells of a comment or an invitation writes in a person's name, never in a firm's.
-        by_a_service = kind is not Kind.PERSONAL and kind is not Kind.RECEIPT and not is_open_to_anyone(site)
+        by_a_service = kind is not Kind.RECEIPT and is_from_a_program(message) and not is_open_to_anyone(site)
         if by_a_service and delivery.checks is Checks.VOUCHED and self._is_person(owners[0]):
             return None
         return owners[0]
+
+    def _namesakes(self, shown: str) -> Iterator[str]:
+        """The known senders whose name it holds, or whose domain it spells."""
+        runs = list(filter(None, names_within(shown)))
+        for name in dict.fromkeys(filter(None, [name_key(shown), *map(key_of, runs)])):
+            yield from (each for each in self._index.addresses_named(name) if self._owns(each, name))
+        # One word is too often a first name, or a common noun, that happens to be somebody's domain.
+        spelled = ["".join(run) for run in runs if len(run) > 1 or len(run[0]) >= _LONG_WORD]
+        for address in self._index.addresses_at(spelled) if spelled else ():
+            if not is_open_to_anyone(site_of(address)) and self._is_known(address):
+                yield address
 
     def _owns(self, address: str, name: str) -> bool:
         """An address that writes under many names, as a forum's does, owns only its own."""

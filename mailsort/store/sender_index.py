@@ -96,6 +96,11 @@ class SenderIndex:
         query = "SELECT DISTINCT address FROM sender_index WHERE name = ? AND basis != 'spam' LIMIT ?"
         return self._sql.column(query, name, _MOST_CANDIDATES)
 
+    def addresses_at(self, skeletons: list[str]) -> list[str]:
+        query = """SELECT DISTINCT address FROM sender_index
+            WHERE skeleton IN (SELECT value FROM json_each(?)) AND basis != 'spam' LIMIT ?"""
+        return self._sql.column(query, as_json(skeletons), _LATEST)
+
     def sites_like(self, start: str, end: str, whole: list[str]) -> list[str]:
         """Those whose skeleton has this start, or this end, or is one of `whole`."""
         select = "SELECT DISTINCT site FROM sender_index WHERE basis != 'spam' AND"

@@ -1,6 +1,7 @@
 """A sender's standing and warnings, from what the person has kept, junked, sent and imported."""
 
 import itertools
+from base64 import encodebytes
 from pathlib import Path
 
 import pytest
@@ -80,6 +81,13 @@ def me():
         (mail("a@marlow-build.example"), "look-alike-domain"),
         (mail(f"a@{'mаrlowbuild'.encode('idna').decode()}.example"), "look-alike-domain"),
         (mail("a@northgatebank.co"), "look-alike-domain"),
+        (mail("a@marlowbuild.co"), "look-alike-domain"),
+        (mail("a@northgatebanksecure.com"), "look-alike-domain"),
+        (mail("Northgate Bank Card Disputes <a@other.example>"), "borrowed-name"),
+        (mail("NorthgateBank <a@other.example>"), "borrowed-name"),
+        (mail("Marlow Build Ltd <a@other.example>"), "borrowed-name"),
+        (mail("Ines Marlow - Site Lead <a@other.example>"), "borrowed-name"),
+        (mail("Ines Marlow <a@other.example>", "Subject: Reset my password"), "borrowed-name"),
         (mail("a@northgatebank-secure.com"), "look-alike-domain"),
         (mail("a@northgatebank.com.login.example"), "look-alike-domain"),
     ],
@@ -106,12 +114,51 @@ def test_an_impostor_is_warned_of(me, message, warning):
         mail("Support <support@other.example>"),
         mail("Ines <ines@other.example>"),
         mail("a@ymail.com"),
+        mail("a@northgatebankside.com"),
+        mail("Northgate Library <a@other.example>"),
+        mail("Ines Marlow (Docs) <invitations@docs.example>"),
         mail("stranger@other.example", checks=FAILED),
     ],
     ids=lambda message: message.sender,
 )
 def test_honest_mail_is_not(me, message):
     assert me.warnings(message) == []
+
+
+def test_a_name_is_protected_without_the_aside_that_its_owner_adds(me):
+    me.keeps(mail("Priya Okonkwo (Fernwork, Leeds) <priya@fernwork.example>"))
+    assert me.warnings(mail("Priya Okonkwo <a@other.example>")) == ["borrowed-name"]
+
+
+@pytest.mark.parametrize(
+    ("sender", "field", "encoding"),
+    [
+        ("bounces@isp.example", "X-Failed-Recipients: a@b.example", "7bit"),
+        ("bounces@isp.example", "Return-Path: <>", "7bit"),
+        ("postmaster@corp.example", "Subject: Undeliverable", "base64"),
+    ],
+)
+def test_a_bounce_is_tied_to_sent_however_it_encloses_the_message(me, sender, field, encoding):
+    original = b"From: me@home.example\nTo: a@b.example\nMessage-ID: <mine@home.example>\n\nHello\n"
+    header = f"From: {sender}\n{field}\nContent-Type: multipart/mixed; boundary=b\n\n--b\n"
+    header += f"Content-Type: text/rfc822-headers\nContent-Transfer-Encoding: {encoding}\n\n"
+    enclosed = encodebytes(original) if encoding == "base64" else original
+    bounce = parse(header.encode() + enclosed + b"\n--b--\n")
+    assert me.profile(bounce).answers is None
+    me.filter.senders.sent.note("home", parse(original), 1)
+    assert me.profile(bounce).answers
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "From: noreply@shop.example\nSubject: Enquiry\n\nName: {0}\nPhone: 1\nEmail: {0}@gmail.com\nText: Hi",
+        "From: mailer@host.example\nSubject: New customer message\nReply-To: {0}@gmail.com\n\nHi",
+    ],
+)
+def test_junking_one_author_does_not_junk_a_form(me, form):
+    me.junks(parse(form.format("rob").encode()))
+    assert me.profile(parse(form.format("ann").encode())).standing == "stranger"
 
 
 def test_keeping_one_altered_post_makes_the_list_known(me):
