@@ -55,10 +55,10 @@ class Strangers:
         self.refresh()
         if (measured := (self._store.state.get(_KEY) or {}).get("log_odds")) is None:
             return None
-        # The person's own counts can only make it stricter than usual, and the starter's only more lenient.
+        # The starter's scores spread about half as wide as the own counts', and only it can be too strict.
         weight = self._judge.starter_weight()
         usual = logit(self._settings.scoring.ham_cutoff)
-        lowest, highest = _STRICTEST + weight * (usual - _STRICTEST), usual + weight * (_MOST_LENIENT - usual)
+        lowest, highest = _STRICTEST * (1 - weight / 2), usual + weight * (_MOST_LENIENT - usual)
         return min(max(float(measured), lowest), highest)
 
     def refresh(self) -> None:

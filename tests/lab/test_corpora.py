@@ -79,12 +79,12 @@ def test_the_words_alone(name, method, feedback, roca_percent, cost):
 
 def test_new_accounts_with_the_starter():
     documented = {
-        ("recent", 0): (3, 0, 0),
+        ("recent", 0): (1, 0, 0),
         ("recent", 20): (5, 41, 0),
-        ("list", 0): (7, 1, 0),
+        ("list", 0): (0, 1, 0),
         ("list", 20): (0, 69, 0),
-        ("spamassassin", 0): (17, 1, 2),
-        ("spamassassin", 20): (11, 28, 0),
+        ("spamassassin", 0): (13, 1, 4),
+        ("spamassassin", 20): (10, 28, 0),
         ("enron", 0): (6, 0, 8),
         ("enron", 20): (5, 11, 2),
     }

@@ -81,12 +81,12 @@ def test_a_cutoff_in_the_config_holds_for_all_though_it_be_the_default(store, tm
     assert route(filter, -3) == (Step.WORDS, INBOX)
 
 
-def test_with_no_spam_to_go_by_it_is_never_stricter_than_the_usual_cutoff(store):
+def test_with_no_spam_to_go_by_it_is_only_half_as_strict(store):
     filter = Filter(store, replace(SETTINGS, learning=Learning()))
     for n in range(30):
         words = [*GOOD[n % 6 * 10 :][:10], "I think the meeting went fine, but we probably need the draft"]
         filter.teacher.learn(parse(letters.letter(words, f"a@firm{n}.example")), Label.HAM, Source.TRAINED)
-    assert filter.strangers.cutoff() == pytest.approx(-2, abs=0.01)
+    assert filter.strangers.cutoff() == -4
 
 
 @pytest.mark.parametrize("standing", [Standing.STRANGER, Standing.KEPT])
