@@ -3,6 +3,7 @@
 from mailsort.learning.alarm import AlarmKind, Cause, current_alarm, fresh_alarm
 from mailsort.mail.parse import parse
 from mailsort.services.corrections import take_back_lessons
+from mailsort.store.questions import Question
 from mailsort.terms import Label, Marks, Source
 from tests.support.letters import ham, spam, strange
 
@@ -39,6 +40,8 @@ def test_good_mail_that_keeps_turning_up_in_spam_is_named(learner):
 
 def test_a_new_kind_of_mail_blames_no_lesson(learner):
     usual_week(learner)
+    for _ in range(4):  # too few slips to blame
+        learner.store.ledger.add(learner.arrives(ham()), SPAM, Source.MARKED)
     for _ in range(20):
         assert current_alarm(learner.store) is None
         learner.arrives(strange(sender="new@example.com"))
@@ -59,6 +62,13 @@ def test_contradictions_at_the_persons_usual_rate_are_no_alarm(learner):
     for _ in range(18 * 4):
         learner.offer(learner.arrives(spam()), HAM, Source.SETTLED)
         learner.wait(1 / 4)
+    assert current_alarm(learner.store) is None
+
+
+def test_a_new_kind_of_spam_that_leans_to_ham_is_no_alarm(learner):
+    for _ in range(10):
+        asked = (SPAM, Source.FOUND_IN_SPAM, None, "likely-ham", 0.1, learner.now)
+        learner.store.questions.put(Question(learner.keep(ham()), "home", *asked))
     assert current_alarm(learner.store) is None
 
 
