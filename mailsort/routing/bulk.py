@@ -18,9 +18,10 @@ from mailsort.settings.schema import Settings
 from mailsort.store.store import Store
 
 # Chunks are of equal work, so that the workers end together. Work is a message's size plus a fixed part.
-_CHUNK_BYTES, _BYTES_PER_MESSAGE = 600_000, 3_000
+# Smaller ones cost more CPU time, since neighbours often share a template that each worker must then read.
+_CHUNK_BYTES, _BYTES_PER_MESSAGE = 1_500_000, 3_000
 # Below this many chunks, starting workers and loading the counts costs more than it saves.
-_FEW_CHUNKS = 4
+_FEW_CHUNKS = 3
 # Each worker holds all the counts.
 _MAX_WORKERS = 4
 

@@ -90,12 +90,12 @@ def test_h_and_s_can_be_recomputed_from_explain_and_all_ways_in_agree(trained, m
 
 def test_many_messages_come_back_in_order_with_the_same_scores(trained, tmp_path):
     """So many are shared out among worker processes."""
-    mail = [(letters.spam, letters.ham, letters.strange)[number % 3]() for number in range(750)]
+    mail = [(letters.spam, letters.ham, letters.strange)[number % 3]() for number in range(1200)]
     write_mbox(tmp_path / "many", mail)
     write_mbox(tmp_path / "few", mail[:5])
     many, few = (trained("classify", name, "--json").json() for name in ("many", "few"))
-    assert [line["path"] for line in many] == [f"many:{number}" for number in range(1, 751)]
-    assert [line["verdict"] for line in many] == ["spam", "ham", "unsure"] * 250
+    assert [line["path"] for line in many] == [f"many:{number}" for number in range(1, 1201)]
+    assert [line["verdict"] for line in many] == ["spam", "ham", "unsure"] * 400
     assert [line["score"] for line in many[:5]] == [line["score"] for line in few]
 
 
