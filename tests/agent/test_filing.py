@@ -8,6 +8,7 @@ import pytest
 
 from mailsort.agent import filing as agent_filing
 from mailsort.agent.filing import fit_targets, preview_filing
+from mailsort.agent.filing_study import READ_AT_ONCE
 from mailsort.errors import UsageError
 from mailsort.filing import filer
 from mailsort.imap.folders import lay_out
@@ -306,6 +307,7 @@ def test_filing_changes_no_verdict(tmp_path):
     scores = []
     for file_into in (["Lists"], []):
         with filing_world(tmp_path / str(len(file_into))) as world:
+            world.cycle()  # both learn the words of the named folders
             world.configure("accounts.home", file_into=file_into)
             world.cycle()
             scores.append([world.known(world.sorted(raw())).score for raw in (post, post, letters.half_spam)])
@@ -420,6 +422,8 @@ def test_reading_the_folders_goes_on_after_a_stop(tmp_path):
             if method == "open":
                 opened.append(arguments[0])
             elif (moment, method, opened[-1:]) == ("before", "fetch_texts", ["Lists"]):
+                if len(arguments[0]) > READ_AT_ONCE:
+                    return  # a newly named folder is first read whole, for its words
                 fetched.append(set(arguments[0]))
                 if len(fetched) == 2:
                     raise KeyboardInterrupt

@@ -60,7 +60,7 @@ def test_where_good_unsure_and_spammy_words_go(sender, others, step, places):
 
 def test_the_two_rescues_give_different_reasons():
     kind = KindFinding(Kind.PERSONAL, KindReason.LETTER)
-    made = [Decision.of(facts(HAM, {"standing": Standing.KEPT}, in_spam=how), kind) for how in (SURE, LIKELY)]
+    made = [Decision.of(facts(HAM, in_spam=how), kind) for how in (SURE, LIKELY)]
     assert [each.route.to.role for each in made] == ["inbox", "unsure"]
     assert len({route_reason(each, "good words") for each in made}) == 2
 
