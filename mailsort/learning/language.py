@@ -7,8 +7,9 @@ no list of languages: the words of such a message are missing from good mail alt
 from dataclasses import replace
 
 from mailsort.learning.filter import Filter
+from mailsort.mail.kind import kind_of
 from mailsort.mail.message import Message
-from mailsort.terms import Verdict
+from mailsort.terms import Kind, Verdict
 from mailsort.tokens.parts import first_words
 
 _WORDS_READ = 100
@@ -19,8 +20,8 @@ _REPEATS = 0.8
 _TELL_THE_LANGUAGE = ("subject", "content-type", "content-transfer-encoding", "content-language")
 
 
-def rests_on_language(filter: Filter, message: Message, account: str | None) -> bool:
-    """For a message that the words call spam."""
+def rests_on_language(filter: Filter, message: Message, account: str | None, *, vouched: bool) -> bool:
+    """For a message that the words call spam. `vouched` is whether the server vouches for its sender."""
     words = {word for word in first_words(message.text, _WORDS_READ) if not word.isdigit()}
     if filter.method.name != "fisher" or not words:
         return False
@@ -33,9 +34,13 @@ def rests_on_language(filter: Filter, message: Message, account: str | None) -> 
         known = counts.lookup(words)
         tallies = [known[word] for word in words & known.keys()]
     in_spam, in_ham = (sum(tally[side] > 0 for tally in tallies) / len(words) for side in (0, 1))
-    if not in_ham < _FOREIGN <= in_spam <= _REPEATS:
+    if in_ham >= _FOREIGN or in_spam > _REPEATS:
         return False
-    return filter.judge.score(_wordless(message), account).verdict is not Verdict.SPAM
+    # A plain letter has no more than a name, a country and a provider, and those go with its language.
+    if vouched and kind_of(message).kind is Kind.PERSONAL and not (message.links or message.attachments):
+        return True
+    without_words = filter.judge.score(_wordless(message), account)
+    return in_spam >= _FOREIGN and without_words.verdict is not Verdict.SPAM
 
 
 def _wordless(message: Message) -> Message:

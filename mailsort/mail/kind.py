@@ -172,6 +172,15 @@ def confirms_sign_up(message: Message) -> bool:
     )
 
 
+def hints_at_sign_up(message: Message) -> bool:
+    """Too weak a sign to show a flood, but enough during one."""
+    reason = kind_of(message).reason
+    if reason is KindReason.LETTER and len(message.text) < _TERSE_CHARS and _token_link(message):
+        return True
+    welcomes = "welcome" in topics_in(message.text[:_TERSE_CHARS])
+    return welcomes and reason in (KindReason.LETTER, KindReason.AUTOMATIC)
+
+
 def links_lead_home(message: Message) -> bool:
     """Whether every link leads to the sender's own registered domain. True with no links."""
     if any(file.filename.lower().endswith(_PAGES) for file in message.attachments):

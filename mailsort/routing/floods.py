@@ -1,7 +1,7 @@
 """Noticing a flood: fraudsters sign a person up at hundreds of sites, to bury the alert from their bank."""
 
 from mailsort import clock
-from mailsort.mail.kind import confirms_sign_up
+from mailsort.mail.kind import confirms_sign_up, hints_at_sign_up
 from mailsort.mail.message import Message
 from mailsort.senders.profile import Profile, Standing
 from mailsort.store.store import Store
@@ -15,8 +15,10 @@ def is_sign_up(message: Message, sender: Profile, kind: Kind, words: Verdict, *,
     """Whether it is the kind of mail that a flood is made of."""
     if sender.standing is not Standing.STRANGER or sender.answers or sender.checks is Checks.FAILED:
         return False
+    if confirms_sign_up(message):
+        return True
     # Many sites send their first newsletter without asking. Alone, those make no flood.
-    return confirms_sign_up(message) or (in_flood and kind is Kind.NEWSLETTER and words is not Verdict.SPAM)
+    return in_flood and words is not Verdict.SPAM and (kind is Kind.NEWSLETTER or hints_at_sign_up(message))
 
 
 class Floods:

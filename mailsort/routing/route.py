@@ -301,6 +301,8 @@ def _rescue(facts: Facts, found: InSpam, sorted: Route) -> Route:
     words = facts.words
     if bars_rescue(facts.sender) or sorted.step in (Step.FLOOD, Step.RULE, Step.KEPT_OUT):
         return _STAYS
+    if found.marked_junk and facts.sender.standing is Standing.OWN:
+        return _STAYS  # the person's own name and address are in all their good mail, so it scores well
     if sorted.step in (Step.ALLOWED, Step.NAMED_IN_RULE):
         return _IS_SURE if words.log_odds < 0 else _IS_LIKELY
     known = facts.sender.known or facts.sender.answers

@@ -84,7 +84,8 @@ class Router:
             kind,
             links_lead_home=kind in (Kind.ACCOUNT, Kind.RECEIPT) and links_lead_home(message),
             stranger_cutoff=self._filter.strangers.cutoff_for(words),
-            language_alone=spam_of_a_stranger and rests_on_language(self._filter, message, account),
+            language_alone=spam_of_a_stranger
+            and rests_on_language(self._filter, message, account, vouched=sender.checks is Checks.VOUCHED),
             dragged=dragged,
             screening=self._screener.screening(account, message, kind) if account else None,
         )

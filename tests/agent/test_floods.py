@@ -87,6 +87,23 @@ def test_dragging_it_to_spam_teaches_nothing_either(home):
         assert review_queue(store).messages == []
 
 
+def test_weaker_signs_count_during_a_flood_and_a_strangers_alert_does_not(home):
+    def weak():
+        link = "https://far.example/go/8f3a9c0d5e7b1a2c4d6e"
+        return [
+            home.person.put(letters.letter([*letters.HAM_WORDS, link], sender="info@far.example")),
+            home.person.put(letters.letter([*letters.HAM_WORDS, "for registering"], "info@wide.example")),
+        ]
+
+    before = weak()
+    for _ in range(10):
+        home.person.put(sign_up())
+    during = weak()
+    alert = home.person.put(letters.ham(sender=BANK, subject="A payee was added to your account"))
+    home.cycle()
+    assert (places(home, [*before, alert]), places(home, during)) == ({"INBOX": 3}, {"Unsure": 2})
+
+
 def test_it_is_reported_for_a_day_after_it_ends(home):
     for _ in range(10):
         home.person.put(sign_up())

@@ -132,4 +132,7 @@ def test_a_language_alone_proves_nothing_but_spam_in_it_is_still_caught(store, l
 
     own_words = ordinary + [word + word[::-1] + word for word in ordinary[:10]]
     assert routed(own_words) == (Step.LANGUAGE_ALONE, UNSURE)
+    vouched = b"Authentication-Results: mx.example.org; dmarc=pass header.from=far.example\r\n"
+    client = bulk.replace(b"Precedence", b"Importance")
+    assert routed(own_words, vouched + client) == (Step.LANGUAGE_ALONE, UNSURE)
     assert routed(own_words, bulk) == routed(pitches[0]) == (Step.WORDS, SPAM)

@@ -124,7 +124,7 @@ def test_rescue_takes_out_a_list_post_but_never_a_forgery_or_mail_from_oneself(h
     home.configure("accounts.home", rescue=True)
     assert goes(home, case("list-post", words=letters.HAM_WORDS), "Junk") != "Junk"
     assert goes(home, case("forged", words=letters.HAM_WORDS), "Junk") == "Junk"
-    assert goes(home, letters.ham(sender=ME), "Junk", ["$Phishing"]) != "INBOX"
+    assert goes(home, letters.ham(sender=ME), "Junk", ["$Phishing"]) == "Junk"
 
 
 def test_a_block_or_an_allow_entry_teaches_nothing_and_raises_no_question(home):
@@ -144,3 +144,32 @@ def test_a_block_or_an_allow_entry_teaches_nothing_and_raises_no_question(home):
     assert [home.person.where(raw) for raw in mail] == [["Junk"]] * 3 + [["INBOX"]]
     assert home.model() == before
     assert not any(map(home.question, mail))
+
+
+def test_a_small_folder_of_a_regulars_letters_makes_them_known(new_world):
+    words = [
+        "Thanks",
+        "for",
+        "the",
+        "notes",
+        "from",
+        "the",
+        "meeting.",
+        "I",
+        "think",
+        "we",
+        "should",
+        "talk",
+        "again",
+        "on",
+        "Thursday.",
+    ]
+    regular = [case("real-sender", words=words) for _ in range(4)]
+    strangers = [case("real-sender", "ines@", f"x{n}@", words=words) for n in range(4)]
+    for folder, mail in (("Family", regular), ("Other", strangers)):
+        new_world.person.create(folder)
+        for raw in mail:
+            new_world.person.put(raw, folder, ["\\Seen"])
+    new_world.cycle()
+    assert {new_world.label(raw) for raw in regular} == {"ham first-run"}
+    assert not any(map(new_world.label, strangers))
