@@ -170,7 +170,7 @@ class Model:
     def gathering(self, new_labels: int) -> Iterator[None]:
         """Where it pays, sum the block's lessons in memory and write the counts once, at its end.
 
-        It does not in a running agent, which needs the counts meanwhile, and would never get the memory back.
+        It does not in a running agent, which sorts by the stored counts meanwhile.
         """
         pays = not self.in_slices and self.pays_to_rebuild(new_labels)
         with self.turn_to_rebuild(wait=False) if pays else nullcontext(False) as granted:
