@@ -58,6 +58,7 @@ class Router:
         if account and received_at is not None:
             flood = self._floods.under_way(account, received_at)
             sign_up = is_sign_up(message, facts.sender, kind.kind, facts.words.verdict, in_flood=flood)
+            sign_up = sign_up and not self._store.survey.lay_in_inbox(account, message.sender_address)
             facts = replace(facts, flood=flood, confirms_sign_up=sign_up)
         if ask_filing and would_file(facts) and (choice := ask_filing()):
             facts = replace(facts, dragged_to=choice.folder if choice.by_drag else None, filing=choice.folder)

@@ -3,6 +3,7 @@
 import pytest
 
 from mailsort.imap.memory import MemoryServer
+from mailsort.routing.floods import FEWEST_SENDERS
 from mailsort.services.log import entry
 from mailsort.services.rules import put_rules, remove_rule
 from mailsort.settings.rules import Rule
@@ -229,6 +230,17 @@ def test_a_category_takes_the_doubtful_offers_of_a_shop_that_lay_unread(new_worl
     raw = checked(spammy_offer())
     assert goes(world, raw) == "Unsure"
     assert "you have had this sender's mail before" in why(world, raw)
+
+
+def test_a_shop_that_lay_unread_is_no_part_of_a_flood(new_world):
+    world = new_world
+    world.person.put(offer(), received=LONG_AGO)
+    world.trained()
+    for number in range(FEWEST_SENDERS):
+        sender = f"no-reply@site{number}.example"
+        world.person.put(letters.ham(sender=sender, subject="Please confirm your subscription"))
+    assert goes(world, offer("news@new.example")) == "Unsure"
+    assert goes(world, offer()) == "INBOX"
 
 
 def test_a_drag_takes_the_senders_doubtful_offers_too(home):
