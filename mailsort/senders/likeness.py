@@ -102,7 +102,7 @@ def _is_abroad(ending: str, known_ending: str) -> bool:
 
 def _is_typo(new: str, known: str) -> bool:
     # Numbered domains, such as shop12 and shop13, are siblings.
-    if len(known) < _SHORTEST_FOR_A_TYPO or any(map(str.isdigit, known)):
+    if len(known.replace("-", "")) < _SHORTEST_FOR_A_TYPO or any(map(str.isdigit, known)):
         return False
     from rapidfuzz.distance import OSA  # it takes 3 MB, and is seldom needed
 

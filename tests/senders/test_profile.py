@@ -161,6 +161,11 @@ def test_junking_one_author_does_not_junk_a_form(me, form):
     assert me.profile(parse(form.format("ann").encode())).standing == "stranger"
 
 
+def test_a_hyphen_does_not_make_a_short_domain_long_enough_to_have_typos(me):
+    me.keeps(mail("a@app-de.example"))
+    assert me.warnings(mail("a@app-dk.example")) == []
+
+
 def test_keeping_one_altered_post_makes_the_list_known(me):
     me.keeps(mail("tom@aldous.example", *LIST, checks=BY_THE_LIST))
     assert me.profile(mail(INES, *LIST, checks=BY_THE_LIST)).known
