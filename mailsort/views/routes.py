@@ -3,7 +3,7 @@
 from mailsort.mail.hosts import ascii_host
 from mailsort.routing.decision import Decision
 from mailsort.routing.rules import NumberedRule
-from mailsort.senders.profile import Profile, SenderWarning, Standing, WarningKind
+from mailsort.senders.profile import Profile, Standing, WarningKind
 from mailsort.terms import Checks, Kind, Place, Reason, Role, Step, Verdict
 from mailsort.views.rules import match_text
 
@@ -31,7 +31,7 @@ def route_reason(decision: Decision, by_the_words: str) -> str:
         case Step.BLOCKED:
             return STANDINGS[Standing.BLOCKED]
         case Step.WARNING if sender:
-            return "; and ".join(warning_phrase(warning, sender) for warning in sender.warnings)
+            return warning_phrase(sender)
         case Step.ALLOWED:
             return STANDINGS[Standing.ALLOWED]
         case Step.RULE if decision.rule:
@@ -80,7 +80,7 @@ def route_reason(decision: Decision, by_the_words: str) -> str:
         case Step.RESCUE_LIKELY:
             return f"it looks like good mail, but not clearly: {_for_rescue(sender, by_the_words)}"
         case Step.NOT_RESCUED if sender and sender.warnings:
-            return warning_phrase(sender.warnings[0], sender)
+            return warning_phrase(sender)
         case Step.NOT_RESCUED if sender and (sender.standing.junked or sender.standing is Standing.BLOCKED):
             return STANDINGS[sender.standing]
         case Step.NOT_RESCUED if decision.words.verdict is Verdict.HAM:
@@ -94,9 +94,10 @@ def route_reason(decision: Decision, by_the_words: str) -> str:
     return by_the_words
 
 
-def warning_phrase(warning: SenderWarning, sender: Profile) -> str:
-    claim = f"claims to be from {warning.claims}"
-    match warning.kind:
+def warning_phrase(sender: Profile) -> str:
+    """Of two warnings, the first names whom it passes for most exactly, and the last says best how."""
+    claim = f"claims to be from {sender.warnings[0].claims}"
+    match sender.warnings[-1].kind:
         case WarningKind.FORGED if sender.checks is Checks.FAILED:
             return f"{claim}, but failed your server's checks of the sender"
         case WarningKind.FORGED:

@@ -45,8 +45,8 @@ def impostor_mark(palette: Palette) -> Text:
 
 
 def warning_text(sender: Profile) -> str:
-    phrases = (warning_phrase(warning, sender) for warning in sender.warnings)
-    return " ".join(f"{phrase[0].upper()}{phrase[1:]}." for phrase in phrases)
+    phrase = warning_phrase(sender)
+    return f"{phrase[0].upper()}{phrase[1:]}."
 
 
 def sender_phrase(sender: Profile) -> str:
