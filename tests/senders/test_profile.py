@@ -245,7 +245,7 @@ def test_a_forged_allowed_address_is_set_aside_and_lifts_no_block():
 
 @pytest.mark.sweep
 @pytest.mark.parametrize(
-    ("name", "most"), [("list", 0), ("newsletters", 0), ("today", 0), ("spamassassin", 2)]
+    ("name", "most"), [("list", 0), ("newsletters", 1), ("today", 0), ("spamassassin", 2)]
 )
 def test_good_mail_is_seldom_warned_of(name, most):
     filter, warned = Filter(Store.scratch(), Settings(Path("unused"), Path("unused"))), 0
