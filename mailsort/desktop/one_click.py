@@ -92,7 +92,8 @@ def _connect(addresses: list[str], port: int) -> socket.socket:
 def _status(plain: socket.socket, host: str, port: int, target: str) -> int:
     with plain, plain.dup() as spare, closing(http.client.HTTPSConnection(host, port)) as connection:
         # A socket's own timeout starts again with each byte, so a slow drip would never end.
-        limit = threading.Timer(TIME_LIMIT_SECONDS, _cut_off, [spare])
+        was_cut = threading.Event()
+        limit = threading.Timer(TIME_LIMIT_SECONDS, _cut_off, [spare, was_cut])
         limit.start()
         try:
             plain.settimeout(TIME_LIMIT_SECONDS)
@@ -100,13 +101,14 @@ def _status(plain: socket.socket, host: str, port: int, target: str) -> int:
             headers = {"Content-Type": "application/x-www-form-urlencoded", "User-Agent": "mailsort"}
             connection.request("POST", target, ONE_CLICK, headers)
             status = connection.getresponse().status
-            if limit.finished.is_set():  # an answer that was cut off reads as a whole one
+            if was_cut.is_set():  # an answer that was cut off reads as a whole one
                 raise TimeoutError
             return status
         finally:
             limit.cancel()
 
 
-def _cut_off(sock: socket.socket) -> None:
+def _cut_off(sock: socket.socket, was_cut: threading.Event) -> None:
+    was_cut.set()  # first, since the reader wakes at once
     with suppress(OSError):
         sock.shutdown(socket.SHUT_RDWR)
