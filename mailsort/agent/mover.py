@@ -225,7 +225,7 @@ class Mover:
     def _check_for_doubles(self) -> None:
         """Note each finished move that left more copies than there were.
 
-        A claim is one step only with CONDSTORE and keywords. Elsewhere two mailsorts can both win it.
+        Two mailsorts can both win a claim: easily without CONDSTORE and keywords, and rarely with them.
         """
         for message, expected in list(self._expected_copies.items()):
             move = self._store.moves.last(message)

@@ -1,7 +1,7 @@
 """Two mailsorts are woken by the same delivery, and one runs between two steps of the other."""
 
 from concurrent.futures import ThreadPoolExecutor
-from threading import Barrier
+from threading import Barrier, Event
 
 import pytest
 
@@ -64,18 +64,26 @@ def test_the_one_that_gives_way_takes_the_others_move_for_no_drag(tmp_path, move
 def test_of_two_that_reach_the_same_message_together_on_dovecot_only_one_sends_move(world):
     other = world.second_machine()
     other.cycle()
-    together = Barrier(2)
+    together, first_has_claimed, second_is_done = Barrier(2), Event(), Event()
 
-    def hold_the_keyword_until_both_ask(command):
-        if "STORE" in command:
-            together.wait(20)
+    def let_both_ask_and_one_go_first(command):
+        # Dovecot can grant two claims that overlap inside it. The mover reports a double that comes of that.
+        if "STORE" in command and together.wait(20):
+            first_has_claimed.wait(20)
+        elif "UID MOVE" in command:
+            first_has_claimed.set()
+            second_is_done.wait(20)
+
+    def cycle(machine):
+        machine.cycle()
+        second_is_done.set()
 
     with Proxy(world.server.port) as proxy, ThreadPoolExecutor() as pool:
-        proxy.on_command = hold_the_keyword_until_both_ask
+        proxy.on_command = let_both_ask_and_one_go_first
         for each in (world, other):
             each.configure("accounts.home", port=proxy.port)
         raw = world.person.put(letters.spam())
-        list(pool.map(lambda each: each.cycle(), (world, other)))
+        list(pool.map(cycle, (world, other)))
     assert (proxy.count("UID MOVE"), world.person.where(raw)) == (1, ["Junk"])
 
 
